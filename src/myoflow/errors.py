@@ -1,0 +1,20 @@
+"""The one error type for faults that the user can mend."""
+
+import errno
+
+
+class MyoflowError(Exception):
+    """Bad input or settings. The message names the file, the place and the cure."""
+
+
+def explain(error: BaseException | None) -> str | None:
+    """The message for the user behind a possibly wrapped error, or None if it is a bug."""
+    while error is not None:
+        if isinstance(error, MyoflowError):
+            return str(error)
+        if isinstance(error, OSError) and error.strerror:
+            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            cure = "Free some space and run again; finished work is kept." if full else "Check the path."
+            return f"{error.filename or 'A file'}: {error.strerror}. {cure}"
+        error = error.__cause__
+    return None

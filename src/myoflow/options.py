@@ -1,0 +1,45 @@
+"""The base of every validated block of settings, and the wording of its errors."""
+
+import difflib
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from myoflow.errors import MyoflowError
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_faulty_keys(cls, values: Any) -> Any:
+        for key, value in values.items() if isinstance(values, dict) else ():
+            if key not in cls.model_fields:
+                close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
+                hint = f" Did you mean {close[0]!r}?" if close else ""
+                raise ValueError(f"unknown key {key!r}.{hint} Allowed: {', '.join(cls.model_fields)}")
+            if isinstance(value, bool) and cls.model_fields[key].annotation is not bool:
+                raise ValueError(f"{key} is {str(value).lower()}, but it is not a switch")
+        return values
+
+
+S = TypeVar("S", bound=Settings)
+
+
+def validated(kind: type[S], values: object, source: str, prefix: str = "") -> S:
+    """Build settings, or raise one error that names every faulty key with what is allowed."""
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        faults = []
+        for fault in error.errors():
+            keys = [prefix, *(str(key) for key in fault["loc"] if "[" not in str(key))]
+            place = ".".join(key for key in keys if key) or "top level"
+            if fault["type"] == "value_error":
+                faults.append(f"{place}: {fault['ctx']['error']}")
+            elif fault["type"] == "missing":
+                faults.append(f"{place}: is missing; add it")
+            else:
+                faults.append(f"{place}: got {fault['input']!r}. {fault['msg']}")
+        raise MyoflowError("\n".join(f"{source}: {fault}" for fault in faults)) from None

@@ -1,0 +1,176 @@
+"""The one signal type and its Parquet form."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from myoflow.errors import MyoflowError
+from myoflow.files import atomic, check_version
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+FORMAT_VERSION = 1
+LABEL_COLUMNS = ("gesture", "repetition")
+
+
+class Segment(NamedTuple):
+    """Samples `start` up to but not including `stop` carry this label."""
+
+    start: int
+    stop: int
+    gesture: str
+    repetition: int = 0
+
+
+class Block(NamedTuple):
+    """Consecutive samples of a recording. Segments count from the block's first sample."""
+
+    signal: np.ndarray  # (n_samples, n_channels)
+    segments: Sequence[Segment] = ()
+    time_s: np.ndarray | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Header:
+    """All that is known of a recording apart from its samples and labels."""
+
+    rate_hz: float
+    channels: tuple[str, ...]
+    unit: str = "unknown"
+    layout: str = "none"  # ring, grid or none
+    grid: tuple[tuple[int, ...], ...] = ()  # rows of channel positions
+    subject: str = "unknown"
+    session: str = "1"
+    name: str = ""
+
+    def fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Header.__dataclass_fields__}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Recording(Header):
+    """A multichannel signal with its rate, origin and labels.
+
+    Attributes
+    ----------
+    signal : ndarray, shape (n_samples, n_channels)
+        In `unit`, as the device gave it.
+    segments : tuple of Segment
+        The labelled stretches, in order.
+    """
+
+    signal: np.ndarray
+    segments: tuple[Segment, ...] = ()
+
+    def save(self, path: str | Path) -> None:
+        """Write the recording as Parquet."""
+        with atomic(Path(path)) as draft:
+            write_blocks(draft, self, [Block(self.signal, self.segments)])
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Recording":
+        """Read a recording that `save` or ingestion wrote."""
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        try:
+            table = pq.ParquetFile(path).read(use_threads=False)
+        except (pa.ArrowException, OSError) as error:
+            raise MyoflowError(f"{path}: cannot be read as Parquet ({error}). Restore the file.") from None
+        header = stored_header(path, table.schema)
+        if header is None:
+            raise MyoflowError(f"{path} is not a stored myoflow recording. Open it with myoflow.read.")
+        block = stored_block(header, table)
+        return cls(**header.fields(), signal=block.signal, segments=tuple(block.segments))
+
+
+def segments_from_codes(
+    codes: np.ndarray, names: Sequence[str | None], repetitions: np.ndarray | None = None
+) -> list[Segment]:
+    """Runs of equal per-sample labels. A negative code or an empty name is unlabelled."""
+    if not len(codes):
+        return []
+    changes = codes[1:] != codes[:-1]
+    if repetitions is not None:
+        changes |= repetitions[1:] != repetitions[:-1]
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(codes)]
+    return [
+        Segment(start, stop, name, 0 if repetitions is None else int(repetitions[start]))
+        for start, stop in zip(edges, edges[1:], strict=False)
+        if codes[start] >= 0 and (name := names[codes[start]])
+    ]
+
+
+def extend_segments(segments: list[Segment], more: Iterable[Segment], offset: int) -> None:
+    """Append a block's segments, joining one that continues across the boundary."""
+    for segment in more:
+        segment = segment._replace(start=segment.start + offset, stop=segment.stop + offset)
+        if segments and segments[-1].stop == segment.start and segments[-1][2:] == segment[2:]:
+            segment = segment._replace(start=segments.pop().start)
+        segments.append(segment)
+
+
+def columns_to_signal(columns: Sequence[Any], n_samples: int) -> np.ndarray:
+    """Stack Arrow columns as float32 (n_samples, n_channels), each channel contiguous."""
+    signal = np.empty((len(columns), n_samples), np.float32)
+    for row, column in zip(signal, columns, strict=True):
+        parts = [part.to_numpy(zero_copy_only=False) for part in getattr(column, "chunks", [column])]
+        if parts:
+            np.concatenate(parts, out=row, casting="unsafe")
+    return signal.T
+
+
+def stored_header(path: object, schema: "pa.Schema") -> Header | None:
+    stored = json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", b"{}"))
+    if "myoflow_version" not in stored:
+        return None
+    check_version(path, stored.pop("myoflow_version"), FORMAT_VERSION)
+    stored.update(channels=tuple(stored["channels"]), grid=tuple(map(tuple, stored["grid"])))
+    return Header(**stored)
+
+
+def stored_block(header: Header, table: "pa.Table") -> Block:
+    gesture = table.column("gesture").combine_chunks()
+    codes = np.nan_to_num(gesture.indices.to_numpy(zero_copy_only=False), nan=-1).astype(int)
+    segments = segments_from_codes(codes, gesture.dictionary.to_pylist(), table["repetition"].to_numpy())
+    return Block(columns_to_signal(table.columns[: len(header.channels)], len(table)), segments)
+
+
+def write_blocks(path: Path, header: Header, blocks: Iterable[Block]) -> tuple[int, list[Segment]]:
+    """Stream blocks to Parquet, and return the number of samples and the segments."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    # pandas shows this key as DataFrame.attrs.
+    attrs = {"myoflow_version": FORMAT_VERSION, **asdict(Header(**header.fields()))}
+    attrs["rate_hz"] = float(header.rate_hz)
+    schema = pa.schema(
+        [(f"{name}_" if name in LABEL_COLUMNS else name, pa.float32()) for name in header.channels]
+        + [("gesture", pa.dictionary(pa.int32(), pa.string())), ("repetition", pa.int32())],
+        metadata={"PANDAS_ATTRS": json.dumps(attrs)},
+    )
+    n_samples = 0
+    segments: list[Segment] = []
+    # Counts compress well as a dictionary; measured floats do not, and writing them plain is much faster.
+    coded = True if header.unit == "counts" else list(LABEL_COLUMNS)
+    with pq.ParquetWriter(
+        path, schema, use_dictionary=coded, compression="none", write_statistics=False
+    ) as writer:
+        for block in blocks:
+            names = list(dict.fromkeys(segment.gesture for segment in block.segments))
+            codes = np.full(len(block.signal), -1, np.int32)
+            repetitions = np.zeros(len(block.signal), np.int32)
+            for segment in block.segments:
+                codes[segment.start : segment.stop] = names.index(segment.gesture)
+                repetitions[segment.start : segment.stop] = segment.repetition
+            gesture = pa.DictionaryArray.from_arrays(codes, pa.array(names, pa.string()), mask=codes < 0)
+            channels = np.ascontiguousarray(block.signal.T, np.float32)
+            writer.write_table(pa.Table.from_arrays([*channels, gesture, repetitions], schema=schema))
+            extend_segments(segments, block.segments, n_samples)
+            n_samples += len(block.signal)
+    return n_samples, segments

@@ -1,0 +1,68 @@
+"""A model's preprocessing: filters on the recording, then steps on its windows.
+
+Training and live use run these same objects, and they are stored with the model.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from myoflow.signal.windows import cut
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Maps a whole signal (n_samples, n_channels) to another of the same length."""
+
+    looks_ahead: ClassVar[bool] = False
+
+    def stream(self) -> Callable[[np.ndarray], np.ndarray]:
+        """A function of consecutive chunks that keeps its state. Stateless filters are their own."""
+        return self
+
+    def __call__(self, signal: np.ndarray) -> np.ndarray:
+        return self.stream()(signal)
+
+
+@dataclass(frozen=True)
+class Step:
+    """Maps a batch of windows, at first (n_windows, n_channels, n_times), to a batch of anything."""
+
+    def fitted(self, batches: Iterable[np.ndarray]) -> Self:
+        """A copy that has learnt from training batches. Most steps have nothing to learn."""
+        return self
+
+    def over(self, signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+        """The step applied to windows of a signal. Steps override it to share work between windows."""
+        return self(cut(signal, starts, length))
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Chain:
+    filters: tuple[Filter, ...]
+    window: int  # samples
+    hop: int  # samples from one window to the next
+    steps: tuple[Step, ...] = ()
+
+    def filter(self, signal: np.ndarray) -> np.ndarray:
+        signal = np.asarray(signal, np.float32)
+        for stage in self.filters:
+            signal = stage(signal)
+        return signal
+
+    def inputs(self, filtered: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """Model inputs for the windows of a filtered signal that begin at `starts`."""
+        if not self.steps:
+            return cut(filtered, starts, self.window)
+        return run_steps(self.steps[1:], self.steps[0].over(filtered, starts, self.window))
+
+
+def run_steps(steps: Iterable[Step], batch: np.ndarray) -> np.ndarray:
+    for step in steps:
+        batch = step(batch)
+    return batch

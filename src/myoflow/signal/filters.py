@@ -1,0 +1,135 @@
+"""Filters on whole recordings. The causal ones give the same output however the input is chunked."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from myoflow.signal.chain import Filter
+
+NOTCH_WIDTH_HZ = 3.0
+MAINS_HARMONICS = 3
+HIGHEST_EDGE = 0.45  # of the rate
+
+
+@dataclass(frozen=True)
+class HoldGaps(Filter):
+    """Replace each missing sample by the last good one, or by zero before the first."""
+
+    def stream(self) -> Callable[[np.ndarray], np.ndarray]:
+        last: np.ndarray | float = 0.0
+
+        def hold(chunk: np.ndarray) -> np.ndarray:
+            nonlocal last
+            good = np.isfinite(chunk)
+            if not good.all():
+                source = np.maximum.accumulate(np.where(good, np.arange(len(chunk))[:, None], -1))
+                chunk = np.where(source < 0, last, np.take_along_axis(chunk, source, 0)).astype(np.float32)
+            last = chunk[-1].copy()
+            return chunk
+
+        return hold
+
+
+@dataclass(frozen=True)
+class PickChannels(Filter):
+    positions: tuple[int, ...]
+
+    def __call__(self, signal: np.ndarray) -> np.ndarray:
+        return signal[:, self.positions]
+
+
+@dataclass(frozen=True)
+class Offset(Filter):
+    """Subtract the converter's known zero level."""
+
+    zero: float
+
+    def __call__(self, signal: np.ndarray) -> np.ndarray:
+        return signal - np.float32(self.zero)
+
+
+@dataclass(frozen=True)
+class Causal(Filter):
+    """Second-order sections, started as if the first sample had always been there."""
+
+    sections: tuple[tuple[float, ...], ...]
+
+    @cached_property
+    def _unit_state(self) -> np.ndarray:
+        from scipy.signal import sosfilt_zi
+
+        return sosfilt_zi(np.array(self.sections))[:, :, None]
+
+    def stream(self) -> Callable[[np.ndarray], np.ndarray]:
+        from scipy.signal import sosfilt
+
+        sections, unit_state = np.array(self.sections), self._unit_state
+        state = None
+
+        def run(chunk: np.ndarray) -> np.ndarray:
+            nonlocal state
+            chunk, state = sosfilt(
+                sections, chunk, axis=0, zi=unit_state * chunk[0] if state is None else state
+            )
+            return chunk.astype(np.float32)
+
+        return run
+
+
+@dataclass(frozen=True)
+class ZeroPhase(Filter):
+    """Second-order sections run forwards and backwards."""
+
+    looks_ahead = True
+    sections: tuple[tuple[float, ...], ...]
+
+    def __call__(self, signal: np.ndarray) -> np.ndarray:
+        from scipy.signal import sosfiltfilt
+
+        padding = min(len(signal) - 1, 3 * (2 * len(self.sections) + 1))
+        return sosfiltfilt(np.array(self.sections), signal, axis=0, padlen=padding).astype(np.float32)
+
+
+def _as_tuples(sections: Sequence[np.ndarray]) -> tuple[tuple[float, ...], ...]:
+    return tuple(map(tuple, np.vstack(sections).tolist()))
+
+
+def conditioning(rate_hz: float, highpass_hz: float | None, mains_hz: Sequence[float]) -> tuple[Filter, ...]:
+    """Causal removal of offset, drift and mains hum with its harmonics, as far as the rate carries them."""
+    if highpass_hz is None and not mains_hz:
+        return ()
+    from scipy.signal import butter, iirnotch
+
+    sections = []
+    if highpass_hz is not None:
+        sections.append(butter(2, min(highpass_hz, rate_hz / 10), "highpass", fs=rate_hz, output="sos"))
+    for frequency in sorted({mains * k for mains in mains_hz for k in range(1, MAINS_HARMONICS + 1)}):
+        if frequency < rate_hz / 2 - 1:
+            sections.append(np.concatenate(iirnotch(frequency, frequency / NOTCH_WIDTH_HZ, rate_hz)))
+    return (Causal(_as_tuples(sections)),) if sections else ()
+
+
+def carried_edge(high_hz: float, rate_hz: float) -> float:
+    """The upper band edge, lowered where the rate cannot carry it."""
+    return min(high_hz, HIGHEST_EDGE * rate_hz)
+
+
+def bandpass(rate_hz: float, low_hz: float, high_hz: float) -> ZeroPhase:
+    """A fourth-order Butterworth band-pass without phase shift."""
+    from scipy.signal import butter
+
+    edges = [low_hz, carried_edge(high_hz, rate_hz)]
+    return ZeroPhase(_as_tuples([butter(4, edges, "bandpass", fs=rate_hz, output="sos")]))
+
+
+def evenly_spaced(n_channels: int, grid: Sequence[Sequence[int]], count: int) -> tuple[int, ...]:
+    """Positions of `count` channels spread around a ring, or along the long side of a grid."""
+    if count >= n_channels:
+        return tuple(range(n_channels))
+    line = np.arange(n_channels)
+    if grid:
+        cells = np.array(grid) if len(grid) >= len(grid[0]) else np.array(grid).T
+        line = cells[:, cells.shape[1] // 2] if count <= len(cells) else cells.ravel()
+    return tuple(line[np.arange(count) * len(line) // count].tolist())

@@ -1,0 +1,109 @@
+"""Finding when a muscle moves: the detector of Zhang, He and Yang (2020), and the lag after a cue."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+QUIET_PERCENTILE = 10
+
+
+def moving_std(signal: np.ndarray, window: int) -> np.ndarray:
+    """Trailing standard deviation (n_samples, n_channels) over `window` samples.
+
+    The first sample stands in for those before it, so that an offset does not look like motion.
+    """
+    padded = np.zeros((len(signal) + window, signal.shape[1]))
+    np.subtract(signal, signal[0], out=padded[window:])
+    sums, squares = np.cumsum(padded, axis=0), np.cumsum(padded**2, axis=0)
+    mean = (sums[window:] - sums[:-window]) / window
+    return np.sqrt(np.maximum((squares[window:] - squares[:-window]) / window - mean**2, 0))
+
+
+def activity(signal: np.ndarray, window: int) -> np.ndarray:
+    """The moving standard deviation averaged over channels, shape (n_samples,)."""
+    return moving_std(signal, window).mean(axis=1)
+
+
+def quiet_level(level: np.ndarray, window: int) -> float:
+    """The activity of a trial's quietest stretch, once the moving window has filled."""
+    return float(np.percentile(level[min(window, len(level) - 1) :], QUIET_PERCENTILE))
+
+
+def held(flags: np.ndarray, hold: int) -> np.ndarray:
+    """The positions at which `flags` has been true for `hold` samples in a row."""
+    counts = np.concatenate([[0], np.cumsum(flags)])
+    return np.flatnonzero(counts[hold:] - counts[:-hold] == hold) + hold - 1
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """Motion is activity above `threshold` for `hold` samples."""
+
+    window: int
+    hold: int
+    threshold: float
+    repeat: int | None = None  # samples after which a gesture that is still held is decided again
+
+    @property
+    def delay(self) -> int:
+        """How far the onset lies before the sample that confirms it."""
+        return self.hold + self.window // 2
+
+    def span(self, level: np.ndarray) -> tuple[int, int] | None:
+        """Onset and offset of the motion in a trial's activity, or None without motion."""
+        confirmed = held(level > self.threshold, self.hold)
+        if not len(confirmed):
+            return None
+        onset = max(0, int(confirmed[0]) + 1 - self.delay)
+        still_moving = confirmed[-1] == len(level) - 1
+        return onset, len(level) if still_moving else max(
+            onset + 1, int(confirmed[-1]) + 1 - self.window // 2
+        )
+
+
+def cue_lag(levels: np.ndarray, before: np.ndarray, hold: int, longest: int) -> tuple[int, int] | None:
+    """When the muscles follow a cue, and when they have settled, in samples after it.
+
+    Parameters
+    ----------
+    levels : ndarray, shape (n_samples, n_channels)
+        Moving standard deviation from the cue to the next one.
+    before : ndarray, shape (n_samples, n_channels)
+        The same just before the cue.
+
+    Returns None if the pattern of activity does not change within `longest` samples.
+    """
+    floor = 1e-3 * float(levels.mean()) + 1e-30
+    logs = np.log(levels + floor)
+    old, new = np.median(np.log(before + floor), axis=0), np.median(logs[len(logs) // 2 :], axis=0)
+    change = new - old
+    if np.abs(change).max() < 0.2:
+        return None
+    progress = (logs[: longest + hold] - old) @ change / (change @ change)  # 0 is the old pattern, 1 the new
+    halfway, settled = held(progress > 0.5, hold), held(np.abs(progress - 1) < 0.35, hold)
+    if not len(halfway):
+        return None
+    onset = int(halfway[0]) + 1 - hold
+    return onset, max(onset, min(longest, int(settled[0])) if len(settled) else longest)
+
+
+def window_activity(windows: np.ndarray) -> np.ndarray:
+    """Standard deviation of each window (n_windows, n_channels, n_times), averaged over channels."""
+    return windows.std(axis=2).mean(axis=1)
+
+
+@dataclass(frozen=True)
+class Gate:
+    """The static/dynamic gate of Hua et al. (2021): a window at or below the threshold is rest."""
+
+    threshold: float
+
+    @classmethod
+    def fit(cls, level: np.ndarray, is_rest: np.ndarray) -> "Gate":
+        """The threshold that gains most, where silencing a gesture costs four times what catching rest earns."""
+        order = np.argsort(level, kind="stable")
+        gain = np.cumsum(np.where(is_rest[order], 1, -4))
+        return cls(float(level[order[gain.argmax()]]) if gain.max() > 0 else 0.0)
+
+    def is_static(self, level: np.ndarray) -> np.ndarray:
+        return level <= self.threshold

@@ -1,0 +1,117 @@
+"""Signal-quality checks that watch a recording go by, block by block."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from myoflow.signal.timestamps import Timing, timing
+
+LOWEST_RATE_HZ = 150
+_EXCERPT_VALUES = 1 << 21  # hum, clipping, repeats and amplitude are judged on the recording's start
+_PLAUSIBLE_PEAK = {"V": 0.05, "mV": 50.0, "uV": 5e4}
+
+
+def _which(channels: Sequence[str], flags: np.ndarray) -> str:
+    names = [name for name, flag in zip(channels, flags, strict=True) if flag]
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+
+
+def _hum(excerpt: np.ndarray, rate_hz: float) -> list[str]:
+    if len(excerpt) < rate_hz:
+        return []
+    power = np.abs(np.fft.rfft(excerpt * np.hanning(len(excerpt))[:, None], axis=0)) ** 2
+    frequencies = np.fft.rfftfreq(len(excerpt), 1 / rate_hz)
+    found = []
+    for mains in (50, 60):
+        distance = np.abs(frequencies - mains)
+        line, around = power[distance <= 1], power[(distance > 2) & (distance < 9)]
+        if len(line) and len(around) and mains + 2 < rate_hz / 2:
+            humming = int((line.mean(axis=0) > 10 * around.mean(axis=0)).sum())
+            if humming:
+                found.append(f"Mains hum at {mains} Hz on {humming} of {excerpt.shape[1]} channels.")
+    return found
+
+
+class QualityMonitor:
+    def __init__(self, channels: Sequence[str], rate_hz: float | None, unit: str) -> None:
+        self.channels, self.rate_hz, self.unit = channels, rate_hz, unit
+        self.n_samples = self._n_missing = self._n_gaps = self._n_backwards = 0
+        self._low, self._high = np.full(len(channels), np.nan), np.full(len(channels), np.nan)
+        self._excerpt = np.empty((0, len(channels)), np.float32)
+        self._timing: Timing | None = None
+        self._last_time: list[float] = []
+
+    def watch(self, signal: np.ndarray, time_s: np.ndarray | None = None) -> None:
+        self.n_samples += len(signal)
+        low, high = signal.min(axis=0), signal.max(axis=0)
+        if not (np.isfinite(low).all() and np.isfinite(high).all()):
+            signal = np.where(np.isfinite(signal), signal, np.nan)
+            self._n_missing += int(np.isnan(signal).sum())
+            low, high = np.fmin.reduce(signal), np.fmax.reduce(signal)
+        self._low, self._high = np.fmin(self._low, low), np.fmax(self._high, high)
+        if (room := _EXCERPT_VALUES // len(self.channels) - len(self._excerpt)) > 0:
+            self._excerpt = np.concatenate([self._excerpt, signal[:room]])
+        if time_s is not None:
+            time_s = time_s[np.isfinite(time_s)]
+            self._timing = self._timing or timing(time_s)
+            steps = np.diff(np.concatenate([self._last_time, time_s]))
+            self._last_time = time_s[-1:].tolist()
+            self._n_backwards += int((steps < 0).sum())
+            self._n_gaps += int((steps > self._timing.longest_step).sum()) if self._timing else 0
+
+    def warnings(self) -> list[str]:
+        return self._timing_faults() + self._signal_faults()
+
+    def _timing_faults(self) -> list[str]:
+        found = []
+        if self._n_missing:
+            found.append(f"{self._n_missing} values are missing (NaN); studies hold the value before them.")
+        if self._n_gaps:
+            found.append(f"{self._n_gaps} gaps in the timestamps; samples are taken as consecutive.")
+        if self._n_backwards:
+            found.append(f"Timestamps step backwards {self._n_backwards} times; row order is kept.")
+        if self.rate_hz and self._timing and abs(self._timing.step * self.rate_hz - 1) > 0.03:
+            measured = 1 / self._timing.step
+            found.append(
+                f"The rate of {self.rate_hz:g} Hz disagrees with the timestamps ({measured:.4g} Hz)."
+            )
+        if self.rate_hz and self.rate_hz < LOWEST_RATE_HZ:
+            found.append(f"A rate of {self.rate_hz:g} Hz is too low for raw EMG; record at 200 Hz or more.")
+        return found
+
+    def _signal_faults(self) -> list[str]:
+        flat = ~(self._high > self._low)
+        found = [f"Flat channels: {_which(self.channels, flat)}."] if flat.any() else []
+        excerpt = self._excerpt[:, ~flat].astype(np.float64)
+        excerpt = excerpt[~np.isnan(excerpt).any(axis=1)]
+        if len(excerpt) < 50 or not excerpt.size:
+            return found
+        low, high, middle = excerpt.min(axis=0), excerpt.max(axis=0), np.median(excerpt, axis=0)
+        spread = excerpt.std(axis=0)
+        # Rectified EMG sits on a floor at zero with a long upper tail; raw EMG is symmetric about its offset.
+        floored = (low >= 0) & (low <= 0.15 * (high - low)) & (high - middle > 2.5 * (middle - low))
+        rectified = floored.mean() > 0.5
+        if rectified:
+            found.append(
+                "The signal looks already rectified (no negative swing); the studies expect raw EMG."
+            )
+        clipped = np.zeros(len(flat), bool)
+        for rail, inward in ((high, -1),) if rectified else ((high, -1), (low, 1)):
+            on_rail = (excerpt == rail).sum(axis=0)
+            near_rail = (inward * (excerpt - rail) < 0.1 * (high - low)).sum(axis=0) - on_rail
+            coarse = np.array([len(np.unique(column[:2000])) < 25 for column in excerpt.T])
+            clipped[~flat] |= (on_rail > max(4, 0.005 * len(excerpt))) & (2 * on_rail > near_rail) & ~coarse
+        if clipped.any():
+            found.append(f"Clipped channels: {_which(self.channels, clipped)}. Lower the gain.")
+        repeats = (excerpt[1:] == excerpt[:-1]).all(axis=1)
+        repeats = repeats[np.argmin(repeats) :]  # some devices begin with zeros
+        if repeats.mean() > 0.45:
+            found.append(
+                f"{repeats.mean():.0%} of rows are repeated; the logger may poll faster than the device."
+            )
+        peak = float(np.abs(excerpt - middle).max())
+        if peak > _PLAUSIBLE_PEAK.get(self.unit, np.inf) and spread.max() > 0:
+            found.append(
+                f"Implausible amplitude for EMG: {peak:.4g} {self.unit}. The unit may be wrong; set `unit`."
+            )
+        return found + (_hum(excerpt - excerpt.mean(axis=0), self.rate_hz) if self.rate_hz else [])

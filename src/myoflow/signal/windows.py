@@ -1,0 +1,39 @@
+"""Cutting signals into windows."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+
+def samples(milliseconds: float, rate_hz: float) -> int:
+    """The nearest whole number of samples, and at least one."""
+    return max(1, int(milliseconds * rate_hz / 1000 + 0.5))
+
+
+def grid_starts(start: int, stop: int, length: int, hop: int) -> np.ndarray:
+    """Starts of the windows inside [start, stop) that fall on multiples of `hop`, as live windows do."""
+    return np.arange(-(-start // hop) * hop, stop - length + 1, hop)
+
+
+def cut(signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """Copy windows (n_windows, n_channels, length) out of a signal (n_samples, n_channels)."""
+    return np.ascontiguousarray(sliding_window_view(signal, length, axis=0)[starts])
+
+
+def thin(items: np.ndarray, at_most: int | None) -> np.ndarray:
+    """At most so many items, evenly spread."""
+    if at_most is None or len(items) <= at_most:
+        return items
+    return items[np.linspace(0, len(items) - 1, at_most).round().astype(int)]
+
+
+def window_sums(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """Sums (n_windows, n_channels) over windows of `values` (n_channels, n_samples).
+
+    Each stretch between two window edges is added once, however many windows share it.
+    """
+    edges = np.unique(np.concatenate([starts, starts + length]))
+    kind = np.int32 if values.dtype == bool else None
+    stretches = np.add.reduceat(values[:, : edges[-1]], edges[:-1], axis=1, dtype=kind)
+    running = np.zeros((len(edges), len(values)))
+    np.cumsum(stretches.T, axis=0, dtype=np.float64, out=running[1:])
+    return running[np.searchsorted(edges, starts + length)] - running[np.searchsorted(edges, starts)]

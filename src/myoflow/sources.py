@@ -1,0 +1,53 @@
+"""Which of the package's source files a module needs: the basis of every code-aware cache."""
+
+import ast
+import re
+from functools import cache
+from pathlib import Path
+
+from myoflow.files import digest_file, digest_text
+
+PACKAGE = Path(__file__).resolve().parent
+# Architectures are named in strings, so that torch is imported only where it is used.
+_REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
+_ASSET = re.compile(r"\w+\.(html|css|js)")
+
+
+def _file_of(module: str) -> Path | None:
+    path = PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    return path if module.startswith("myoflow.") and path.is_file() else None
+
+
+@cache
+def _needs(path: Path) -> set[Path]:
+    if path.suffix != ".py":
+        return set()
+    found: set[Path | None] = set()
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            found.update(_file_of(alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            found.add(_file_of(node.module))
+            found.update(_file_of(f"{node.module}.{alias.name}") for alias in node.names)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            if reference := _REFERENCE.fullmatch(node.value):
+                found.add(_file_of(reference[1]))
+            elif _ASSET.fullmatch(node.value) and (path.parent / node.value).is_file():
+                found.add(path.parent / node.value)
+    return {file for file in found if file}
+
+
+def source_files(*modules: str) -> list[str]:
+    """Paths, relative to the package, of the modules and of all that they import or name."""
+    pending = [file for module in modules if (file := _file_of(module))]
+    seen = set(pending)
+    while pending:
+        new = _needs(pending.pop()) - seen
+        seen |= new
+        pending.extend(new)
+    return sorted(path.relative_to(PACKAGE).as_posix() for path in seen)
+
+
+@cache
+def source_digest(module: str) -> str:
+    return digest_text(*(f"{name}:{digest_file(PACKAGE / name)}" for name in source_files(module)))

@@ -1,0 +1,61 @@
+"""Chains and fitted models as JSON plus named arrays, so that nothing is pickled."""
+
+from dataclasses import fields
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+Arrays = dict[str, np.ndarray]
+
+# Only these classes are ever built from a file. Their names and fields are part of the stored formats.
+_STORABLE = {
+    "models.classic": ("Lda", "Svm", "Forest"),
+    "models.ensembles": ("Blend", "Perceptron"),
+    "models.fitted": ("Model",),
+    "models.weights": ("Weights",),
+    "signal.chain": ("Chain",),
+    "signal.covariance": ("LogCovariance",),
+    "signal.denoise": ("WaveletDenoise",),
+    "signal.envelopes": ("Envelope",),
+    "signal.features": ("Features",),
+    "signal.filters": ("HoldGaps", "PickChannels", "Offset", "Causal", "ZeroPhase"),
+    "signal.motion": ("Trigger", "Gate"),
+    "signal.pca": ("TrialPca", "SharedPca"),
+    "signal.scaling": ("Standardise", "MinMax", "MaxAbs", "ZeroLeadIn"),
+    "signal.spectrograms": ("SpectrogramSequence",),
+    "signal.wavelets": ("Scalogram",),
+}
+_MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}
+
+
+def encode(value: Any, arrays: Arrays) -> Any:
+    """The JSON form of `value`. Its arrays are added to `arrays`."""
+    if isinstance(value, np.ndarray):
+        name = str(len(arrays))
+        arrays[name] = np.asarray(value, order="C")
+        return {"array": name}
+    if isinstance(value, tuple | list):
+        return [encode(item, arrays) for item in value]
+    if isinstance(value, dict):
+        return {"map": {key: encode(item, arrays) for key, item in value.items()}}
+    if type(value).__name__ in _MODULE_OF:
+        content = {field.name: encode(getattr(value, field.name), arrays) for field in fields(value)}
+        return {"type": type(value).__name__, **content}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def decode(value: Any, arrays: Arrays, barred: tuple[str, ...] = ()) -> Any:
+    """The inverse of `encode`. Raises KeyError on an unknown or a `barred` type."""
+    if isinstance(value, list):
+        return tuple(decode(item, arrays, barred) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if "array" in value:
+        return arrays[value["array"]]
+    if "map" in value:
+        return {key: decode(item, arrays, barred) for key, item in value["map"].items()}
+    if value["type"] in barred:
+        raise KeyError(value["type"])
+    kind = getattr(import_module(f"myoflow.{_MODULE_OF[value['type']]}"), value["type"])
+    return kind(**{name: decode(item, arrays, barred) for name, item in value.items() if name != "type"})
