@@ -1,0 +1,1 @@
+"""Where recordings come from: public datasets and the user's own."""

@@ -1,0 +1,112 @@
+"""Getting a public dataset's files: from its folder, a mirror, a given path or its origin."""
+
+import http.client
+import logging
+import os
+import shutil
+import time
+import urllib.request
+from pathlib import Path
+
+from myoflow.datasets.archives import SUFFIXES, unpack
+from myoflow.datasets.origin import Download, Origin
+from myoflow.errors import MyoflowError
+from myoflow.files import atomic, digest_file
+from myoflow.progress import progress
+
+MIRROR = "MYOFLOW_DATA_MIRROR"
+ATTEMPTS = 3
+RETRY_PAUSE_S = 1.0
+
+
+def _archives_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if path.name.lower().endswith(SUFFIXES))
+
+
+def _in_mirror(origin: Origin) -> list[Path]:
+    if not os.environ.get(MIRROR):
+        return []
+    mirror = Path(os.environ[MIRROR])
+    if not mirror.is_dir():
+        raise MyoflowError(f"{MIRROR} is {mirror}, which is not a folder. Correct it or unset it.")
+    for candidate in (mirror / f"{origin.name}{suffix}" for suffix in ("", *SUFFIXES)):
+        if candidate.exists():
+            return [candidate]
+    return [
+        mirror / download.filename for download in origin.downloads if (mirror / download.filename).exists()
+    ]
+
+
+def _transfer(download: Download, target: Path) -> None:
+    with urllib.request.urlopen(download.url, timeout=30) as response, atomic(target) as draft:
+        size = int(response.headers.get("Content-Length", 0)) or None
+        with draft.open("wb") as file, progress(download.filename, total=size, unit="B") as bar:
+            while piece := response.read(1 << 20):
+                bar.update(file.write(piece))
+        if size and draft.stat().st_size != size:
+            raise ConnectionError("the transfer stopped early")
+        if download.md5 and digest_file(draft, "md5") != download.md5:
+            raise ConnectionError("the checksum does not match")
+
+
+def _download(origin: Origin, folder: Path, cache: Path) -> list[Path]:
+    by_hand = (
+        f"Get the files from {origin.page} and put them, packed or unpacked, in {folder}; or run "
+        f"`myoflow data fetch {origin.name} --from PATH`; or set {MIRROR} to a folder that holds them."
+    )
+    if not origin.downloads:
+        raise MyoflowError(f"{origin.name} must be downloaded by hand. {by_hand}")
+    for download in origin.downloads:
+        for attempt in range(1, ATTEMPTS + 1):
+            try:
+                if not (cache / download.filename).exists():
+                    _transfer(download, cache / download.filename)
+                break
+            except (OSError, http.client.HTTPException) as error:
+                if attempt == ATTEMPTS:
+                    raise MyoflowError(f"{origin.name}: {download.url} failed ({error}). {by_hand}") from None
+                logging.getLogger(__name__).warning("%s failed (%s); trying again.", download.filename, error)
+                time.sleep(RETRY_PAUSE_S * attempt)
+    return [cache / download.filename for download in origin.downloads]
+
+
+def _gather(origin: Origin, source: Path, target: Path) -> None:
+    if source.is_file():
+        md5 = next((download.md5 for download in origin.downloads if download.filename == source.name), None)
+        if md5 and digest_file(source, "md5") != md5:
+            raise MyoflowError(
+                f"{source}: its checksum is not the published one. Get it again from {origin.page}."
+            )
+        unpack(source, target)
+    elif files := origin.files(source.resolve()):
+        # The folder's own name is kept, since it may be the subject's.
+        for file in files:
+            copy = target / source.resolve().name.lstrip(".") / file.relative_to(source.resolve())
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+    else:
+        for archive in _archives_in(source):
+            _gather(origin, archive, target)
+
+
+def fetch(origin: Origin, raw_folder: Path, source: Path | None = None) -> Path:
+    folder, cache = raw_folder / origin.name, raw_folder / f".{origin.name}.downloads"
+    if source is None and origin.files(folder):
+        return folder
+    if source is not None and not source.exists():
+        raise MyoflowError(f"{source} does not exist. Give an archive or a folder of {origin.name}.")
+    if source is not None and origin.files(folder):
+        raise MyoflowError(f"{folder} already holds {origin.name}. Move it away to replace it.")
+    sources = (
+        [source] if source else _archives_in(folder) or _in_mirror(origin) or _download(origin, folder, cache)
+    )
+    with atomic(folder / "unpacked", folder=True) as draft:
+        for each in sources:
+            _gather(origin, each, draft)
+        if not origin.files(draft):
+            raise MyoflowError(
+                f"{sources[0]} holds no file like {origin.pattern}, so it is not {origin.name}. "
+                f"Get it from {origin.page}."
+            )
+    shutil.rmtree(cache, ignore_errors=True)
+    return folder

@@ -1,0 +1,169 @@
+"""Streaming recordings into the store, one block at a time, with quality checks on the way."""
+
+import hashlib
+import json
+import logging
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myoflow.datasets.origin import Facts, Incoming
+from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
+from myoflow.errors import MyoflowError
+from myoflow.files import natural_key, slug, write_text
+from myoflow.progress import progress
+from myoflow.recording import Block, Segment, extend_segments, write_blocks
+from myoflow.signal.quality import QualityMonitor
+from myoflow.signal.resample import Resampler
+
+logger = logging.getLogger(__name__)
+RATE_TOLERANCE = 0.02
+_FAULTS_SHOWN = 200
+
+
+def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterator[Block]:
+    resampler, n_in, n_out = Resampler(from_hz, to_hz), 0, 0
+    segments: list[Segment] = []
+
+    def labelled(signal: np.ndarray) -> Block:
+        nonlocal n_out
+        moved = [[math.ceil(edge * resampler.ratio) - n_out for edge in segment[:2]] for segment in segments]
+        n_out += len(signal)
+        inside = [
+            segment._replace(start=max(0, start), stop=min(len(signal), stop))
+            for segment, (start, stop) in zip(segments, moved, strict=True)
+        ]
+        return Block(signal, [segment for segment in inside if segment.start < segment.stop])
+
+    for block in blocks:
+        extend_segments(segments, block.segments, n_in)
+        n_in += len(block.signal)
+        yield labelled(resampler.push(block.signal))
+    yield labelled(resampler.push(block.signal[:0], last=True))
+
+
+def _store(incoming: Incoming, folder: Path, file: str) -> dict[str, Any]:
+    header = incoming.header
+    monitor = QualityMonitor(header.channels, header.rate_hz, header.unit)
+    # A digest per channel does not depend on where the blocks were cut.
+    digests = [hashlib.sha256() for _ in header.channels]
+
+    def watched() -> Iterator[Block]:
+        for block in incoming.blocks:
+            channels = np.ascontiguousarray(block.signal.T, np.float32)
+            monitor.watch(channels.T, block.time_s)
+            for digest, channel in zip(digests, channels, strict=True):
+                digest.update(channel.data)
+            yield block._replace(signal=channels.T)
+
+    blocks = watched()
+    if incoming.resample_hz:
+        blocks = _resampled(blocks, header.rate_hz, incoming.resample_hz)
+        header = replace(header, rate_hz=incoming.resample_hz)
+    n_samples, segments = write_blocks(folder / file, header, blocks)
+    return {
+        "file": file,
+        "header": header.fields(),
+        "n_samples": n_samples,
+        "segments": segments,
+        "digest": hashlib.sha256(b"".join(digest.digest() for digest in digests)).hexdigest(),
+        "warnings": incoming.warnings + monitor.warnings(),
+    }
+
+
+def _ordered(names: Iterable[str], first: Sequence[str]) -> list[str]:
+    present = set(names)
+    return [name for name in first if name in present] + sorted(present - set(first), key=natural_key)
+
+
+def _dataset_warnings(entries: list[dict[str, Any]]) -> list[str]:
+    """Mark duplicates, and name the recordings that are unlike most."""
+    found, originals = [], dict[str, str]()
+    for entry in entries:
+        entry["duplicate_of"] = originals.get(entry["digest"])
+        originals.setdefault(entry["digest"], entry["header"]["name"])
+    if copies := [entry for entry in entries if entry["duplicate_of"]]:
+        example = f"{copies[0]['header']['name']} equals {copies[0]['duplicate_of']}"
+        found.append(f"{len(copies)} duplicate recordings, which studies leave out: {example}.")
+    headers = [entry["header"] for entry in entries]
+    for key, cure in (("channels", "`channels`"), ("rate_hz", "`resample_hz`"), ("unit", "`unit`")):
+        usual = Counter(header[key] for header in headers).most_common(1)[0][0]
+        odd = [
+            h
+            for h in headers
+            if (abs(h[key] / usual - 1) > RATE_TOLERANCE if key == "rate_hz" else h[key] != usual)
+        ]
+        if odd:
+            found.append(
+                f"{len(odd)} files differ in {key}: {odd[0]['name']} has {odd[0][key]}, and most have {usual}. See {cure}."
+            )
+    return found
+
+
+@dataclass
+class Ingestion:
+    """The work is done by `save`, so that no more than a block is in memory."""
+
+    facts: Facts
+    files: Sequence[Path]
+    read_file: Callable[[Path], Iterable[Incoming]]
+
+    def _entries(self, folder: Path) -> list[dict[str, Any]]:
+        entries: list[dict[str, Any]] = []
+        faults = []
+        for path in progress(f"ingest {self.facts.name}", self.files):
+            try:
+                for incoming in self.read_file(path):
+                    # Named by origin alone, so that adding a file leaves the others as they were.
+                    entries.append(_store(incoming, folder, f"{slug(incoming.header.name)}.parquet"))
+            except MyoflowError as fault:
+                faults.append(str(fault))
+        if faults:
+            more = [f"... and {len(faults) - _FAULTS_SHOWN} more."] if len(faults) > _FAULTS_SHOWN else []
+            summary = f"{self.facts.name}: {len(faults)} of {len(self.files)} files cannot be ingested."
+            raise MyoflowError("\n".join([summary, *faults[:_FAULTS_SHOWN], *more]))
+        names = Counter(entry["file"].lower() for entry in entries)
+        if twice := [entry["header"]["name"] for entry in entries if names[entry["file"].lower()] > 1]:
+            raise MyoflowError(f"{self.facts.name}: the folder holds {twice[0]} twice. Remove one copy.")
+        if not any(entry["segments"] for entry in entries):
+            raise MyoflowError(f"{self.facts.name}: no recording has a label. Check `labels` and `gestures`.")
+        return entries
+
+    def save(self, folder: Path) -> None:
+        folder.mkdir()
+        facts, entries = self.facts, self._entries(folder)
+        sessions = _ordered((entry["header"]["session"] for entry in entries), facts.sessions)
+        entries.sort(
+            key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"]))
+        )
+        classes = _ordered(
+            (segment.gesture for entry in entries for segment in entry["segments"]), facts.classes
+        )
+        chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
+        warnings = _dataset_warnings(entries)
+        manifest = {
+            "version": FORMAT_VERSION,
+            "name": facts.name,
+            "kind": facts.kind or ("continuous" if chained else "holds"),
+            "credit": facts.credit,
+            "classes": classes,
+            "rest": facts.rest if facts.rest in classes else None,
+            "sessions": sessions,
+            "warnings": warnings,
+            "recordings": entries,
+        }
+        write_text(folder / MANIFEST, json.dumps(manifest))
+        for warning in warnings:
+            logger.warning("%s: %s", facts.name, warning)
+        flagged = [entry for entry in entries if entry["warnings"]]
+        logger.info("%s: ingested %d recordings of %d gestures.", facts.name, len(entries), len(classes))
+        if flagged:
+            first = f"{flagged[0]['header']['name']}: {flagged[0]['warnings'][0]}"
+            logger.warning(
+                "%s: %d have warnings, listed on its quality page. %s", facts.name, len(flagged), first
+            )

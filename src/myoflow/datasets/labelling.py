@@ -1,0 +1,104 @@
+"""Where, inside each labelled segment, the muscles do what the label says.
+
+Each recording is judged by itself, so no held-out recording has a say in another's labels.
+"""
+
+import logging
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from pydantic import PositiveFloat
+
+from myoflow.datasets.store import Dataset, Entry
+from myoflow.options import Settings
+from myoflow.progress import progress
+from myoflow.signal import motion
+from myoflow.signal.chain import Chain
+from myoflow.signal.filters import HoldGaps, conditioning
+from myoflow.signal.windows import samples
+
+_BEFORE_CUE_MS = 1000
+
+
+class Detector(Settings):
+    window_ms: PositiveFloat
+    hold_ms: PositiveFloat
+    threshold: Literal["rest"] | PositiveFloat
+    rest_factor: PositiveFloat
+
+    def trigger(self, rate_hz: float, rest_level: float, repeat: int | None = None) -> motion.Trigger:
+        threshold = self.rest_factor * rest_level if self.threshold == "rest" else self.threshold
+        return motion.Trigger(
+            samples(self.window_ms, rate_hz), samples(self.hold_ms, rate_hz), threshold, repeat
+        )
+
+
+class Labelling(Detector):
+    highpass_hz: PositiveFloat | None
+    mains_hz: list[PositiveFloat]
+    longest_lag_ms: PositiveFloat
+
+
+class Motion(NamedTuple):
+    """Samples of the recording. From `onset` to `steady` the gesture is still forming."""
+
+    onset: int
+    steady: int
+    offset: int
+    status: str  # moving, held, rest, no_onset, followed or no_change
+
+
+def _in_trial(signal: np.ndarray, start: int, rate_hz: float, settings: Labelling) -> Motion:
+    window = samples(settings.window_ms, rate_hz)
+    level = motion.activity(signal, window)
+    span = settings.trigger(rate_hz, motion.quiet_level(level, window)).span(level)
+    onset, offset = span or (0, len(signal))
+    return Motion(start + onset, start + onset, start + offset, "moving" if span else "no_onset")
+
+
+def _after_cue(signal: np.ndarray, start: int, stop: int, rate_hz: float, settings: Labelling) -> Motion:
+    window, first = samples(settings.window_ms, rate_hz), max(0, start - samples(_BEFORE_CUE_MS, rate_hz))
+    levels, cue = motion.moving_std(signal[first:stop], window), start - first
+    # At a recording's start, its first moments stand in for what came before.
+    before = levels[window:cue] if cue > window else levels[min(window, len(levels) - 1) :][: 2 * window]
+    longest = min(samples(settings.longest_lag_ms, rate_hz), (stop - start) // 2)
+    lag = motion.cue_lag(levels[cue:], before, 2 * window, longest)
+    onset, steady = lag or (0, 0)
+    return Motion(
+        start + max(0, onset - window // 2), start + steady, stop, "followed" if lag else "no_change"
+    )
+
+
+def _motions(dataset: Dataset, entry: Entry, settings: Labelling, chains: dict[float, Chain]) -> list[Motion]:
+    if dataset.kind == "holds":
+        return [Motion(segment.start, segment.start, segment.stop, "held") for segment in entry.segments]
+    rate_hz = entry.header.rate_hz
+    if rate_hz not in chains:
+        chains[rate_hz] = Chain(
+            (HoldGaps(), *conditioning(rate_hz, settings.highpass_hz, settings.mains_hz)), 1, 1
+        )
+    signal = chains[rate_hz].filter(dataset.signal(entry))
+    if dataset.kind == "continuous":
+        return [
+            _after_cue(signal, segment.start, segment.stop, rate_hz, settings) for segment in entry.segments
+        ]
+    return [
+        Motion(start, start, stop, "rest")
+        if gesture == dataset.rest
+        else _in_trial(signal[start:stop], start, rate_hz, settings)
+        for start, stop, gesture, _ in entry.segments
+    ]
+
+
+def label_motion(dataset: Dataset, settings: Labelling) -> pd.DataFrame:
+    """One row per labelled segment, with its `Motion`."""
+    chains: dict[float, Chain] = {}
+    table = pd.DataFrame(
+        {"recording": entry.header.name, **segment._asdict(), **found._asdict()}
+        for entry in progress(f"label {dataset.name}", dataset.entries)
+        for segment, found in zip(entry.segments, _motions(dataset, entry, settings, chains), strict=True)
+    )
+    counts = ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items())
+    logging.getLogger(__name__).info("%s: labelled %d segments (%s).", dataset.name, len(table), counts)
+    return table

@@ -1,0 +1,94 @@
+"""What is known of a dataset before its recordings are read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from myoflow.files import natural_key
+from myoflow.recording import Block, Header, Segment
+
+
+class Download(NamedTuple):
+    url: str
+    filename: str
+    md5: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """`kind` is trials (rest, gesture, rest), holds (one held gesture a file) or continuous (cued sequences)."""
+
+    name: str
+    kind: str | None
+    credit: str = ""
+    classes: tuple[str, ...] = ()  # in the order of tables; others follow in natural order
+    rest: str | None = "rest"
+    sessions: tuple[str, ...] = ()  # in time order; others follow in natural order
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin(Facts):
+    """A public dataset: `pattern` matches its recordings under any top folder."""
+
+    summary: str
+    licence: str
+    pattern: str
+    downloads: tuple[Download, ...] = ()
+    page: str = ""  # where a person gets the files
+
+    def files(self, root: Path) -> list[Path]:
+        """Hidden files and folders are passed over: unfinished unpacking is one."""
+        found = root.rglob(Path(self.pattern).name)
+        visible = (path for path in found if "/." not in f"/{path.relative_to(root).as_posix()}")
+        return sorted((path for path in visible if path.match(self.pattern)), key=natural_key)
+
+
+@dataclass
+class Incoming:
+    """A recording on its way into the store. Reading `blocks` may add warnings."""
+
+    header: Header
+    blocks: Iterable[Block]
+    warnings: list[str] = field(default_factory=list)
+    resample_hz: float | None = None
+
+
+def github(repository: str, commit: str) -> dict:
+    url = f"https://github.com/{repository}/archive/{commit}.zip"
+    return {"downloads": (Download(url, f"{repository.split('/')[1]}-{commit}.zip"),), "page": url}
+
+
+def numbered_channels(count: int) -> tuple[str, ...]:
+    return tuple(f"ch{position}" for position in range(count))
+
+
+def checked(signal: np.ndarray, n_channels: int) -> np.ndarray:
+    if signal.ndim != 2 or signal.shape[1] != n_channels or not len(signal):
+        raise ValueError(f"it holds an array of {signal.shape}, not samples of {n_channels} channels")
+    return signal.astype(np.float32, copy=False)
+
+
+def read_matrix(path: Path, n_channels: int, delimiter: str | None = ",") -> np.ndarray:
+    """A public dataset's bare text matrix, whose dialect is known."""
+    return checked(np.loadtxt(path, np.float32, delimiter=delimiter, ndmin=2), n_channels)
+
+
+def class_of(classes: tuple[str, ...], number: str | int) -> str:
+    if not 0 <= int(number) < len(classes):
+        raise ValueError(f"class {number} is not one of the {len(classes)} that the dataset has")
+    return classes[int(number)]
+
+
+def one_gesture(signal: np.ndarray, gesture: str, repetition: int, **header: Any) -> Incoming:
+    """A file of one gesture, by default in counts from a ring of electrodes."""
+    defaults: dict[str, Any] = {
+        "channels": numbered_channels(signal.shape[1]),
+        "layout": "ring",
+        "unit": "counts",
+    }
+    return Incoming(
+        Header(**defaults | header), [Block(signal, [Segment(0, len(signal), gesture, repetition)])]
+    )

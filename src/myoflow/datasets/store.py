@@ -1,0 +1,54 @@
+"""An ingested dataset: a folder of Parquet recordings, and dataset.json, which lists them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from myoflow.files import digest_text, read_json
+from myoflow.recording import Header, Recording, Segment
+
+FORMAT_VERSION = 1
+MANIFEST = "dataset.json"
+
+
+@dataclass(frozen=True)
+class Entry:
+    file: str
+    header: Header
+    n_samples: int
+    segments: tuple[Segment, ...]
+    digest: str  # of the samples
+    duplicate_of: str | None
+    warnings: tuple[str, ...]
+
+
+class Dataset:
+    def __init__(self, folder: Path) -> None:
+        manifest = read_json(folder / MANIFEST, FORMAT_VERSION)
+        self.folder = folder
+        self.name: str = manifest["name"]
+        self.kind: str = manifest["kind"]
+        self.credit: str = manifest["credit"]
+        self.classes: list[str] = manifest["classes"]
+        self.rest: str | None = manifest["rest"]
+        self.sessions: list[str] = manifest["sessions"]
+        self.warnings: list[str] = manifest["warnings"]
+        self.digest = digest_text(manifest)
+        self.entries = [
+            Entry(
+                **{
+                    **entry,
+                    "header": Header(**entry["header"]),
+                    "segments": tuple(Segment(*s) for s in entry["segments"]),
+                }
+            )
+            for entry in manifest["recordings"]
+        ]
+
+    @classmethod
+    def load(cls, folder: Path) -> "Dataset":
+        return cls(folder)
+
+    def signal(self, entry: Entry) -> np.ndarray:
+        return Recording.load(self.folder / entry.file).signal

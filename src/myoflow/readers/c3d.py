@@ -1,0 +1,74 @@
+"""The analog channels of C3D, through ezc3d.
+
+ezc3d can crash or hang on a damaged file, so it runs as a process of its own.
+"""
+
+import json
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from myoflow.errors import MyoflowError
+from myoflow.readers.columns import named_column
+from myoflow.readers.log import Event, Log, ReadOptions
+from myoflow.readers.tabular import Description, array_log
+
+_INTEL = 84
+
+
+def _extract(source: str, folder: Path) -> None:
+    import ezc3d
+
+    file = ezc3d.c3d(source)
+    parameters = file["parameters"]
+
+    def listed(group: str, name: str) -> list:
+        return np.asarray(parameters.get(group, {}).get(name, {}).get("value", [])).tolist()
+
+    np.save(folder / "analogs.npy", file["data"]["analogs"][0].astype(np.float32))
+    header = file["header"]["analogs"]
+    minutes, seconds = np.reshape(listed("EVENT", "TIMES"), (2, -1))
+    onsets = 60 * minutes + seconds - header["first_frame"] / (header["frame_rate"] or 1)
+    facts = {
+        "labels": listed("ANALOG", "LABELS") + listed("ANALOG", "LABELS2"),
+        "units": listed("ANALOG", "UNITS") + listed("ANALOG", "UNITS2"),
+        "rate_hz": header["frame_rate"],
+        "events": sorted(zip(onsets.tolist(), listed("EVENT", "LABELS"), strict=False)),
+    }
+    (folder / "facts.json").write_text(json.dumps(facts))
+
+
+def _promised_bytes(path: Path) -> int:
+    """The size that the header's frame count implies, or 0 for the rare processors other than Intel."""
+    with path.open("rb") as stream:
+        header = stream.read(512)
+        stream.seek(512 * (header[0] - 1) + 3)
+        if stream.read(1) != bytes([_INTEL]):
+            return 0
+    points, analogs, first, last, _, scale, block = struct.unpack_from("<5HfH", header, 2)
+    return 512 * (block - 1) + (last - first + 1) * (4 * points + analogs) * (4 if scale < 0 else 2)
+
+
+def open_c3d(path: Path, options: ReadOptions) -> Log:
+    size = path.stat().st_size
+    if size < _promised_bytes(path):
+        raise MyoflowError(f"{path}, byte {size}: the C3D file ends before its last frame. Copy it again.")
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", __name__, str(path.resolve()), folder]
+        if subprocess.run(command, capture_output=True, timeout=20 + size / 5e6).returncode:
+            raise MyoflowError(f"{path}: the C3D file is damaged. Export it again.")
+        analogs = np.load(Path(folder, "analogs.npy"))
+        facts = json.loads(Path(folder, "facts.json").read_text())
+    labels, units = (facts[key] + [""] * len(analogs) for key in ("labels", "units"))
+    columns = [named_column(i, labels[i], units[i]) for i in range(len(analogs))]
+    log = array_log(path, Description("c3d", columns, facts["rate_hz"]), analogs.__getitem__, options)
+    log.events = [Event(onset, None, text) for onset, text in facts["events"]]
+    return log
+
+
+if __name__ == "__main__":
+    _extract(sys.argv[1], Path(sys.argv[2]))

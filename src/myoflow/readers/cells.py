@@ -1,0 +1,44 @@
+"""Splitting a line of text into cells, and telling a number from text."""
+
+import csv
+import re
+
+# The lookahead and possessive repeats keep hostile lines from making the match slow.
+NUMBER = r"[-+]?(?=[.,]?[0-9])[0-9]*+(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]++)?"
+_NUMBER = re.compile(rf"{NUMBER}|[-+]?inf(?:inity)?", re.I)
+MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
+_VALUE = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
+_LABELLED = re.compile(
+    rf"[\s,;|]*+([^\W\d][\w .()\[\]#-]*+)[:=]\s*+({_VALUE}(?:[ \t,;]++{_VALUE})*+)(?![\w:.])"
+)
+MONITOR_CLOCK = re.compile(r"^\s*\d\d:\d\d:\d\d[.,]\d+\s*->\s*")
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """A space as the delimiter stands for any run of white space."""
+    if '"' not in line:
+        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+    line = " ".join(line.split()) if delimiter == " " else line
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error:
+        return [line]
+
+
+def labelled_values(line: str) -> tuple[tuple[str, ...], list[str]] | None:
+    """The labels and values of a serial-monitor line such as 'A0: 512, A1: 498'; None for any other line."""
+    labels, values, position = [], [], 0
+    while found := _LABELLED.match(line, position):
+        some = re.findall(_VALUE, found[2])
+        labels += [found[1].strip()] * len(some)
+        values += some
+        position = found.end()
+    return (tuple(labels), values) if values and not line[position:].strip(" \t,;|") else None

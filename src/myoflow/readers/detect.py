@@ -1,0 +1,111 @@
+"""The one entry point to all readers. The format is told by a file's content, never by its name."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myoflow.errors import MyoflowError
+from myoflow.limits import MAX_FILE_BYTES
+from myoflow.options import validated
+from myoflow.readers import c3d, edf, matlab, npy, parquet, text, xdf, xlsx
+from myoflow.readers.log import Log, ReadOptions
+from myoflow.recording import Block, Recording, Segment, extend_segments
+
+_Reader = Callable[[Path, ReadOptions], Log]
+_SIGNATURES: list[tuple[bytes, str, _Reader]] = [
+    (b"PAR1", "Parquet", parquet.open_parquet),
+    (b"\x93NUMPY", "NumPy", npy.open_npy),
+    (b"XDF:", "XDF", xdf.open_xdf),
+    (b"PK\x03\x04", "xlsx", xlsx.open_xlsx),
+    (b"\xffBIOSEMI", "BDF", partial(edf.open_edf, bdf=True)),
+    (b"MATLAB 7.3", "MATLAB", partial(matlab.open_matlab, hdf5=True)),
+    (b"\x89HDF", "HDF5", partial(matlab.open_matlab, hdf5=True)),
+    (b"MATLAB 5", "MATLAB", matlab.open_matlab),
+]
+
+
+def _reader_for(start: bytes) -> tuple[str, _Reader]:
+    for signature, name, reader in _SIGNATURES:
+        if start.startswith(signature):
+            return name, reader
+    if start.startswith(b"0      ") and b"\n" not in start and any(map(str.isalpha, start.decode("latin-1"))):
+        return "EDF", edf.open_edf
+    if start[1:2] == b"P" and 0 < start[0] < 32 and b"\0" in start:
+        return "C3D", c3d.open_c3d
+    return "text", text.open_text
+
+
+@contextmanager
+def _damage_named(path: Path, kind: str) -> Iterator[None]:
+    """The format libraries fail in many ways on a damaged file."""
+    try:
+        with np.errstate(over="ignore", invalid="ignore"):
+            yield
+    except MyoflowError:
+        raise
+    except Exception as error:
+        raise MyoflowError(
+            f"{path}: cannot be read as {kind} ({type(error).__name__}: {error}). Copy or export it again."
+        ) from error
+
+
+def open_log(path: Path, options: ReadOptions) -> Log:
+    if not path.is_file():
+        raise MyoflowError(f"{path} is not a file. Check the path.")
+    size = path.stat().st_size
+    if size == 0:
+        raise MyoflowError(f"{path} is empty. Export or record it again.")
+    if size > MAX_FILE_BYTES:
+        raise MyoflowError(f"{path} is past the limit of {MAX_FILE_BYTES:,} bytes. Split it.")
+    with _damage_named(path, "a file"), path.open("rb") as stream:
+        kind, reader = _reader_for(stream.read(256))
+    with _damage_named(path, kind):
+        log = reader(path, options)
+    if log.rate_hz is not None and not (math.isfinite(log.rate_hz) and log.rate_hz > 0):
+        log.no_rate_because, log.rate_hz = f"the file gives a rate of {log.rate_hz} Hz", None
+
+    def guarded(blocks: Iterator[Block]) -> Iterator[Block]:
+        while True:
+            with _damage_named(path, kind):
+                block = next(blocks, None)
+            if block is None:
+                return
+            yield block
+
+    log.blocks = guarded(log.blocks)
+    return log
+
+
+def whole(log: Log, *, quiet: bool = False) -> Recording:
+    header, parts, n_samples = log.header(), [], 0
+    segments: list[Segment] = []
+    for block in log.blocks:
+        extend_segments(segments, block.segments, n_samples)
+        parts.append(block.signal)
+        n_samples += len(block.signal)
+    for warning in () if quiet else log.warnings:
+        logging.getLogger(__name__).warning("%s: %s", log.path, warning)
+    return Recording(**header.fields(), signal=np.concatenate(parts), segments=tuple(segments))
+
+
+def read(path: str | Path, **options: Any) -> Recording:
+    """Read a device log or table of any supported format.
+
+    Parameters
+    ----------
+    path : str or Path
+    **options
+        Reader settings such as ``rate_hz`` and ``channels``, as in a dataset's declaration.
+
+    Raises
+    ------
+    MyoflowError
+        If the file is damaged or ambiguous, or if neither it nor the options give the rate.
+    """
+    return whole(open_log(Path(path), validated(ReadOptions, options, "read")))

@@ -1,0 +1,107 @@
+"""A text file in any encoding and with any line ends, as UTF-8 chunks of whole lines."""
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+
+from myoflow.errors import MyoflowError
+from myoflow.limits import MAX_LINE_BYTES
+
+CHUNK_BYTES = 16 << 20
+_SNIFF_BYTES = 1 << 16
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _western_fallback(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("myoflow.western", _western_fallback)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if marked or max(even, odd) < 0.4 * len(start) or min(even, odd) > 0.05 * len(start):
+        return marked
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+class TextFile:
+    """`name` is what messages call the file, where that differs from where the text is."""
+
+    def __init__(self, path: Path, encoding: str | None = None, name: Path | None = None) -> None:
+        self.path, self.name, self.warnings = path, name or path, list[str]()
+        with path.open("rb") as stream:
+            start = stream.read(_SNIFF_BYTES)
+        marked = "utf-8" if start.startswith(codecs.BOM_UTF8) else start and _wide_encoding(start)
+        self._encoding = marked or encoding
+        try:
+            text = start.decode(self._encoding or "utf-8", "ignore").rstrip("\0")
+        except LookupError:
+            raise MyoflowError(
+                f"{self.name}: `encoding` is {encoding!r}. Use a name such as cp1251."
+            ) from None
+        if "\0" in text[:4096]:
+            raise MyoflowError(
+                f"{self.name}: not a format that myoflow reads. Export it as CSV, xlsx, EDF, BDF, C3D, XDF, "
+                "MATLAB, NumPy or Parquet."
+            )
+
+    def _as_utf8(self, chunk: bytes) -> bytes:
+        if not chunk.isascii():
+            try:
+                chunk.decode()
+            except UnicodeDecodeError:
+                if not any("Windows-1252" in warning for warning in self.warnings):
+                    self.warnings.append(
+                        "Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`."
+                    )
+                chunk = chunk.decode(errors="myoflow.western").encode()
+            chunk = chunk.replace(codecs.BOM_UTF8, b"").replace("\N{NO-BREAK SPACE}".encode(), b" ")
+            chunk = chunk.replace("\N{MINUS SIGN}".encode(), b"-")
+        if b"\r" in chunk:
+            chunk = chunk.replace(b"\r\n", b"\n")
+        return chunk.replace(b"\r", b"\n") if b"\r" in chunk else chunk
+
+    def _pieces(self, size: int) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self._encoding)("replace") if self._encoding else None
+        with self.path.open("rb") as stream:
+            while piece := stream.read(size):
+                yield decoder.decode(piece).encode(errors="replace") if decoder else piece
+
+    def chunks(self, size: int | None = None) -> Iterator[bytes]:
+        """Lines end in a line feed, except for a last line that the file left open, which comes alone."""
+        rest = b""
+        for piece in self._pieces(size or CHUNK_BYTES):
+            # A carriage return at the very end may be half of a line end.
+            cut = (piece.rfind(b"\n") + 1) or (piece.rfind(b"\r", 0, len(piece) - 1) + 1)
+            if cut:
+                yield self._as_utf8(b"".join([rest, memoryview(piece)[:cut]]))
+                rest = b""
+            rest += piece[cut:]
+            if len(rest) > MAX_LINE_BYTES:
+                raise self.line_too_long()
+        if rest := rest.rstrip(b"\0\x1a"):  # what power cuts and DOS leave at the end
+            yield self._as_utf8(rest)
+
+    def line_too_long(self) -> MyoflowError:
+        return MyoflowError(
+            f"{self.name}: a line is past the limit of {MAX_LINE_BYTES:,} bytes. Save one sample per line."
+        )
+
+    def head(self, n_lines: int) -> list[str]:
+        lines: list[bytes] = []
+        for chunk in self.chunks(_SNIFF_BYTES):
+            lines += chunk.splitlines()
+            if len(lines) >= n_lines or sum(map(len, lines)) > 8 * MAX_LINE_BYTES:
+                break
+        if any(len(line) > MAX_LINE_BYTES for line in lines):
+            raise self.line_too_long()
+        return [line.decode() for line in lines[:n_lines]]
