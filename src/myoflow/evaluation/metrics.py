@@ -1,0 +1,71 @@
+"""Scores, all computed from a confusion matrix or from stored predictions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+
+def confusion(predictions: pd.DataFrame, n_classes: int) -> np.ndarray:
+    """Counts (n_classes, n_classes + 1): rows are the truth, and the last column is 'no decision'."""
+    truth, predicted = (predictions[name].cat.codes.to_numpy().astype(int) for name in ("truth", "predicted"))
+    cells = truth * (n_classes + 1) + np.where(predicted < 0, n_classes, predicted)
+    return np.bincount(cells, minlength=n_classes * (n_classes + 1)).reshape(n_classes, n_classes + 1)
+
+
+class Scores(NamedTuple):
+    accuracy: float  # top-1
+    macro_f1: float  # the mean of the classes' F1, as in scikit-learn
+    harmonic_f1: float  # the harmonic mean of macro precision and macro recall (Toro-Ossaba et al., 2022)
+    one_vs_rest_accuracy: float  # the 'accuracy' of Akter et al. (2023)
+    sensitivity: float  # macro recall
+    specificity: float
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)
+
+
+def scores(matrix: np.ndarray) -> Scores:
+    """Means over classes leave out those that are neither true nor predicted anywhere."""
+    total, actual, called = matrix.sum(), matrix.sum(axis=1), matrix.sum(axis=0)[: len(matrix)]
+    present = actual + called > 0
+    hits, actual, called = np.diag(matrix)[present], actual[present], called[present]
+    rejections = total - actual - called + hits
+    precision, recall = _ratio(hits, called).mean(), _ratio(hits, actual).mean()
+    return Scores(
+        accuracy=float(hits.sum() / total),
+        macro_f1=float(_ratio(2 * hits, actual + called).mean()),
+        harmonic_f1=float(_ratio(2 * precision * recall, precision + recall)),
+        one_vs_rest_accuracy=float(((hits + rejections) / total).mean()),
+        sensitivity=float(recall),
+        specificity=float(_ratio(rejections, total - actual).mean()),
+    )
+
+
+def scores_by(predictions: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """One row of `Scores` per group, indexed by the keys."""
+    n_classes = len(predictions["truth"].cat.categories)
+    groups = predictions.groupby(list(keys), sort=False, observed=True)
+    rows = [(*key, *scores(confusion(group, n_classes))) for key, group in groups]
+    return pd.DataFrame(rows, columns=[*keys, *Scores._fields]).set_index(list(keys))
+
+
+def subject_accuracy(predictions: pd.DataFrame) -> pd.Series:
+    return scores_by(predictions, "subject")["accuracy"]
+
+
+def recall_by_class(predictions: pd.DataFrame) -> pd.Series:
+    correct = predictions["truth"] == predictions["predicted"]
+    return correct.groupby(predictions["truth"], observed=True).mean()
+
+
+def edit_distance(first: Sequence[object], second: Sequence[object]) -> int:
+    """The fewest insertions, deletions and substitutions that turn one sequence into the other."""
+    row = list(range(len(second) + 1))
+    for i, item in enumerate(first, 1):
+        previous, row = row, [i]
+        for j, other in enumerate(second, 1):
+            row.append(min(previous[j] + 1, row[-1] + 1, previous[j - 1] + (item != other)))
+    return row[-1]

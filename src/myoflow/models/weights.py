@@ -1,0 +1,69 @@
+"""A trained network as plain arrays, and the way back to torch."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from myoflow.errors import MyoflowError
+from myoflow.models.fitted import softmax
+
+if TYPE_CHECKING:
+    import torch
+
+
+def best_device() -> "torch.device":
+    import torch
+
+    return torch.device(
+        "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
+    )
+
+
+def build(
+    architecture: str, shape: tuple[int, ...], n_classes: int, options: dict[str, Any]
+) -> "torch.nn.Module":
+    """`architecture` is 'module:Class'; `shape` is one input's, channels and then time first."""
+    module, name = architecture.split(":")
+    if not module.startswith("myoflow.models."):
+        raise MyoflowError(f"The architecture {architecture!r} is not one of myoflow.models.")
+    return getattr(import_module(module), name)(
+        shape[0], shape[1] if len(shape) > 1 else 1, n_classes, **options
+    )
+
+
+def decision_scores(outputs: Any, n_classes: int) -> Any:
+    """A network that scores every step decides at the last, and among the dataset's own classes."""
+    return (outputs[:, -1] if outputs.ndim == 3 else outputs)[:, :n_classes]
+
+
+@dataclass(frozen=True)
+class Weights:
+    architecture: str
+    shape: tuple[int, ...]
+    n_classes: int
+    options: dict[str, Any]
+    state: dict[str, np.ndarray]
+    n_parameters: int  # trainable ones
+
+    def module(self) -> "torch.nn.Module":
+        import torch
+
+        network = build(self.architecture, self.shape, self.n_classes, self.options)
+        network.load_state_dict({name: torch.tensor(array) for name, array in self.state.items()})
+        return network.eval()
+
+    @cached_property
+    def _network(self) -> "torch.nn.Module":
+        return self.module().to(best_device())
+
+    def outputs(self, inputs: np.ndarray) -> np.ndarray:
+        import torch
+
+        with torch.inference_mode():
+            return self._network(torch.tensor(inputs, device=best_device())).cpu().numpy()
+
+    def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        return softmax(decision_scores(self.outputs(inputs), self.n_classes))

@@ -1,0 +1,1 @@
+"""Windows to fitted models: one loop, and the execution of folds."""

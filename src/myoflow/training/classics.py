@@ -1,0 +1,53 @@
+"""The learner for the classic classifiers, and the jobs that pair them with the feature groups."""
+
+from dataclasses import dataclass
+
+from myoflow.evaluation.splits import Fold
+from myoflow.models.classic import Forest, Lda, Svm
+from myoflow.models.fitted import Classifier
+from myoflow.signal.features import GROUPS, Features
+from myoflow.signal.scaling import Standardise
+from myoflow.training.prepared import SIGNAL, Prepared
+from myoflow.training.settings import Classics
+from myoflow.training.task import Job, Learner, Task
+
+LDA_SHRINKAGE = 1e-4  # only enough to survive redundant features
+
+
+@dataclass(frozen=True)
+class Classic(Learner):
+    kind: str
+    trees: int
+    max_train_windows: int | None
+    seed: int
+
+    def fit(self, task: Task) -> Classifier:
+        # LDA is cheap enough to take every window.
+        rows, shifts = task.train_examples(None if self.kind == "lda" else self.max_train_windows)
+        inputs, labels = task.inputs(rows, shifts), task.labels[rows]
+        scaler = Standardise().fitted([inputs])
+        task.add_step(scaler)
+        if self.kind == "lda":
+            return Lda.fit(scaler(inputs), labels, task.n_classes, LDA_SHRINKAGE)
+        if self.kind == "svm":
+            return Svm.fit(scaler(inputs), labels, task.n_classes)
+        return Forest.fit(scaler(inputs), labels, task.n_classes, self.trees, self.seed)
+
+
+def classic_jobs(
+    prepared: Prepared, settings: Classics, folds: list[Fold], *, keeps_model: bool
+) -> list[Job]:
+    """Every group with every classifier. A group without a view of its own is computed from the signal."""
+    return [
+        Job(
+            f"{group}_{kind}",
+            fold,
+            Classic(kind, settings.trees, settings.max_train_windows, settings.seed),
+            view=group if group in prepared.views else SIGNAL,
+            steps=() if group in prepared.views else (Features(GROUPS[group]),),
+            keeps_model=keeps_model and fold.number == 0,
+        )
+        for fold in folds
+        for group in dict.fromkeys(settings.groups)
+        for kind in dict.fromkeys(settings.classifiers)
+    ]

@@ -1,0 +1,141 @@
+"""Running one job, wherever it is sent: fit, predict, and leave the outcome in the job's folder."""
+
+import os
+import threading
+import time
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from myoflow.errors import MyoflowError
+from myoflow.files import atomic, read_json, write_json
+from myoflow.models.fitted import Model
+from myoflow.signal.chain import run_steps
+from myoflow.sources import source_digest
+from myoflow.training.prepared import SIGNAL, Prepared
+from myoflow.training.task import Job, Task
+
+FORMAT_VERSION = 1
+DONE = "done"
+_ONE_AT_A_TIME = threading.Lock()  # torch's random state is global, and a Dask worker may have threads
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    folder: Path
+
+    @cached_property
+    def facts(self) -> dict[str, Any]:
+        return read_json(self.folder / "outcome.json", FORMAT_VERSION)
+
+    def predictions(self, part: str | None = None) -> pd.DataFrame:
+        predictions = pd.read_parquet(self.folder / "predictions.parquet")
+        return predictions if part is None else predictions[predictions["part"] == part]
+
+
+def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
+    prepared, rows = task.prepared, getattr(task.job.fold, part)
+    if not len(rows):
+        return []
+    where = prepared.index.iloc[rows][["subject", "session", "recording", "segment"]].reset_index(drop=True)
+    # Without an onset, or behind a shut gate, the classifier is never asked.
+    silent = task.no_onset[rows] | (model.gate.is_static(task.activity(rows)) if model.gate else False)
+    frames = []
+    for signal_ms, probabilities in task.job.learner.predict(task, model.classifier, rows).items():
+        if not np.isfinite(probabilities).all():
+            raise MyoflowError(
+                "its outputs are NaN: training diverged, or the signal holds huge values. Lower `learning_rate`."
+            )
+        predicted = np.where(
+            silent, -1 if prepared.rest is None else prepared.rest, probabilities.argmax(axis=1)
+        )
+        columns = {
+            "part": part,
+            "window": rows,
+            "start": task.starts[rows],
+            "signal_ms": signal_ms,
+            "silent": silent,
+            "truth": pd.Categorical.from_codes(task.labels[rows], prepared.classes),
+            "predicted": pd.Categorical.from_codes(predicted, prepared.classes),
+            **{
+                f"p:{name}": probabilities[:, k].astype(np.float32) for k, name in enumerate(prepared.classes)
+            },
+        }
+        frames.append(pd.concat([where, pd.DataFrame(columns)], axis=1))
+    return frames
+
+
+def _milliseconds_per_decision(task: Task, model: Model) -> float:
+    """Steps and classifier on one filtered window; the median of a few."""
+    window, times = task.prepared.take(SIGNAL, task.job.fold.train[:1]), []
+    for _ in range(5):
+        began = time.perf_counter()
+        model.classifier.probabilities(run_steps(model.chain.steps, window))
+        times.append(time.perf_counter() - began)
+    return 1000 * float(np.median(times))
+
+
+def _fit_and_store(task: Task) -> None:
+    job, began = task.job, time.monotonic()
+    if job.start_from:
+        task.chain = Model.load(job.start_from / "model").chain
+    else:
+        for step in job.steps:
+            task.add_step(step.fitted(task.batches(task.train_rows())))
+    classifier = job.learner.fit(task)
+    # After a resume, the saved epochs count too.
+    seconds = max(sum(row["seconds"] for row in task.history), time.monotonic() - began)
+    model = Model(task.chain, classifier, task.trigger, task.fit_gate() if job.gated else None)
+    predictions = pd.concat([frame for part in job.parts for frame in _predictions(task, model, part)])
+    facts = {
+        "version": FORMAT_VERSION,
+        "seconds": seconds,
+        "n_parameters": classifier.n_parameters,
+        "ms_per_decision": _milliseconds_per_decision(task, model),
+        "history": task.history,
+    }
+    with atomic(task.folder / DONE, folder=True) as draft:
+        predictions.to_parquet(draft / "predictions.parquet", index=False)
+        write_json(draft / "outcome.json", facts)
+        if job.keeps_model:
+            model.save(draft / "model")
+    (task.folder / "epoch.safetensors").unlink(missing_ok=True)
+
+
+@lru_cache(maxsize=2)
+def _prepared(folder: Path, digest: str) -> Prepared:
+    return Prepared(folder)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (brings a BLAS of its own, which must be loaded to be limited)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def run_job(
+    job: Job, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
+) -> None:
+    """`windows` is the prepared folder and its digest; `code` is the study's module and its digest."""
+    if not windows[0].is_dir() or source_digest(code[0]) != code[1]:
+        raise MyoflowError(
+            f"A worker (process {os.getpid()}) lacks {windows[0]} or runs other myoflow code. Give every worker the "
+            "same installation, and the workspace at the same path."
+        )
+    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1):
+        if (folder / DONE).is_dir():
+            return
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            _fit_and_store(Task(_prepared(*windows), job, folder, checkpoint_seconds))
+        except MyoflowError as error:
+            raise MyoflowError(
+                f"{job.variant}, subject {job.fold.subject}, fold {job.fold.number + 1}: {error}"
+            ) from None

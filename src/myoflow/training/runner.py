@@ -1,0 +1,104 @@
+"""Running a study's jobs side by side, each at most once.
+
+A job's folder is named by a digest of its settings, data, code and libraries. The folders lie outside DVC's
+outputs, so they outlive a killed stage, and none is ever taken for another's.
+"""
+
+import hashlib
+import logging
+import shutil
+from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack, suppress
+from dataclasses import fields, is_dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myoflow.errors import MyoflowError
+from myoflow.files import digest_text
+from myoflow.progress import progress
+from myoflow.sources import source_digest
+from myoflow.training.jobs import DONE, Outcome, run_job
+from myoflow.training.pools import worker_pool
+from myoflow.training.prepared import Prepared
+from myoflow.training.settings import Execution
+from myoflow.training.task import Job
+
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "torch", "torchvision", "pywavelets")
+
+
+def _identity(value: Any) -> object:
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.astype(np.float64).tobytes()).hexdigest()
+    if is_dataclass(value):
+        return type(value).__name__, [_identity(getattr(value, field.name)) for field in fields(value)]
+    if isinstance(value, Path):
+        return value.parent.name  # an earlier job's key
+    return [_identity(item) for item in value] if isinstance(value, tuple | list) else value
+
+
+def _share_done(folder: Path) -> float:
+    with suppress(OSError, ValueError):
+        return float((folder / "progress").read_text())
+    return 0.0
+
+
+class Runner(ExitStack):
+    """`module` is the one that defines the jobs. Leaving without an error deletes all other checkpoints."""
+
+    def __init__(self, prepared: Prepared, execution: Execution, checkpoints: Path, module: str) -> None:
+        super().__init__()
+        self.prepared, self.execution, self.checkpoints = prepared, execution, checkpoints.resolve()
+        self._code = (module, source_digest(module))
+        self._windows = (prepared.folder.resolve(), digest_text(prepared.facts))
+        self._shared = digest_text(
+            self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
+        )
+        self._used: set[Path] = set()
+        self._pool: Executor | None = None
+        self.push(self._forget_others)
+
+    def _forget_others(self, failure: type[BaseException] | None, *_: object) -> None:
+        for folder in set(self.checkpoints.glob("*")) - self._used if failure is None else ():
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def run(self, jobs: list[Job]) -> list[Outcome]:
+        folders = [self.checkpoints / digest_text(self._shared, _identity(job))[:24] for job in jobs]
+        self._used.update(folders)
+        pending = {
+            folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()
+        }
+        if kept := len(set(folders)) - len(pending):
+            logging.getLogger(__name__).info(
+                "%s: %d of %d jobs are already done.", self.checkpoints.name, kept, len(jobs)
+            )
+        if pending:
+            self._finish(pending)
+        return [Outcome(job, folder / DONE) for job, folder in zip(jobs, folders, strict=True)]
+
+    def _finish(self, jobs: dict[Path, Job]) -> None:
+        self._pool = self._pool or self.enter_context(worker_pool(self.execution))
+        running: dict[Future, Path] = {
+            self._pool.submit(
+                run_job, job, folder, self._windows, self._code, self.execution.checkpoint_seconds
+            ): folder
+            for folder, job in sorted(jobs.items(), key=lambda item: -item[1].cost)
+        }
+        total = sum(job.cost for job in jobs.values())
+        with progress(self.checkpoints.name, total=total) as bar:
+            while running:
+                for future in wait(running, timeout=1, return_when=FIRST_EXCEPTION).done:
+                    error = future.exception()
+                    if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+                        raise MyoflowError(
+                            "A training process was killed, most often for want of memory. Run again to resume, "
+                            "perhaps with fewer `execution.workers`."
+                        )
+                    if error:
+                        raise error
+                    del running[future]
+                left = sum(jobs[folder].cost * (1 - _share_done(folder)) for folder in running.values())
+                bar.set_postfix_str(f"{len(jobs) - len(running)}/{len(jobs)} jobs", refresh=False)
+                bar.update(max(0, total - left - 1e-9 - bar.n))

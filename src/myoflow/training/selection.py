@@ -1,0 +1,176 @@
+"""Choosing a study's recordings, and listing its windows."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from myoflow.datasets.store import Dataset, Entry
+from myoflow.errors import MyoflowError
+from myoflow.signal.chain import Chain, Filter, Step
+from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
+from myoflow.signal.windows import grid_starts, samples
+from myoflow.training.settings import Windowing
+
+SHORTEST_WINDOW = 8  # samples
+RATE_TOLERANCE = 0.02
+
+
+@dataclass
+class Selection:
+    dataset: Dataset
+    settings: Windowing
+    entries: list[Entry]
+    segments: pd.DataFrame  # the label stage's rows, with subject, session, label and each recording's offset
+    classes: list[str]
+    rate_hz: float
+    positions: tuple[int, ...]  # of the channels in use
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def window(self) -> int:
+        return samples(self.settings.window_ms, self.rate_hz)
+
+    @property
+    def hop(self) -> int:
+        return samples(self.settings.step_ms, self.rate_hz)
+
+    def chain(self, *steps: Step, filters: tuple[Filter, ...] | None = None) -> Chain:
+        """The chosen channels through `filters`, by default the settings' own, and then through `steps`."""
+        if filters is None:
+            filters = conditioning(self.rate_hz, self.settings.highpass_hz, self.settings.mains_hz)
+        fewer = len(self.positions) < len(self.entries[0].header.channels)
+        pick = (PickChannels(self.positions),) if fewer else ()
+        return Chain((*pick, HoldGaps(), *filters), self.window, self.hop, steps)
+
+
+def _chosen_entries(dataset: Dataset, settings: Windowing, notes: list[str]) -> list[Entry]:
+    entries = [entry for entry in dataset.entries if entry.segments and not entry.duplicate_of]
+    if n_copies := sum(bool(entry.duplicate_of) for entry in dataset.entries):
+        notes.append(f"{n_copies} duplicate recordings are left out, so that no copy is on both sides.")
+    everyone = list(dict.fromkeys(entry.header.subject for entry in entries))
+    subjects = settings.subjects if isinstance(settings.subjects, list) else everyone[: settings.subjects]
+    if unknown := [subject for subject in subjects if subject not in everyone]:
+        raise MyoflowError(f"`subjects` names {unknown[0]!r}. Allowed: {', '.join(everyone)}.")
+    if len(subjects) < len(everyone):
+        notes.append(f"{len(subjects)} of the {len(everyone)} subjects are used.")
+    sessions = {
+        subject: list(dict.fromkeys(e.header.session for e in entries if e.header.subject == subject))
+        for subject in subjects
+    }
+    if settings.sessions and any(len(own) > settings.sessions for own in sessions.values()):
+        notes.append(f"Only each subject's first {settings.sessions} recording session(s) are used.")
+    return [e for e in entries if e.header.session in sessions.get(e.header.subject, [])[: settings.sessions]]
+
+
+def _common_rate(entries: list[Entry]) -> float:
+    first = entries[0].header
+    rate_hz = Counter(entry.header.rate_hz for entry in entries).most_common(1)[0][0]
+    for header in (entry.header for entry in entries):
+        if len(header.channels) != len(first.channels):
+            raise MyoflowError(
+                f"{header.name} has {len(header.channels)} channels and {first.name} has {len(first.channels)}. "
+                "Choose the same ones in all with the dataset's `channels`."
+            )
+        if abs(header.rate_hz / rate_hz - 1) > RATE_TOLERANCE:
+            raise MyoflowError(
+                f"{header.name} is at {header.rate_hz:g} Hz and others at {rate_hz:g} Hz. Set the dataset's `resample_hz`."
+            )
+        if header.unit != first.unit and "unknown" not in (header.unit, first.unit):
+            raise MyoflowError(
+                f"{header.name} is in {header.unit} and {first.name} in {first.unit}. Export them alike."
+            )
+    return rate_hz
+
+
+def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Selection:
+    notes: list[str] = []
+    entries = _chosen_entries(dataset, settings, notes)
+    headers, rate_hz = [entry.header for entry in entries], _common_rate(entries)
+    recordings = pd.DataFrame(
+        {
+            "recording": [header.name for header in headers],
+            "subject": [header.subject for header in headers],
+            "session": [header.session for header in headers],
+            "origin": np.cumsum([0, *(entry.n_samples for entry in entries[:-1])]),
+        }
+    )
+    segments = recordings.merge(motion.rename_axis("segment").reset_index(), on="recording")
+    classes = [name for name in dataset.classes if name in set(segments["gesture"])]
+    if len(classes) < 2:
+        raise MyoflowError(
+            f"there is only the gesture {classes[0]!r}, and two are needed. Check the dataset's labels."
+        )
+    segments["label"] = pd.Index(classes).get_indexer(segments["gesture"])
+    if n_still := int((segments["status"] == "no_onset").sum()):
+        notes.append(
+            f"The label stage found no onset in {n_still} of {len(segments)} trials; they are kept whole."
+        )
+    n_channels = len(headers[0].channels)
+    positions = evenly_spaced(n_channels, headers[0].grid, settings.channels or n_channels)
+    if len(positions) < n_channels:
+        notes.append(f"{len(positions)} evenly spaced channels of {n_channels} are used.")
+    selection = Selection(dataset, settings, entries, segments, classes, rate_hz, positions, notes)
+    if selection.window < SHORTEST_WINDOW:
+        raise MyoflowError(
+            f"{settings.window_ms:g} ms at {rate_hz:g} Hz is {selection.window} samples, and a window needs "
+            f"{SHORTEST_WINDOW}. Raise `window_ms`, or record at a higher rate."
+        )
+    return selection
+
+
+def index_of(selection: Selection, starts: list[np.ndarray]) -> pd.DataFrame:
+    """The window index, from each segment's window starts: its segment's row, with `start` the window's."""
+    segments, counts = selection.segments, np.array([len(some) for some in starts])
+    has_windows = pd.Series(counts).groupby(segments["gesture"]).sum() > 0
+    if not has_windows.all():
+        gesture = has_windows.idxmin()
+        longest = (segments["stop"] - segments["start"])[segments["gesture"] == gesture].max()
+        raise MyoflowError(
+            f"its window of {selection.settings.window_ms:g} ms is longer than the trials of {gesture!r} "
+            f"({1000 * longest / selection.rate_hz:.0f} ms at most). Lower `window_ms`."
+        )
+    if n_short := int((counts == 0).sum()):
+        selection.notes.append(
+            f"{n_short} of {len(counts)} segments are shorter than a window and give none."
+        )
+    index = (
+        segments.loc[segments.index.repeat(counts)].drop(columns=["gesture", "status"]).reset_index(drop=True)
+    )
+    for name in ("subject", "session", "recording"):
+        index[name] = pd.Categorical(index[name], index[name].unique())
+    return index.assign(start=np.concatenate(starts))
+
+
+def sliding_windows(selection: Selection) -> pd.DataFrame:
+    """Windows inside each segment: by default only where the gesture is formed."""
+    window, hop, starts = selection.window, selection.hop, []
+    for start, stop, steady, offset in selection.segments[["start", "stop", "steady", "offset"]].to_numpy():
+        anywhere = grid_starts(start, stop, window, hop)
+        if not len(anywhere) and stop - start >= window:
+            anywhere = np.array([start])
+        formed = anywhere[(anywhere >= steady) & (anywhere + window <= offset)]
+        if not len(formed):  # the motion is briefer than a window, so take the window nearest its middle
+            formed = anywhere[np.argsort(np.abs(2 * anywhere + window - steady - offset), kind="stable")[:1]]
+        starts.append(formed if selection.settings.skip_lag else anywhere)
+    return index_of(selection, starts)
+
+
+def trials(selection: Selection, length: int) -> pd.DataFrame:
+    """One row per rest-gesture-rest trial, or per `length` samples of a held gesture. `stop` ends each."""
+    segments = selection.segments[["start", "stop", "steady"]].to_numpy()
+    if selection.dataset.kind == "trials":
+        return index_of(
+            selection,
+            [np.array([start] * int(stop - start >= selection.window), int) for start, stop, _ in segments],
+        )
+    stride = max(length, selection.hop)
+    selection.notes.append(
+        "These gestures are held, so they have no onset from rest. Each hold is cut into trials after its lag, "
+        "and a trial's first sample stands for the onset."
+    )
+    index = index_of(
+        selection, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments]
+    )
+    return index.assign(stop=index["start"] + length)

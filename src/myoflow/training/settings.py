@@ -1,0 +1,51 @@
+"""Settings that every study's `features` and `training` blocks build on."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt
+
+from myoflow.options import Settings
+
+AtLeastTwo = Annotated[int, Field(ge=2)]
+FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar"]
+ProtocolName = Literal["held_out_repetitions", "later_session", "new_subject"]
+
+
+class Windowing(Settings):
+    subjects: Annotated[StrictInt, Field(gt=0)] | Annotated[list[str], Field(min_length=1)] | None
+    channels: PositiveInt | None
+    highpass_hz: PositiveFloat | None
+    mains_hz: list[PositiveFloat]
+    window_ms: PositiveFloat
+    step_ms: PositiveFloat
+    folds: AtLeastTwo
+    folds_run: PositiveInt | None
+    sessions: PositiveInt | None = None
+    skip_lag: bool = True
+
+
+class Recipe(Settings):
+    epochs: PositiveInt
+    batch_size: AtLeastTwo
+    learning_rate: PositiveFloat
+    schedule: Literal["constant", "plateau", "one_cycle"]
+    max_train_windows: AtLeastTwo | None = None
+    weight_decay: NonNegativeFloat = 0.0
+    label_smoothing: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    clip_norm: PositiveFloat | None = None
+    mixed_precision: bool = False
+    seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+
+
+class Classics(Settings):
+    groups: Annotated[list[FeatureGroup], Field(min_length=1)]
+    classifiers: Annotated[list[Literal["lda", "svm", "forest"]], Field(min_length=1)]
+    trees: PositiveInt
+    max_train_windows: AtLeastTwo | None
+    seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+
+
+class Execution(Settings):
+    workers: PositiveInt | None
+    scheduler: str | None
+    checkpoint_seconds: NonNegativeFloat
