@@ -1,0 +1,1 @@
+"""Bundles, sources, sinks and the web page."""

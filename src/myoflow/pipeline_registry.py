@@ -1,0 +1,20 @@
+"""Kedro's list of pipelines: one per study, the scoreboard, and all studies as the default."""
+
+from pathlib import Path
+
+from kedro.pipeline import Pipeline
+
+from myoflow.pipelines.graph import scoreboard_nodes, studies_pipeline
+from myoflow.pipelines.params import datasets_by_study
+from myoflow.pipelines.session import Hooks, load_or_stop
+
+
+def register_pipelines() -> dict[str, Pipeline]:
+    params = Hooks.active_params or load_or_stop(Path.cwd())
+    dataset_of, own = datasets_by_study(params), params["datasets"]
+    registered = {"__default__": studies_pipeline(dataset_of, own)}
+    for name, dataset in dataset_of.items():
+        registered[name] = studies_pipeline({name: dataset}, {dataset} & set(own))
+    if "scoreboard" in params and "robust" in params:
+        registered["scoreboard"] = Pipeline(scoreboard_nodes())
+    return registered

@@ -1,0 +1,1 @@
+"""Kedro and DVC wiring: the shared stages, and one folder per study."""

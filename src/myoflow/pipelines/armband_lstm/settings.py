@@ -1,0 +1,41 @@
+from typing import Annotated, Literal
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Recipe, Windowing
+
+Share = Annotated[float, Field(ge=0, le=1)]
+# The paper's six models, as (LSTM units, width of the dense layers around it).
+MODELS = {
+    "model1": (8, 0),
+    "model2": (16, 0),
+    "model3": (32, 0),
+    "model4": (16, 8),
+    "model5": (16, 16),
+    "model6": (16, 32),
+}
+MAIN = "model6"
+
+
+class Features(Windowing):
+    smoothing_ms: PositiveFloat
+    further_sessions: NonNegativeInt
+
+
+class Training(Recipe):
+    scaling: Literal["training", "training_channel", "window"]
+    further_epochs: PositiveInt
+    candidate_score: Share
+    candidate_gap: Share
+    final_score: Share
+
+
+class Study(StudySettings):
+    title = "A small LSTM on four envelopes"
+    citation = "Toro-Ossaba et al. (2022)"
+    paper_dataset = "toro_armband"
+    paper_data_name = "the paper's armband data"
+
+    features: Features
+    training: Training

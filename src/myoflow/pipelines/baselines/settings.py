@@ -1,0 +1,30 @@
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Classics, ProtocolName, Windowing
+
+
+class Features(Windowing):
+    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+
+
+class Training(Classics):
+    main: str
+
+    @model_validator(mode="after")
+    def _main_is_trained(self) -> Self:
+        variants = [f"{group}_{classifier}" for group in self.groups for classifier in self.classifiers]
+        if self.main not in variants:
+            raise ValueError(f"main is {self.main!r}. Allowed: {', '.join(variants)}")
+        return self
+
+
+class Study(StudySettings):
+    title = "Classic features and classifiers"
+    citation = "Hudgins et al. (1993), Phinyomark et al. (2018), Al-Timemy et al. (2016)"
+    compared = False
+
+    features: Features
+    training: Training

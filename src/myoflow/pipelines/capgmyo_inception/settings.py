@@ -1,0 +1,29 @@
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Recipe, Windowing
+
+
+class Training(Recipe):
+    pca: Literal["per_trial", "train_fold"]
+    variance: Annotated[float, Field(gt=0, le=1)]
+    image_px: Annotated[int, Field(ge=75, le=1024)]
+    wavelet_bandwidth: PositiveFloat
+    wavelet_centre: PositiveFloat
+    lowest_hz: PositiveFloat
+    highest_hz: PositiveFloat
+    weights: str
+    plain_depths: list[Annotated[int, Field(ge=1, le=6)]]
+    plain_epochs: PositiveInt
+
+
+class Study(StudySettings):
+    title = "PCA, scalograms and Inception v3"
+    citation = "Akter, Pramanik and Hamid (2023)"
+    paper_dataset = "capgmyo_dba"
+    paper_data_name = "CapgMyo"
+
+    features: Windowing
+    training: Training

@@ -1,0 +1,152 @@
+"""Table 4 and Figures 6, 8 and 9 of Hua et al. (2021), with the effect of voting, transfer and decoding."""
+
+import numpy as np
+import pandas as pd
+
+from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
+from myoflow.evaluation.metrics import edit_distance, recall_by_class, subject_accuracy
+from myoflow.reporting import figures
+from myoflow.reporting.evidence import Evidence, Findings, percent_by_subject
+from myoflow.reporting.page import Figure, Table
+from myoflow.signal.windows import samples
+
+
+def _voted(predictions: pd.DataFrame, length: int) -> pd.DataFrame:
+    codes = predictions["predicted"].cat.codes.to_numpy().copy()
+    for rows in predictions.groupby(["fold", "recording"], observed=True).indices.values():
+        codes[rows] = list(map(MajorityVote[int](length), codes[rows].tolist()))
+    return predictions.assign(predicted=pd.Categorical.from_codes(codes, dtype=predictions["truth"].dtype))
+
+
+def _percent(predictions: pd.DataFrame) -> float:
+    return 100 * float(subject_accuracy(predictions).mean())
+
+
+def _table4(evidence: Evidence, voted: dict[str, pd.DataFrame]) -> Table:
+    table = percent_by_subject(
+        {"without denoising (%)": voted["transfer_no_denoising"], "with denoising (%)": voted["transfer"]}
+    )
+    table.loc["mean"], table.loc["published mean"] = table.mean(), (88.37, 90.7)
+    return Table("table4", evidence.title("Table 4, denoising"), table.reset_index())
+
+
+def _sequences(evidence: Evidence, main: pd.DataFrame) -> Table:
+    prepared, decoding, rest = evidence.prepared, evidence.settings.decoding, evidence.dataset.rest
+    shortest = -(-samples(decoding.shortest_action_ms, prepared.rate_hz) // prepared.views["signal"].hop)
+    cued = {name: primitives(rows, 1, rest) for name, rows in evidence.motion.groupby("recording")["gesture"]}
+    dictionary = decoding.composites or {" > ".join(order): order for order in cued.values()}
+    rows = []
+    for (_, recording), decisions in main.groupby(["fold", "recording"], observed=True):
+        truth = primitives(evidence.motion["gesture"][decisions["segment"].unique()], 1, rest)
+        decoded = primitives(decisions["predicted"], shortest, rest)
+        match = nearest_composite(decoded, dictionary)
+        right = match is not None and list(dictionary[match]) == truth
+        rows.append(
+            (
+                recording,
+                " > ".join(truth),
+                " > ".join(decoded),
+                edit_distance(truth, decoded),
+                match,
+                "yes" if right else "no",
+            )
+        )
+    table = pd.DataFrame(
+        rows, columns=["recording", "cued", "decoded", "edit distance", "nearest composite", "right"]
+    )
+    note = f"Each decoded sequence is matched to the nearest of {len(dictionary)} composite action(s); a tie matches none."
+    return Table("sequences", "Decoded sequences", table, note)
+
+
+def _search_table(evidence: Evidence) -> list[Table]:
+    rows = []
+    for job in evidence.results.jobs.query("role == 'study'").itertuples():
+        if "trial" in job.info:
+            validation = evidence.results.predictions(part="validation", variant=job.variant, fold=job.fold)
+            rows.append({"fold": job.fold + 1, **job.info, "validation accuracy (%)": _percent(validation)})
+    return (
+        [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")]
+        if rows
+        else []
+    )
+
+
+def _signal_figures(evidence: Evidence) -> list[Figure]:
+    prepared, row = evidence.prepared, evidence.example
+    window = prepared.take("denoised", np.array([row.name]))[0]
+    channel, hamming = int(window.std(axis=1).argmax()), np.hamming(window.shape[1])
+    framing = {
+        "one window": window[channel],
+        "Hamming window": hamming,
+        "their product": window[channel] * hamming,
+    }
+    first = row["origin"] + row["start"]
+    plain, denoised = (
+        prepared.array(view)[first : first + 5 * window.shape[1], channel] for view in ("signal", "denoised")
+    )
+    denoising = {
+        "drift and mains removed": plain,
+        "denoised": denoised,
+        "what denoising removed": plain - denoised,
+    }
+    return [
+        Figure("window", "Framing", figures.traces(framing, prepared.rate_hz)),
+        Figure("denoising", "Wavelet denoising", figures.traces(denoising, prepared.rate_hz)),
+    ]
+
+
+def findings(evidence: Evidence) -> Findings:
+    index, vote = evidence.prepared.index, evidence.settings.decoding.vote
+    names = ("single", "no_transfer", "transfer", "transfer_no_denoising")
+    plain = {variant: evidence.results.predictions(variant=variant) for variant in names}
+    voted = {variant: _voted(frame, vote) for variant, frame in plain.items()}
+    main = voted["transfer"]
+    steady = voted["single"][index["is_steady"].to_numpy()[voted["single"]["window"]]]
+    actions = 100 * pd.DataFrame(
+        {"single (%)": recall_by_class(steady), "composite (%)": recall_by_class(main)}
+    )
+    actions = actions.set_axis(actions.index.astype(str)).rename_axis("action")
+    overall = pd.DataFrame(
+        [(_percent(steady), _percent(main)), (np.nan, 92.0)], ["all actions", "published"], actions.columns
+    )
+    voting = pd.DataFrame(
+        [(v, _percent(plain[v]), _percent(voted[v])) for v in names[:3]],
+        columns=["training", "without voting (%)", "with voting (%)"],
+    )
+    cues = pd.Categorical.from_codes(index["cue"].to_numpy()[main["window"]], dtype=main["truth"].dtype)
+    against_cues, sequences = _percent(main.assign(truth=cues)), _sequences(evidence, main)
+    gate = (
+        f"The gate called {main['silent'].mean():.0%} of the windows rest."
+        if evidence.prepared.rest is not None
+        else "There is no rest class, so no gate."
+    )
+    return Findings(
+        "held_out_repetitions",
+        lambda predictions: _voted(predictions, vote),
+        tables=[
+            Table(
+                "actions",
+                evidence.title("Single against composite actions"),
+                pd.concat([actions, overall]).rename_axis("action").reset_index(),
+                "Single: the model of steady actions, on steady windows. Composite: the transferred model, on whole sequences.",
+            ),
+            _table4(evidence, voted),
+            Table("voting_and_transfer", "Voting and transfer, on whole sequences", voting),
+            sequences,
+            *_search_table(evidence),
+        ],
+        figures=[
+            Figure(
+                "actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)
+            ),
+            *_signal_figures(evidence),
+        ],
+        notes=[
+            f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the baseline's. {gate}",
+            f"The truth changes when the detector sees the muscles follow a cue. Against the cues themselves, accuracy is {against_cues:.1f}%.",
+        ],
+        metrics={
+            "accuracy_against_cues": against_cues / 100,
+            "edit_distance": float(sequences.frame["edit distance"].mean()),
+        },
+    )

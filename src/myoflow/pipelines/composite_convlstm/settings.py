@@ -1,0 +1,49 @@
+from typing import Annotated
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
+
+from myoflow.options import Settings
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Recipe, Windowing
+
+
+class Features(Windowing):
+    wavelet: str
+    levels: PositiveInt
+
+    @field_validator("wavelet")
+    @classmethod
+    def _is_discrete(cls, name: str) -> str:
+        import pywt
+
+        if name not in pywt.wavelist(kind="discrete"):
+            raise ValueError(f"got {name!r}. Allowed: a discrete wavelet of PyWavelets, such as sym10 or db4")
+        return name
+
+
+class Training(Recipe):
+    images: PositiveInt
+    bands: Annotated[int, Field(ge=4)]
+    frames: Annotated[int, Field(ge=4)]
+    convlstm: Annotated[list[PositiveInt], Field(min_length=1)]
+    dense: PositiveInt
+    dropout: Annotated[float, Field(ge=0, lt=1)]
+    transfer_epochs: PositiveInt
+    search_trials: NonNegativeInt
+    search_epochs: PositiveInt
+
+
+class Decoding(Settings):
+    vote: PositiveInt
+    shortest_action_ms: PositiveFloat
+    composites: dict[str, list[str]]
+
+
+class Study(StudySettings):
+    title = "Composite actions with a 3-D CNN and ConvLSTM"
+    citation = "Hua, Xiao, Wang, Liu and Ning (2021)"
+    paper_data_name = "the paper's composite actions"
+
+    features: Features
+    training: Training
+    decoding: Decoding

@@ -1,0 +1,111 @@
+"""Search the settings on validation data, train on steady actions, then transfer to whole sequences."""
+
+from dataclasses import replace
+from typing import Any
+
+from myoflow.evaluation.splits import Fold
+from myoflow.pipelines.composite_convlstm.settings import Training
+from myoflow.signal.scaling import Standardise
+from myoflow.signal.spectrograms import SpectrogramSequence
+from myoflow.training.jobs import Outcome
+from myoflow.training.networks import Network
+from myoflow.training.prepared import SIGNAL
+from myoflow.training.runner import Runner
+from myoflow.training.task import Job
+
+_TRIALS_AT_ONCE = 2  # fixed, so that the search does not depend on the number of workers
+_TRANSFER_RATE = 0.3  # of the learning rate
+
+
+def main_variant(settings: Training) -> str:
+    return "transfer"
+
+
+def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", **more: Any) -> Job:
+    options = {
+        "image": (settings.bands, settings.frames),
+        "widths": settings.convlstm,
+        "dense": settings.dense,
+        "dropout": settings.dropout,
+    }
+    network = Network("myoflow.models.convlstm:ConvLstm", settings, options)
+    steps = (SpectrogramSequence(settings.images, settings.bands, settings.frames), Standardise())
+    return Job(variant, fold, network, view, steps, gated=True, cost=settings.epochs, **more)
+
+
+def _steady(runner: Runner, fold: Fold) -> Fold:
+    is_steady = runner.prepared.index["is_steady"].to_numpy()
+    return replace(fold, train=fold.train[is_steady[fold.train]])
+
+
+def _search(runner: Runner, settings: Training, fold: Fold) -> tuple[Training, list[Outcome]]:
+    """The settings that do best on the fold's validation part. The configured ones are the first trial."""
+    import optuna
+
+    if not settings.search_trials:
+        return settings, []
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    search = optuna.create_study(
+        direction="maximize", sampler=optuna.samplers.TPESampler(n_startup_trials=2, seed=settings.seed)
+    )
+    search.enqueue_trial({"learning_rate": settings.learning_rate, "dropout": settings.dropout})
+    space = {
+        "learning_rate": optuna.distributions.FloatDistribution(
+            settings.learning_rate / 4, settings.learning_rate * 4, log=True
+        ),
+        "dropout": optuna.distributions.FloatDistribution(0, max(0.5, settings.dropout)),
+    }
+    outcomes: list[Outcome] = []
+    while (left := settings.search_trials - len(outcomes)) > 0:
+        trials = [search.ask(dict(space)) for _ in range(min(left, _TRIALS_AT_ONCE))]
+        jobs = [
+            _job(
+                f"trial{trial.number + 1}",
+                _steady(runner, fold),
+                settings.model_copy(update={**trial.params, "epochs": settings.search_epochs}),
+                parts=("validation",),
+                keeps_model=False,
+                info={"trial": trial.number + 1, **trial.params},
+            )
+            for trial in trials
+        ]
+        for trial, outcome in zip(trials, runner.run(jobs), strict=True):
+            predictions = outcome.predictions()
+            search.tell(trial, float((predictions["truth"] == predictions["predicted"]).mean()))
+            outcomes.append(outcome)
+    return settings.model_copy(update=search.best_params), outcomes
+
+
+def _fit(runner: Runner, settings: Training, folds: list[Fold], *, ablations: bool) -> list[Outcome]:
+    # One search serves a fold number of all subjects. It sees the first subject's training and validation only.
+    best: dict[tuple[str, int], Training] = {}
+    outcomes, jobs, transfers = [], [], []
+    views = {"": "denoised", "_no_denoising": SIGNAL} if ablations else {"": "denoised"}
+    for fold in folds:
+        key = (fold.protocol, fold.number)
+        if key not in best:
+            best[key], trials = _search(runner, settings, fold) if len(fold.validation) else (settings, [])
+            outcomes += trials
+        tuning = best[key].model_copy(
+            update={
+                "epochs": settings.transfer_epochs,
+                "learning_rate": _TRANSFER_RATE * best[key].learning_rate,
+            }
+        )
+        jobs += [
+            _job(f"single{suffix}", _steady(runner, fold), best[key], view) for suffix, view in views.items()
+        ]
+        transfers += [_job(f"transfer{suffix}", fold, tuning, view) for suffix, view in views.items()]
+    singles = runner.run(jobs)
+    jobs = [replace(job, start_from=single.folder) for job, single in zip(transfers, singles, strict=True)]
+    if ablations:
+        jobs += [_job("no_transfer", fold, best[fold.protocol, fold.number]) for fold in folds]
+    return outcomes + singles + runner.run(jobs)
+
+
+def fit(runner: Runner, settings: Training) -> list[Outcome]:
+    return _fit(runner, settings, runner.prepared.folds, ablations=True)
+
+
+def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
+    return _fit(runner, settings, folds, ablations=False)

@@ -1,0 +1,38 @@
+from typing import Annotated, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from myoflow.datasets.labelling import Detector
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Recipe, Windowing
+
+
+class Features(Windowing):
+    detector: Detector
+    held_trial_ms: PositiveFloat
+
+    @model_validator(mode="after")
+    def _decision_is_inside_the_trial(self) -> Self:
+        if self.window_ms > self.held_trial_ms:
+            raise ValueError(
+                f"window_ms is {self.window_ms:g}. Allowed: up to held_trial_ms, {self.held_trial_ms:g}"
+            )
+        return self
+
+
+class Training(Recipe):
+    sequence_ms: PositiveFloat
+    lead_in_ms: NonNegativeFloat
+    onset_jitter_ms: NonNegativeFloat
+    gain_jitter: NonNegativeFloat
+    horizons_ms: Annotated[list[PositiveFloat], Field(min_length=1)]
+
+
+class Study(StudySettings):
+    title = "Predicting a gesture from its first moments with a GRU"
+    citation = "Zhang, He and Yang (2020)"
+    paper_dataset = "zhang_myo"
+    paper_data_name = "the paper's Myo data"
+
+    features: Features
+    training: Training

@@ -1,0 +1,93 @@
+"""The GRU learns every step's label, from sequences that begin with zeros as its test sequences do."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from myoflow.evaluation.splits import Fold
+from myoflow.models.fitted import softmax
+from myoflow.pipelines.myo_gru.settings import Training
+from myoflow.signal.scaling import Standardise, ZeroLeadIn
+from myoflow.signal.windows import samples
+from myoflow.training.jobs import Outcome
+from myoflow.training.networks import Network
+from myoflow.training.runner import Runner
+from myoflow.training.task import Job, Task
+
+if TYPE_CHECKING:
+    from myoflow.training.loop import Examples
+
+_TRIALS_AT_ONCE = 256
+
+
+@dataclass(frozen=True, kw_only=True)
+class StepwiseNetwork(Network):
+    """Lengths are in samples."""
+
+    length: int
+    lead_in: int
+    onset_jitter: int
+    gain_jitter: float
+    horizons: tuple[int, ...]
+
+    def examples(self, task: Task) -> "Examples":
+        from myoflow.training.loop import IGNORED, Examples
+
+        rows, jitter = task.train_rows(self.recipe.max_train_windows), self.onset_jitter
+        rest = task.n_classes if task.prepared.rest is None else task.prepared.rest
+        length = min(self.length, int((task.stops - task.starts)[rows].max()))
+        wide = task.transform(task.windows(rows, -jitter, length + 2 * jitter))[..., self.lead_in :]
+        times = task.starts[rows, None] - jitter + np.arange(wide.shape[2])
+        labels = np.where(times < task.offsets[rows, None], task.labels[rows, None], rest)
+        labels[times >= task.stops[rows, None]] = IGNORED
+
+        def draw(positions: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+            steps = random.integers(2 * jitter + 1, size=(len(positions), 1)) + np.arange(length)
+            gains = np.exp(
+                self.gain_jitter * random.standard_normal((len(positions), wide.shape[1], 1), np.float32)
+            )
+            inputs = ZeroLeadIn(self.lead_in)(gains * np.take_along_axis(wide[positions], steps[:, None], 2))
+            lead_in = np.full((len(positions), self.lead_in), rest)
+            return inputs, np.hstack([lead_in, np.take_along_axis(labels[positions], steps, 1)])
+
+        return Examples(len(rows), draw)
+
+    def predict(self, task: Task, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
+        """A step's output depends on no later sample, so one pass gives the decision at every horizon."""
+        horizons = sorted({*self.horizons, task.chain.window})
+        parts = np.split(rows, range(_TRIALS_AT_ONCE, len(rows), _TRIALS_AT_ONCE))
+        scores = np.concatenate(
+            [classifier.outputs(task.transform(task.windows(p, length=horizons[-1]))) for p in parts]
+        )
+        return {
+            1000 * m / task.prepared.rate_hz: softmax(scores[:, self.lead_in + m - 1, : task.n_classes])
+            for m in horizons
+        }
+
+
+def main_variant(settings: Training) -> str:
+    return "gru"
+
+
+def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
+    rate_hz = runner.prepared.rate_hz
+    lead_in = round(settings.lead_in_ms * rate_hz / 1000)
+    network = StepwiseNetwork(
+        "myoflow.models.gru:StackedGru",
+        settings,
+        {"adds_rest": runner.prepared.rest is None},
+        length=samples(settings.sequence_ms, rate_hz),
+        lead_in=lead_in,
+        onset_jitter=round(settings.onset_jitter_ms * rate_hz / 1000),
+        gain_jitter=settings.gain_jitter,
+        horizons=tuple(samples(ms, rate_hz) for ms in settings.horizons_ms),
+    )
+    steps = (Standardise(axes=(0, 2)), ZeroLeadIn(lead_in))
+    return runner.run(
+        [Job("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds]
+    )
+
+
+def fit(runner: Runner, settings: Training) -> list[Outcome]:
+    return fit_main(runner, settings, runner.prepared.folds)

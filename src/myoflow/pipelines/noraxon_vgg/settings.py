@@ -1,0 +1,32 @@
+from typing import Annotated, Self
+
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import Recipe, Windowing
+
+
+class Features(Windowing):
+    band_hz: tuple[PositiveFloat, PositiveFloat]
+
+
+class Training(Recipe):
+    kernels: list[Annotated[int, Field(ge=2, le=7)]]
+    main_kernel: int
+    dense: tuple[PositiveInt, PositiveInt]
+    scale_percentile: Annotated[float, Field(ge=50, le=100)]
+
+    @model_validator(mode="after")
+    def _main_is_trained(self) -> Self:
+        if self.main_kernel not in self.kernels:
+            raise ValueError(f"main_kernel is {self.main_kernel}. Allowed: one of kernels, {self.kernels}")
+        return self
+
+
+class Study(StudySettings):
+    title = "A narrow VGG16 on raw windows"
+    citation = "Liu, Zhang, Qian, Wang and Kang"
+    paper_data_name = "the paper's Noraxon data"
+
+    features: Features
+    training: Training

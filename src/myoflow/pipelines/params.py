@@ -1,0 +1,122 @@
+"""Reading and validating params.yaml, the only copy of every setting."""
+
+import re
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pydantic import create_model
+
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.labelling import Labelling
+from myoflow.datasets.public import ORIGINS
+from myoflow.errors import MyoflowError
+from myoflow.files import check_version
+from myoflow.options import Settings, validated
+from myoflow.pipelines.scoreboard.settings import Scoreboard
+from myoflow.pipelines.study_settings import PROFILES, StudySettings
+from myoflow.training.settings import Classics, Execution
+
+FORMAT_VERSION = 1
+FILE = "params.yaml"
+_DATASET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}")
+
+
+@cache
+def studies() -> dict[str, type[StudySettings]]:
+    """Every folder here whose settings module has a `Study`."""
+    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/settings.py"))
+    modules = {name: import_module(f"myoflow.pipelines.{name}.settings") for name in folders}
+    return {name: module.Study for name, module in modules.items() if hasattr(module, "Study")}
+
+
+class _Shared(Settings):
+    version: int
+    datasets: dict[str, Declaration]
+    labelling: Labelling
+    comparison: Classics
+    execution: Execution
+    scoreboard: Scoreboard | None = None
+
+
+def read_raw(path: Path) -> dict[str, Any]:
+    """YAML 1.2 in UTF-8, exactly as DVC reads the same file."""
+    from ruamel.yaml import YAML, YAMLError
+
+    try:
+        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        raise MyoflowError(
+            f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one."
+        ) from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise MyoflowError(
+            f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too."
+        ) from None
+    except (YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise MyoflowError(
+            f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem[:200]}. Mend the YAML there."
+        ) from None
+    if not isinstance(raw, dict):
+        raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
+    return raw
+
+
+def _merged(base: Any, changes: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(changes, dict)):
+        return changes
+    return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
+
+
+def _for_profile(value: Any, profile: str, place: str) -> Any:
+    """Any value may be given per profile, as {quick: ..., full: ..., paper: ...}."""
+    if not isinstance(value, dict):
+        return value
+    if not set(value) & set(PROFILES):
+        return {key: _for_profile(item, profile, f"{place}.{key}") for key, item in value.items()}
+    if set(value) - set(PROFILES) or profile not in value:
+        raise MyoflowError(
+            f"{FILE}: {place}: got values for {list(value)}. Give one for each of {', '.join(PROFILES)}."
+        )
+    return value[profile]
+
+
+def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Validated settings by top-level key. A study without a block is left out."""
+    raw = dict(_merged(raw, overrides or {}))
+    check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
+    for name in studies():
+        if isinstance(block := raw.get(name), dict):
+            raw[name] = _for_profile(
+                block, block["profile"] if block.get("profile") in PROFILES else "quick", name
+            )
+    blocks: dict[str, Any] = {name: (kind | None, None) for name, kind in studies().items()}
+    params = {
+        key: value
+        for key, value in validated(create_model("Params", __base__=_Shared, **blocks), raw, FILE)
+        if value is not None
+    }
+    for name in params["datasets"]:
+        if name in ORIGINS or not _DATASET_NAME.fullmatch(name):
+            raise MyoflowError(
+                f"{FILE}: datasets: got the name {name!r}. Use letters, digits, _ and -, and no public dataset's name."
+            )
+    known = [*ORIGINS, *params["datasets"]]
+    for name, dataset in datasets_by_study(params).items():
+        if dataset not in known:
+            raise MyoflowError(
+                f"{FILE}: {name}.dataset: got {dataset!r}. Allowed: {', '.join(known)}, or one declared under `datasets`."
+            )
+    return params
+
+
+def datasets_by_study(params: dict[str, Any]) -> dict[str, str]:
+    return {name: params[name].dataset for name in studies() if name in params}
+
+
+def load(root: Path, overrides: dict[str, Any] | None = None) -> dict[str, Any]:
+    return resolve(read_raw(root / FILE), overrides)

@@ -1,0 +1,5 @@
+"""The common report, with a table over the protocols."""
+
+from myoflow.reporting.protocols import across_protocols as findings
+
+__all__ = ["findings"]

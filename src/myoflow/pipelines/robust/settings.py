@@ -1,0 +1,32 @@
+from typing import Annotated
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+from myoflow.datasets.labelling import Detector
+from myoflow.pipelines.study_settings import StudySettings
+from myoflow.training.settings import ProtocolName, Recipe, Windowing
+
+
+class Features(Windowing):
+    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+    after_onset: bool
+    detector: Detector
+
+
+class Training(Recipe):
+    delays: Annotated[int, Field(ge=0, le=4)]
+    turns: NonNegativeInt
+    turn_penalty: NonNegativeFloat
+    shrinkage: Annotated[float, Field(gt=0, le=1)]
+    temperature: PositiveFloat
+    hidden: PositiveInt
+    effort_jitter: NonNegativeFloat
+    gain_jitter: NonNegativeFloat
+
+
+class Study(StudySettings):
+    title = "Robust: log-covariance, with the band's position as an unknown"
+    citation = "myoflow's own method"
+
+    features: Features
+    training: Training

@@ -1,0 +1,103 @@
+"""An LDA and a small network, which both learn each gesture at each position of the band.
+
+Keeping the positions apart, and summing over them only when deciding, tolerates a turned band without
+blurring the gestures of one that has not moved.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myoflow.evaluation.splits import Fold
+from myoflow.models.classic import Lda
+from myoflow.models.ensembles import Blend, Perceptron
+from myoflow.pipelines.robust.settings import Training
+from myoflow.signal.covariance import LogCovariance, regained, rotated
+from myoflow.signal.scaling import Standardise
+from myoflow.training.jobs import Outcome
+from myoflow.training.networks import Network
+from myoflow.training.runner import Runner
+from myoflow.training.task import Job, Learner, Task
+
+_WINDOWS_AT_ONCE = 512
+_FEWEST_IN_A_RING = 4
+_FEWEST_STEPS = 600  # a short recording gets more epochs
+
+
+@dataclass(frozen=True)
+class Robust(Learner):
+    settings: Training
+
+    def _features(self, task: Task, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The training windows at every turn: as they are, then jittered; and their labels, turn by turn."""
+        settings, random = self.settings, np.random.default_rng(self.settings.seed)
+        rows, shifts = task.train_examples(settings.max_train_windows)
+        plain, jittered = [], []
+        for turn in turns:
+            for first in range(0, len(rows), _WINDOWS_AT_ONCE):
+                some = slice(first, first + _WINDOWS_AT_ONCE)
+                windows = np.roll(task.windows(rows[some], shifts[some]), turn, axis=1)
+                plain.append(task.transform(windows))
+                if len(turns) > 1:
+                    windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
+                jittered.append(
+                    task.transform(regained(windows, random, settings.effort_jitter, settings.gain_jitter))
+                )
+        labels = np.concatenate([task.labels[rows] + place * task.n_classes for place in range(len(turns))])
+        return np.concatenate(plain), np.concatenate(jittered), labels
+
+    def fit(self, task: Task) -> Blend:
+        from myoflow.training.loop import Examples
+
+        settings, n_channels = self.settings, task.prepared.array(task.job.view).shape[1]
+        reach = (
+            min(settings.turns, (n_channels - 1) // 2)
+            if task.prepared.facts["ring"] and n_channels >= _FEWEST_IN_A_RING
+            else 0
+        )
+        turns = np.arange(-reach, reach + 1)
+        log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), task.n_classes)
+        plain, jittered, labels = self._features(task, turns)
+        scaler = Standardise().fitted([plain])
+        task.add_step(scaler)
+        plain, jittered = scaler(plain), scaler(jittered)
+
+        lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
+        lda = replace(
+            lda,
+            log_priors=lda.log_priors + log_priors,
+            n_classes=task.n_classes,
+            temperature=settings.temperature,
+        )
+        epochs = max(settings.epochs, -(-_FEWEST_STEPS * settings.batch_size // (2 * len(labels))))
+        options = {"hidden": settings.hidden, "n_positions": len(turns)}
+        network = Network("myoflow.models.mlp:Mlp", settings.model_copy(update={"epochs": epochs}), options)
+        state = network.train(task, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
+        perceptron = Perceptron(
+            state["hidden.1.weight"],
+            state["hidden.1.bias"],
+            state["head.weight"],
+            state["head.bias"] + log_priors,
+            task.n_classes,
+        )
+        return Blend((lda, perceptron), (1.0, 1.0))
+
+
+def main_variant(settings: Training) -> str:
+    return "robust"
+
+
+def robust_jobs(settings: Training, folds: list[Fold]) -> list[Job]:
+    steps = (LogCovariance(settings.delays),)
+    return [
+        Job("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10)
+        for fold in folds
+    ]
+
+
+def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
+    return runner.run(robust_jobs(settings, folds))
+
+
+def fit(runner: Runner, settings: Training) -> list[Outcome]:
+    return fit_main(runner, settings, runner.prepared.folds)

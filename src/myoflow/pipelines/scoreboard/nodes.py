@@ -1,0 +1,115 @@
+"""The scoreboard's windows, folds and training."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.labelling import Labelling, label_motion
+from myoflow.datasets.store import Dataset
+from myoflow.errors import MyoflowError
+from myoflow.evaluation.splits import Fold
+from myoflow.models.calibration import calibrated
+from myoflow.models.fitted import Classifier
+from myoflow.pipelines.robust.settings import Features, Training
+from myoflow.pipelines.robust.training import robust_jobs
+from myoflow.pipelines.scoreboard.settings import BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
+from myoflow.pipelines.stages.ingest import ingest as ingest_source
+from myoflow.signal import features
+from myoflow.signal.filters import Offset
+from myoflow.training.classics import classic_jobs
+from myoflow.training.networks import Unchanged
+from myoflow.training.prepared import SIGNAL, Preparation, Prepared
+from myoflow.training.results import Finished
+from myoflow.training.runner import Runner
+from myoflow.training.selection import index_of, select
+from myoflow.training.settings import Classics, Execution
+from myoflow.training.task import Job, Task
+
+
+def ingest(_: Path, raw_folder: Path, *, name: str) -> Ingestion:
+    return ingest_source({"name": name}, raw_folder)
+
+
+def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:
+    """Every count of repetitions is tested on the same windows, which none of them contains."""
+    if task.calibration is None:
+        return []
+    session, counts = task.calibration
+    pool = own[own["session"] == session]
+    rank = pool["repetition"].rank(method="dense")
+    test = np.setdiff1d(scored.test, pool.index[rank <= max(counts)])
+    return [
+        Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test)
+        for count in counts
+    ]
+
+
+def prepare(
+    dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
+) -> Preparation:
+    task, rate_hz = TASKS[name], dataset.entries[0].header.rate_hz
+    tested = dict.fromkeys(
+        e.header.subject
+        for e in dataset.entries
+        if e.header.session != task.train_session and not e.duplicate_of
+    )
+    subjects = list(tested)[: board.subjects.get(task.dataset)]
+    if len(subjects) < 1 + task.across_subjects:
+        raise MyoflowError(
+            f"{dataset.name} has too few subjects with a test side for {name}. Fetch all of it."
+        )
+    milliseconds = {"window_ms": 1000 * task.window / rate_hz, "step_ms": 1000 * task.step / rate_hz}
+    settings = robust.model_copy(
+        update={**milliseconds, "subjects": subjects, "sessions": None, "folds_run": None}
+    )
+    selection = select(dataset, label_motion(dataset, labelling), settings)
+    holds = selection.segments[["start", "stop"]].to_numpy()
+    index = index_of(
+        selection,
+        [np.arange(start + task.skipped, stop - task.window + 1, task.step) for start, stop in holds],
+    )
+    trains, folds = index["session"] == task.train_session, []
+    for subject in subjects:
+        is_own = index["subject"] == subject
+        train = np.flatnonzero(trains & (~is_own if task.across_subjects else is_own))
+        scored = Fold(SCORED, subject, 0, train, np.flatnonzero(is_own & ~trains))
+        folds += [scored, *_calibration_folds(task, subject, index[is_own], scored)]
+    # As in LibEMG, the baselines see the unfiltered signal.
+    views = {
+        g: selection.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),))
+        for g in BASELINE_GROUPS
+    }
+    return Preparation(selection, index, {SIGNAL: selection.chain(), **views}, folds)
+
+
+@dataclass(frozen=True)
+class Calibrated(Unchanged):
+    def fit(self, task: Task) -> Classifier:
+        rows = task.train_rows()
+        return calibrated(super().fit(task), task.inputs(rows), task.labels[rows], task.n_classes)
+
+
+def train(prepared: Prepared, settings: Training, execution: Execution, checkpoints: Path) -> Finished:
+    scored = [fold for fold in prepared.folds if fold.protocol == SCORED]
+    ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
+    with Runner(prepared, execution, checkpoints, __name__) as runner:
+        first = runner.run(
+            robust_jobs(settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True)
+        )
+        jobs = [
+            Job(
+                earlier.job.variant,
+                fold,
+                Calibrated(),
+                earlier.job.view,
+                start_from=earlier.folder,
+                keeps_model=False,
+            )
+            for earlier in first
+            for fold in prepared.folds
+            if fold.protocol != SCORED and fold.subject == earlier.job.fold.subject
+        ]
+        return Finished("robust", first + runner.run(jobs))

@@ -1,0 +1,133 @@
+"""The scoreboard's report."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from myoflow.evaluation.metrics import subject_accuracy
+from myoflow.evaluation.statistics import paired_p
+from myoflow.files import digest_text
+from myoflow.pipelines.robust.settings import Study
+from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
+from myoflow.reporting import figures
+from myoflow.reporting.page import Figure, Page, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import CURVE_COLUMNS, with_interval
+from myoflow.training.results import Results
+
+
+def _calibration(name: str, results: Results, baseline: str) -> list[dict[str, Any]]:
+    counts = (TASKS[name].calibration or ("", ()))[1]
+    rows: dict[int, dict[str, Any]] = {}
+    for label, variant in (("robust", "robust"), ("baseline", baseline)) if counts else ():
+        frames = {
+            count: results.predictions(variant=variant, protocol=f"calibration_{count}") for count in counts
+        }
+        before = results.predictions(variant=variant, protocol=SCORED)
+        for count, frame in {0: before[before["window"].isin(frames[counts[0]]["window"])], **frames}.items():
+            rows.setdefault(count, {"task": name, "repetitions": count})[f"{label} (%)"] = (
+                100 * subject_accuracy(frame).mean()
+            )
+    return list(rows.values())
+
+
+def report(robust: Study, *evidence: Any) -> Report:
+    """`evidence` is each task's prepared windows and then its results."""
+    board, costs, calibration, subjects, metrics = [], [], [], [], {}
+    for (name, task), results in zip(TASKS.items(), evidence[1::2], strict=True):
+        accuracy = pd.DataFrame(
+            {v: subject_accuracy(results.predictions(variant=v, protocol=SCORED)) for v in results.variants}
+        )
+        baseline = str(accuracy.drop(columns="robust").mean().idxmax())
+        metrics[name] = {
+            "robust": float(accuracy["robust"].mean()),
+            "baseline": float(accuracy[baseline].mean()),
+        }
+        board.append(
+            {
+                "task": name,
+                "subjects": len(accuracy),
+                **{
+                    key.replace("accuracy", "robust"): value
+                    for key, value in with_interval(accuracy["robust"]).items()
+                },
+                "target (%)": float(task.target),
+                "met": "yes" if 100 * metrics[name]["robust"] >= task.target else "no",
+                "baseline (%)": 100 * metrics[name]["baseline"],
+                "LibEMG (%)": task.libemg,
+                "p against baseline": paired_p(accuracy["robust"], accuracy[baseline]),
+            }
+        )
+        for variant, jobs in results.jobs[results.jobs["protocol"] == SCORED].groupby("variant", sort=False):
+            sizes = {
+                "parameters": round(jobs["n_parameters"].mean()),
+                "ms per decision": round(jobs["ms_per_decision"].median(), 2),
+            }
+            costs.append(
+                {
+                    "task": name,
+                    "model": variant,
+                    **with_interval(accuracy[variant]),
+                    **sizes,
+                    "training (s)": round(jobs["seconds"].median(), 1),
+                }
+            )
+        calibration += _calibration(name, results, baseline)
+        subjects.append((100 * accuracy).add_suffix(" (%)").reset_index().assign(task=name))
+    headline, curve = pd.DataFrame(board), pd.DataFrame(calibration)
+    settings = robust.model_dump(mode="json", include={"features", "training"})
+    page = Page(
+        title="Scoreboard",
+        subtitle="robust against the classic baselines and LibEMG 2.0.3",
+        notes=[
+            "One decision per window, no voting; accuracy is averaged over subjects. CI is its 95% interval over subjects, and p is from a paired t-test.",
+            "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure is. LibEMG's figures are for the default subjects.",
+            "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
+            "Data: "
+            + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in evidence[::2])),
+        ],
+        tables=[
+            Table("scoreboard", "Accuracy per task", headline),
+            Table(
+                "calibration",
+                "Calibration",
+                curve,
+                "Labelled repetitions from the new day or user, tested on windows that no calibration saw.",
+            ),
+            Table("models", "Every model, with its size and speed", pd.DataFrame(costs)),
+            Table("per_subject", "", pd.concat(subjects), shown=False),
+            Table("training_curves", "", pd.DataFrame(columns=CURVE_COLUMNS), shown=False),
+        ],
+        figures=[
+            Figure(
+                "scoreboard",
+                "Accuracy per task",
+                figures.bars(
+                    headline.set_index("task")[["robust (%)", "baseline (%)", "LibEMG (%)"]],
+                    "accuracy (%)",
+                    top=100,
+                ),
+            ),
+            Figure(
+                "calibration",
+                "Calibration of robust",
+                figures.lines(
+                    curve.pivot(index="repetitions", columns="task", values="robust (%)"), "accuracy (%)"
+                ),
+            ),
+        ],
+        appendix=json.dumps(settings, indent=2),
+    )
+    dataset_hash = digest_text(*(prepared.dataset["digest"] for prepared in evidence[::2]))
+    variants = {
+        name: {"accuracy": scores["robust"], "baseline_accuracy": scores["baseline"]}
+        for name, scores in metrics.items()
+    }
+    summary = {
+        "key": digest_text(settings, dataset_hash, metrics),
+        "settings": settings,
+        "dataset_hash": dataset_hash,
+        "variants": variants,
+    }
+    return Report("scoreboard", page, metrics, summary)

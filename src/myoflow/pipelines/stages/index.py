@@ -1,0 +1,11 @@
+"""The page that compares the studies."""
+
+from pathlib import Path
+
+from myoflow.reporting.index import index_page
+from myoflow.reporting.page import Page
+
+
+def index(folder: Path, *_: object) -> Page:
+    """The unused inputs are this run's reports and pages, which must be written first."""
+    return index_page(folder)

@@ -1,0 +1,43 @@
+"""A study's training, and the audit of its main model under every protocol."""
+
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from myoflow.evaluation import splits
+from myoflow.training.prepared import Prepared
+from myoflow.training.results import Finished
+from myoflow.training.runner import Runner
+from myoflow.training.settings import Execution
+
+
+def _audit_folds(prepared: Prepared) -> list[splits.Fold]:
+    index, first, splitting = prepared.index, prepared.folds[0], prepared.facts["splitting"]
+    pooled = first.subject == splits.POOLED and first.protocol != splits.NewSubject.name
+    folds = []
+    for protocol in (
+        splits.ShuffledWindows(pooled=pooled),
+        splits.HeldOutRepetitions(splitting["folds"], pooled, validation=len(first.validation) > 0),
+        splits.LaterSession(pooled),
+        splits.NewSubject(splitting["folds"]),
+    ):
+        with suppress(splits.CannotSplit):
+            folds += splits.first_folds(protocol.split(index), splitting["folds_run"])
+    held_out = [fold for fold in folds if fold.protocol == splits.HeldOutRepetitions.name]
+    return folds + splits.with_shuffled_labels(held_out, index)
+
+
+def train(
+    prepared: Prepared,
+    settings: Any,
+    audit: bool,
+    execution: Execution,
+    checkpoints: Path,
+    *,
+    study: ModuleType,
+) -> Finished:
+    with Runner(prepared, execution, checkpoints, study.__name__) as runner:
+        outcomes = study.fit(runner, settings)
+        audited = study.fit_main(runner, settings, _audit_folds(prepared)) if audit else []
+    return Finished(study.main_variant(settings), outcomes, audited)

@@ -1,0 +1,73 @@
+"""All that a study's report is computed from, and what the study adds to it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from myoflow.datasets.store import Dataset
+from myoflow.evaluation.metrics import scores_by, subject_accuracy
+from myoflow.reporting.page import Figure, Table
+from myoflow.training.prepared import Prepared
+from myoflow.training.results import Results
+
+
+@dataclass
+class Evidence:
+    settings: Any  # the study's own block
+    dataset: Dataset
+    motion: pd.DataFrame
+    prepared: Prepared
+    results: Results
+    baselines: Results | None
+
+    @property
+    def is_papers_data(self) -> bool:
+        return self.dataset.name == self.settings.paper_dataset
+
+    def title(self, text: str) -> str:
+        """The title of one of the paper's tables."""
+        return (
+            text
+            if self.is_papers_data
+            else f"{text}, on {self.dataset.name} (not the paper's data, so no reproduction)"
+        )
+
+    def raw(self, recording: str) -> np.ndarray:
+        return self.dataset.signal(
+            next(entry for entry in self.dataset.entries if entry.header.name == recording)
+        )
+
+    @cached_property
+    def example(self) -> pd.Series:
+        """The index row of a window to show: a fairly strong one from the first training side."""
+        rows = self.prepared.index.iloc[self.prepared.folds[0].train]
+        return rows.sort_values("activity:signal", kind="stable").iloc[int(0.8 * len(rows))]
+
+
+@dataclass
+class Findings:
+    """What a study adds to the common report."""
+
+    protocol: str  # the one that the headline is scored under
+    decide: Callable[[pd.DataFrame], pd.DataFrame] = lambda predictions: (
+        predictions
+    )  # to the decisions that count
+    tables: list[Table] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    metrics: dict[str, float] = field(default_factory=dict)
+
+
+def percent_by_subject(decisions: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Accuracy in percent, with a row per subject and a column per key."""
+    table = pd.DataFrame({name: 100 * subject_accuracy(frame) for name, frame in decisions.items()})
+    return table.set_axis(table.index.astype(str)).rename_axis("subject")
+
+
+def mean_scores(predictions: pd.DataFrame) -> pd.Series:
+    return scores_by(predictions, "subject").mean()

@@ -1,0 +1,41 @@
+"""The page that compares the studies."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from myoflow.reporting import figures
+from myoflow.reporting.page import Figure, Page, Table
+from myoflow.reporting.report import SUMMARY, StoredReport
+
+
+def index_page(folder: Path) -> Page:
+    """Every report in the folder is listed, so that running one study does not drop the others."""
+    reports = [StoredReport(path.parent) for path in sorted(folder.glob(f"[!.]*/{SUMMARY}"))]
+    studies = [report for report in reports if "main" in report.metrics]
+    table = pd.DataFrame(
+        {
+            "study": report.name,
+            **{key: report.metrics[key] for key in ("dataset", "profile", "protocol", "main")},
+            "accuracy (%)": 100 * report.metrics["accuracy"],
+            "macro F1 (%)": 100 * report.metrics["macro_f1"],
+            "best baseline (%)": 100 * report.metrics.get("baseline_accuracy", float("nan")),
+            "chance (%)": 100 * report.metrics["chance"],
+            "parameters": report.summary["variants"][report.metrics["main"]]["n_parameters"],
+        }
+        for report in studies
+    )
+    links = {report.name: f"{report.folder.name}/report.html" for report in reports}
+    links |= {
+        f"{path.stem} signal quality": f"datasets/{path.name}"
+        for path in sorted(folder.glob("datasets/*.html"))
+    }
+    note = "Each study has its own windows, channels and protocol. Its baseline shares them, so compare along a row first."
+    scores = table.set_index("study")[["accuracy (%)", "best baseline (%)", "chance (%)"]]
+    return Page(
+        title="Studies compared",
+        subtitle="The latest result of each study in this workspace",
+        links=links,
+        tables=[Table("studies", "Main models", table, note)],
+        figures=[Figure("studies", "Accuracy", figures.bars(scores, "accuracy (%)", top=100))],
+    )

@@ -1,0 +1,152 @@
+"""MLflow: one run per result and a child per variant, logged from the stored report and keyed by its content."""
+
+import logging
+import os
+import re
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from myoflow.errors import MyoflowError
+from myoflow.files import atomic
+from myoflow.reporting.report import StoredReport
+
+EXPERIMENT = "myoflow"
+_KEY = "myoflow.key"
+
+
+def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    flat = {}
+    for key, value in settings.items():
+        name = prefix + re.sub(r"[^\w-]", "_", str(key))
+        flat |= _flat(value, f"{name}.") if isinstance(value, dict) else {name: str(value)[:5000]}
+    return flat
+
+
+def _git_commit() -> str:
+    try:
+        found = subprocess.run(
+            ["git", "rev-parse", "--verify", "HEAD"], capture_output=True, text=True
+        ).stdout.strip()
+    except OSError:
+        found = ""
+    return found or "none"
+
+
+class Tracker:
+    def __init__(self, client: Any, uri: str) -> None:
+        self.client, self.uri = client, uri
+        experiment = client.get_experiment_by_name(EXPERIMENT)
+        if experiment and experiment.lifecycle_stage == "deleted":
+            client.restore_experiment(experiment.experiment_id)
+        kind = {"mlflow.experimentKind": "custom_model_development"}
+        self.experiment = (
+            experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, tags=kind)
+        )
+
+    def _find(self, query: str) -> list[Any]:
+        return self.client.search_runs([self.experiment], query)
+
+    @contextmanager
+    def _run(self, name: str, tags: dict[str, str]) -> Iterator[str]:
+        """A run counts as killed until all of it is logged, so that none is ever left running."""
+        run_id = self.client.create_run(self.experiment, run_name=name, tags=tags).info.run_id
+        self.client.set_terminated(run_id, "KILLED")
+        yield run_id
+        self.client.set_terminated(run_id, "FINISHED")
+
+    def _log(
+        self, run_id: str, parameters: dict[str, str], metrics: dict[str, Any], curve: pd.DataFrame
+    ) -> None:
+        from mlflow.entities import Metric, Param
+
+        now = int(1000 * time.time())
+        points = [Metric(key, value, now, 0) for key, value in _numbers(metrics).items()]
+        for column in curve.columns.drop(["variant", "epoch"]):
+            name = column if column.startswith("validation") else f"train_{column}"
+            points += [
+                Metric(name, v, now, int(e))
+                for e, v in zip(curve["epoch"], curve[column], strict=True)
+                if v == v
+            ]
+        self.client.log_batch(run_id, points, [Param(*item) for item in parameters.items()])
+
+    def log(self, report: StoredReport) -> str:
+        """The id of the result's run, which is made unless it is there."""
+        summary, metrics = report.summary, report.metrics
+        # A partly logged result, this one's or that of settings since abandoned, gives way.
+        for run in self._find(f"tags.study = '{report.name}' and attributes.status != 'FINISHED'"):
+            for child in [*self._find(f"tags.mlflow.parentRunId = '{run.info.run_id}'"), run]:
+                self.client.set_terminated(child.info.run_id, "KILLED")
+                self.client.delete_run(child.info.run_id)
+        if found := self._find(f"tags.`{_KEY}` = '{summary['key']}'"):
+            return found[0].info.run_id
+        commit = _git_commit()
+        tags = {
+            "dataset_hash": summary["dataset_hash"],
+            "git_commit": commit,
+            "mlflow.source.git.commit": commit,
+        }
+        texts = {key: value for key, value in metrics.items() if isinstance(value, str)}
+        parameters = _flat({"study": report.name, **summary["settings"], **texts})
+        curves = pd.read_csv(report.folder / "tables" / "training_curves.csv")
+        title = " · ".join([report.name, *(texts[key] for key in ("dataset", "profile") if key in texts)])
+        with self._run(title, {**tags, "study": report.name, _KEY: summary["key"]}) as parent:
+            own = summary["variants"].get(metrics.get("main"), {})
+            self._log(parent, parameters, own | metrics, curves[curves["variant"] == metrics.get("main")])
+            self.client.log_artifacts(parent, str(report.folder))
+            for variant, scores in summary["variants"].items():
+                with self._run(variant, {**tags, "mlflow.parentRunId": parent}) as child:
+                    self._log(
+                        child,
+                        {**parameters, "variant": variant},
+                        scores,
+                        curves[curves["variant"] == variant],
+                    )
+        return parent
+
+
+def _numbers(metrics: dict[str, Any]) -> dict[str, float]:
+    numbers = {}
+    for key, value in metrics.items():
+        if isinstance(value, dict):
+            numbers |= {f"{key}.{inner}": number for inner, number in _numbers(value).items()}
+        elif isinstance(value, int | float):
+            numbers[key] = float(value)
+    return numbers
+
+
+@contextmanager
+def tracker() -> Iterator[Tracker]:
+    """The workspace's SQLite store, unless MLFLOW_TRACKING_URI names another."""
+    os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+    for name, value in (("MAX_RETRIES", "2"), ("BACKOFF_FACTOR", "1"), ("TIMEOUT", "20")):
+        os.environ.setdefault(f"MLFLOW_HTTP_REQUEST_{name}", value)
+    os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "ERROR")
+    import mlflow
+    from mlflow.exceptions import MlflowException
+    from sqlalchemy.exc import SQLAlchemyError
+
+    logging.getLogger("alembic").setLevel(logging.WARNING)
+    database = Path("mlflow.db").resolve()
+    uri = os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{database.as_posix()}"
+    try:
+        if not os.environ.get("MLFLOW_TRACKING_URI") and not database.exists():
+            # Built aside, since a half-made database would refuse every later run.
+            with atomic(database) as draft:
+                mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+        mlflow.set_tracking_uri(uri)
+        yield Tracker(mlflow.MlflowClient(uri), uri)
+    except (MlflowException, SQLAlchemyError) as error:
+        shown = re.sub(
+            r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})"
+        )  # without any password
+        raise MyoflowError(
+            f"MLflow at {shown}. The results are safe. Mend or unset MLFLOW_TRACKING_URI and run again: only the "
+            "logging is repeated."
+        ) from None
