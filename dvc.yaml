@@ -217,6 +217,7 @@ stages:
       - src/myoflow/reporting/quality.py
       - src/myoflow/reporting/style.css
       - src/myoflow/signal/windows.py
+      - src/myoflow/spreadsheets.py
       outs:
       - data/08_reporting/datasets/${item}.html
   label:
@@ -562,6 +563,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -647,6 +649,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -771,6 +774,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -896,6 +900,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -1018,6 +1023,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -1140,6 +1146,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -1266,6 +1273,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -1289,6 +1297,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/armband_lstm.json:
         cache: false
@@ -1304,6 +1313,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/baselines.json:
         cache: false
@@ -1319,6 +1329,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/capgmyo_inception.json:
         cache: false
@@ -1334,6 +1345,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/composite_convlstm.json:
         cache: false
@@ -1349,6 +1361,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/myo_gru.json:
         cache: false
@@ -1364,6 +1377,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/noraxon_vgg.json:
         cache: false
@@ -1379,6 +1393,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/robust.json:
         cache: false
@@ -1408,6 +1423,7 @@ stages:
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/spreadsheets.py
     outs:
     - data/08_reporting/index.html
 metrics:

@@ -1355,6 +1355,7 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
+    - src/myoflow/spreadsheets.py
     - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
@@ -1379,6 +1380,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
+    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/scoreboard.json:
         cache: false

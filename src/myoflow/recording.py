@@ -115,6 +115,15 @@ def extend_segments(segments: list[Segment], more: Iterable[Segment], offset: in
         segments.append(segment)
 
 
+def joined(blocks: Iterable[Block]) -> tuple[np.ndarray, tuple[Segment, ...]]:
+    parts, segments, n_samples = [], list[Segment](), 0
+    for block in blocks:
+        extend_segments(segments, block.segments, n_samples)
+        parts.append(block.signal)
+        n_samples += len(block.signal)
+    return np.concatenate(parts), tuple(segments)
+
+
 def columns_to_signal(columns: Sequence[Any], n_samples: int) -> np.ndarray:
     """Stack Arrow columns as float32 (n_samples, n_channels), each channel contiguous."""
     signal = np.empty((len(columns), n_samples), np.float32)

@@ -14,6 +14,7 @@ from kedro.io.catalog_config_resolver import CatalogConfigResolver
 from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
+from myoflow.errors import MyoflowError
 from myoflow.files import write_text
 from myoflow.pipelines import graph, params
 from myoflow.sources import source_files
@@ -22,12 +23,17 @@ _HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
 _UNTRACKED_PARAMS = ("execution",)  # where work runs has no bearing on its result
 
 
+def catalog_of(root: Path) -> CatalogConfigResolver:
+    path = root / "conf/base/catalog.yml"
+    if not path.is_file():
+        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.")
+    in_memory = {"{default}": {"type": "kedro.io.MemoryDataset"}}
+    return CatalogConfigResolver(YAML(typ="safe").load(path), default_runtime_patterns=in_memory)
+
+
 class _Stages:
     def __init__(self, root: Path, code: str) -> None:
-        self.catalog = CatalogConfigResolver(
-            YAML(typ="safe").load(root / "conf/base/catalog.yml"),
-            default_runtime_patterns={"{default}": {"type": "kedro.io.MemoryDataset"}},
-        )
+        self.catalog = catalog_of(root)
         self.code = code
 
     def path(self, name: str) -> str:

@@ -15,7 +15,7 @@ from myoflow.limits import MAX_FILE_BYTES
 from myoflow.options import validated
 from myoflow.readers import c3d, edf, matlab, npy, parquet, text, xdf, xlsx
 from myoflow.readers.log import Log, ReadOptions
-from myoflow.recording import Block, Recording, Segment, extend_segments
+from myoflow.recording import Block, Recording, joined
 
 _Reader = Callable[[Path, ReadOptions], Log]
 _SIGNATURES: list[tuple[bytes, str, _Reader]] = [
@@ -83,15 +83,10 @@ def open_log(path: Path, options: ReadOptions) -> Log:
 
 
 def whole(log: Log, *, quiet: bool = False) -> Recording:
-    header, parts, n_samples = log.header(), [], 0
-    segments: list[Segment] = []
-    for block in log.blocks:
-        extend_segments(segments, block.segments, n_samples)
-        parts.append(block.signal)
-        n_samples += len(block.signal)
+    header, (signal, segments) = log.header(), joined(log.blocks)
     for warning in () if quiet else log.warnings:
         logging.getLogger(__name__).warning("%s: %s", log.path, warning)
-    return Recording(**header.fields(), signal=np.concatenate(parts), segments=tuple(segments))
+    return Recording(**header.fields(), signal=signal, segments=segments)
 
 
 def read(path: str | Path, **options: Any) -> Recording:

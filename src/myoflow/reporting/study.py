@@ -8,7 +8,7 @@ import pandas as pd
 from myoflow.evaluation import statistics
 from myoflow.evaluation.metrics import confusion, recall_by_class, scores, subject_accuracy
 from myoflow.evaluation.splits import CONTROL
-from myoflow.files import digest_file, digest_text
+from myoflow.files import digest_text
 from myoflow.reporting import figures
 from myoflow.reporting.evidence import Evidence, Findings, mean_scores, percent_by_subject
 from myoflow.reporting.page import Figure, Page, Table
@@ -214,11 +214,14 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
         }
         for variant, row in rows.items()
     }
-    # Timings differ between equal runs, so they stay out of the key.
-    key = digest_text(
-        name, used, evidence.dataset.digest, metrics, digest_file(results.folder / "predictions.parquet")
-    )
-    summary = {"key": key, "settings": used, "dataset_hash": evidence.dataset.digest, "variants": variants}
+    made_from = [evidence.dataset.digest, evidence.prepared.digest, results.digest]
+    summary = {
+        "key": digest_text(name, used, made_from, metrics),
+        "made_from": made_from,
+        "settings": used,
+        "dataset_hash": evidence.dataset.digest,
+        "variants": variants,
+    }
     return Report(name, page, metrics, summary)
 
 

@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import subprocess
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from myoflow.errors import MyoflowError
-from myoflow.files import atomic
+from myoflow.files import atomic, digest_file, slug
 from myoflow.reporting.report import StoredReport
 
 EXPERIMENT = "myoflow"
@@ -28,7 +29,7 @@ def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, str]:
     return flat
 
 
-def _git_commit() -> str:
+def git_commit() -> str:
     try:
         found = subprocess.run(
             ["git", "rev-parse", "--verify", "HEAD"], capture_output=True, text=True
@@ -86,7 +87,7 @@ class Tracker:
                 self.client.delete_run(child.info.run_id)
         if found := self._find(f"tags.`{_KEY}` = '{summary['key']}'"):
             return found[0].info.run_id
-        commit = _git_commit()
+        commit = git_commit()
         tags = {
             "dataset_hash": summary["dataset_hash"],
             "git_commit": commit,
@@ -109,6 +110,30 @@ class Tracker:
                         curves[curves["variant"] == variant],
                     )
         return parent
+
+    def log_bundle(self, report: StoredReport, path: Path, origin: dict[str, Any]) -> str:
+        """Log a bundle as a model of its result's run, once, and return the URI that loads it."""
+        from mlflow import pyfunc
+
+        run_id, digest = self.log(report), digest_file(path)
+        known = self.client.search_logged_models([self.experiment], f"tags.bundle_sha256 = '{digest}'")
+        if ready := [model for model in known if model.status == "READY"]:
+            return f"models:/{ready[0].model_id}"
+        name = slug(f"{report.name}-{origin['variant']}-{origin['subject']}")
+        model = self.client.create_logged_model(
+            self.experiment, name, run_id, {"bundle_sha256": digest}, _flat(origin)
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            requirement = f"myoflow=={origin['myoflow']}"
+            pyfunc.save_model(
+                f"{folder}/model",
+                loader_module="myoflow.live.mlflow_model",
+                data_path=str(path),
+                pip_requirements=[requirement],
+            )
+            self.client.log_model_artifacts(model.model_id, f"{folder}/model")
+        self.client.finalize_logged_model(model.model_id, "READY")
+        return f"models:/{model.model_id}"
 
 
 def _numbers(metrics: dict[str, Any]) -> dict[str, float]:

@@ -125,7 +125,9 @@ class Trainer:
             try:
                 save_file(plain, draft, {"history": json.dumps(self.history)})
             except SafetensorError as error:
-                raise MyoflowError(f"{path} cannot be written ({error}). Free some space and run again.") from None
+                raise MyoflowError(
+                    f"{path} cannot be written ({error}). Free some space and run again."
+                ) from None
 
     def _resume(self, path: Path) -> None:
         try:

@@ -15,7 +15,7 @@ import pandas as pd
 
 from myoflow.errors import MyoflowError
 from myoflow.evaluation.splits import Fold, first_folds
-from myoflow.files import digest_folder, read_json, write_json
+from myoflow.files import digest_folder, digest_text, read_json, write_json
 from myoflow.progress import progress
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import window_activity
@@ -130,6 +130,7 @@ class Prepared:
         self.rate_hz: float = facts["rate_hz"]
         self.views: dict[str, Chain] = decode(facts["views"], {})
         self.notes: list[str] = facts["notes"]
+        self.digest = digest_text(facts)
 
     @classmethod
     def load(cls, folder: Path) -> "Prepared":

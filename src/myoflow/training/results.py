@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from myoflow.files import read_json, slug, write_json
+from myoflow.files import digest_file, read_json, slug, write_json
 from myoflow.models.fitted import Model
 from myoflow.training.jobs import Outcome
 
@@ -77,6 +77,11 @@ class Results:
     @classmethod
     def load(cls, folder: Path) -> "Results":
         return cls(folder)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the predictions alone, since timings differ between equal runs."""
+        return digest_file(self.folder / "predictions.parquet")
 
     @cached_property
     def history(self) -> pd.DataFrame:

@@ -52,7 +52,7 @@ class Runner(ExitStack):
         super().__init__()
         self.prepared, self.execution, self.checkpoints = prepared, execution, checkpoints.resolve()
         self._code = (module, source_digest(module))
-        self._windows = (prepared.folder.resolve(), digest_text(prepared.facts))
+        self._windows = (prepared.folder.resolve(), prepared.digest)
         self._shared = digest_text(
             self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
         )

@@ -1,0 +1,185 @@
+"""From a study's stored result to a bundle, checked against torch and against its offline decisions."""
+
+import io
+import warnings
+from dataclasses import replace
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from myoflow.datasets.store import Dataset
+from myoflow.errors import MyoflowError
+from myoflow.evaluation.splits import POOLED, Fold
+from myoflow.live.bundle import Bundle, OnnxNetwork
+from myoflow.live.decoder import Decoder
+from myoflow.models.fitted import Model
+from myoflow.models.weights import Weights, decision_scores
+from myoflow.recording import Recording, Segment
+from myoflow.signal.chain import run_steps
+from myoflow.signal.motion import Gate
+from myoflow.signal.windows import thin
+from myoflow.training.prepared import SIGNAL, Prepared
+from myoflow.training.results import Results
+
+_ONNX_TOLERANCE = 1e-3  # in probability
+_REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
+_HELD_OUT_SECONDS = 120
+
+
+def to_onnx(weights: Weights) -> OnnxNetwork:
+    import torch
+
+    class Deciding(torch.nn.Module):
+        def __init__(self) -> None:
+            super().__init__()
+            self.network = weights.module()
+
+        def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+            return decision_scores(self.network(inputs), weights.n_classes).softmax(dim=1)
+
+    stream: Any = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):
+        # The tracing exporter keeps GRU and LSTM as single ONNX operators, which is what makes them quick.
+        torch.onnx.export(
+            Deciding().eval(),
+            (torch.zeros(1, *weights.shape),),
+            stream,
+            input_names=["inputs"],
+            output_names=["probabilities"],
+            dynamo=False,
+        )
+    return OnnxNetwork(stream.getvalue(), weights.n_parameters)
+
+
+def _chosen_job(results: Results, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
+    """Under the headline's protocol where the variant ran under it, and never under a leakier one by choice."""
+    jobs = results.jobs.dropna(subset="model")
+    variant = variant or results.main
+    if variant not in set(jobs["variant"]):
+        raise MyoflowError(f"--variant: got {variant!r}. Allowed: {', '.join(jobs['variant'].unique())}.")
+    jobs = jobs[jobs["variant"] == variant]
+    jobs = jobs[jobs["protocol"] == protocol] if protocol in set(jobs["protocol"]) else jobs
+    if subject is None or set(jobs["subject"]) == {POOLED}:
+        return jobs.iloc[0]
+    if subject not in set(jobs["subject"]):
+        raise MyoflowError(f"--subject: got {subject!r}. Allowed: {', '.join(jobs['subject'].unique())}.")
+    return jobs[jobs["subject"] == subject].iloc[0]
+
+
+class Export:
+    """The model of a first fold, which has test recordings that it never saw."""
+
+    def __init__(
+        self,
+        dataset: Dataset,
+        prepared: Prepared,
+        results: Results,
+        protocol: str,
+        subject: str | None,
+        variant: str | None,
+    ) -> None:
+        self.dataset, self.prepared = dataset, prepared
+        if subject is not None and subject not in (known := prepared.index["subject"].cat.categories):
+            raise MyoflowError(f"--subject: got {subject!r}. Allowed: {', '.join(known)}.")
+        self.job = job = _chosen_job(results, protocol, subject, variant)
+        self.fold: Fold = next(
+            f for f in prepared.folds if (f.protocol, f.subject, f.number) == (job.protocol, job.subject, 0)
+        )
+        self.model = Model.load(results.folder / job.model)
+        tests = results.predictions(variant=job.variant, protocol=job.protocol, fold=0)
+        decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / prepared.rate_hz)
+        self.tests = tests[decisive & tests["window"].isin(self.fold.test)]
+        self._entries = {entry.header.name: entry for entry in dataset.entries}
+
+    def bundle(self, origin: dict[str, Any], vote: int) -> Bundle:
+        prepared, model, train = self.prepared, self.model, self.fold.train
+        if isinstance(weights := model.classifier, Weights):
+            network = to_onnx(weights)
+            inputs = run_steps(model.chain.steps, prepared.take(SIGNAL, thin(train, 8)))
+            if (
+                gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()
+            ) > _ONNX_TOLERANCE:
+                raise MyoflowError(
+                    f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
+                )
+            model = replace(model, classifier=network)
+        if model.gate is None and prepared.rest is not None:
+            index = prepared.index.iloc[train]
+            model = replace(
+                model,
+                gate=Gate.fit(
+                    index[f"activity:{self.job['view']}"].to_numpy(),
+                    index["label"].to_numpy() == prepared.rest,
+                ),
+            )
+        facts = prepared.facts
+        origin = {
+            **origin,
+            **self.job[["variant", "subject", "protocol"]].to_dict(),
+            "dataset": prepared.dataset["name"],
+            "dataset_hash": prepared.dataset["digest"],
+            "myoflow": metadata.version("myoflow"),
+        }
+        bundle = Bundle(
+            model,
+            tuple(prepared.classes),
+            facts["rest"],
+            prepared.rate_hz,
+            tuple(facts["channels"]),
+            facts["unit"],
+            vote,
+            self.model.gate is not None,
+            origin,
+        )
+        return replace(bundle, origin=origin | self._replayed(bundle))
+
+    def _replayed(self, bundle: Bundle) -> dict[str, float]:
+        """Offline and live accuracy on the same test windows, without a vote."""
+        offline, live, trigger = list[bool](), list[bool](), bundle.model.trigger
+        decoder = Decoder(bundle, vote=1)
+        for name, tests in self.tests.groupby("recording", observed=True, sort=False):
+            decoder.reset()
+            decisions = decoder.push(self.dataset.signal(self._entries[str(name)]))
+            counts = [round(decision.time_s * bundle.rate_hz) for decision in decisions]
+            # The decision in force when each test window ends; an onset may be confirmed just after that.
+            ends = tests["start"].to_numpy() + bundle.model.chain.window
+            latest = np.searchsorted(
+                counts, ends + (trigger.hold if trigger and trigger.repeat else 0), side="right"
+            )
+            gestures = np.array([decoder.rest, *(decision.gesture for decision in decisions)])[latest]
+            live += (gestures == tests["truth"].astype(str).to_numpy()).tolist()
+            offline += (tests["predicted"] == tests["truth"]).tolist()
+            if len(live) >= _REPLAYED_DECISIONS:
+                break
+        return {
+            "offline_accuracy": float(np.mean(offline)),
+            "live_accuracy": float(np.mean(live)),
+            "replayed_windows": len(live),
+        }
+
+    def held_out_recording(self) -> Recording:
+        """Segments of the test side end to end, with their labels."""
+        if self.fold.protocol.endswith("leaky"):
+            raise MyoflowError(
+                "This model was trained on shuffled windows, so no recording is held out. Leave --held-out off."
+            )
+        parts, segments, length = [], [], 0
+        for name, tests in self.tests.groupby("recording", observed=True, sort=False):
+            entry = self._entries[str(name)]
+            signal, starts = (
+                self.dataset.signal(entry),
+                tests["start"].to_numpy() + self.model.chain.window // 2,
+            )
+            for segment in (s for s in entry.segments if ((s.start <= starts) & (starts < s.stop)).any()):
+                parts.append(signal[segment.start : segment.stop])
+                segments.append(Segment(length, length + len(parts[-1]), *segment[2:]))
+                length += len(parts[-1])
+            if length >= _HELD_OUT_SECONDS * self.prepared.rate_hz:
+                break
+        return Recording(
+            **{**entry.header.fields(), "name": "held_out"},
+            signal=np.concatenate(parts),
+            segments=tuple(segments),
+        )

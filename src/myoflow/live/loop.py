@@ -1,0 +1,176 @@
+"""The live loop: a thread reads the source, so that a stuck one cannot keep rest from reaching the sinks."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from myoflow.live.decoder import Decoder, fit_to
+from myoflow.live.monitor import Monitor
+from myoflow.live.sinks import Message, Sink
+from myoflow.live.sources import POLL_S, Chunk, Disconnected, Source
+
+logger = logging.getLogger(__name__)
+STALL_S = 0.2  # without a good sample
+RECONNECT_S = 2.0  # of silence on a connection that looks open
+BEHIND_S = 0.25  # of signal waiting, beyond one step
+_RETRY_S = 0.2
+_QUEUED_CHUNKS = 1000
+
+
+class LiveLoop:
+    def __init__(self, decoder: Decoder, source: Source, sinks: Sequence[Sink], monitor: Monitor) -> None:
+        self.decoder, self.source, self.sinks, self.monitor = decoder, source, sinks, monitor
+        self.stopping = threading.Event()
+        self._arrivals: queue.Queue[tuple[float, Chunk | BaseException]] = queue.Queue(
+            _QUEUED_CHUNKS if source.paced else 2
+        )
+        self._trouble = ""  # the reader's latest complaint
+        self._n_samples = self._n_before_reset = self._n_overflowed = self._n_garbled = 0
+        self._warned_at = -np.inf
+
+    def _hand_over(self, item: Chunk | BaseException) -> None:
+        while not self.stopping.is_set():
+            try:
+                return self._arrivals.put((time.monotonic(), item), timeout=POLL_S)
+            except queue.Full:
+                if self.source.paced and isinstance(item, Chunk):
+                    self._n_overflowed += len(item.samples)
+                    break
+        return None
+
+    def _read_while_connected(self) -> None:
+        source, decoder = self.source, self.decoder
+        source.connect()
+        order = fit_to(
+            decoder.bundle, source.name, source.rate_hz or decoder.rate_hz, source.channels, source.unit
+        )
+        self._trouble, heard = "", time.monotonic()
+        while not self.stopping.is_set():
+            chunk = source.read()
+            if len(chunk.samples):
+                self._hand_over(chunk._replace(samples=chunk.samples[:, order]))
+                heard = time.monotonic()
+            elif time.monotonic() - heard > RECONNECT_S:
+                source.close()
+                return
+
+    def _read(self) -> None:
+        try:
+            while not self.stopping.is_set():
+                try:
+                    self._read_while_connected()
+                except Disconnected as trouble:
+                    if not self._trouble:
+                        logger.warning(
+                            "%s: %s. Trying again until it is back.",
+                            self.source.name,
+                            str(trouble).rstrip("."),
+                        )
+                    self._trouble = str(trouble)
+                    self.stopping.wait(_RETRY_S)
+        except Exception as error:  # raised again on the main thread
+            self._hand_over(error)
+        finally:
+            self.source.close()
+
+    def _send(self, message: Message) -> None:
+        self.monitor.status, self.monitor.gesture = message.status, message.gesture
+        for sink in self.sinks:
+            sink.send(message)
+
+    def _rest(self, status: str) -> None:
+        self.monitor.probabilities = ()
+        self._send(Message(self._n_samples / self.decoder.rate_hz, self.decoder.rest, 0.0, status))
+
+    def _restart(self) -> None:
+        """After a gap, old samples would only mislead the filters and the vote."""
+        self.decoder.reset()
+        self._n_before_reset = self._n_samples
+
+    def _skip_to_present(self, chunk: Chunk) -> Chunk:
+        chain, rate_hz = self.decoder.bundle.model.chain, self.decoder.rate_hz
+        if not self.source.paced or len(chunk.samples) <= chain.window + BEHIND_S * rate_hz:
+            return chunk
+        overflowed, self._n_overflowed = self._n_overflowed, 0
+        skipped = len(chunk.samples) - chain.window + overflowed
+        self._n_samples += skipped
+        self.monitor.n_skipped += skipped
+        self._restart()
+        if time.monotonic() - self._warned_at > 5:
+            self._warned_at = time.monotonic()
+            logger.warning(
+                "Behind the source: skipped to the present (%d samples so far).", self.monitor.n_skipped
+            )
+        return Chunk(
+            chunk.samples[-chain.window :], None if chunk.labels is None else chunk.labels[-chain.window :]
+        )
+
+    def _decide(self, chunks: list[Chunk], arrived: float) -> None:
+        labels = None if chunks[0].labels is None else np.concatenate([chunk.labels for chunk in chunks])
+        chunk, rate_hz = (
+            self._skip_to_present(Chunk(np.concatenate([chunk.samples for chunk in chunks]), labels)),
+            self.decoder.rate_hz,
+        )
+        self.monitor.saw(chunk.samples)
+        for decision in self.decoder.push(chunk.samples):
+            count = self._n_before_reset + round(decision.time_s * rate_hz)
+            self._send(Message(count / rate_hz, decision.gesture, decision.confidence))
+            cue = "" if chunk.labels is None else chunk.labels[max(0, count - self._n_samples - 1)]
+            self.monitor.decided(decision, cue, 1000 * (time.monotonic() - arrived))
+        self._n_samples += len(chunk.samples)
+
+    def _waiting(self) -> list[tuple[float, Chunk | BaseException]]:
+        try:
+            first = self._arrivals.get(timeout=POLL_S)
+        except queue.Empty:
+            return []
+        return [first, *(self._arrivals.get() for _ in range(self._arrivals.qsize()))]
+
+    def run(self, seconds: float | None = None) -> None:
+        """Until the source ends, `seconds` pass or `stopping` is set. The sinks always end on rest."""
+        reader = threading.Thread(target=self._read, daemon=True)
+        reader.start()
+        began, heard, silent = time.monotonic(), None, False
+        try:
+            while not self.stopping.is_set() and (seconds is None or time.monotonic() - began < seconds):
+                items = self._waiting()
+                if chunks := [item for _, item in items if isinstance(item, Chunk)]:
+                    if silent:
+                        logger.warning("%s is back.", self.source.name)
+                    heard, silent, self._n_garbled, self.monitor.status = (
+                        items[-1][0],
+                        False,
+                        self.source.n_garbled,
+                        "ok",
+                    )
+                    self._decide(chunks, heard)
+                if items and isinstance(ending := items[-1][1], BaseException):
+                    if isinstance(ending, EOFError):
+                        return
+                    raise ending
+                if (
+                    heard
+                    and not (items or silent)
+                    and self.source.paced
+                    and time.monotonic() - heard > STALL_S
+                ):
+                    status = (
+                        "disconnected"
+                        if self._trouble
+                        else "garbage"
+                        if self.source.n_garbled > self._n_garbled
+                        else "stalled"
+                    )
+                    self._rest(status)
+                    logger.warning("%s: %s, so rest was sent. Waiting for it.", self.source.name, status)
+                    self._restart()
+                    silent = True
+        finally:
+            self.stopping.set()
+            if heard:
+                self._rest("stopped")
+            reader.join(timeout=2)

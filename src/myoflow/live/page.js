@@ -1,0 +1,185 @@
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const BLUE = "#0b6aa2";
+const TRACE_COLOURS = [BLUE, "#d98e04", "#2d7d4f", "#b3412e", "#6b4fa1", "#178a8a"];
+
+let setup = null;
+let state = null;
+let points = [];
+let bars = [];
+
+function freshCanvas(id) {
+  const context = byId(id).getContext("2d");
+  context.reset();
+  context.lineCap = context.lineJoin = "round";
+  return [context, context.canvas.width, context.canvas.height];
+}
+
+function drawSignals() {
+  const [context, width, height] = freshCanvas("signals");
+  const margin = 130;
+  const row = height / setup.channels.length;
+  const traces = setup.channels.map((_, channel) => {
+    const mean = points.reduce((sum, point) => sum + point[channel], 0) / points.length;
+    return points.map((point) => point[channel] - mean);
+  });
+  const peak = traces.flat().reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+  context.font = "20px system-ui";
+  context.lineWidth = 1.5;
+  traces.forEach((trace, channel) => {
+    const middle = row * (channel + 0.5);
+    context.fillStyle = context.strokeStyle = TRACE_COLOURS[channel % TRACE_COLOURS.length];
+    context.fillText(setup.channels[channel], 0, middle + 6, margin - 10);
+    context.beginPath();
+    trace.forEach((value, i) => {
+      context.lineTo(width - ((trace.length - i) * (width - margin)) / setup.n_points, middle - (0.7 * row * value) / peak);
+    });
+    context.stroke();
+  });
+}
+
+// Knuckle position, direction from upright in radians, and length. The thumb folds across the palm.
+const FINGERS = [[-78, 85, -0.85, 140], [-66, -30, -0.14, 175], [-22, -42, -0.03, 195], [22, -38, 0.07, 180], [64, -22, 0.2, 140]];
+let angles = Array(10).fill(30);
+
+function drawHand(seconds) {
+  const pose = setup.poses[state.gesture || setup.rest];
+  angles = angles.map((angle, i) => angle + (pose[i] - angle) * Math.min(1, 12 * seconds));
+  const [context, width] = freshCanvas("hand");
+  context.translate(width / 2 + 15, 265);
+  context.fillStyle = "#c9d7e4";
+  context.beginPath();
+  context.roundRect(-90, -48, 178, 190, [26, 34, 60, 60]);
+  context.roundRect(-52, 120, 104, 90, 12);
+  context.fill();
+  [1, 2, 3, 4, 0].forEach((finger) => {
+    let [x, y, direction, length] = FINGERS[finger];
+    const [base, middle] = angles.slice(2 * finger).map((angle) => (angle * Math.PI) / 360);
+    [[0.42, base], [0.33, base + middle], [0.25, base + 1.4 * middle]].forEach(([share, bend], joint) => {
+      const [heading, reach] = finger ? [direction, Math.cos(bend)] : [direction + 0.95 * bend, 1];
+      context.beginPath();
+      context.moveTo(x, y);
+      x += Math.sin(heading) * share * length * reach;
+      y -= Math.cos(heading) * share * length * reach;
+      context.lineTo(x, y);
+      for (const [colour, thickness] of [["#41586e", 40], [joint === 2 ? "#5ba3cf" : "#e6edf4", 34]]) {
+        context.strokeStyle = colour;
+        context.lineWidth = thickness;
+        context.stroke();
+      }
+    });
+  });
+}
+
+const CRUISE = 70;
+const HOLD_MS = 250; // a command counts once, after its gesture has lasted this long
+const car = { x: 0, y: 0, heading: 0, aim: 0, speed: 0, trail: [], gesture: null, since: 0, obeyed: true };
+const turn = (degrees) => () => (car.aim += (degrees * Math.PI) / 180);
+const COMMANDS = {
+  constant: () => {},
+  forward: () => (car.speed = Math.abs(car.speed) || CRUISE),
+  backward: () => (car.speed = -(Math.abs(car.speed) || CRUISE)),
+  speed_up: () => (car.speed += Math.sign(car.speed || 1) * CRUISE / 2),
+  double_speed: () => (car.speed *= 2),
+  halve_speed: () => (car.speed /= 2),
+  stop: () => (car.speed = 0),
+  left_45: turn(-45),
+  left_90: turn(-90),
+  right_45: turn(45),
+  right_90: turn(90),
+};
+
+function steer(seconds, now) {
+  if (state.gesture !== car.gesture) Object.assign(car, { gesture: state.gesture, since: now, obeyed: !state.gesture });
+  if (!car.obeyed && now - car.since > HOLD_MS) {
+    COMMANDS[setup.vehicle[car.gesture]]();
+    byId("command").textContent = setup.vehicle[car.gesture].replace("_", " ");
+    car.obeyed = true;
+  }
+  car.speed = state.status === "ok" ? Math.max(-4 * CRUISE, Math.min(4 * CRUISE, car.speed)) : 0;
+  car.heading += (car.aim - car.heading) * Math.min(1, 5 * seconds);
+  car.x += Math.sin(car.heading) * car.speed * seconds;
+  car.y -= Math.cos(car.heading) * car.speed * seconds;
+  if (car.speed) car.trail = [...car.trail.slice(-600), [car.x, car.y]];
+}
+
+function drawVehicle() {
+  const [context, width, height] = freshCanvas("vehicle");
+  const cell = 60;
+  context.translate(width / 2 - car.x, height / 2 - car.y);
+  context.strokeStyle = "#dde3ea";
+  context.lineWidth = 2;
+  for (let i = -6; i <= 6; i++) {
+    context.strokeRect((Math.round(car.x / cell) + i) * cell, car.y - height, 0, 2 * height);
+    context.strokeRect(car.x - width, (Math.round(car.y / cell) + i) * cell, 2 * width, 0);
+  }
+  context.strokeStyle = "#d98e04";
+  context.lineWidth = 5;
+  context.beginPath();
+  car.trail.forEach((point) => context.lineTo(...point));
+  context.stroke();
+  context.translate(car.x, car.y);
+  context.rotate(car.heading);
+  const parts = [["#1c2733", -31, -34, 62, 20, 4], ["#1c2733", -31, 16, 62, 20, 4], [BLUE, -26, -48, 52, 96, 16], ["#cfe6f5", -19, -24, 38, 20, 5]];
+  for (const [colour, ...box] of parts) {
+    context.fillStyle = colour;
+    context.beginPath();
+    context.roundRect(...box);
+    context.fill();
+  }
+}
+
+function showStatus(status) {
+  byId("status").textContent = status;
+  byId("status").className = status === "ok" ? "ok" : "";
+}
+
+function showState() {
+  showStatus(state.status);
+  byId("gesture").textContent = state.gesture || "–";
+  byId("cue").textContent = state.cue || "–";
+  byId("skipped").textContent = state.n_skipped;
+  if (state.latency_ms !== null) byId("latency").textContent = `${state.latency_ms.toFixed(1)} ms`;
+  if (state.recognition !== null) byId("recognition").textContent = `${(100 * state.recognition).toFixed(1)}%`;
+  document.querySelectorAll(".labelled").forEach((card) => (card.hidden = state.recognition === null));
+  bars.forEach(([bar, figure], i) => {
+    bar.value = state.probabilities[i] ?? 0;
+    figure.textContent = `${Math.round(100 * bar.value)}%`;
+  });
+}
+
+const events = new EventSource("events");
+events.addEventListener("setup", (event) => {
+  [setup, state, points] = [JSON.parse(event.data), null, []];
+  byId("title").textContent = setup.title;
+  byId("probabilities").replaceChildren();
+  bars = setup.classes.map((name) => {
+    const [row, bar, figure] = ["label", "progress", "output"].map((tag) => document.createElement(tag));
+    row.append(name, bar, figure);
+    byId("probabilities").append(row);
+    return [bar, figure];
+  });
+});
+events.onmessage = (event) => {
+  state = JSON.parse(event.data);
+  points = points.concat(state.points).slice(-setup.n_points);
+  showState();
+};
+events.onerror = () => {
+  if (state) state.status = "stopped";
+  showStatus("stopped");
+};
+
+let previous = performance.now();
+requestAnimationFrame(function frame(now) {
+  const seconds = Math.max(0, Math.min(0.1, (now - previous) / 1000));
+  previous = now;
+  if (state) {
+    drawSignals();
+    drawHand(seconds);
+    steer(seconds, now);
+    drawVehicle();
+  }
+  requestAnimationFrame(frame);
+});

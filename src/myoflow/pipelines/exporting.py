@@ -1,0 +1,63 @@
+"""`myoflow export`: finding a study's result in the workspace, and logging its bundle."""
+
+import logging
+from pathlib import Path
+
+from myoflow.datasets.store import Dataset
+from myoflow.errors import MyoflowError
+from myoflow.live.export import Export
+from myoflow.pipelines.dvc import catalog_of
+from myoflow.pipelines.params import studies
+from myoflow.reporting.report import StoredReport
+from myoflow.reporting.tracking import git_commit, tracker
+from myoflow.training.prepared import Prepared
+from myoflow.training.results import Results
+
+
+def export_study(
+    root: Path, study: str, target: Path, subject: str | None, variant: str | None, held_out: Path | None
+) -> str:
+    if study not in studies():
+        raise MyoflowError(f"STUDY: got {study!r}. Allowed: {', '.join(studies())}.")
+    catalog = catalog_of(root)
+
+    def path(name: str) -> Path:
+        return root / catalog.resolve_pattern(name)["path"]
+
+    run_it = f"Run `kedro run --pipeline={study}` or `dvc repro` first."
+    if not path(f"{study}_report").is_dir():
+        raise MyoflowError(f"{study} has no result in {root}. {run_it}")
+    report, prepared, results = (
+        StoredReport(path(f"{study}_report")),
+        Prepared(path(f"{study}_windows")),
+        Results(path(f"{study}_results")),
+    )
+    dataset = Dataset(path(f"{prepared.dataset['name']}_recordings"))
+    if report.summary["made_from"] != [dataset.digest, prepared.digest, results.digest]:
+        raise MyoflowError(f"The report, models and data of {study} are from different runs. {run_it}")
+    export, settings = (
+        Export(dataset, prepared, results, report.metrics["protocol"], subject, variant),
+        report.summary["settings"],
+    )
+    origin = {
+        "study": study,
+        "profile": settings["profile"],
+        "git_commit": git_commit(),
+        "result": report.summary["key"],
+    }
+    bundle = export.bundle(origin, vote=settings.get("decoding", {}).get("vote", 1))
+    if held_out:
+        export.held_out_recording().save(held_out)
+    bundle.save(target)
+    facts = bundle.origin
+    lines = [
+        f"Wrote {target}: {study}, {facts['variant']}, subject {facts['subject']}, {len(bundle.channels)} channels at {bundle.rate_hz:g} Hz.",
+        f"On {facts['replayed_windows']} test windows ({facts['protocol']}, no vote): "
+        f"{facts['offline_accuracy']:.1%} offline, {facts['live_accuracy']:.1%} live.",
+    ]
+    try:
+        with tracker() as store:
+            lines.append(f"MLflow model: {store.log_bundle(report, target, facts)}")
+    except MyoflowError as error:
+        logging.getLogger(__name__).warning("The bundle is written but not logged. %s", error)
+    return "\n".join(lines)
