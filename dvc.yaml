@@ -263,6 +263,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/envelopes.py
     - src/myoflow/signal/filters.py
@@ -292,6 +293,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -319,6 +321,7 @@ stages:
     - src/myoflow/pipelines/capgmyo_inception/features.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -347,6 +350,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/denoise.py
     - src/myoflow/signal/filters.py
@@ -377,6 +381,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -405,6 +410,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -434,6 +440,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -468,6 +475,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -506,6 +514,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -558,6 +567,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -593,6 +603,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -644,6 +655,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -681,6 +693,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -720,6 +733,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -769,6 +783,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -805,6 +820,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -845,6 +861,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -895,6 +912,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -931,6 +949,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -969,6 +988,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -1018,6 +1038,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -1054,6 +1075,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -1092,6 +1114,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -1141,6 +1164,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
@@ -1179,6 +1203,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/filters.py
@@ -1218,6 +1243,7 @@ stages:
     - src/myoflow/pipelines/stages/compare.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
@@ -1268,6 +1294,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py

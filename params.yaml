@@ -102,9 +102,9 @@ capgmyo_inception:
     highest_hz: 400
     image_px: {quick: 75, full: 75, paper: 299}
     weights: {quick: none, full: none, paper: imagenet}  # imagenet, none or a path
-    epochs: {quick: 2, full: 14, paper: 30}
+    epochs: {quick: 2, full: 10, paper: 30}
     plain_depths: [2, 3, 4, 5]
-    plain_epochs: {quick: 2, full: 14, paper: 30}
+    plain_epochs: {quick: 2, full: 10, paper: 30}
     batch_size: 32
     learning_rate: {quick: 0.001, full: 0.001, paper: 0.0001}
     schedule: {quick: one_cycle, full: one_cycle, paper: constant}
@@ -133,7 +133,10 @@ myo_gru:
     sequence_ms: {quick: 400, full: 400, paper: 2000}
     lead_in_ms: 25
     onset_jitter_ms: {quick: 25, full: 25, paper: 0}
-    gain_jitter: {quick: 0.1, full: 0.1, paper: 0}
+    effort_jitter: {quick: 0.2, full: 0.2, paper: 0}
+    gain_jitter: {quick: 0.15, full: 0.15, paper: 0}
+    flip_signs: {quick: channel, full: channel, paper: none}
+    weight_decay: {quick: 0.1, full: 0.1, paper: 0}
     epochs: {quick: 15, full: 60, paper: 100}
     batch_size: 32
     learning_rate: 0.01
@@ -190,8 +193,11 @@ noraxon_vgg:
   training:
     kernels: [2, 3, 4]
     main_kernel: 3
-    dense: [128, 64]
-    scale_percentile: {quick: 99, full: 99, paper: 100}
+    dense: [256, 128]
+    scale_percentile: {quick: 99.9, full: 99.9, paper: 100}
+    effort_jitter: {quick: 0.15, full: 0.15, paper: 0}
+    gain_jitter: 0
+    flip_signs: {quick: window, full: window, paper: none}
     epochs: {quick: 3, full: 6, paper: 50}
     batch_size: 32
     learning_rate: 0.001

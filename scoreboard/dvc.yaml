@@ -66,6 +66,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -157,6 +158,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -248,6 +250,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -339,6 +342,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -430,6 +434,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -526,6 +531,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -620,6 +626,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -716,6 +723,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -810,6 +818,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -906,6 +915,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -1000,6 +1010,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -1096,6 +1107,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -1190,6 +1202,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -1286,6 +1299,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
     - src/myoflow/signal/features.py
@@ -1350,6 +1364,7 @@ stages:
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/study.py
     - src/myoflow/reporting/style.css
+    - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py

@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -53,9 +54,7 @@ def _read_options(flags: dict[str, Any]) -> Any:
     from myoflow.readers.log import ReadOptions
 
     values = dict(setting.partition("=")[::2] for setting in flags.pop("settings"))
-    values |= {
-        key: value for key in ("rate_hz", "channels", "board") if (value := flags.pop(key)) is not None
-    }
+    values |= {key: value for key in ("rate_hz", "channels", "board") if (value := flags.pop(key)) is not None}
     if "channels" in values:
         values["channels"] = _channel_list(values["channels"])
     return validated(ReadOptions, values, "the reader's settings")
@@ -69,9 +68,7 @@ _reading = _options(
         metavar="HZ",
         help="The sampling rate, where the source gives none.",
     ),
-    click.option(
-        "--channels", metavar="LIST", help="Names, or positions counted from 0: 1-8 or biceps,triceps."
-    ),
+    click.option("--channels", metavar="LIST", help="Names, or positions counted from 0: 1-8 or biceps,triceps."),
     click.option("--board", help="The board of a BrainFlow log: cyton, cyton_daisy or ganglion."),
     click.option(
         "--set",
@@ -83,19 +80,11 @@ _reading = _options(
 )
 _deciding = _options(
     click.option("--vote", type=click.IntRange(1, 1000), help="Take the majority of so many decisions."),
-    click.option(
-        "--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Below this, decide on rest."
-    ),
-    click.option(
-        "--gate/--no-gate", default=None, help="Call a static signal rest without asking the model."
-    ),
+    click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Below this, decide on rest."),
+    click.option("--gate/--no-gate", default=None, help="Call a static signal rest without asking the model."),
 )
-_source = click.option(
-    "--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME."
-)
-_output = click.option(
-    "-o", "--output", type=_PATH, required=True, metavar="BUNDLE", help="The file to write."
-)
+_source = click.option("--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME.")
+_output = click.option("-o", "--output", type=_PATH, required=True, metavar="BUNDLE", help="The file to write.")
 
 
 @click.group(cls=_Commands)
@@ -138,16 +127,12 @@ def list_datasets() -> None:
 
     for name, origin in ORIGINS.items():
         state = "installed" if not origin.page else "fetched" if origin.files(_RAW / name) else "not fetched"
-        click.echo(
-            f"{name:13} {state:12} {origin.summary}\n{'':26} {origin.credit}. Licence: {origin.licence}"
-        )
+        click.echo(f"{name:13} {state:12} {origin.summary}\n{'':26} {origin.credit}. Licence: {origin.licence}")
 
 
 @data.command()
 @click.argument("name")
-@click.option(
-    "--from", "source", type=_PATH, metavar="PATH", help="An archive or a folder that you already have."
-)
+@click.option("--from", "source", type=_PATH, metavar="PATH", help="An archive or a folder that you already have.")
 def fetch(name: str, source: Path | None) -> None:
     """Put a dataset's files in data/01_raw."""
     from myoflow.datasets.public import locate, origin_of
@@ -165,9 +150,7 @@ def fetch(name: str, source: Path | None) -> None:
 @click.argument("file", type=_PATH)
 @_reading
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option(
-    "--html", type=_PATH, metavar="PAGE", help="Also write a page with traces, spectra and class balance."
-)
+@click.option("--html", type=_PATH, metavar="PAGE", help="Also write a page with traces, spectra and class balance.")
 def inspect(file: Path, as_json: bool, html: Path | None, **flags: Any) -> None:
     """Show what a log holds, and warn of faults in its signal."""
     from myoflow.datasets.inspection import inspect_file, write_inspection_page
@@ -179,17 +162,11 @@ def inspect(file: Path, as_json: bool, html: Path | None, **flags: Any) -> None:
     if as_json:
         click.echo(json.dumps(found))
         return
-    rate = (
-        f"{found['rate_hz']:g} Hz ({found['samples'] / found['rate_hz']:.4g} s)"
-        if found["rate_hz"]
-        else "unknown"
-    )
+    rate = f"{found['rate_hz']:g} Hz ({found['samples'] / found['rate_hz']:.4g} s)" if found["rate_hz"] else "unknown"
     facts = {**found, "rate": rate, "channels": f"{len(found['channels'])}: {', '.join(found['channels'])}"}
     lines = [f"{key:9} {facts[key]}" for key in ("format", "channels", "samples", "rate", "unit")]
     for line in lines + [f"warning   {warning}" for warning in found["warnings"]]:
-        click.echo(
-            re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line)
-        )  # names from the file must not steer the terminal
+        click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line))  # names from the file must not steer the terminal
 
 
 @main.command()
@@ -221,7 +198,7 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
     from myoflow.live.predict import write_predictions
 
     options = _read_options(flags)
-    write_predictions(Decoder(bundle, **flags), file, options, click.get_text_stream("stdout"))
+    write_predictions(Decoder(bundle, **flags), file, options, sys.stdout)
 
 
 @main.command()
@@ -244,9 +221,7 @@ def calibrate(bundle: Path, recordings: tuple[Path, ...], output: Path, **flags:
 @click.option("--session", default="1", show_default=True, help="The recording session.")
 @click.option("--gestures", default="rest,fist,open,flexion,extension", show_default=True)
 @click.option("--repetitions", type=click.IntRange(1), default=5, show_default=True)
-@click.option(
-    "--seconds", type=_POSITIVE, default=3.0, show_default=True, help="How long each gesture is held."
-)
+@click.option("--seconds", type=_POSITIVE, default=3.0, show_default=True, help="How long each gesture is held.")
 @click.option(
     "--countdown", type=click.FloatRange(0, 3600), default=3.0, show_default=True, help="Seconds before each."
 )
@@ -287,15 +262,11 @@ def record(source: str, **flags: Any) -> None:
     show_default=True,
     help="The page's port; 0 takes a free one.",
 )
-@click.option(
-    "--controls", type=_PATH, metavar="FILE", help="YAML with each gesture's hand pose and vehicle command."
-)
+@click.option("--controls", type=_PATH, metavar="FILE", help="YAML with each gesture's hand pose and vehicle command.")
 @click.option("--fast", is_flag=True, help="Replay flat out, not at true speed.")
 @click.option("--loop", is_flag=True, help="Replay again and again.")
 @click.option("--seconds", type=_POSITIVE, help="Stop after so long.")
-def live(
-    bundle: Path, source: str, vote: int | None, min_confidence: float, gate: bool | None, **flags: Any
-) -> None:
+def live(bundle: Path, source: str, vote: int | None, min_confidence: float, gate: bool | None, **flags: Any) -> None:
     """Run a bundle on a stream. Ctrl-C stops it."""
     from myoflow.live.decoder import Decoder
     from myoflow.live.session import run_live

@@ -63,8 +63,7 @@ def write_json(path: Path, content: Any) -> None:
 def check_version(source: object, found: object, supported: int) -> None:
     if not isinstance(found, int) or not 1 <= found <= supported:
         raise MyoflowError(
-            f"{source} has format version {found}, and this myoflow reads up to version {supported}. "
-            "Upgrade myoflow."
+            f"{source} has format version {found}, and this myoflow reads up to version {supported}. Upgrade myoflow."
         )
 
 

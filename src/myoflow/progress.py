@@ -9,9 +9,7 @@ from tqdm import tqdm
 _SHARE = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left{postfix}"
 
 
-def progress(
-    title: str, items: Iterable[Any] | None = None, *, total: float | None = None, unit: str = ""
-) -> tqdm:
+def progress(title: str, items: Iterable[Any] | None = None, *, total: float | None = None, unit: str = "") -> tqdm:
     live = sys.stderr.isatty()
     return tqdm(
         items,

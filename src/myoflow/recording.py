@@ -48,6 +48,11 @@ class Header:
     session: str = "1"
     name: str = ""
 
+    @staticmethod
+    def from_json(fields: dict[str, Any]) -> "Header":
+        tuples: dict[str, Any] = {"channels": tuple(fields["channels"]), "grid": tuple(map(tuple, fields["grid"]))}
+        return Header(**fields | tuples)
+
     def fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Header.__dataclass_fields__}
 
@@ -139,8 +144,7 @@ def stored_header(path: object, schema: "pa.Schema") -> Header | None:
     if "myoflow_version" not in stored:
         return None
     check_version(path, stored.pop("myoflow_version"), FORMAT_VERSION)
-    stored.update(channels=tuple(stored["channels"]), grid=tuple(map(tuple, stored["grid"])))
-    return Header(**stored)
+    return Header.from_json(stored)
 
 
 def stored_block(header: Header, table: "pa.Table") -> Block:
@@ -167,9 +171,7 @@ def write_blocks(path: Path, header: Header, blocks: Iterable[Block]) -> tuple[i
     segments: list[Segment] = []
     # Counts compress well as a dictionary; measured floats do not, and writing them plain is much faster.
     coded = True if header.unit == "counts" else list(LABEL_COLUMNS)
-    with pq.ParquetWriter(
-        path, schema, use_dictionary=coded, compression="none", write_statistics=False
-    ) as writer:
+    with pq.ParquetWriter(path, schema, use_dictionary=coded, compression="none", write_statistics=False) as writer:
         for block in blocks:
             names = list(dict.fromkeys(segment.gesture for segment in block.segments))
             codes = np.full(len(block.signal), -1, np.int32)

@@ -50,9 +50,7 @@ def _git(root: Path, *arguments: str) -> bool:
     try:
         return subprocess.run(["git", *arguments], cwd=root, capture_output=True).returncode == 0
     except FileNotFoundError:
-        raise MyoflowError(
-            "git is not installed, and DVC needs it. Install git and run this again."
-        ) from None
+        raise MyoflowError("git is not installed, and DVC needs it. Install git and run this again.") from None
 
 
 def init(root: Path) -> bool:

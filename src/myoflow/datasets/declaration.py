@@ -21,9 +21,7 @@ def pattern_regex(pattern: str) -> re.Pattern[str]:
         elif not re.fullmatch(r"\{.*\}", token):
             parts.append(re.escape(token))
         elif field not in FIELDS:
-            raise ValueError(
-                f"pattern has {token}. Allowed: {', '.join(f'{{{name}}}' for name in FIELDS)} and *"
-            )
+            raise ValueError(f"pattern has {token}. Allowed: {', '.join(f'{{{name}}}' for name in FIELDS)} and *")
         else:
             content = "[0-9]{1,9}" if field == "repetition" else "[^/]+?"
             parts.append(f"(?P={field})" if field in seen else f"(?P<{field}>{content})")

@@ -32,9 +32,7 @@ def _in_mirror(origin: Origin) -> list[Path]:
     for candidate in (mirror / f"{origin.name}{suffix}" for suffix in ("", *SUFFIXES)):
         if candidate.exists():
             return [candidate]
-    return [
-        mirror / download.filename for download in origin.downloads if (mirror / download.filename).exists()
-    ]
+    return [mirror / download.filename for download in origin.downloads if (mirror / download.filename).exists()]
 
 
 def _transfer(download: Download, target: Path) -> None:
@@ -74,9 +72,7 @@ def _gather(origin: Origin, source: Path, target: Path) -> None:
     if source.is_file():
         md5 = next((download.md5 for download in origin.downloads if download.filename == source.name), None)
         if md5 and digest_file(source, "md5") != md5:
-            raise MyoflowError(
-                f"{source}: its checksum is not the published one. Get it again from {origin.page}."
-            )
+            raise MyoflowError(f"{source}: its checksum is not the published one. Get it again from {origin.page}.")
         unpack(source, target)
     elif files := origin.files(source.resolve()):
         # The folder's own name is kept, since it may be the subject's.
@@ -97,16 +93,16 @@ def fetch(origin: Origin, raw_folder: Path, source: Path | None = None) -> Path:
         raise MyoflowError(f"{source} does not exist. Give an archive or a folder of {origin.name}.")
     if source is not None and origin.files(folder):
         raise MyoflowError(f"{folder} already holds {origin.name}. Move it away to replace it.")
-    sources = (
-        [source] if source else _archives_in(folder) or _in_mirror(origin) or _download(origin, folder, cache)
-    )
-    with atomic(folder / "unpacked", folder=True) as draft:
-        for each in sources:
-            _gather(origin, each, draft)
-        if not origin.files(draft):
-            raise MyoflowError(
-                f"{sources[0]} holds no file like {origin.pattern}, so it is not {origin.name}. "
-                f"Get it from {origin.page}."
-            )
-    shutil.rmtree(cache, ignore_errors=True)
+    sources = [source] if source else _archives_in(folder) or _in_mirror(origin) or _download(origin, folder, cache)
+    try:
+        with atomic(folder / "unpacked", folder=True) as draft:
+            for each in sources:
+                _gather(origin, each, draft)
+            if not origin.files(draft):
+                raise MyoflowError(
+                    f"{sources[0]} holds no file like {origin.pattern}, so it is not {origin.name}. "
+                    f"Get it from {origin.page}."
+                )
+    finally:
+        shutil.rmtree(cache, ignore_errors=True)  # a wrong download must not be taken again
     return folder

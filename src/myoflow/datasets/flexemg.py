@@ -20,9 +20,7 @@ ORIGIN = Origin(
 )
 _HOLD = 5000  # samples
 # arraymap.mat, counted from 0: two halves of eight rows, wired in opposite directions.
-_GRID = tuple(
-    map(tuple, np.vstack([np.arange(32).reshape(8, 4)[::-1], np.arange(63, 31, -1).reshape(8, 4)]).tolist())
-)
+_GRID = tuple(map(tuple, np.vstack([np.arange(32).reshape(8, 4)[::-1], np.arange(63, 31, -1).reshape(8, 4)]).tolist()))
 
 
 def read(path: Path) -> Iterator[Incoming]:
@@ -37,8 +35,7 @@ def read(path: Path) -> Iterator[Incoming]:
     if len(signal) < _HOLD * len(order):
         raise ValueError(f"it has {len(signal)} samples, too few for its {len(order)} gestures")
     segments = [
-        Segment(i * _HOLD, (i + 1) * _HOLD, class_of(ORIGIN.classes, k), repetition)
-        for i, k in enumerate(order)
+        Segment(i * _HOLD, (i + 1) * _HOLD, class_of(ORIGIN.classes, k), repetition) for i, k in enumerate(order)
     ]
     header = Header(
         rate_hz=1000.0,

@@ -25,9 +25,7 @@ ORIGIN = Origin(
 
 def installed_folder() -> Path:
     try:
-        path = Path(
-            str(metadata.distribution("geomstats").locate_file("geomstats/datasets/data/emg/emg.csv"))
-        )
+        path = Path(str(metadata.distribution("geomstats").locate_file("geomstats/datasets/data/emg/emg.csv")))
         if digest_file(path) == SHA256:
             return path.parent
     except (metadata.PackageNotFoundError, OSError):

@@ -94,13 +94,12 @@ def _dataset_warnings(entries: list[dict[str, Any]]) -> list[str]:
     for key, cure in (("channels", "`channels`"), ("rate_hz", "`resample_hz`"), ("unit", "`unit`")):
         usual = Counter(header[key] for header in headers).most_common(1)[0][0]
         odd = [
-            h
-            for h in headers
-            if (abs(h[key] / usual - 1) > RATE_TOLERANCE if key == "rate_hz" else h[key] != usual)
+            h for h in headers if (abs(h[key] / usual - 1) > RATE_TOLERANCE if key == "rate_hz" else h[key] != usual)
         ]
         if odd:
             found.append(
-                f"{len(odd)} files differ in {key}: {odd[0]['name']} has {odd[0][key]}, and most have {usual}. See {cure}."
+                f"{len(odd)} files differ in {key}: {odd[0]['name']} has {odd[0][key]}, and most have "
+                f"{usual}. See {cure}."
             )
     return found
 
@@ -138,12 +137,8 @@ class Ingestion:
         folder.mkdir()
         facts, entries = self.facts, self._entries(folder)
         sessions = _ordered((entry["header"]["session"] for entry in entries), facts.sessions)
-        entries.sort(
-            key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"]))
-        )
-        classes = _ordered(
-            (segment.gesture for entry in entries for segment in entry["segments"]), facts.classes
-        )
+        entries.sort(key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"])))
+        classes = _ordered((segment.gesture for entry in entries for segment in entry["segments"]), facts.classes)
         chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
         warnings = _dataset_warnings(entries)
         manifest = {
@@ -164,6 +159,4 @@ class Ingestion:
         logger.info("%s: ingested %d recordings of %d gestures.", facts.name, len(entries), len(classes))
         if flagged:
             first = f"{flagged[0]['header']['name']}: {flagged[0]['warnings'][0]}"
-            logger.warning(
-                "%s: %d have warnings, listed on its quality page. %s", facts.name, len(flagged), first
-            )
+            logger.warning("%s: %d have warnings, listed on its quality page. %s", facts.name, len(flagged), first)

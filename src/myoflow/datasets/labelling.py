@@ -29,9 +29,7 @@ class Detector(Settings):
 
     def trigger(self, rate_hz: float, rest_level: float, repeat: int | None = None) -> motion.Trigger:
         threshold = self.rest_factor * rest_level if self.threshold == "rest" else self.threshold
-        return motion.Trigger(
-            samples(self.window_ms, rate_hz), samples(self.hold_ms, rate_hz), threshold, repeat
-        )
+        return motion.Trigger(samples(self.window_ms, rate_hz), samples(self.hold_ms, rate_hz), threshold, repeat)
 
 
 class Labelling(Detector):
@@ -65,9 +63,7 @@ def _after_cue(signal: np.ndarray, start: int, stop: int, rate_hz: float, settin
     longest = min(samples(settings.longest_lag_ms, rate_hz), (stop - start) // 2)
     lag = motion.cue_lag(levels[cue:], before, 2 * window, longest)
     onset, steady = lag or (0, 0)
-    return Motion(
-        start + max(0, onset - window // 2), start + steady, stop, "followed" if lag else "no_change"
-    )
+    return Motion(start + max(0, onset - window // 2), start + steady, stop, "followed" if lag else "no_change")
 
 
 def _motions(dataset: Dataset, entry: Entry, settings: Labelling, chains: dict[float, Chain]) -> list[Motion]:
@@ -75,14 +71,10 @@ def _motions(dataset: Dataset, entry: Entry, settings: Labelling, chains: dict[f
         return [Motion(segment.start, segment.start, segment.stop, "held") for segment in entry.segments]
     rate_hz = entry.header.rate_hz
     if rate_hz not in chains:
-        chains[rate_hz] = Chain(
-            (HoldGaps(), *conditioning(rate_hz, settings.highpass_hz, settings.mains_hz)), 1, 1
-        )
+        chains[rate_hz] = Chain((HoldGaps(), *conditioning(rate_hz, settings.highpass_hz, settings.mains_hz)), 1, 1)
     signal = chains[rate_hz].filter(dataset.signal(entry))
     if dataset.kind == "continuous":
-        return [
-            _after_cue(signal, segment.start, segment.stop, rate_hz, settings) for segment in entry.segments
-        ]
+        return [_after_cue(signal, segment.start, segment.stop, rate_hz, settings) for segment in entry.segments]
     return [
         Motion(start, start, stop, "rest")
         if gesture == dataset.rest

@@ -89,6 +89,4 @@ def one_gesture(signal: np.ndarray, gesture: str, repetition: int, **header: Any
         "layout": "ring",
         "unit": "counts",
     }
-    return Incoming(
-        Header(**defaults | header), [Block(signal, [Segment(0, len(signal), gesture, repetition)])]
-    )
+    return Incoming(Header(**defaults | header), [Block(signal, [Segment(0, len(signal), gesture, repetition)])])

@@ -47,11 +47,10 @@ def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
 class OwnDataset:
     def __init__(self, name: str, declared: Declaration) -> None:
         self.declared, self.folder = declared, Path(declared.folder)
-        self.facts = Facts(
-            name=name, kind=declared.kind, rest=declared.rest, sessions=tuple(declared.sessions)
-        )
+        self.facts = Facts(name=name, kind=declared.kind, rest=declared.rest, sessions=tuple(declared.sessions))
         self._renames = {old.casefold(): new for old, new in declared.gestures.items()}
-        self._spellings: dict[str, str] = {declared.rest.casefold(): declared.rest}
+        self._spellings = {("gesture", declared.rest.casefold()): declared.rest}
+        self._spellings |= {("session", name.casefold()): name for name in declared.sessions}
         self._holds_seen: Counter[tuple[str, str, str]] = Counter()
         self._first_channels: tuple[str, ...] = ()
         self.fields = self._from_manifest(declared.manifest) if declared.manifest else self._from_pattern()
@@ -83,39 +82,40 @@ class OwnDataset:
     def _from_manifest(self, name: str) -> dict[Path, dict[str, str]]:
         manifest, fields, faults = self.folder / name, {}, []
         inside = set(visible_files(self.declared))
-        for number, row in read_rows(manifest, ("file",), self.declared.encoding):
+        rows = read_rows(manifest, ("file",), self.declared.encoding)
+        filled = {key for _, row in rows for key in row if key in FIELDS}
+        for number, row in rows:
             path = self.folder / row.get("file", "").replace("\\", "/")
             repetition = row.get("repetition", "0").removesuffix(".0").removesuffix(",0")
             if path not in inside or path in fields:
                 faults.append(f"{manifest}, line {number}: {path} is not in the folder, or is listed twice.")
+            elif empty := sorted(filled - set(row)):
+                faults.append(f"{manifest}, line {number}: its {empty[0]} is empty.")
             elif not (repetition.isascii() and repetition.isdigit() and len(repetition) < 10):
                 faults.append(f"{manifest}, line {number}: repetition {repetition!r} is not a whole number.")
-            fields[path] = {
-                key: repetition if key == "repetition" else row[key] for key in FIELDS if key in row
-            }
+            fields[path] = {key: repetition if key == "repetition" else row[key] for key in FIELDS if key in row}
         if faults or not fields:
             raise MyoflowError("\n".join([*faults, f"Mend {manifest}: it needs one row per recording."]))
         return fields
 
+    def _as_first_seen(self, field: str, name: str) -> str:
+        """Names that differ only in letter case are one name."""
+        name = unicodedata.normalize("NFC", name.strip())
+        return self._spellings.setdefault((field, name.casefold()), name)
+
     def _gesture(self, label: str) -> str | None:
-        """The label renamed, and spelled as it was first seen."""
-        label = unicodedata.normalize("NFC", label.strip())
-        name = self._renames.get(label.casefold(), label)
-        return self._spellings.setdefault(name.casefold(), name) if name else None
+        name = self._renames.get(unicodedata.normalize("NFC", label.strip()).casefold(), label)
+        return self._as_first_seen("gesture", name) if name else None
 
     def _known_segments(self, log: Log, fields: dict[str, str], rate_hz: float) -> list[Segment] | None:
         """The labels that are known before the samples are read; None if they come with the samples."""
-        source = self.declared.labels or (
-            "path" if "gesture" in fields else "annotations" if log.events else "column"
-        )
+        source = self.declared.labels or ("path" if "gesture" in fields else "annotations" if log.events else "column")
         if source == "column":
             return None
         if source == "path":
             return [Segment(0, _FOREVER, fields.get("gesture", ""))]
         events = (
-            log.events
-            if source == "annotations"
-            else read_events(self._events_file(log.path), self.declared.encoding)
+            log.events if source == "annotations" else read_events(self._events_file(log.path), self.declared.encoding)
         )
         return _event_segments(events, rate_hz) if events else []
 
@@ -137,7 +137,7 @@ class OwnDataset:
                     # Without a given repetition, the holds of each gesture are counted.
                     self._holds_seen[header.subject, header.session, gesture] += 1
                     repetition = self._holds_seen[header.subject, header.session, gesture]
-                previous = (offset + stop, gesture) if stop == size else (-1, gesture)
+                previous = (offset + stop, gesture)
                 given = raw.repetition if log.stored else raw.repetition or repetition
                 segments.append(Segment(start, stop, gesture, int(fields.get("repetition", given))))
             yield block._replace(segments=segments)
@@ -156,9 +156,7 @@ class OwnDataset:
     def _in_first_order(self, incoming: Incoming) -> Incoming:
         """Files may list the same channels in another order or letter case."""
         self._first_channels = self._first_channels or incoming.header.channels
-        have, want = (
-            [name.casefold() for name in names] for names in (incoming.header.channels, self._first_channels)
-        )
+        have, want = ([name.casefold() for name in names] for names in (incoming.header.channels, self._first_channels))
         if sorted(have) != sorted(want) or len(set(have)) < len(have):
             return incoming
         order, blocks = [have.index(name) for name in want], incoming.blocks
@@ -173,8 +171,8 @@ class OwnDataset:
         header = replace(
             header,
             name=path.relative_to(self.folder).as_posix(),
-            subject=fields.get("subject", header.subject),
-            session=fields.get("session", header.session),
+            subject=self._as_first_seen("subject", fields.get("subject", header.subject)),
+            session=self._as_first_seen("session", fields.get("session", header.session)),
             layout=declared.layout or header.layout,
         )
         if declared.grid:
@@ -183,14 +181,10 @@ class OwnDataset:
                 raise MyoflowError(
                     f"{path}: {len(header.channels)} channels do not fill {rows} x {columns}. Fix `grid`."
                 )
-            header = replace(
-                header, grid=tuple(tuple(range(r * columns, (r + 1) * columns)) for r in range(rows))
-            )
+            header = replace(header, grid=tuple(tuple(range(r * columns, (r + 1) * columns)) for r in range(rows)))
         incoming = self._in_first_order(Incoming(header, self._labelled(log, fields, header), log.warnings))
         if declared.resample_hz and declared.resample_hz != header.rate_hz:
             if not 1e-3 < declared.resample_hz / header.rate_hz < 100:
-                raise MyoflowError(
-                    f"{path}: {header.rate_hz:g} Hz is too far from `resample_hz`. Correct one of them."
-                )
+                raise MyoflowError(f"{path}: {header.rate_hz:g} Hz is too far from `resample_hz`. Correct one of them.")
             incoming.resample_hz = declared.resample_hz
         yield incoming

@@ -1,5 +1,6 @@
 """The small tables beside a user's recordings: manifests and events files."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -27,7 +28,10 @@ def read_rows(path: Path, required: Sequence[str], encoding: str | None) -> list
     """Each row with its line number, by the known column names. Title rows are passed over."""
     if not path.is_file():
         raise MyoflowError(f"{path} is missing. Add it, or correct the dataset's declaration.")
-    text = b"".join(TextFile(path, encoding).chunks()).decode()
+    file = TextFile(path, encoding)
+    text = b"".join(file.chunks()).decode()
+    for warning in file.warnings:
+        logging.getLogger(__name__).warning("%s: %s", path, warning)
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not is_blank(line)]
     for place, (_, line) in enumerate(lines[:50]):
         for delimiter in sorted(",;\t| ", key=lambda mark: (mark == " ", -line.count(mark))):
@@ -39,22 +43,16 @@ def read_rows(path: Path, required: Sequence[str], encoding: str | None) -> list
 
 def _row(path: Path, number: int, keys: list[str | None], cells: list[str]) -> tuple[int, dict[str, str]]:
     if any(cells[len(keys) :]):
-        raise MyoflowError(
-            f"{path}, line {number}: more values than the header has names. Quote or mend them."
-        )
+        raise MyoflowError(f"{path}, line {number}: more values than the header has names. Quote or mend them.")
     return number, {key: cell for key, cell in zip(keys, cells, strict=False) if key and cell}
 
 
 def read_events(path: Path, encoding: str | None) -> list[Event]:
     events = []
     for number, row in read_rows(path, ("onset", "gesture"), encoding):
-        times = {
-            key: row[key] for key in ("onset", "duration", "end") if row.get(key, "n/a").lower() != "n/a"
-        }
+        times = {key: row[key] for key in ("onset", "duration", "end") if row.get(key, "n/a").lower() != "n/a"}
         if "onset" not in times or "gesture" not in row or not all(map(is_number, times.values())):
-            raise MyoflowError(
-                f"{path}, line {number}: an event needs a gesture and times in seconds. Mend it."
-            )
+            raise MyoflowError(f"{path}, line {number}: an event needs a gesture and times in seconds. Mend it.")
         seconds = {key: float(text.replace(",", ".")) for key, text in times.items()}
         duration = seconds["end"] - seconds["onset"] if "end" in seconds else seconds.get("duration")
         if not all(0 <= value < 1e9 for value in (seconds["onset"], duration or 0)):

@@ -39,7 +39,7 @@ class Dataset:
             Entry(
                 **{
                     **entry,
-                    "header": Header(**entry["header"]),
+                    "header": Header.from_json(entry["header"]),
                     "segments": tuple(Segment(*s) for s in entry["segments"]),
                 }
             )

@@ -32,9 +32,7 @@ def read(path: Path) -> Iterator[Incoming]:
         _REPETITIONS * len(ORIGIN.classes),
     )
     if len(files) != expected:
-        raise ValueError(
-            f"its folder has {len(files)} files, and classes follow from the order of {expected}"
-        )
+        raise ValueError(f"its folder has {len(files)} files, and classes follow from the order of {expected}")
     number, repetition = divmod(files.index(path), _REPETITIONS)
     subject = path.parent.name
     yield one_gesture(

@@ -38,9 +38,7 @@ def _by_subject(index: pd.DataFrame, pooled: bool) -> Iterator[tuple[str, pd.Dat
     if pooled:
         yield POOLED, index
     else:
-        yield from (
-            (str(subject), rows) for subject, rows in index.groupby("subject", sort=False, observed=True)
-        )
+        yield from ((str(subject), rows) for subject, rows in index.groupby("subject", sort=False, observed=True))
 
 
 def _repetition_ids(rows: pd.DataFrame) -> np.ndarray:
@@ -79,9 +77,7 @@ class HeldOutRepetitions:
             numbers, ids = fold_of[groups], rows.index.to_numpy()
             for number in range(n_folds):
                 tests, validates = numbers == number, (numbers == (number + 1) % n_folds) & self.validation
-                found.append(
-                    Fold(self.name, subject, number, ids[~tests & ~validates], ids[tests], ids[validates])
-                )
+                found.append(Fold(self.name, subject, number, ids[~tests & ~validates], ids[tests], ids[validates]))
         return found
 
 
@@ -124,8 +120,7 @@ class NewSubject:
             raise CannotSplit("there is only one subject.")
         n_folds, ids = min(self.folds, len(subjects)), index.index.to_numpy()
         return [
-            Fold(self.name, POOLED, k, ids[codes % n_folds != k], ids[codes % n_folds == k])
-            for k in range(n_folds)
+            Fold(self.name, POOLED, k, ids[codes % n_folds != k], ids[codes % n_folds == k]) for k in range(n_folds)
         ]
 
 
@@ -172,9 +167,7 @@ def first_folds(folds: list[Fold], count: int | None) -> list[Fold]:
 
 def under_protocols(index: pd.DataFrame, names: Sequence[str], folds: int, notes: list[str]) -> list[Fold]:
     """The folds of each named protocol that the dataset allows. The others are explained in `notes`."""
-    protocols = {
-        protocol.name: protocol for protocol in (HeldOutRepetitions(folds), LaterSession(), NewSubject(folds))
-    }
+    protocols = {protocol.name: protocol for protocol in (HeldOutRepetitions(folds), LaterSession(), NewSubject(folds))}
     found, refusals = [], []
     for name in dict.fromkeys(names):
         try:

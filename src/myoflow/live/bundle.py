@@ -37,9 +37,7 @@ class OnnxNetwork:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """The graph takes one window at a time."""
-        return np.concatenate(
-            [self._session.run(None, {"inputs": one[None]})[0] for one in inputs.astype(np.float32)]
-        )
+        return np.concatenate([self._session.run(None, {"inputs": one[None]})[0] for one in inputs.astype(np.float32)])
 
 
 @dataclass(frozen=True)
@@ -70,9 +68,7 @@ class Bundle:
         }
         with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
             for name, content in {_MANIFEST: json.dumps(manifest, indent=1).encode(), **members}.items():
-                archive.writestr(
-                    zipfile.ZipInfo(name), content
-                )  # undated, so that equal bundles are equal files
+                archive.writestr(zipfile.ZipInfo(name), content)  # undated, so that equal bundles are equal files
 
     @classmethod
     def load(cls, path: Path) -> "Bundle":
@@ -119,10 +115,7 @@ class Bundle:
         """One decision finds parts that do not fit together, and makes the first real one as quick as the rest."""
         chain = self.model.chain
         if not (
-            self.rate_hz > 0
-            and chain.hop >= 1
-            and self.vote >= 1
-            and 0 < chain.window * len(self.channels) < 1 << 28
+            self.rate_hz > 0 and chain.hop >= 1 and self.vote >= 1 and 0 < chain.window * len(self.channels) < 1 << 28
         ):
             raise ValueError("its rate, window or vote is out of range")
         signal = chain.filter(np.zeros((chain.window, len(self.channels))))

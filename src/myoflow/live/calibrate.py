@@ -22,11 +22,7 @@ _STEP_S = 0.05
 
 
 def _files(paths: Sequence[Path]) -> list[Path]:
-    found = [
-        file
-        for path in paths
-        for file in (sorted(path.rglob("*"), key=natural_key) if path.is_dir() else [path])
-    ]
+    found = [file for path in paths for file in (sorted(path.rglob("*"), key=natural_key) if path.is_dir() else [path])]
     return [
         file
         for file in found
@@ -38,9 +34,7 @@ def _named_gesture(path: Path, classes: Sequence[str]) -> str:
     """The longest of the classes that the file's name, or else its folder's, contains as a word."""
     for name in (path.stem, path.resolve().parent.name):
         if named := [
-            gesture
-            for gesture in classes
-            if re.search(rf"(?<![^\W_]){re.escape(gesture)}(?![^\W_])", name, re.I)
+            gesture for gesture in classes if re.search(rf"(?<![^\W_]){re.escape(gesture)}(?![^\W_])", name, re.I)
         ]:
             if all(gesture.lower() in max(named, key=len).lower() for gesture in named):
                 return max(named, key=len)
@@ -52,11 +46,7 @@ def _named_gesture(path: Path, classes: Sequence[str]) -> str:
 
 def _starts(bundle: Bundle, signal: np.ndarray, segment: Segment, in_sequence: bool) -> np.ndarray:
     chain, trigger, (start, stop) = bundle.model.chain, bundle.model.trigger, segment[:2]
-    if (
-        trigger
-        and not trigger.repeat
-        and (span := trigger.span(activity(signal[start:stop], trigger.window)))
-    ):
+    if trigger and not trigger.repeat and (span := trigger.span(activity(signal[start:stop], trigger.window))):
         starts = start + span[0] + np.arange(0, trigger.hold + 1, 2)
         return starts[starts + chain.window <= stop]
     lag = min(round(_LAG_S * bundle.rate_hz), (stop - start) // 4) if in_sequence else 0
@@ -89,11 +79,7 @@ def calibrate_bundle(path: Path, recordings: Sequence[Path], target: Path, optio
             f"{recordings[0]}: too little of {', '.join(missing)}. Record every gesture once, for a second or more."
         )
     classifier = calibrated(model.classifier, np.concatenate(inputs), np.array(labels), len(bundle.classes))
-    gate = (
-        Gate.fit(np.concatenate(levels), np.array(bundle.classes)[labels] == bundle.rest)
-        if model.gate
-        else None
-    )
+    gate = Gate.fit(np.concatenate(levels), np.array(bundle.classes)[labels] == bundle.rest) if model.gate else None
     # The scores of the old model say nothing about the new one.
     origin = {key: value for key, value in bundle.origin.items() if not key.endswith("accuracy")}
     origin |= {"calibrated_from": digest_file(path), "calibration_windows": len(labels)}

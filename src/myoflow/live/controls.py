@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -14,8 +14,18 @@ from myoflow.options import Settings, validated
 # Ten servo angles: the base and the middle joint of thumb, index, middle, ring and little finger. 0 is straight.
 Pose = Annotated[list[Annotated[int, Field(ge=0, le=180)]], Field(min_length=10, max_length=10)]
 Command = Literal[
-    "constant", "forward", "backward", "speed_up", "left_90", "left_45", "right_45", "stop", "right_90", "double_speed", "halve_speed"
-]  # fmt: skip
+    "constant",
+    "forward",
+    "backward",
+    "speed_up",
+    "left_90",
+    "left_45",
+    "right_45",
+    "stop",
+    "right_90",
+    "double_speed",
+    "halve_speed",
+]
 
 
 def _fingers(*bends: int) -> list[int]:
@@ -68,16 +78,12 @@ def controls_for(gestures: Sequence[str], rest: str, path: Path | None) -> Contr
     """A pose and a command for every gesture: the file's, the usual ones for its name, or those of rest."""
     given, everything = _read(path) if path else Controls(), list(dict.fromkeys([*gestures, rest]))
     if unknown := [name for name in (*given.poses, *given.vehicle) if name not in everything]:
-        raise MyoflowError(
-            f"{path}: the bundle has no gesture {unknown[0]!r}. Allowed: {', '.join(everything)}."
-        )
-    poses, vehicle = {}, {}
+        raise MyoflowError(f"{path}: the bundle has no gesture {unknown[0]!r}. Allowed: {', '.join(everything)}.")
+    poses, vehicle = dict[str, list[int]](), dict[str, Any]()
     for gesture in everything:
         key = re.sub(r"\W+", "_", gesture.lower())
         poses[gesture] = next((pose for names, pose in _POSES.items() if key in names.split()), REST_POSE)
-        vehicle[gesture] = next(
-            (command for names, command in _COMMANDS.items() if key in names.split()), "constant"
-        )
+        vehicle[gesture] = next((command for names, command in _COMMANDS.items() if key in names.split()), "constant")
     if still := [g for g in gestures if poses[g] is REST_POSE and g != rest and g not in given.poses]:
         logging.getLogger(__name__).warning(
             "No hand pose is known for %s, so the hand rests. --controls sets one.", ", ".join(still)

@@ -73,13 +73,9 @@ class Decoder:
         self._model, self._chain = bundle.model, bundle.model.chain
         self._vote_length, self._min_confidence = bundle.vote if vote is None else vote, min_confidence
         if self._vote_length < 1 or not 0 <= min_confidence <= 1:
-            raise MyoflowError(
-                f"Got vote={vote} and min_confidence={min_confidence}. Allowed: 1 or more, and 0 to 1."
-            )
+            raise MyoflowError(f"Got vote={vote} and min_confidence={min_confidence}. Allowed: 1 or more, and 0 to 1.")
         if gate and self._model.gate is None:
-            raise MyoflowError(
-                "This bundle has no gate, since its dataset has no rest class. Leave the gate off."
-            )
+            raise MyoflowError("This bundle has no gate, since its dataset has no rest class. Leave the gate off.")
         self._gate = self._model.gate if (bundle.gated if gate is None else gate) else None
         self._causal = tuple(takewhile(lambda stage: not stage.looks_ahead, self._chain.filters))
         self._buffered = self._chain.filters[len(self._causal) :]
@@ -92,9 +88,7 @@ class Decoder:
         self._vote = MajorityVote[str](self._vote_length)
         self._buffer: np.ndarray | None = None
         self._count = 0
-        self._due: int | None = (
-            None if self._model.trigger else self._chain.window
-        )  # the next decision's sample count
+        self._due: int | None = None if self._model.trigger else self._chain.window  # the next decision's sample count
         self._moving, self._run = False, 0
 
     def push(self, samples: ArrayLike) -> list[Decision]:
@@ -102,9 +96,7 @@ class Decoder:
         try:
             chunk = np.array(samples, np.float32, ndmin=2)
         except (TypeError, ValueError):
-            raise MyoflowError(
-                "samples: not a table of numbers. Pass an array of (n_samples, n_channels)."
-            ) from None
+            raise MyoflowError("samples: not a table of numbers. Pass an array of (n_samples, n_channels).") from None
         if chunk.size and chunk.shape[1:] != (len(self.channels),):
             raise MyoflowError(
                 f"samples: got shape {chunk.shape}, and this bundle needs (n_samples, {len(self.channels)}) channels."
@@ -133,9 +125,7 @@ class Decoder:
         """Decide a window after each onset, and return to rest when the motion ends."""
         trigger, decisions = self._model.trigger, []
         assert trigger is not None and self._buffer is not None
-        above = (
-            activity(self._buffer[-(n_new + trigger.window) :], trigger.window)[-n_new:] > trigger.threshold
-        )
+        above = activity(self._buffer[-(n_new + trigger.window) :], trigger.window)[-n_new:] > trigger.threshold
         for count, is_above in enumerate(above.tolist(), self._count - n_new + 1):
             self._run = self._run + 1 if is_above != self._moving else 0
             if not self._moving and self._run >= trigger.hold:
@@ -194,9 +184,7 @@ def fit_to(
             "or train on this device's recordings."
         )
     if unit != bundle.unit and "unknown" not in (unit, bundle.unit):
-        raise MyoflowError(
-            f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit."
-        )
+        raise MyoflowError(f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit.")
     have, want = ([name.casefold() for name in names] for names in (channels, bundle.channels))
     same_names = sorted(have) == sorted(want) and len(set(have)) == len(have)
     return [have.index(name) for name in want] if same_names else list(range(len(have)))

@@ -98,9 +98,7 @@ class Export:
         if isinstance(weights := model.classifier, Weights):
             network = to_onnx(weights)
             inputs = run_steps(model.chain.steps, prepared.take(SIGNAL, thin(train, 8)))
-            if (
-                gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()
-            ) > _ONNX_TOLERANCE:
+            if (gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()) > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )
@@ -145,9 +143,7 @@ class Export:
             counts = [round(decision.time_s * bundle.rate_hz) for decision in decisions]
             # The decision in force when each test window ends; an onset may be confirmed just after that.
             ends = tests["start"].to_numpy() + bundle.model.chain.window
-            latest = np.searchsorted(
-                counts, ends + (trigger.hold if trigger and trigger.repeat else 0), side="right"
-            )
+            latest = np.searchsorted(counts, ends + (trigger.hold if trigger and trigger.repeat else 0), side="right")
             gestures = np.array([decoder.rest, *(decision.gesture for decision in decisions)])[latest]
             live += (gestures == tests["truth"].astype(str).to_numpy()).tolist()
             offline += (tests["predicted"] == tests["truth"]).tolist()

@@ -45,9 +45,7 @@ class LiveLoop:
     def _read_while_connected(self) -> None:
         source, decoder = self.source, self.decoder
         source.connect()
-        order = fit_to(
-            decoder.bundle, source.name, source.rate_hz or decoder.rate_hz, source.channels, source.unit
-        )
+        order = fit_to(decoder.bundle, source.name, source.rate_hz or decoder.rate_hz, source.channels, source.unit)
         self._trouble, heard = "", time.monotonic()
         while not self.stopping.is_set():
             chunk = source.read()
@@ -102,12 +100,8 @@ class LiveLoop:
         self._restart()
         if time.monotonic() - self._warned_at > 5:
             self._warned_at = time.monotonic()
-            logger.warning(
-                "Behind the source: skipped to the present (%d samples so far).", self.monitor.n_skipped
-            )
-        return Chunk(
-            chunk.samples[-chain.window :], None if chunk.labels is None else chunk.labels[-chain.window :]
-        )
+            logger.warning("Behind the source: skipped to the present (%d samples so far).", self.monitor.n_skipped)
+        return Chunk(chunk.samples[-chain.window :], None if chunk.labels is None else chunk.labels[-chain.window :])
 
     def _decide(self, chunks: list[Chunk], arrived: float) -> None:
         labels = None if chunks[0].labels is None else np.concatenate([chunk.labels for chunk in chunks])
@@ -152,12 +146,7 @@ class LiveLoop:
                     if isinstance(ending, EOFError):
                         return
                     raise ending
-                if (
-                    heard
-                    and not (items or silent)
-                    and self.source.paced
-                    and time.monotonic() - heard > STALL_S
-                ):
+                if heard and not (items or silent) and self.source.paced and time.monotonic() - heard > STALL_S:
                     status = (
                         "disconnected"
                         if self._trouble

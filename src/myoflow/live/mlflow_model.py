@@ -17,9 +17,7 @@ class _Predictor:
         """One recording, (n_samples, n_channels), to its decisions."""
         self._decoder.reset()
         decisions = self._decoder.push(np.asarray(model_input))
-        return pd.DataFrame(
-            [decision[:3] for decision in decisions], columns=["time_s", "gesture", "confidence"]
-        )
+        return pd.DataFrame([decision[:3] for decision in decisions], columns=["time_s", "gesture", "confidence"])
 
 
 def _load_pyfunc(path: str) -> _Predictor:

@@ -146,22 +146,19 @@ def record_dataset(source: Source, plan: Plan, raw_folder: Path) -> None:
     except (KeyboardInterrupt, EOFError):
         _say("Stopped early.")
     except Disconnected as trouble:
-        failure = (
-            f"{source.name}: {trouble}. What was recorded is kept. Reconnect and run this again to add to it."
-        )
+        failure = f"{source.name}: {trouble}. What was recorded is kept. Reconnect and run this again to add to it."
     finally:
         source.close()
     elapsed = time.monotonic() - began
     if elapsed > 10 and not failure and abs(recorder.n_received / elapsed / recorder.rate_hz - 1) > 0.05:
         _say(
-            f"Warning: samples came at {recorder.n_received / elapsed:.0f} Hz, not {recorder.rate_hz:g} Hz. Check --rate."
+            f"Warning: samples came at {recorder.n_received / elapsed:.0f} Hz, not {recorder.rate_hz:g} "
+            "Hz. Check --rate."
         )
     _say(f"Saved {recorder.n_saved} recordings in {folder}.")
     if recorder.n_saved:
         if not _declare(Path("params.yaml"), plan.name, root):
-            _say(
-                f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {root.as_posix()}"
-            )
+            _say(f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {root.as_posix()}")
         _say(f"Train on it: kedro run --pipeline=robust --params robust.dataset={plan.name}")
     if failure:
         raise MyoflowError(failure)

@@ -42,8 +42,7 @@ def run_live(
     monitor, origin = Monitor(decoder.rate_hz, decoder.channels), decoder.bundle.origin
     with ExitStack() as stack:
         opened = [
-            stack.enter_context(closing(open_sink(spec, mapping)))
-            for spec in sinks or ([] if web else ["stdout"])
+            stack.enter_context(closing(open_sink(spec, mapping))) for spec in sinks or ([] if web else ["stdout"])
         ]
         if web:
             title = f"{origin.get('study')} on {origin.get('dataset')}, subject {origin.get('subject')} · {stream.name}"
@@ -53,20 +52,14 @@ def run_live(
                 "rest": decoder.rest,
                 **mapping().model_dump(),
             }
-            logger.info(
-                "The page is at %s", stack.enter_context(closing(LivePage(host, port, monitor, setup))).url
-            )
+            logger.info("The page is at %s", stack.enter_context(closing(LivePage(host, port, monitor, setup))).url)
         running = LiveLoop(decoder, stream, opened, monitor)
         for interruption in (
             (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
         ):
-            stack.callback(
-                signal.signal, interruption, signal.signal(interruption, lambda *_: running.stopping.set())
-            )
+            stack.callback(signal.signal, interruption, signal.signal(interruption, lambda *_: running.stopping.set()))
         running.run(seconds)
-    recognition = (
-        f"; {monitor.n_right / monitor.n_labelled:.1%} agreed with the labels" if monitor.n_labelled else ""
-    )
+    recognition = f"; {monitor.n_right / monitor.n_labelled:.1%} agreed with the labels" if monitor.n_labelled else ""
     logger.info(
         "%d decisions, %d samples skipped, %d garbled%s.",
         monitor.n_decisions,

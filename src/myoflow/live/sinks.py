@@ -25,9 +25,7 @@ class Message(NamedTuple):
     status: str = "ok"  # or why rest is sent: stalled, garbage, disconnected, stopped
 
     def json(self) -> str:
-        return json.dumps(
-            self._replace(time_s=round(self.time_s, 4), confidence=round(self.confidence, 4))._asdict()
-        )
+        return json.dumps(self._replace(time_s=round(self.time_s, 4), confidence=round(self.confidence, 4))._asdict())
 
 
 class Sink:
@@ -49,14 +47,11 @@ class Udp(Sink):
         try:
             if not (host and 0 < int(port) < 65536):
                 raise ValueError("a host and a port from 1 to 65535 are needed")
-            family, kind, _, _, self._target = socket.getaddrinfo(
-                host.strip("[]"), int(port), type=socket.SOCK_DGRAM
-            )[0]
+            found = socket.getaddrinfo(host.strip("[]"), int(port), type=socket.SOCK_DGRAM)
         except (OSError, ValueError) as error:
-            raise MyoflowError(
-                f"--sink: got udp:{address} ({error}). Write it as udp:127.0.0.1:5005."
-            ) from None
-        self._socket, self._failing = socket.socket(family, kind), False
+            raise MyoflowError(f"--sink: got udp:{address} ({error}). Write it as udp:127.0.0.1:5005.") from None
+        family, kind, _, _, target = min(found, key=lambda entry: entry[0])  # IPv4 first, as most listeners are
+        self._socket, self._target, self._failing = socket.socket(family, kind), target, False
 
     def send(self, message: Message) -> None:
         try:
@@ -101,9 +96,7 @@ class SerialHand(Sink):
             self._port.write(hand_frame(self._poses[message.gesture]))
         except OSError as error:
             if self._port is not None:
-                logger.warning(
-                    "The hand on %s does not take data (%s); reconnecting.", self._address[0], error
-                )
+                logger.warning("The hand on %s does not take data (%s); reconnecting.", self._address[0], error)
             self.close()
             self._retry_at = time.monotonic() + _RETRY_S
 

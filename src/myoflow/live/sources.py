@@ -35,7 +35,7 @@ class Source:
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name, self.options = name, options
-        self.rate_hz, self.unit = options.rate_hz, options.unit or "unknown"
+        self.rate_hz, self.unit = options.rate_hz, str(options.unit or "unknown")
         self.channels: tuple[str, ...] = ()
         self.n_garbled = 0
         self._positions: list[int] = []
@@ -43,8 +43,7 @@ class Source:
     def _choose(self, names: list[str]) -> None:
         columns = [Column(position, name) for position, name in enumerate(names)]
         chosen = [
-            find_column(Path(self.name), columns, wanted, "channels")
-            for wanted in self.options.channels or ()
+            find_column(Path(self.name), columns, wanted, "channels") for wanted in self.options.channels or ()
         ] or columns
         self._positions, self.channels = (
             [column.position for column in chosen],
@@ -84,7 +83,7 @@ class Replay(Source):
         self._labels = np.full(len(recording.signal), "", object) if recording.segments else None
         for segment in recording.segments:
             self._labels[segment.start : segment.stop] = segment.gesture  # type: ignore[index]
-        self._position, self._began = 0, None
+        self._position, self._began = 0, 0.0
 
     def read(self) -> Chunk:
         signal, rate_hz = self._recording.signal, self._recording.rate_hz
@@ -92,11 +91,7 @@ class Replay(Source):
             raise EOFError
         self._began = self._began or time.monotonic()
         time.sleep(POLL_S * self.paced)
-        due = (
-            int((time.monotonic() - self._began) * rate_hz)
-            if self.paced
-            else self._position + int(rate_hz) + 1
-        )
+        due = int((time.monotonic() - self._began) * rate_hz) if self.paced else self._position + int(rate_hz) + 1
         rows = np.arange(self._position, due if self._loop else min(due, len(signal))) % len(signal)
         self._position += len(rows)
         return Chunk(signal[rows], None if self._labels is None else self._labels[rows])
@@ -135,9 +130,7 @@ class Serial(Source):
                 self._port = serial.Serial(*self._address, timeout=POLL_S)
             except (OSError, ValueError) as error:
                 raise Disconnected(str(error)) from None
-            self._rest: bytes | None = (
-                None  # nothing counts before the first line end, as that line may be cut
-            )
+            self._rest: bytes | None = None  # nothing counts before the first line end, as that line may be cut
         deadline = time.monotonic() + 0.2
         while not self._width:
             self._rows += self._lines()
@@ -147,9 +140,7 @@ class Serial(Source):
                 self._choose([""] * width)
             elif time.monotonic() > deadline:
                 self._rows = self._rows[-100:]
-                raise Disconnected(
-                    "it sends no lines of numbers; check the baud rate, as in serial:PORT@9600"
-                )
+                raise Disconnected("it sends no lines of numbers; check the baud rate, as in serial:PORT@9600")
 
     def _lines(self) -> list[list[float]]:
         port: Any = self._port

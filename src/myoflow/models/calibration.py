@@ -5,21 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from myoflow.models.classic import Lda
-from myoflow.models.ensembles import Blend
+from myoflow.models.ensembles import NO_FLOOR, Blend
 from myoflow.models.fitted import Classifier
 
 _SHRINKAGE = 0.1
 _TEMPERATURE = 5.0
-_OLD_COVARIANCE_SHARE = 0.5
+_OLD_COVARIANCE_SHARE = 0.2
 _OLD_WEIGHT = 0.5
-_FLOOR = 1e-30
+_FLOOR = 0.01  # the old classifier may be sure and wrong, so it only advises
 
 
 def _covariance_in(classifier: Classifier) -> np.ndarray | None:
     if isinstance(classifier, Blend):
-        return next(
-            (found for member in classifier.members if (found := _covariance_in(member)) is not None), None
-        )
+        return next((found for member in classifier.members if (found := _covariance_in(member)) is not None), None)
     return classifier.covariance if isinstance(classifier, Lda) else None
 
 
@@ -30,4 +28,4 @@ def calibrated(classifier: Classifier, inputs: np.ndarray, labels: np.ndarray, n
     if old is not None:
         covariance = _OLD_COVARIANCE_SHARE * old + (1 - _OLD_COVARIANCE_SHARE) * covariance
     new = replace(new, covariance=covariance, temperature=_TEMPERATURE)
-    return Blend((new, classifier), (1.0, _OLD_WEIGHT), _FLOOR)
+    return Blend((new, classifier), (1.0, _OLD_WEIGHT), (NO_FLOOR, _FLOOR))

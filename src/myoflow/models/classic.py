@@ -119,9 +119,7 @@ class Forest:
         shares = np.zeros((roots[-1], n_classes), np.float32)
         shares[:, forest.classes_] = np.concatenate([tree.value[:, 0] for tree in trees])
         thresholds = np.concatenate([tree.threshold for tree in trees])
-        return cls(
-            roots[:-1], np.maximum(features, 0), thresholds, children, shares, max(t.max_depth for t in trees)
-        )
+        return cls(roots[:-1], np.maximum(features, 0), thresholds, children, shares, max(t.max_depth for t in trees))
 
     @property
     def n_parameters(self) -> int:

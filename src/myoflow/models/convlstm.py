@@ -15,15 +15,11 @@ class _ConvLstmLayer(nn.Module):
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
         driven = self.from_input(images.flatten(0, 1))
-        driven = driven.reshape(
-            images.shape[0], -1, *driven.shape[1:]
-        )  # (image, batch, 4 * width, band, frame)
+        driven = driven.reshape(images.shape[0], -1, *driven.shape[1:])  # (image, batch, 4 * width, band, frame)
         states: list[torch.Tensor] = []
         cell = torch.zeros((), device=images.device)
         for gates in driven.unbind():
-            write, forget, candidate, read = (gates + self.from_state(states[-1]) if states else gates).chunk(
-                4, dim=1
-            )
+            write, forget, candidate, read = (gates + self.from_state(states[-1]) if states else gates).chunk(4, dim=1)
             cell = torch.sigmoid(forget + 1) * cell + torch.sigmoid(write) * torch.tanh(candidate)
             states.append(torch.sigmoid(read) * torch.tanh(cell))
         return torch.stack(states)  # (image, batch, width, band, frame)
@@ -53,13 +49,9 @@ class ConvLstm(nn.Module):
                 nn.init.kaiming_normal_(layer.weight, nonlinearity="relu")
         self.recurrent = nn.Sequential(*map(_ConvLstmLayer, (128, *widths), widths))
         n_flat = widths[-1] * (image[0] // 4) * (image[1] // 4)
-        self.head = nn.Sequential(
-            nn.Linear(n_flat, dense), nn.ReLU(), nn.Dropout(dropout), nn.Linear(dense, n_classes)
-        )
+        self.head = nn.Sequential(nn.Linear(n_flat, dense), nn.ReLU(), nn.Dropout(dropout), nn.Linear(dense, n_classes))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
-        maps = self.convolutions(
-            images
-        )  # (batch, channel, image, band, frame) -> (batch, 128, image, band/4, frame/4)
+        maps = self.convolutions(images)  # (batch, channel, image, band, frame) -> (batch, 128, image, band/4, frame/4)
         last = self.recurrent(maps.permute(2, 0, 1, 3, 4))[-1]  # (batch, width, band/4, frame/4)
         return self.head(last.flatten(1))  # (batch, class)

@@ -6,6 +6,8 @@ import numpy as np
 
 from myoflow.models.fitted import Classifier, softmax
 
+NO_FLOOR = 1e-30
+
 
 @dataclass(frozen=True)
 class Perceptron:
@@ -23,11 +25,7 @@ class Perceptron:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         hidden = np.maximum(inputs @ self.hidden_weights.T + self.hidden_offsets, 0)
-        return (
-            softmax(hidden @ self.weights.T + self.offsets)
-            .reshape(len(inputs), -1, self.n_classes)
-            .sum(axis=1)
-        )
+        return softmax(hidden @ self.weights.T + self.offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -36,14 +34,12 @@ class Blend:
 
     members: tuple[Classifier, ...]
     weights: tuple[float, ...]
-    floor: float = 1e-30  # limits how strongly one member can rule a class out
+    floors: tuple[float, ...]  # limit how strongly each member can rule a class out
 
     @property
     def n_parameters(self) -> int:
         return sum(member.n_parameters for member in self.members)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
-        logs = [
-            np.log(member.probabilities(inputs).astype(np.float64) + self.floor) for member in self.members
-        ]
-        return softmax(sum(weight * log for weight, log in zip(self.weights, logs, strict=True)))
+        shares = np.stack([member.probabilities(inputs) for member in self.members], axis=-1, dtype=np.float64)
+        return softmax(np.log(shares + self.floors) @ np.array(self.weights))

@@ -51,9 +51,7 @@ class _Recurrence(torch.autograd.Function):
             blocks[step].mul_(at[step])
             if step:
                 at[step - 1].addmm_(back, flat[step])
-        inner = (
-            local[:, :3].reshape(n_times, 3 * size, batch).transpose(1, 2).contiguous()
-        )  # (time, batch, gate)
+        inner = local[:, :3].reshape(n_times, 3 * size, batch).transpose(1, 2).contiguous()  # (time, batch, gate)
         rows = inner.view(-1, 3 * size)
         weight_gradient, bias_gradient = (
             rows.T @ states[:-1].transpose(1, 2).reshape(-1, size),

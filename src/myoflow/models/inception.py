@@ -46,9 +46,7 @@ class Inception(nn.Module):
             raise MyoflowError(f"{source} does not hold torchvision's Inception v3. Correct `weights`.")
         if given[_FIRST].shape != own[_FIRST].shape:
             # Spreading the colour kernels evenly keeps the first layer's response to a grey image.
-            given[_FIRST] = (
-                given[_FIRST].sum(dim=1, keepdim=True).expand_as(own[_FIRST]) / own[_FIRST].shape[1]
-            )
+            given[_FIRST] = given[_FIRST].sum(dim=1, keepdim=True).expand_as(own[_FIRST]) / own[_FIRST].shape[1]
         self.body.load_state_dict({name: given[name] for name in wanted}, strict=False)
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:

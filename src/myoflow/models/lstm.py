@@ -11,9 +11,7 @@ def _dense(n_in: int, n_out: int) -> nn.Module:
 class DenseLstm(nn.Module):
     """`dense=0` leaves both dense layers out."""
 
-    def __init__(
-        self, n_channels: int, n_times: int, n_classes: int, units: int = 16, dense: int = 32
-    ) -> None:
+    def __init__(self, n_channels: int, n_times: int, n_classes: int, units: int = 16, dense: int = 32) -> None:
         super().__init__()
         self.before, self.lstm = _dense(n_channels, dense), nn.LSTM(dense or n_channels, units)
         self.after, self.head = _dense(units, dense), nn.Linear(dense or units, n_classes)

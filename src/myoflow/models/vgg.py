@@ -38,7 +38,5 @@ class Vgg(nn.Module):
                 nn.init.zeros_(layer.bias)
 
     def forward(self, windows: torch.Tensor) -> torch.Tensor:
-        maps = self.convolutions(
-            windows.unsqueeze(1)
-        )  # (batch, 1, channel, time) -> (batch, 32, channel/2, time/2)
+        maps = self.convolutions(windows.unsqueeze(1))  # (batch, 1, channel, time) -> (batch, 32, channel/2, time/2)
         return self.head(maps.flatten(1))  # (batch, class)

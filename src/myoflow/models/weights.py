@@ -17,21 +17,15 @@ if TYPE_CHECKING:
 def best_device() -> "torch.device":
     import torch
 
-    return torch.device(
-        "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
-    )
+    return torch.device("cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu")
 
 
-def build(
-    architecture: str, shape: tuple[int, ...], n_classes: int, options: dict[str, Any]
-) -> "torch.nn.Module":
+def build(architecture: str, shape: tuple[int, ...], n_classes: int, options: dict[str, Any]) -> "torch.nn.Module":
     """`architecture` is 'module:Class'; `shape` is one input's, channels and then time first."""
     module, name = architecture.split(":")
     if not module.startswith("myoflow.models."):
         raise MyoflowError(f"The architecture {architecture!r} is not one of myoflow.models.")
-    return getattr(import_module(module), name)(
-        shape[0], shape[1] if len(shape) > 1 else 1, n_classes, **options
-    )
+    return getattr(import_module(module), name)(shape[0], shape[1] if len(shape) > 1 else 1, n_classes, **options)
 
 
 def decision_scores(outputs: Any, n_classes: int) -> Any:

@@ -43,17 +43,13 @@ class _Stages:
         keys = [name.removeprefix("params:") for name in node.inputs if name.startswith("params:")]
         # A block's values may be given per profile, so its study's profile counts with it.
         keys += [f"{key.split('.')[0]}.profile" for key in keys if key.endswith((".features", ".training"))]
-        entries = [
-            self.catalog.resolve_pattern(name) for name in node.inputs if not name.startswith("params:")
-        ]
+        entries = [self.catalog.resolve_pattern(name) for name in node.inputs if not name.startswith("params:")]
         modules = [
             node.func.__module__,
             *(entry["reader"].split(":")[0] for entry in entries if "reader" in entry),
         ]
         modules += [
-            value.__name__
-            for value in getattr(node.func, "keywords", {}).values()
-            if isinstance(value, ModuleType)
+            value.__name__ for value in getattr(node.func, "keywords", {}).values() if isinstance(value, ModuleType)
         ]
         outputs = [self.catalog.resolve_pattern(name) for name in node.outputs]
         stage = {
@@ -61,9 +57,7 @@ class _Stages:
             "deps": [entry["path"] for entry in entries if not entry["type"].endswith("Location")]
             + [f"{self.code}/{file}" for file in source_files(*modules)],
             "params": [key for key in dict.fromkeys(keys) if key not in _UNTRACKED_PARAMS],
-            "outs": [
-                {out["path"]: dict(out["metadata"])} if "metadata" in out else out["path"] for out in outputs
-            ],
+            "outs": [{out["path"]: dict(out["metadata"])} if "metadata" in out else out["path"] for out in outputs],
         }
         return {key: value for key, value in stage.items() if value}
 
@@ -113,8 +107,7 @@ def dvc_files(root: Path, code: str) -> dict[Path, str]:
     files = {root / "dvc.yaml": _text(_main_file(stages, [name for name in params.studies() if name in raw]))}
     if "scoreboard" in raw and "robust" in raw:
         board = {
-            node.name: {"wdir": "..", **stages.of(node, "--pipeline=scoreboard ")}
-            for node in graph.scoreboard_nodes()
+            node.name: {"wdir": "..", **stages.of(node, "--pipeline=scoreboard ")} for node in graph.scoreboard_nodes()
         }
         files[root / "scoreboard" / "dvc.yaml"] = _text({"stages": board})
     return files

@@ -51,7 +51,8 @@ def export_study(
     bundle.save(target)
     facts = bundle.origin
     lines = [
-        f"Wrote {target}: {study}, {facts['variant']}, subject {facts['subject']}, {len(bundle.channels)} channels at {bundle.rate_hz:g} Hz.",
+        f"Wrote {target}: {study}, {facts['variant']}, subject {facts['subject']}, {len(bundle.channels)} channels "
+        f"at {bundle.rate_hz:g} Hz.",
         f"On {facts['replayed_windows']} test windows ({facts['protocol']}, no vote): "
         f"{facts['offline_accuracy']:.1%} offline, {facts['live_accuracy']:.1%} live.",
     ]

@@ -65,11 +65,7 @@ def study_nodes(name: str, dataset: str) -> list[Node]:
         f"{name}_checkpoints",
     ]
     compared = [windows, "params:comparison", "params:execution", f"{name}-baselines_checkpoints"]
-    rivals = (
-        [Node(compare, compared, f"{name}_comparison", name=f"compare-{name}")]
-        if studies()[name].compared
-        else []
-    )
+    rivals = [Node(compare, compared, f"{name}_comparison", name=f"compare-{name}")] if studies()[name].compared else []
     evidence = [f"params:{name}", *data, windows, f"{name}_results", *(node.outputs[0] for node in rivals)]
     return [
         Node(features.prepare, [*data, f"params:{name}.features"], windows, name=f"features-{name}"),
@@ -107,9 +103,7 @@ def scoreboard_nodes() -> list[Node]:
             "params:scoreboard",
         ]
         trained = [windows, "params:robust.training", "params:execution", f"scoreboard-{name}_checkpoints"]
-        nodes.append(
-            Node(_bound(scoreboard.prepare, name=name), prepared, windows, name=f"scoreboard-features-{name}")
-        )
+        nodes.append(Node(_bound(scoreboard.prepare, name=name), prepared, windows, name=f"scoreboard-features-{name}"))
         nodes.append(Node(scoreboard.train, trained, results, name=f"scoreboard-train-{name}"))
     evidence = [
         "params:robust",

@@ -47,14 +47,10 @@ def read_raw(path: Path) -> dict[str, Any]:
     try:
         raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
     except FileNotFoundError:
-        raise MyoflowError(
-            f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one."
-        ) from None
+        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
-        raise MyoflowError(
-            f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too."
-        ) from None
+        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
     except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
@@ -91,9 +87,10 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
     for name in studies():
         if isinstance(block := raw.get(name), dict):
-            raw[name] = _for_profile(
-                block, block["profile"] if block.get("profile") in PROFILES else "quick", name
-            )
+            active = block["profile"] if block.get("profile") in PROFILES else "quick"
+            for profile in (active, *PROFILES):  # a fault in a profile that is not in use is still a fault
+                validated(studies()[name], _for_profile(block, profile, name), FILE, name)
+            raw[name] = _for_profile(block, active, name)
     blocks: dict[str, Any] = {name: (kind | None, None) for name, kind in studies().items()}
     params = {
         key: value
@@ -109,7 +106,8 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     for name, dataset in datasets_by_study(params).items():
         if dataset not in known:
             raise MyoflowError(
-                f"{FILE}: {name}.dataset: got {dataset!r}. Allowed: {', '.join(known)}, or one declared under `datasets`."
+                f"{FILE}: {name}.dataset: got {dataset!r}. Allowed: {', '.join(known)}, or one declared "
+                "under `datasets`."
             )
     return params
 

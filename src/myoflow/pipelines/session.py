@@ -44,9 +44,7 @@ class Context(KedroContext):
             if name != "version"
             for key, item in dict(block).items()
         }
-        return {"parameters": self.params} | {
-            f"params:{name}": value for name, value in (self.params | nested).items()
-        }
+        return {"parameters": self.params} | {f"params:{name}": value for name, value in (self.params | nested).items()}
 
 
 class Hooks:

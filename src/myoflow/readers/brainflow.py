@@ -23,27 +23,18 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
     name, row = layout.file.name, layout.rows[-1]
     width = sum(layout.numeric)
     # Every board ends its rows with Unix seconds and a marker.
-    clocked = (
-        not layout.names
-        and width > 8
-        and len(row) >= width
-        and re.fullmatch(r"1\d{9}[.,]\d+", row[width - 2])
-    )
+    clocked = not layout.names and width > 8 and len(row) >= width and re.fullmatch(r"1\d{9}[.,]\d+", row[width - 2])
     if options.board is None and not clocked:
         return None
     if options.board is None and not options.channels:
-        fitting = "".join(
-            f" ({key} has {width} columns)" for key, b in _BOARDS.items() if b.n_columns == width
-        )
+        fitting = "".join(f" ({key} has {width} columns)" for key, b in _BOARDS.items() if b.n_columns == width)
         raise MyoflowError(
             f"{name}: a BrainFlow log does not say which columns are EMG. Set `board` (--board) to one of "
             f"{', '.join(_BOARDS)}{fitting}, or give `channels` (--channels 1-8) and `rate_hz` (--rate)."
         )
     board = _BOARDS.get(options.board or "")
     if board and board.n_columns != width:
-        raise MyoflowError(
-            f"{name}: {options.board} writes {board.n_columns} columns, not {width}. Fix `board`."
-        )
+        raise MyoflowError(f"{name}: {options.board} writes {board.n_columns} columns, not {width}. Fix `board`.")
     for column in columns:
         column.role = "emg" if board and 1 <= column.position <= board.n_channels else "other"
         column.unit = "uV" if column.role == "emg" else ""

@@ -8,9 +8,7 @@ NUMBER = r"[-+]?(?=[.,]?[0-9])[0-9]*+(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]++)?"
 _NUMBER = re.compile(rf"{NUMBER}|[-+]?inf(?:inity)?", re.I)
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
 _VALUE = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
-_LABELLED = re.compile(
-    rf"[\s,;|]*+([^\W\d][\w .()\[\]#-]*+)[:=]\s*+({_VALUE}(?:[ \t,;]++{_VALUE})*+)(?![\w:.])"
-)
+_LABELLED = re.compile(rf"[\s,;|]*+([^\W\d][\w .()\[\]#-]*+)[:=]\s*+({_VALUE}(?:[ \t,;]++{_VALUE})*+)(?![\w:.])")
 MONITOR_CLOCK = re.compile(r"^\s*\d\d:\d\d:\d\d[.,]\d+\s*->\s*")
 
 

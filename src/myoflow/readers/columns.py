@@ -97,18 +97,14 @@ def _listed(columns: Sequence[Column]) -> str:
     return ", ".join(column.title for column in columns[:8]) + (", ..." if len(columns) > 8 else "")
 
 
-def choose_channels(
-    path: Path, columns: Sequence[Column], options: ReadOptions, warnings: list[str]
-) -> list[Column]:
+def choose_channels(path: Path, columns: Sequence[Column], options: ReadOptions, warnings: list[str]) -> list[Column]:
     """The EMG columns, which all share one rate."""
     if options.channels:
         chosen = [find_column(path, columns, wanted, "channels") for wanted in options.channels]
         if len({column.position for column in chosen}) < len(chosen):
             raise MyoflowError(f"{path}: `channels` names a column twice: {options.channels}. Name it once.")
     else:
-        chosen = [
-            column for column in columns if column.role == "emg" or (column.numeric and not column.role)
-        ]
+        chosen = [column for column in columns if column.role == "emg" or (column.numeric and not column.role)]
         if any(column.role == "emg" for column in chosen):
             unsure = [c for c in chosen if not c.role and voltage_unit(c.unit) not in ("mV", "uV")]
             chosen = [column for column in chosen if column not in unsure]
@@ -125,9 +121,7 @@ def choose_channels(
         others = [column for column in chosen if column.rate_hz != rate]
         if options.channels:
             raise MyoflowError(f"{path}: {_listed(others)} differ in rate from the rest. Fix `channels`.")
-        warnings.append(
-            f"Left out, as not at the rate of {rate} Hz: {_listed(others)}. `channels` selects them."
-        )
+        warnings.append(f"Left out, as not at the rate of {rate} Hz: {_listed(others)}. `channels` selects them.")
         chosen = [column for column in chosen if column.rate_hz == rate]
     if len(chosen) > MAX_CHANNELS:
         raise MyoflowError(

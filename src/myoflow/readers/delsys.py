@@ -1,6 +1,7 @@
 """The three CSV forms of Delsys. Signals of different rates share the rows, and slower ones end early."""
 
 import re
+from dataclasses import replace
 
 from myoflow.readers.cells import NUMBER
 from myoflow.readers.columns import Column, named_column
@@ -36,13 +37,13 @@ def _with_sensors(columns: list[Column], sensors: list[str]) -> list[Column]:
 
 
 def _api(layout: Layout, columns: list[Column]) -> Description | None:
-    matches = [found for name in layout.names if (found := _RATE_IN_NAME.fullmatch(name))]
+    matches = [_RATE_IN_NAME.fullmatch(name) for name in layout.names]
     # Small bracketed numbers count channels; they are not rates.
-    if len(matches) != len(layout.names) or max((_rate(found[2]) for found in matches), default=0) < 300:
+    if max((_rate(found[2]) for found in matches if found), default=0) < 300:
         return None
-    columns = [named_column(position, found[1]) for position, found in enumerate(matches)]
-    for column, found in zip(columns, matches, strict=True):
-        column.rate_hz = _rate(found[2])
+    for position, found in enumerate(matches):
+        if found:
+            columns[position] = replace(named_column(position, found[1]), rate_hz=_rate(found[2]))
     sensors = layout.split(layout.preamble[-2]) if len(layout.preamble) > 1 else []
     return Description("delsys_api", _with_sensors(columns, sensors))
 
@@ -52,9 +53,7 @@ def _discover(layout: Layout, columns: list[Column]) -> Description | None:
     at = next((i for i, row in enumerate(rows) if i > 2 and any(map(_RATE_CELL.fullmatch, row))), None)
     if at is None or not re.search("trigno|sensor mode", " ".join(layout.preamble), re.I):
         return None
-    columns = [
-        named_column(position, name) for position, name in enumerate(rows[at - 1][: layout.width]) if name
-    ]
+    columns = [named_column(position, name) for position, name in enumerate(rows[at - 1][: layout.width]) if name]
     rates = dict(enumerate(map(_RATE_CELL.fullmatch, rows[at])))
     for column in columns:
         found = rates.get(column.position)

@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 from myoflow.errors import MyoflowError
 from myoflow.readers.columns import named_column
@@ -13,9 +14,7 @@ def _check_header(path: Path) -> None:
     with path.open("rb") as stream:
         fixed = stream.read(256)
     size, n_signals = fixed[184:192], fixed[252:256]
-    if not (
-        size.strip().isdigit() and n_signals.strip().isdigit() and int(size) == 256 * (int(n_signals) + 1)
-    ):
+    if not (size.strip().isdigit() and n_signals.strip().isdigit() and int(size) == 256 * (int(n_signals) + 1)):
         raise MyoflowError(
             f"{path}, bytes 184 to 256: the EDF header is short or its fields are shifted (header size "
             f"{size.decode('latin-1')!r}, signal count {n_signals.decode('latin-1')!r}). Export the file again."
@@ -28,12 +27,10 @@ def open_edf(path: Path, options: ReadOptions, *, bdf: bool = False) -> Log:
     _check_header(path)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        file = (edfio.read_bdf if bdf else edfio.read_edf)(path, header_encoding="latin-1")
+        file: Any = (edfio.read_bdf if bdf else edfio.read_edf)(path, header_encoding="latin-1")
         columns = []
         for position, signal in enumerate(file.signals):
-            column = named_column(
-                position, signal.label, signal.physical_dimension, hint=signal.transducer_type
-            )
+            column = named_column(position, signal.label, signal.physical_dimension, hint=signal.transducer_type)
             column.rate_hz = float(signal.sampling_frequency)
             columns.append(column)
         description = Description("bdf" if bdf else "edf", columns)

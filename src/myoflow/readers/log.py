@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, StrictInt
 
@@ -64,7 +64,7 @@ class Log:
     def header(self) -> Header:
         if self.rate_hz is None:
             raise MyoflowError(f"{self.path}: {self.rate_request()}.")
-        known = self.stored.fields() if self.stored else {"layout": self.layout, "name": self.path.stem}
+        known: dict[str, Any] = self.stored.fields() if self.stored else {"layout": self.layout, "name": self.path.stem}
         if self.stored and self.stored.channels != self.channels:
             known.update(layout="none", grid=())
         return Header(**{**known, "rate_hz": self.rate_hz, "channels": self.channels, "unit": self.unit})

@@ -37,14 +37,10 @@ def _variables(path: Path, hdf5: bool) -> dict[str, np.ndarray]:
     import h5py
 
     def visit(name: str, node: Any) -> None:
-        plain = isinstance(node, h5py.Dataset) and not (
-            node.external or node.is_virtual or name.startswith("#")
-        )
+        plain = isinstance(node, h5py.Dataset) and not (node.external or node.is_virtual or name.startswith("#"))
         if plain and node.attrs.get("MATLAB_class") not in (b"char", "char"):
             if node.nbytes > MAX_FILE_BYTES:
-                raise MyoflowError(
-                    f"{path}: {name} unpacks past the limit of {MAX_FILE_BYTES:,} bytes. Split it."
-                )
+                raise MyoflowError(f"{path}: {name} unpacks past the limit of {MAX_FILE_BYTES:,} bytes. Split it.")
             # HDF5 holds MATLAB's arrays transposed.
             _flatten(np.squeeze(np.asarray(node[()]).T), name.replace("/", "."), found)
 
@@ -60,9 +56,7 @@ def _signal_name(path: Path, variables: dict[str, np.ndarray], wanted: str | Non
     tests = [wanted.lower()] if wanted else ["emg", ".*emg.*", "data|signals?|raw", ".*"]
     for test in tests:
         chosen = [
-            n
-            for n in candidates
-            if (n.lower() == test if wanted else re.fullmatch(rf"(.*\.)?({test})", n, re.I))
+            n for n in candidates if (n.lower() == test if wanted else re.fullmatch(rf"(.*\.)?({test})", n, re.I))
         ]
         if len(chosen) == 1:
             return chosen[0]
@@ -87,22 +81,16 @@ def open_matlab(path: Path, options: ReadOptions, *, hdf5: bool = False) -> Log:
             if vector is None or vector.ndim != 1 or abs(len(vector) - len(signal)) > 0.01 * len(signal) + 1:
                 continue
             if len(vector) < len(signal):
-                description.warnings.append(
-                    f"{name} is {len(signal) - len(vector)} samples short; its end is held."
-                )
+                description.warnings.append(f"{name} is {len(signal) - len(vector)} samples short; its end is held.")
             description.columns.append(Column(len(values), name, role=role))
             values.append(np.pad(vector, (0, max(0, len(signal) - len(vector))), "edge"))
     rates = {float(array) for name, array in by_leaf.items() if _RATE.fullmatch(name) and array.ndim == 0}
     description.rate_hz = rates.pop() if len(rates) == 1 else None
     log = array_log(path, description, values.__getitem__, options)
     if ninapro:
-        log.no_rate_because = (
-            "NinaPro's rate depends on the database (DB1 100 Hz, DB2 and DB3 2000 Hz, DB5 200 Hz)"
-        )
+        log.no_rate_because = "NinaPro's rate depends on the database (DB1 100 Hz, DB2 and DB3 2000 Hz, DB5 200 Hz)"
         log.blocks = (
-            block._replace(
-                segments=[s._replace(gesture="rest") if s.gesture == "0" else s for s in block.segments]
-            )
+            block._replace(segments=[s._replace(gesture="rest") if s.gesture == "0" else s for s in block.segments])
             for block in log.blocks
         )
     return log

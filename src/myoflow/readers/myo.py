@@ -1,6 +1,7 @@
 """Myo Data Capture: a timestamp in Unix microseconds, shared by pairs of rows, and eight channels."""
 
-from myoflow.readers.columns import Column
+from myoflow.readers.cells import is_number
+from myoflow.readers.columns import Column, words
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
 from myoflow.readers.text_layout import Layout
@@ -9,10 +10,12 @@ RATE_HZ = 200.0
 
 
 def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Description | None:
-    if [name.lower() for name in layout.names] != ["timestamp", *(f"emg{i}" for i in range(1, 9))]:
+    by_name = {words(column.name.partition("(")[0]): column for column in columns}
+    if not {"timestamp", *(f"emg {i}" for i in range(1, 9))} <= set(by_name) or "emg 9" in by_name:
         return None
-    if not any(row[0].isdigit() and len(row[0]) == 16 for row in layout.rows):
+    stamps = [cell for row in layout.rows for cell in row[by_name["timestamp"].position :][:1] if is_number(cell)]
+    if not any(1e15 < float(stamp.replace(",", ".")) < 4e15 for stamp in stamps):
         return None
-    for column in columns[1:]:
-        column.unit = "counts"
+    for column in columns:
+        column.unit = "counts" if column.role == "emg" else column.unit
     return Description("myo", columns, RATE_HZ, layout="ring")

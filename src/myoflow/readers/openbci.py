@@ -21,9 +21,7 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
     count = int(declared[1]) if declared else sum("exg" in name.lower() for name in layout.names)
     count = count or _CHANNELS_BY_WIDTH.get(layout.width, 0)
     if not count and not options.channels:
-        raise MyoflowError(
-            f"{layout.file.name}: the header gives no channel count. Name them with `channels`."
-        )
+        raise MyoflowError(f"{layout.file.name}: the header gives no channel count. Name them with `channels`.")
     for column in columns:
         if 1 <= column.position <= count:
             column.role, column.unit = "emg", "uV"

@@ -18,16 +18,12 @@ def open_parquet(path: Path, options: ReadOptions) -> Log:
     schema = file.schema_arrow
     stored = stored_header(path, schema)
     columns = [
-        named_column(
-            i, field.name, numeric=pa.types.is_integer(field.type) or pa.types.is_floating(field.type)
-        )
+        named_column(i, field.name, numeric=pa.types.is_integer(field.type) or pa.types.is_floating(field.type))
         for i, field in enumerate(schema)
     ]
     description = Description("parquet", columns)
     if stored:
-        columns[: len(stored.channels)] = [
-            Column(i, n, stored.unit, role="emg") for i, n in enumerate(stored.channels)
-        ]
+        columns[: len(stored.channels)] = [Column(i, n, stored.unit, role="emg") for i, n in enumerate(stored.channels)]
         description.format, description.rate_hz = "myoflow", stored.rate_hz
 
     def fetch(types: Types) -> Iterator[Batch]:

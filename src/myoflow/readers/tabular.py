@@ -110,9 +110,7 @@ def tabular_log(
     channels = choose_channels(path, columns, options, warnings)
     clocks = [column for column in columns if column.role == "time" and column not in channels]
     # Where each signal has a time column, its own is the nearest before it.
-    clock = max(
-        (c for c in clocks if c.position < channels[0].position), key=lambda c: c.position, default=None
-    )
+    clock = max((c for c in clocks if c.position < channels[0].position), key=lambda c: c.position, default=None)
     clock = clock or next(iter(clocks), None)
     ends = [] if options.channels or len(channels) < 2 else [channels[0], channels[-1]]
     suspects = [column for column in ends if not column.role]
@@ -140,18 +138,16 @@ def tabular_log(
     measured = timing(ticks(first, clock) * tick) if clock and tick else None
     declared = channels[0].rate_hz or description.rate_hz
     if options.rate_hz and declared and abs(options.rate_hz / declared - 1) > 0.02:
-        warnings.append(
-            f"The file declares {declared:g} Hz; the given rate of {options.rate_hz:g} Hz is used."
-        )
+        warnings.append(f"The file declares {declared:g} Hz; the given rate of {options.rate_hz:g} Hz is used.")
+    if measured and measured.uneven and not (options.rate_hz or declared):
+        warnings.append("The rate is the mean of uneven timestamps. If you know it, set `rate_hz`.")
     unit, factors = common_unit(channels)
 
     def blocks() -> Iterator[Block]:
         for batch in chain([first], batches):
-            signal = columns_to_signal(
-                [batch[c.position] for c in channels], len(batch[channels[0].position])
-            )
+            signal = columns_to_signal([batch[c.position] for c in channels], len(batch[channels[0].position]))
             if any(factor != 1 for factor in factors):
-                signal *= np.float32(factors)
+                signal *= np.array(factors, np.float32)
             times = ticks(batch, clock) * tick if clock and tick else None
             yield Block(signal, _segments(path, batch, label, repetition), times)
 
@@ -166,15 +162,11 @@ def tabular_log(
         layout=description.layout,
     )
     if clock and not tick:
-        log.no_rate_because = (
-            f"column {clock.title!r} has no unit (`time_unit` gives it one), so the rate is unknown"
-        )
+        log.no_rate_because = f"column {clock.title!r} has no unit (`time_unit` gives it one), so the rate is unknown"
     return log
 
 
-def array_log(
-    path: Path, description: Description, values: Callable[[int], np.ndarray], options: ReadOptions
-) -> Log:
+def array_log(path: Path, description: Description, values: Callable[[int], np.ndarray], options: ReadOptions) -> Log:
     """A Log from a source that gives one whole column, by position, at a time."""
 
     def fetch(types: Types) -> Iterator[Batch]:
@@ -191,9 +183,7 @@ def _native(array: np.ndarray) -> np.ndarray:
     return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
-def samples_by_channels(
-    path: Path, matrix: np.ndarray, options: ReadOptions, warnings: list[str]
-) -> np.ndarray:
+def samples_by_channels(path: Path, matrix: np.ndarray, options: ReadOptions, warnings: list[str]) -> np.ndarray:
     """Orient a bare matrix, whose long side is time unless `channels_in` says otherwise."""
     if matrix.ndim not in (1, 2) or matrix.dtype.kind not in "iuf" or not matrix.size:
         raise MyoflowError(
@@ -202,8 +192,6 @@ def samples_by_channels(
         )
     matrix = matrix.reshape(len(matrix), -1)
     if options.channels_in is None and matrix.shape[1] > matrix.shape[0]:
-        warnings.append(
-            f"The array is {matrix.shape}, so rows are read as channels. `channels_in` settles it."
-        )
+        warnings.append(f"The array is {matrix.shape}, so rows are read as channels. `channels_in` settles it.")
         return matrix.T
     return matrix.T if options.channels_in == "rows" else matrix

@@ -32,13 +32,15 @@ def _plain(layout: Layout, columns: list[Column]) -> Description:
     for line in layout.preamble:
         # 1,000 and 1.000 may each be one or a thousand.
         if (found := _DECLARED_RATE.search(line)) and not re.fullmatch(r"\d\d?[.,]\d{3}", found[2]):
-            description.rate_hz = (
-                float(found[2].replace(",", ".")) * (1000 if found[1] or found[3] else 1) or None
-            )
+            description.rate_hz = float(found[2].replace(",", ".")) * (1000 if found[1] or found[3] else 1) or None
     if not layout.names and layout.width > 2 and layout.rows[0] == [str(i) for i in range(layout.width)]:
         description.warnings.append(
             f"Line {layout.first_line} was read as samples. If it numbers the columns, set `skip_rows`."
         )
+    for column in columns:
+        cell = "".join(layout.rows[-1][column.position : column.position + 1])
+        if not (column.numeric or column.role) and (column.name or re.match(r"[-+]?\d", cell)):
+            description.warnings.append(f"Left out, as not numbers: {column.title} (such as {cell[:20]!r}).")
     return description
 
 

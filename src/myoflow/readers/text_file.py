@@ -45,9 +45,7 @@ class TextFile:
         try:
             text = start.decode(self._encoding or "utf-8", "ignore").rstrip("\0")
         except LookupError:
-            raise MyoflowError(
-                f"{self.name}: `encoding` is {encoding!r}. Use a name such as cp1251."
-            ) from None
+            raise MyoflowError(f"{self.name}: `encoding` is {encoding!r}. Use a name such as cp1251.") from None
         if "\0" in text[:4096]:
             raise MyoflowError(
                 f"{self.name}: not a format that myoflow reads. Export it as CSV, xlsx, EDF, BDF, C3D, XDF, "
@@ -60,9 +58,7 @@ class TextFile:
                 chunk.decode()
             except UnicodeDecodeError:
                 if not any("Windows-1252" in warning for warning in self.warnings):
-                    self.warnings.append(
-                        "Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`."
-                    )
+                    self.warnings.append("Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`.")
                 chunk = chunk.decode(errors="myoflow.western").encode()
             chunk = chunk.replace(codecs.BOM_UTF8, b"").replace("\N{NO-BREAK SPACE}".encode(), b" ")
             chunk = chunk.replace("\N{MINUS SIGN}".encode(), b"-")

@@ -16,6 +16,7 @@ HEAD_LINES = 600
 _SAMPLE_LINES = 24
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _UNIT_CELL = re.compile(r"[(\[]?(s|ms|sec|us|g|deg/s|counts|a\.?u\.?|-|)[)\]]?", re.I)
+_SPREADSHEET_ERROR = re.compile(r'[ "]*#(N/A|[A-Z/0]+[!?])', re.I)
 Splitter = Callable[[str], list[str]]
 
 
@@ -42,13 +43,13 @@ def is_blank(line: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(("#", "%")) and not line.lstrip().upper().startswith("#N/A")
+    return line.lstrip(' "').startswith(("#", "%")) and not _SPREADSHEET_ERROR.match(line)
 
 
 def _delimiter(file: TextFile, lines: list[str], sample: list[str], options: ReadOptions) -> str:
     if options.delimiter:
         return {"tab": "\t", "space": " "}.get(options.delimiter, options.delimiter)
-    bare = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in sample]
+    bare = [re.sub(r'"[^"]*"', "0.0", line).strip(" ") for line in sample]
 
     def mostly(test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(line)) for line in bare) > len(bare)
@@ -62,7 +63,7 @@ def _delimiter(file: TextFile, lines: list[str], sample: list[str], options: Rea
     if spaced and mostly(lambda line: "," not in line or sum(map(is_number, line.split())) > 1):
         return " "
     if not mostly(lambda line: "," in line.rstrip(",")):
-        return next((mark for mark in ",;\t" if mostly(lambda line, mark=mark: line.endswith(mark))), ";")  # type: ignore[misc]
+        return next((mark for mark in ",;\t|" if mostly(lambda line, mark=mark: line.endswith(mark))), ";")  # type: ignore[misc]
     if options.decimal == "." or not all(
         is_number(line.rstrip(";\t")) and "." not in line for line in bare[:-1] or bare
     ):
@@ -132,9 +133,7 @@ def _trimmed(row: list[str]) -> list[str]:
     return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
 
 
-def _header(
-    file: TextFile, above: list[tuple[int, str]], split: Splitter, needed: int, width: int
-) -> list[str]:
+def _header(file: TextFile, above: list[tuple[int, str]], split: Splitter, needed: int, width: int) -> list[str]:
     rows = [_trimmed(split(line.lstrip("#% "))) for _, line in above[-2:]]
     if not rows or sum(map(is_number, rows[-1])) > len(rows[-1]) / 2:
         return []
@@ -180,12 +179,7 @@ def detect_layout(file: TextFile, options: ReadOptions) -> Layout:
         filled = len(row) >= needed and any(row) and not is_comment(line)
         # A spreadsheet pads a lone number in a title row to the table's width.
         title = len(values) == 1 == len(_trimmed(row)) and sum(map(bool, numeric)) > 2
-        return (
-            filled
-            and not title
-            and all(map(is_number, values))
-            and (bool(values) or all(map(is_missing, row)))
-        )
+        return filled and not title and all(map(is_number, values)) and (bool(values) or all(map(is_missing, row)))
 
     start = next((place for place, (_, line) in enumerate(lines) if is_data(line)), None)
     if start is None:
@@ -193,10 +187,10 @@ def detect_layout(file: TextFile, options: ReadOptions) -> Layout:
 
     def is_broken_row(line: str) -> bool:
         row = _trimmed(split(line))
-        fragment = bool(re.fullmatch(r"[-+\d.,;|\seE\"]*\d[-+\d.,;|\seE\"]*", line)) or (
-            names and line[-1].isdigit()
-        )
-        return not is_comment(line) and bool(fragment or sum(map(is_number, row)) > len(row) / 2)
+        fragment = bool(re.fullmatch(r"[-+\d.,;|\seE\"]*\d[-+\d.,;|\seE\"]*", line)) or (names and line[-1].isdigit())
+        n_numbers = sum(map(is_number, row))
+        damaged = n_numbers > len(row) / 2 or (len(row) == needed and 2 * n_numbers >= sum(map(bool, numeric)))
+        return not is_comment(line) and bool(fragment or damaged)
 
     # Broken rows belong to the data, where they are dropped with a warning or refused with their line.
     while start and is_broken_row(lines[start - 1][1]):
@@ -204,21 +198,15 @@ def detect_layout(file: TextFile, options: ReadOptions) -> Layout:
     first_rows = [split(line) for _, line in lines[start : start + _SAMPLE_LINES]]
     early = _numeric_columns(first_rows, width)
     for row in first_rows + rows:
-        if wrong := next(
-            (cell for cell in row if re.fullmatch(r"[-+]?\d{1,3}([.,' ]\d{3})+[.,]\d+", cell)), None
-        ):
-            raise MyoflowError(
-                f"{file.name}: {wrong!r} has thousands separators. Save the file without them."
-            )
+        if wrong := next((cell for cell in row if re.fullmatch(r"[-+]?\d{1,3}([.,' ]\d{3})+[.,]\d+", cell)), None):
+            raise MyoflowError(f"{file.name}: {wrong!r} has thousands separators. Save the file without them.")
     values = [cell for row in first_rows[1:] + rows for cell in row if is_number(cell)]
     return Layout(
         file=file,
         split=split,
         delimiter=delimiter,
         decimal=_decimal(file, values, delimiter, options),
-        numeric=[
-            bool(late if late is not None else first) for late, first in zip(numeric, early, strict=True)
-        ],
+        numeric=[bool(late if late is not None else first) for late, first in zip(numeric, early, strict=True)],
         preamble=[line for _, line in lines[:start]],
         names=names or _header(file, lines[:start], split, needed, width),
         first_line=lines[start][0],

@@ -33,6 +33,7 @@ class Rows:
         self.layout, self.types, self.options, self.warnings = layout, types, options, warnings
         self.decimal = layout.decimal
         self.skipped: list[int] = []
+        self.n_empty = 0  # rows without the wanted cells: a gap if samples follow, otherwise the end
         self.bad_line: tuple[int, str] | None = None  # an error, unless it turns out to be the last line
 
     def __iter__(self) -> Iterator[Batch]:
@@ -46,21 +47,17 @@ class Rows:
         if self.bad_line:
             self.warnings.append(f"Line {self.bad_line[0]}, the last, is half-written and was dropped.")
         if self.skipped:
-            self.warnings.append(
-                f"{len(self.skipped)} bad rows were skipped, the first at line {self.skipped[0]}."
-            )
+            self.warnings.append(f"{len(self.skipped)} bad rows were skipped, the first at line {self.skipped[0]}.")
         self.warnings += [warning for warning in self.layout.file.warnings if warning not in self.warnings]
 
     def _with_arrow(self, chunk: bytes) -> Batch | None:
         layout = self.layout
-        if layout.delimiter is None or self.bad_line or not chunk.endswith(b"\n"):
+        if layout.delimiter is None or self.bad_line or self.n_empty or not chunk.endswith(b"\n"):
             return None
         try:
             table = csv.read_csv(
                 pa.BufferReader(_single_spaced(chunk) if layout.delimiter == " " else chunk),
-                csv.ReadOptions(
-                    column_names=[str(i) for i in range(layout.width)], block_size=MAX_LINE_BYTES
-                ),
+                csv.ReadOptions(column_names=[str(i) for i in range(layout.width)], block_size=MAX_LINE_BYTES),
                 csv.ParseOptions(delimiter=layout.delimiter),
                 csv.ConvertOptions(
                     column_types={str(position): kind for position, kind in self.types.items()},
@@ -108,18 +105,14 @@ class Rows:
     def _open_ended(self) -> bool:
         """Between spaces an empty last label leaves no trace, so that column may be absent."""
         last = max(self.types)
-        return (
-            self.layout.delimiter == " " and last == self.layout.width - 1 and not self.layout.numeric[last]
-        )
+        return self.layout.delimiter == " " and last == self.layout.width - 1 and not self.layout.numeric[last]
 
     def _is_cut(self, row: list[str], position: int) -> bool:
         """Whether the last number is missing, or has fewer decimals than the fixed count of all others."""
         others = [other[position] for other in self.layout.rows[:-1] if position < len(other)]
         decimals = {len(re.split("[.,]", f"{cell}.")[1]) for cell in others}
         shorter = (
-            len(others) > 4
-            and len(decimals) == 1
-            and len(re.split("[.,]", f"{row[position]}.")[1]) < max(decimals)
+            len(others) > 4 and len(decimals) == 1 and len(re.split("[.,]", f"{row[position]}.")[1]) < max(decimals)
         )
         return position == len(row) - 1 and all(others) and (not row[position] or shorter)
 
@@ -137,14 +130,16 @@ class Rows:
                 values = self._values(line, left_open=number == first_number + len(lines) - 1)
             except ValueError as fault:
                 if number == self.layout.first_line:
-                    self.warnings.append(
-                        f"Line {number}, the first, is half-written and was dropped: {fault}."
-                    )
+                    self.warnings.append(f"Line {number}, the first, is half-written and was dropped: {fault}.")
                 else:
                     self.bad_line = (number, str(fault))
                 continue
-            if values:
-                rows.append(values)
+            if values is None:
+                self.n_empty += 1
+            else:
+                gap = ["" if pa.types.is_string(kind) else np.nan for kind in self.types.values()]
+                rows += [*[gap] * self.n_empty, values] if self.n_empty else [values]
+                self.n_empty = 0
         return {
             position: pa.array([row[i] for row in rows], kind if pa.types.is_string(kind) else pa.float64())
             for i, (position, kind) in enumerate(self.types.items())

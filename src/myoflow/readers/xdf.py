@@ -32,9 +32,7 @@ def _choose(path: Path, streams: list[dict], wanted: str | None) -> dict:
     numeric = [s for s in streams if isinstance(s["time_series"], np.ndarray) and s["time_series"].size]
     names = [_field(stream["info"], "name") for stream in numeric]
     if wanted:
-        chosen = [
-            stream for stream, name in zip(numeric, names, strict=True) if name.lower() == wanted.lower()
-        ]
+        chosen = [stream for stream, name in zip(numeric, names, strict=True) if name.lower() == wanted.lower()]
     else:
         sampled = [stream for stream in numeric if float(_field(stream["info"], "nominal_srate"))]
         emg = [s for s in numeric if "emg" in (_field(s["info"], "type") + _field(s["info"], "name")).lower()]

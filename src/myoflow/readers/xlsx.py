@@ -19,9 +19,7 @@ def sheet_as_text(path: Path, sheet: str | None, target: Path) -> None:
         if "xl/workbook.xml" not in archive.namelist():
             raise MyoflowError(f"{path} is an archive, not a recording. Unpack it first.")
         if sum(member.file_size for member in archive.infolist()) > MAX_WORKBOOK_BYTES:
-            raise MyoflowError(
-                f"{path} unpacks past the limit of {MAX_WORKBOOK_BYTES:,} bytes. Save it as CSV."
-            )
+            raise MyoflowError(f"{path} unpacks past the limit of {MAX_WORKBOOK_BYTES:,} bytes. Save it as CSV.")
     with path.open("rb") as stream, target.open("w", encoding="utf-8", newline="") as text:
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
         filled = [

@@ -37,9 +37,7 @@ class Evidence:
         )
 
     def raw(self, recording: str) -> np.ndarray:
-        return self.dataset.signal(
-            next(entry for entry in self.dataset.entries if entry.header.name == recording)
-        )
+        return self.dataset.signal(next(entry for entry in self.dataset.entries if entry.header.name == recording))
 
     @cached_property
     def example(self) -> pd.Series:
@@ -53,9 +51,7 @@ class Findings:
     """What a study adds to the common report."""
 
     protocol: str  # the one that the headline is scored under
-    decide: Callable[[pd.DataFrame], pd.DataFrame] = lambda predictions: (
-        predictions
-    )  # to the decisions that count
+    decide: Callable[[pd.DataFrame], pd.DataFrame] = lambda predictions: predictions  # to the decisions that count
     tables: list[Table] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

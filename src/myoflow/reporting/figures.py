@@ -19,9 +19,7 @@ _STYLE: Any = {
 }
 
 
-def panels(
-    rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.2), **shared: Any
-) -> tuple[Any, Any]:
+def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.2), **shared: Any) -> tuple[Any, Any]:
     """A figure and its axes as a flat array, without pyplot's global state."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -48,17 +46,13 @@ def confusion_matrix(matrix: np.ndarray, classes: Sequence[str]) -> bytes:
     shares = 100 * matrix[:, : len(columns)] / np.maximum(matrix.sum(axis=1, keepdims=True), 1)
     side = min(9.0, 2.6 + 0.38 * len(classes))
     figure, (axis,) = panels(size=(side + 0.9, side))
-    figure.colorbar(
-        axis.imshow(shares, cmap="Blues", vmin=0, vmax=100), shrink=0.7, label="% of the true gesture"
-    )
+    figure.colorbar(axis.imshow(shares, cmap="Blues", vmin=0, vmax=100), shrink=0.7, label="% of the true gesture")
     axis.set_xticks(range(len(columns)), columns, rotation=45, ha="right", rotation_mode="anchor")
     axis.set_yticks(range(len(classes)), classes)
     axis.set(xlabel="predicted", ylabel="true")
     for row, column in np.argwhere(shares >= 0.5) if len(classes) <= 30 else ():
         colour = "white" if shares[row, column] > 55 else "black"
-        axis.text(
-            column, row, f"{shares[row, column]:.0f}", ha="center", va="center", color=colour, fontsize=7.5
-        )
+        axis.text(column, row, f"{shares[row, column]:.0f}", ha="center", va="center", color=colour, fontsize=7.5)
     return png(figure)
 
 
@@ -67,22 +61,16 @@ def training_curves(curves: pd.DataFrame) -> bytes:
     figure, axes = panels(1, 2)
     for axis, measure in zip(axes, ("loss", "accuracy"), strict=True):
         for variant, rows in curves.groupby("variant", sort=False):
-            (line,) = axis.plot(
-                rows["epoch"], rows[measure], label=variant, marker="." if len(rows) < 20 else ""
-            )
+            (line,) = axis.plot(rows["epoch"], rows[measure], label=variant, marker="." if len(rows) < 20 else "")
             if f"validation_{measure}" in rows:
-                axis.plot(
-                    rows["epoch"], rows[f"validation_{measure}"], "--", color=line.get_color(), linewidth=1
-                )
+                axis.plot(rows["epoch"], rows[f"validation_{measure}"], "--", color=line.get_color(), linewidth=1)
         axis.set(xlabel="epoch", ylabel=measure)
         axis.locator_params(axis="x", integer=True)
     legend(axes[1])
     return png(figure)
 
 
-def bars(
-    table: pd.DataFrame, label: str, *, line: tuple[str, float] | None = None, top: float | None = None
-) -> bytes:
+def bars(table: pd.DataFrame, label: str, *, line: tuple[str, float] | None = None, top: float | None = None) -> bytes:
     """A group of bars per row, and a bar per column."""
     figure, (axis,) = panels(size=(min(9.5, 4.5 + 0.3 * table.size), 3.3))
     width = 0.8 / table.shape[1]

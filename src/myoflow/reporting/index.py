@@ -26,11 +26,10 @@ def index_page(folder: Path) -> Page:
         for report in studies
     )
     links = {report.name: f"{report.folder.name}/report.html" for report in reports}
-    links |= {
-        f"{path.stem} signal quality": f"datasets/{path.name}"
-        for path in sorted(folder.glob("datasets/*.html"))
-    }
-    note = "Each study has its own windows, channels and protocol. Its baseline shares them, so compare along a row first."
+    links |= {f"{path.stem} signal quality": f"datasets/{path.name}" for path in sorted(folder.glob("datasets/*.html"))}
+    note = (
+        "Each study has its own windows, channels and protocol. Its baseline shares them, so compare along a row first."
+    )
     scores = table.set_index("study")[["accuracy (%)", "best baseline (%)", "chance (%)"]]
     return Page(
         title="Studies compared",

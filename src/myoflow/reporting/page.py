@@ -39,9 +39,7 @@ class Table:
         safe = self.frame.astype(object).map(
             lambda v: float(f"{v:.6g}") if isinstance(v, float) else spreadsheet_text(v)
         )
-        safe.rename(columns=spreadsheet_text).to_csv(
-            folder / f"{self.name}.csv", index=False, lineterminator="\n"
-        )
+        safe.rename(columns=spreadsheet_text).to_csv(folder / f"{self.name}.csv", index=False, lineterminator="\n")
 
 
 @dataclass

@@ -16,10 +16,7 @@ def across_protocols(evidence: Evidence) -> Findings:
     def accuracies(results: Results) -> pd.DataFrame:
         return pd.DataFrame(
             {
-                p: {
-                    v: subject_accuracy(results.predictions(variant=v, protocol=p)).mean()
-                    for v in results.variants
-                }
+                p: {v: subject_accuracy(results.predictions(variant=v, protocol=p)).mean() for v in results.variants}
                 for p in protocols
             }
         )
@@ -39,7 +36,5 @@ def across_protocols(evidence: Evidence) -> Findings:
                 figures.bars(percent, "accuracy (%)", line=chance, top=100),
             )
         ],
-        metrics={
-            f"accuracy_{protocol}": float(table[protocol][evidence.results.main]) for protocol in protocols
-        },
+        metrics={f"accuracy_{protocol}": float(table[protocol][evidence.results.main]) for protocol in protocols},
     )

@@ -18,9 +18,7 @@ _POINTS_SHOWN = 1500
 _SPECTRUM_SECONDS = 60
 
 
-def _traces(
-    axis: Any, signal: np.ndarray, header: Header, shown: np.ndarray, segments: Sequence[Segment]
-) -> None:
+def _traces(axis: Any, signal: np.ndarray, header: Header, shown: np.ndarray, segments: Sequence[Segment]) -> None:
     # Each point spans the extremes of its samples, so that a long recording keeps its spikes.
     edges = np.unique(np.linspace(0, len(signal) - 1, _POINTS_SHOWN).astype(int))
     spacing = 2.5 * np.percentile(np.abs(signal), 99.5) or 1
@@ -52,9 +50,7 @@ def signal_figure(name: str, signal: np.ndarray, header: Header, segments: Seque
     figure, (left, right) = figures.panels(1, 2, size=(10, 2.6 + 0.2 * len(shown)), width_ratios=[2, 1])
     _traces(left, signal, header, shown, segments)
     excerpt = signal[: max(2, int(_SPECTRUM_SECONDS * header.rate_hz))]
-    frequencies, power = welch(
-        excerpt, header.rate_hz, nperseg=min(len(excerpt), max(2, int(header.rate_hz))), axis=0
-    )
+    frequencies, power = welch(excerpt, header.rate_hz, nperseg=min(len(excerpt), max(2, int(header.rate_hz))), axis=0)
     right.plot(frequencies[1:], 10 * np.log10(np.where(power > 0, power, np.nan))[1:], linewidth=0.7)
     right.set(xlabel="frequency (Hz)", ylabel="power (dB)", title="spectra")
     return Figure(name, f"Traces and spectra of {header.name}", figures.png(figure))
@@ -69,17 +65,13 @@ def balance_figure(segments: Sequence[Segment], rate_hz: float) -> Figure:
 def _warning_tables(dataset: Dataset) -> list[Table]:
     found = [(entry.header.name, warning) for entry in dataset.entries for warning in entry.warnings]
     found += [
-        (e.header.name, f"Duplicate recording: equals {e.duplicate_of}.")
-        for e in dataset.entries
-        if e.duplicate_of
+        (e.header.name, f"Duplicate recording: equals {e.duplicate_of}.") for e in dataset.entries if e.duplicate_of
     ]
     if not found:
         return []
     table = pd.DataFrame(found, columns=["recording", "warning"])
     kinds = table.groupby(table["warning"].map(lambda text: re.sub(r"\d+|:.*", "", text)), sort=False)
-    summary = kinds.agg(
-        recordings=("recording", "size"), first=("recording", "first"), warning=("warning", "first")
-    )
+    summary = kinds.agg(recordings=("recording", "size"), first=("recording", "first"), warning=("warning", "first"))
     return [
         Table("kinds", "Warnings by kind", summary),
         Table(
@@ -97,12 +89,8 @@ def quality_page(dataset: Dataset) -> Page:
         {"subject": e.header.subject, "session": e.header.session, "seconds": e.n_samples / e.header.rate_hz}
         for e in entries
     )
-    sessions = recordings.groupby(["subject", "session"], sort=False)["seconds"].agg(
-        recordings="size", seconds="sum"
-    )
-    examples = {
-        entry.file: entry for entry in (entries[0], max(reversed(entries), key=lambda e: len(e.warnings)))
-    }
+    sessions = recordings.groupby(["subject", "session"], sort=False)["seconds"].agg(recordings="size", seconds="sum")
+    examples = {entry.file: entry for entry in (entries[0], max(reversed(entries), key=lambda e: len(e.warnings)))}
     return Page(
         title=f"{dataset.name}: signal quality",
         subtitle=dataset.credit or "Your own recordings",

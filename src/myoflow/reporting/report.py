@@ -29,9 +29,7 @@ class Report:
             (folder / "figures" / f"{figure.name}.png").write_bytes(figure.png)
         self.page.save(folder / "report.html")
         write_json(folder / "metrics.json", self.metrics)
-        headline = "\n".join(
-            [f"{self.name}: {self.page.subtitle}", *self.page.notices, self.page.tables[0].text()]
-        )
+        headline = "\n".join([f"{self.name}: {self.page.subtitle}", *self.page.notices, self.page.tables[0].text()])
         summary = {
             "version": FORMAT_VERSION,
             "name": self.name,

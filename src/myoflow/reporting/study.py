@@ -51,11 +51,7 @@ def _headline_row(results: Results, variant: str, frame: pd.DataFrame, main: pd.
 def _single_class_notices(decisions: dict[str, pd.DataFrame]) -> list[str]:
     notices = []
     for variant, frame in decisions.items():
-        asked = (
-            frame[~frame["silent"]]
-            .groupby(["subject", "fold"], observed=True)[["predicted", "truth"]]
-            .nunique()
-        )
+        asked = frame[~frame["silent"]].groupby(["subject", "fold"], observed=True)[["predicted", "truth"]].nunique()
         if stuck := int(((asked["predicted"] == 1) & (asked["truth"] > 1)).sum()):
             notices.append(
                 f"{variant} predicts a single class in {stuck} of {len(asked)} test sets: it has not learnt."
@@ -64,7 +60,7 @@ def _single_class_notices(decisions: dict[str, pd.DataFrame]) -> list[str]:
 
 
 def _audit(evidence: Evidence, findings: Findings, notices: list[str]) -> Table:
-    results, chance, rows = evidence.results, 1 / len(evidence.prepared.classes), []
+    results, chance, rows = evidence.results, 1 / len(evidence.prepared.classes), list[dict[str, object]]()
     for protocol, name in PROTOCOLS.items():
         frame = results.predictions(role="audit", variant=results.main, protocol=protocol)
         if not len(frame):
@@ -82,9 +78,7 @@ def _audit(evidence: Evidence, findings: Findings, notices: list[str]) -> Table:
         rows.append({"protocol": name, **with_interval(subject_accuracy(frame)), "remark": remark})
     frame = pd.DataFrame(rows)
     note = f"{results.main}, trained anew under each protocol. The control deals labels at random to whole segments."
-    return Table(
-        "audit", "How much of the score is real", frame[[*frame.columns.drop("remark"), "remark"]], note
-    )
+    return Table("audit", "How much of the score is real", frame[[*frame.columns.drop("remark"), "remark"]], note)
 
 
 def _curves(results: Results) -> pd.DataFrame:
@@ -101,7 +95,8 @@ def _curves(results: Results) -> pd.DataFrame:
 def _method_notes(evidence: Evidence, main: pd.DataFrame) -> list[str]:
     prepared = evidence.prepared
     notes = [
-        f"Data: {evidence.dataset.name} at {prepared.rate_hz:g} Hz, {len(prepared.classes)} gestures. {evidence.dataset.credit}",
+        f"Data: {evidence.dataset.name} at {prepared.rate_hz:g} Hz, {len(prepared.classes)} gestures. "
+        f"{evidence.dataset.credit}",
         f"{len(main):,} test decisions from {main['subject'].nunique()} subject(s). Accuracy is top-1, averaged over "
         "subjects. CI is its 95% interval over subjects, and p is from a paired t-test; both need two subjects.",
     ]
@@ -118,9 +113,7 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
     settings, results, classes = evidence.settings, evidence.results, evidence.prepared.classes
     decisions = _decisions(results, findings)
     main, main_accuracy = decisions[results.main], subject_accuracy(decisions[results.main])
-    rows = {
-        variant: _headline_row(results, variant, frame, main_accuracy) for variant, frame in decisions.items()
-    }
+    rows = {variant: _headline_row(results, variant, frame, main_accuracy) for variant, frame in decisions.items()}
     shown, note = {results.main: main}, f"The main model, {results.main}, was fixed before any scoring."
     metrics = {
         "dataset": evidence.dataset.name,
@@ -138,9 +131,7 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
         rows[f"baseline: {best}"] = _headline_row(evidence.baselines, best, rivals[best], main_accuracy)
         shown[f"baseline: {best}"] = rivals[best]
         metrics["baseline_accuracy"] = float(subject_accuracy(rivals[best]).mean())
-        note += (
-            f" The baseline is the best of {len(rivals)} on the same test windows, a choice that flatters it."
-        )
+        note += f" The baseline is the best of {len(rivals)} on the same test windows, a choice that flatters it."
 
     notices = [
         *filter(None, [settings.stand_in_notice(name)]),
@@ -155,16 +146,12 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
         Table("headline", f"Models under {protocol}", headline, note),
         *([_audit(evidence, findings, notices)] if settings.audit else []),
         *findings.tables,
-        Table(
-            "per_subject", "Accuracy per subject", percent_by_subject(shown).add_suffix(" (%)").reset_index()
-        ),
+        Table("per_subject", "Accuracy per subject", percent_by_subject(shown).add_suffix(" (%)").reset_index()),
         Table("per_gesture", "Accuracy per gesture", recall.rename_axis("gesture").reset_index()),
         Table(
             "confusion",
             "",
-            pd.DataFrame(
-                matrix, pd.Index(classes, name="true \\ predicted"), [*classes, "(no onset)"]
-            ).reset_index(),
+            pd.DataFrame(matrix, pd.Index(classes, name="true \\ predicted"), [*classes, "(no onset)"]).reset_index(),
             shown=False,
         ),
         Table("decisions", "", _sampled(main), shown=False),

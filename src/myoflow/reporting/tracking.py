@@ -22,7 +22,7 @@ _KEY = "myoflow.key"
 
 
 def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, str]:
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in settings.items():
         name = prefix + re.sub(r"[^\w-]", "_", str(key))
         flat |= _flat(value, f"{name}.") if isinstance(value, dict) else {name: str(value)[:5000]}
@@ -31,9 +31,7 @@ def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, str]:
 
 def git_commit() -> str:
     try:
-        found = subprocess.run(
-            ["git", "rev-parse", "--verify", "HEAD"], capture_output=True, text=True
-        ).stdout.strip()
+        found = subprocess.run(["git", "rev-parse", "--verify", "HEAD"], capture_output=True, text=True).stdout.strip()
     except OSError:
         found = ""
     return found or "none"
@@ -46,9 +44,7 @@ class Tracker:
         if experiment and experiment.lifecycle_stage == "deleted":
             client.restore_experiment(experiment.experiment_id)
         kind = {"mlflow.experimentKind": "custom_model_development"}
-        self.experiment = (
-            experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, tags=kind)
-        )
+        self.experiment = experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, tags=kind)
 
     def _find(self, query: str) -> list[Any]:
         return self.client.search_runs([self.experiment], query)
@@ -61,9 +57,7 @@ class Tracker:
         yield run_id
         self.client.set_terminated(run_id, "FINISHED")
 
-    def _log(
-        self, run_id: str, parameters: dict[str, str], metrics: dict[str, Any], curve: pd.DataFrame
-    ) -> None:
+    def _log(self, run_id: str, parameters: dict[str, str], metrics: dict[str, Any], curve: pd.DataFrame) -> None:
         from mlflow.entities import Metric, Param
 
         now = int(1000 * time.time())
@@ -71,9 +65,7 @@ class Tracker:
         for column in curve.columns.drop(["variant", "epoch"]):
             name = column if column.startswith("validation") else f"train_{column}"
             points += [
-                Metric(name, v, now, int(e))
-                for e, v in zip(curve["epoch"], curve[column], strict=True)
-                if v == v
+                Metric(name, v, now, int(e)) for e, v in zip(curve["epoch"], curve[column], strict=True) if v == v
             ]
         self.client.log_batch(run_id, points, [Param(*item) for item in parameters.items()])
 
@@ -120,9 +112,7 @@ class Tracker:
         if ready := [model for model in known if model.status == "READY"]:
             return f"models:/{ready[0].model_id}"
         name = slug(f"{report.name}-{origin['variant']}-{origin['subject']}")
-        model = self.client.create_logged_model(
-            self.experiment, name, run_id, {"bundle_sha256": digest}, _flat(origin)
-        )
+        model = self.client.create_logged_model(self.experiment, name, run_id, {"bundle_sha256": digest}, _flat(origin))
         with tempfile.TemporaryDirectory() as folder:
             requirement = f"myoflow=={origin['myoflow']}"
             pyfunc.save_model(
@@ -137,7 +127,7 @@ class Tracker:
 
 
 def _numbers(metrics: dict[str, Any]) -> dict[str, float]:
-    numbers = {}
+    numbers: dict[str, float] = {}
     for key, value in metrics.items():
         if isinstance(value, dict):
             numbers |= {f"{key}.{inner}": number for inner, number in _numbers(value).items()}
@@ -168,9 +158,7 @@ def tracker() -> Iterator[Tracker]:
         mlflow.set_tracking_uri(uri)
         yield Tracker(mlflow.MlflowClient(uri), uri)
     except (MlflowException, SQLAlchemyError) as error:
-        shown = re.sub(
-            r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})"
-        )  # without any password
+        shown = re.sub(r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})")  # without any password
         raise MyoflowError(
             f"MLflow at {shown}. The results are safe. Mend or unset MLFLOW_TRACKING_URI and run again: only the "
             "logging is repeated."

@@ -1,4 +1,4 @@
-"""The features of the `robust` study, and the changes to windows that imitate a band worn anew."""
+"""The features of the `robust` study."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -26,19 +26,14 @@ class LogCovariance(Step):
     def _logarithm(self, windows: np.ndarray) -> list[np.ndarray]:
         n_windows, n_channels, n_times = windows.shape
         n_copies = self.delays + 1
-        stacked = np.concatenate(
-            [windows[..., k : n_times - self.delays + k] for k in range(n_copies)], axis=1
-        )
+        stacked = np.concatenate([windows[..., k : n_times - self.delays + k] for k in range(n_copies)], axis=1)
         powers, axes = np.linalg.eigh(stacked @ stacked.swapaxes(1, 2) / n_times)
         powers = np.maximum(powers, 0) + 1e-3 * powers.mean(axis=1, keepdims=True) + 0.01
         blocks = ((axes * np.log(powers)[:, None]) @ axes.swapaxes(1, 2)).reshape(
             n_windows, n_copies, n_channels, n_copies, n_channels
         )
         # Blocks at the same lag estimate the same thing, so they are averaged.
-        by_lag = [
-            sum(blocks[:, k, :, k + lag] for k in range(n_copies - lag)) / (n_copies - lag)
-            for lag in range(n_copies)
-        ]
+        by_lag = [blocks.diagonal(lag, 1, 3).mean(axis=-1) for lag in range(n_copies)]
         rows, columns = _upper_triangle(n_channels)
         return [by_lag[0][:, rows, columns], *(block.reshape(n_windows, -1) for block in by_lag[1:])]
 
@@ -50,24 +45,3 @@ class LogCovariance(Step):
         shares = amplitude / (amplitude.mean(axis=1, keepdims=True) + 0.1)
         amplitudes = [np.log(amplitude + 0.1), np.log(length + 0.1), np.sqrt(amplitude), shares]
         return np.concatenate([*self._logarithm(windows), *amplitudes, *crossings], axis=1, dtype=np.float32)
-
-
-def rotated(windows: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
-    """Each window as if the ring were turned by its number of electrodes; a fraction mixes two neighbours."""
-    whole, n_channels = np.floor(electrodes).astype(int), windows.shape[1]
-    part = (electrodes - whole).astype(np.float32)[:, None, None]
-    sources, each = np.arange(n_channels) - whole[:, None], np.arange(len(windows))[:, None]
-    mixed = (1 - part) * windows[each, sources % n_channels] + part * windows[
-        each, (sources - 1) % n_channels
-    ]
-    return mixed / np.hypot(part, 1 - part)  # keeps the power of uncorrelated neighbours
-
-
-def regained(
-    windows: np.ndarray, random: np.random.Generator, overall: float, per_channel: float
-) -> np.ndarray:
-    """Log-normal gains, for another effort and another contact with the skin."""
-    logs = random.normal(0, overall, (len(windows), 1, 1)) + random.normal(
-        0, per_channel, (*windows.shape[:2], 1)
-    )
-    return windows * np.exp(logs).astype(np.float32)

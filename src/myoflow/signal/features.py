@@ -125,9 +125,7 @@ class Features(Step):
         for some in np.split(starts, np.flatnonzero(np.diff(stretch)) + 1):
             x = np.ascontiguousarray(signal[some.min() : some.max() + length].T, np.float32)
             windows = _Windows(x, some - some.min(), length, self.wamp_threshold)
-            parts.append(
-                np.concatenate([_FEATURES[n](windows) for n in self.names], axis=1, dtype=np.float32)
-            )
+            parts.append(np.concatenate([_FEATURES[n](windows) for n in self.names], axis=1, dtype=np.float32))
         return np.concatenate(parts)
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:

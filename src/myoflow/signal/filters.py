@@ -70,9 +70,7 @@ class Causal(Filter):
 
         def run(chunk: np.ndarray) -> np.ndarray:
             nonlocal state
-            chunk, state = sosfilt(
-                sections, chunk, axis=0, zi=unit_state * chunk[0] if state is None else state
-            )
+            chunk, state = sosfilt(sections, chunk, axis=0, zi=unit_state * chunk[0] if state is None else state)
             return chunk.astype(np.float32)
 
         return run

@@ -56,9 +56,7 @@ class Trigger:
             return None
         onset = max(0, int(confirmed[0]) + 1 - self.delay)
         still_moving = confirmed[-1] == len(level) - 1
-        return onset, len(level) if still_moving else max(
-            onset + 1, int(confirmed[-1]) + 1 - self.window // 2
-        )
+        return onset, len(level) if still_moving else max(onset + 1, int(confirmed[-1]) + 1 - self.window // 2)
 
 
 def cue_lag(levels: np.ndarray, before: np.ndarray, hold: int, longest: int) -> tuple[int, int] | None:

@@ -72,9 +72,7 @@ class QualityMonitor:
             found.append(f"Timestamps step backwards {self._n_backwards} times; row order is kept.")
         if self.rate_hz and self._timing and abs(self._timing.step * self.rate_hz - 1) > 0.03:
             measured = 1 / self._timing.step
-            found.append(
-                f"The rate of {self.rate_hz:g} Hz disagrees with the timestamps ({measured:.4g} Hz)."
-            )
+            found.append(f"The rate of {self.rate_hz:g} Hz disagrees with the timestamps ({measured:.4g} Hz).")
         if self.rate_hz and self.rate_hz < LOWEST_RATE_HZ:
             found.append(f"A rate of {self.rate_hz:g} Hz is too low for raw EMG; record at 200 Hz or more.")
         return found
@@ -92,9 +90,7 @@ class QualityMonitor:
         floored = (low >= 0) & (low <= 0.15 * (high - low)) & (high - middle > 2.5 * (middle - low))
         rectified = floored.mean() > 0.5
         if rectified:
-            found.append(
-                "The signal looks already rectified (no negative swing); the studies expect raw EMG."
-            )
+            found.append("The signal looks already rectified (no negative swing); the studies expect raw EMG.")
         clipped = np.zeros(len(flat), bool)
         for rail, inward in ((high, -1),) if rectified else ((high, -1), (low, 1)):
             on_rail = (excerpt == rail).sum(axis=0)
@@ -106,12 +102,8 @@ class QualityMonitor:
         repeats = (excerpt[1:] == excerpt[:-1]).all(axis=1)
         repeats = repeats[np.argmin(repeats) :]  # some devices begin with zeros
         if repeats.mean() > 0.45:
-            found.append(
-                f"{repeats.mean():.0%} of rows are repeated; the logger may poll faster than the device."
-            )
+            found.append(f"{repeats.mean():.0%} of rows are repeated; the logger may poll faster than the device.")
         peak = float(np.abs(excerpt - middle).max())
         if peak > _PLAUSIBLE_PEAK.get(self.unit, np.inf) and spread.max() > 0:
-            found.append(
-                f"Implausible amplitude for EMG: {peak:.4g} {self.unit}. The unit may be wrong; set `unit`."
-            )
+            found.append(f"Implausible amplitude for EMG: {peak:.4g} {self.unit}. The unit may be wrong; set `unit`.")
         return found + (_hum(excerpt - excerpt.mean(axis=0), self.rate_hz) if self.rate_hz else [])

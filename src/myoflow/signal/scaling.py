@@ -30,9 +30,7 @@ class Standardise(Step):
         mean = np.average(means, 0, counts)
         spread = np.sqrt(np.average(np.array(variances) + (means - mean) ** 2, 0, counts))
         # A feature that varies only by rounding is constant.
-        return replace(
-            self, mean=mean.astype(np.float32), scale=_nonzero(spread * (spread > 1e-7 * abs(mean)))
-        )
+        return replace(self, mean=mean.astype(np.float32), scale=_nonzero(spread * (spread > 1e-7 * abs(mean))))
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
         return (windows - self.mean) / self.scale
@@ -68,9 +66,7 @@ class MaxAbs(Step):
 
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
         magnitudes = np.concatenate([np.abs(batch) for batch in batches])
-        return replace(
-            self, scale=_nonzero(np.percentile(magnitudes, self.percentile, (0, 2), keepdims=True))
-        )
+        return replace(self, scale=_nonzero(np.percentile(magnitudes, self.percentile, (0, 2), keepdims=True)))
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
         return np.clip(windows / self.scale, -1, 1)

@@ -8,6 +8,7 @@ import numpy as np
 class Timing(NamedTuple):
     step: float  # the mean step, gaps and restarts aside
     longest_step: float  # a longer one is a gap
+    uneven: bool
 
 
 def timing(times: np.ndarray) -> Timing | None:
@@ -21,11 +22,9 @@ def timing(times: np.ndarray) -> Timing | None:
     if len(jumps) >= 5 and jumps.sum() > 0.6 * steps[steps > 0].sum():
         longest = 3 * float(np.median(jumps))  # the jumps are the pauses between bursts
     step = float(steps[np.abs(steps) <= longest].mean())
-    return Timing(step, longest) if step > 0 else None
+    return Timing(step, longest, bool(np.median(np.abs(steps - step)) > step / 2)) if step > 0 else None
 
 
 def tidy_rate(rate_hz: float) -> float:
     """Undo the rounding of printed timestamps."""
-    return (
-        float(round(rate_hz)) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else float(f"{rate_hz:.7g}")
-    )
+    return float(round(rate_hz)) if abs(rate_hz - round(rate_hz)) < 1e-4 * rate_hz else float(f"{rate_hz:.7g}")

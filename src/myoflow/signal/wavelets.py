@@ -41,7 +41,7 @@ def _filter_bank(wavelet: str, scales: tuple[float, ...], n_times: int) -> list[
         felt = np.flatnonzero((np.abs(responses) > 1e-7 * np.abs(responses).max()).any(axis=0))
         n_fft = fft.next_fast_len(n_times + int(np.abs(felt - reach).max()), real=True)
         kernels = np.zeros((len(responses), n_fft), complex)
-        np.add.at(kernels, (slice(None), (felt - reach) % n_fft), responses[:, felt])
+        np.add.at(kernels.T, (felt - reach) % n_fft, responses.T[felt])
         bank.append(_Band(rows, fft.fft(kernels).astype(np.complex64)))
     return bank
 
@@ -67,9 +67,7 @@ def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], 
         for first in range(0, len(signals), _SIGNALS_AT_ONCE):
             some = slice(first, first + _SIGNALS_AT_ONCE)
             magnitude = np.abs(fft.ifft(spectra[some, None] * band.spectra, overwrite_x=True)[..., :n_times])
-            images[some, band.rows] = (magnitude.reshape(-1, n_times) @ resize).reshape(
-                len(magnitude), -1, width
-            )
+            images[some, band.rows] = (magnitude.reshape(-1, n_times) @ resize).reshape(len(magnitude), -1, width)
     return images
 
 

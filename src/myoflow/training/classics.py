@@ -34,9 +34,7 @@ class Classic(Learner):
         return Forest.fit(scaler(inputs), labels, task.n_classes, self.trees, self.seed)
 
 
-def classic_jobs(
-    prepared: Prepared, settings: Classics, folds: list[Fold], *, keeps_model: bool
-) -> list[Job]:
+def classic_jobs(prepared: Prepared, settings: Classics, folds: list[Fold], *, keeps_model: bool) -> list[Job]:
     """Every group with every classifier. A group without a view of its own is computed from the signal."""
     return [
         Job(

@@ -51,9 +51,7 @@ def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
             raise MyoflowError(
                 "its outputs are NaN: training diverged, or the signal holds huge values. Lower `learning_rate`."
             )
-        predicted = np.where(
-            silent, -1 if prepared.rest is None else prepared.rest, probabilities.argmax(axis=1)
-        )
+        predicted = np.where(silent, -1 if prepared.rest is None else prepared.rest, probabilities.argmax(axis=1))
         columns = {
             "part": part,
             "window": rows,
@@ -62,9 +60,7 @@ def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
             "silent": silent,
             "truth": pd.Categorical.from_codes(task.labels[rows], prepared.classes),
             "predicted": pd.Categorical.from_codes(predicted, prepared.classes),
-            **{
-                f"p:{name}": probabilities[:, k].astype(np.float32) for k, name in enumerate(prepared.classes)
-            },
+            **{f"p:{name}": probabilities[:, k].astype(np.float32) for k, name in enumerate(prepared.classes)},
         }
         frames.append(pd.concat([where, pd.DataFrame(columns)], axis=1))
     return frames
@@ -82,11 +78,7 @@ def _milliseconds_per_decision(task: Task, model: Model) -> float:
 
 def _fit_and_store(task: Task) -> None:
     job, began = task.job, time.monotonic()
-    if job.start_from:
-        task.chain = Model.load(job.start_from / "model").chain
-    else:
-        for step in job.steps:
-            task.add_step(step.fitted(task.batches(task.train_rows())))
+    task.fit_steps()
     classifier = job.learner.fit(task)
     # After a resume, the saved epochs count too.
     seconds = max(sum(row["seconds"] for row in task.history), time.monotonic() - began)

@@ -38,9 +38,7 @@ class Examples:
 def rate_factor(schedule: str, progress: float, losses: list[float]) -> float:
     """The share of the learning rate in use. It follows from the past alone, so there is no state to save."""
     if schedule == "one_cycle":
-        return min(
-            0.04 + 0.96 * progress / 0.15, (1 + math.cos(math.pi * max(0, progress - 0.15) / 0.85)) / 2
-        )
+        return min(0.04 + 0.96 * progress / 0.15, (1 + math.cos(math.pi * max(0, progress - 0.15) / 0.85)) / 2)
     factor, best, stalled = 1.0, math.inf, 0
     for loss in losses if schedule == "plateau" else ():
         best, stalled = (loss, 0) if loss < 0.99 * best else (best, stalled + 1)
@@ -94,9 +92,7 @@ class Trainer:
         self.network.train()
         for number, positions in enumerate(np.array_split(random.permutation(examples.count), n_batches)):
             progress = (epoch + number / n_batches) / recipe.epochs
-            self.optimiser.param_groups[0]["lr"] = recipe.learning_rate * rate_factor(
-                recipe.schedule, progress, losses
-            )
+            self.optimiser.param_groups[0]["lr"] = recipe.learning_rate * rate_factor(recipe.schedule, progress, losses)
             loss, accuracy = self._loss(*examples.draw(positions, random))
             self.optimiser.zero_grad()
             loss.backward()
@@ -112,9 +108,7 @@ class Trainer:
         self.network.eval()
         batches = np.array_split(np.arange(examples.count), math.ceil(examples.count / 256))
         measures = [self._loss(*examples.draw(positions, np.random.default_rng(0))) for positions in batches]
-        return np.average(
-            [(loss.item(), accuracy) for loss, accuracy in measures], 0, [len(b) for b in batches]
-        )
+        return np.average([(loss.item(), accuracy) for loss, accuracy in measures], 0, [len(b) for b in batches])
 
     def _save(self, path: Path) -> None:
         tensors = {f"network/{name}": tensor for name, tensor in self.network.state_dict().items()}
@@ -125,9 +119,7 @@ class Trainer:
             try:
                 save_file(plain, draft, {"history": json.dumps(self.history)})
             except SafetensorError as error:
-                raise MyoflowError(
-                    f"{path} cannot be written ({error}). Free some space and run again."
-                ) from None
+                raise MyoflowError(f"{path} cannot be written ({error}). Free some space and run again.") from None
 
     def _resume(self, path: Path) -> None:
         try:

@@ -7,6 +7,7 @@ import numpy as np
 
 from myoflow.models.fitted import Classifier, Model
 from myoflow.models.weights import Weights, build
+from myoflow.signal.augment import Jitter
 from myoflow.signal.windows import thin
 from myoflow.training.settings import Recipe
 from myoflow.training.task import Learner, Task
@@ -23,6 +24,7 @@ class Network(Learner):
     recipe: Recipe
     options: dict[str, Any] = field(default_factory=dict)
     pretrained: str | None = None
+    jitter: Jitter | None = None
 
     def __post_init__(self) -> None:
         # A study's other settings have no part in this job, nor in its checkpoint's key.
@@ -32,7 +34,10 @@ class Network(Learner):
         from myoflow.training.loop import Examples
 
         rows, shifts = task.train_examples(self.recipe.max_train_windows)
-        return Examples.of(task.inputs(rows, shifts), task.labels[rows])
+        inputs, labels, jitter = task.inputs(rows, shifts), task.labels[rows], self.jitter
+        if jitter is None:
+            return Examples.of(inputs, labels)
+        return Examples(len(rows), lambda positions, random: (jitter(inputs[positions], random), labels[positions]))
 
     def fit(self, task: Task) -> Weights:
         from myoflow.training.loop import Examples

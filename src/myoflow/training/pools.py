@@ -54,9 +54,7 @@ def _dask(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client
     except ImportError:
-        raise MyoflowError(
-            "execution.scheduler needs Dask. Install myoflow with its `cluster` extra."
-        ) from None
+        raise MyoflowError("execution.scheduler needs Dask. Install myoflow with its `cluster` extra.") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -69,9 +67,5 @@ def _dask(address: str) -> Iterator[Executor]:
 
 @contextmanager
 def worker_pool(execution: Execution) -> Iterator[Executor]:
-    with (
-        _dask(execution.scheduler)
-        if execution.scheduler
-        else _local(execution.workers or _default_workers()) as pool
-    ):
+    with _dask(execution.scheduler) if execution.scheduler else _local(execution.workers or _default_workers()) as pool:
         yield pool

@@ -112,8 +112,7 @@ class Preparation:
                 "after_onset": self.after_onset,
                 "splitting": {"folds": settings.folds, "folds_run": settings.folds_run},
                 "folds": [
-                    [f.protocol, f.subject, f.number, *(len(getattr(f, side)) for side in _SIDES)]
-                    for f in folds
+                    [f.protocol, f.subject, f.number, *(len(getattr(f, side)) for side in _SIDES)] for f in folds
                 ],
                 "notes": selection.notes + _described(self.folds, settings.folds, settings.folds_run),
             },

@@ -100,9 +100,7 @@ class Results:
         wanted = [(name, "==", value) for name, value in {"role": role, "part": part, **equal}.items()]
         table = pq.read_table(path, columns=columns, filters=wanted)
         frame = table.to_pandas(strings_to_categorical=True, ignore_metadata=True)
-        return frame.assign(
-            **{name: frame[name].cat.set_categories(self.classes) for name in ("truth", "predicted")}
-        )
+        return frame.assign(**{name: frame[name].cat.set_categories(self.classes) for name in ("truth", "predicted")})
 
     def model(self, variant: str) -> Model:
         """The variant's first stored model."""

@@ -67,9 +67,7 @@ class Runner(ExitStack):
     def run(self, jobs: list[Job]) -> list[Outcome]:
         folders = [self.checkpoints / digest_text(self._shared, _identity(job))[:24] for job in jobs]
         self._used.update(folders)
-        pending = {
-            folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()
-        }
+        pending = {folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()}
         if kept := len(set(folders)) - len(pending):
             logging.getLogger(__name__).info(
                 "%s: %d of %d jobs are already done.", self.checkpoints.name, kept, len(jobs)

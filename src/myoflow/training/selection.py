@@ -75,7 +75,8 @@ def _common_rate(entries: list[Entry]) -> float:
             )
         if abs(header.rate_hz / rate_hz - 1) > RATE_TOLERANCE:
             raise MyoflowError(
-                f"{header.name} is at {header.rate_hz:g} Hz and others at {rate_hz:g} Hz. Set the dataset's `resample_hz`."
+                f"{header.name} is at {header.rate_hz:g} Hz and others at {rate_hz:g} Hz. Set the "
+                "dataset's `resample_hz`."
             )
         if header.unit != first.unit and "unknown" not in (header.unit, first.unit):
             raise MyoflowError(
@@ -99,14 +100,10 @@ def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Selec
     segments = recordings.merge(motion.rename_axis("segment").reset_index(), on="recording")
     classes = [name for name in dataset.classes if name in set(segments["gesture"])]
     if len(classes) < 2:
-        raise MyoflowError(
-            f"there is only the gesture {classes[0]!r}, and two are needed. Check the dataset's labels."
-        )
+        raise MyoflowError(f"there is only the gesture {classes[0]!r}, and two are needed. Check the dataset's labels.")
     segments["label"] = pd.Index(classes).get_indexer(segments["gesture"])
     if n_still := int((segments["status"] == "no_onset").sum()):
-        notes.append(
-            f"The label stage found no onset in {n_still} of {len(segments)} trials; they are kept whole."
-        )
+        notes.append(f"The label stage found no onset in {n_still} of {len(segments)} trials; they are kept whole.")
     n_channels = len(headers[0].channels)
     positions = evenly_spaced(n_channels, headers[0].grid, settings.channels or n_channels)
     if len(positions) < n_channels:
@@ -132,12 +129,8 @@ def index_of(selection: Selection, starts: list[np.ndarray]) -> pd.DataFrame:
             f"({1000 * longest / selection.rate_hz:.0f} ms at most). Lower `window_ms`."
         )
     if n_short := int((counts == 0).sum()):
-        selection.notes.append(
-            f"{n_short} of {len(counts)} segments are shorter than a window and give none."
-        )
-    index = (
-        segments.loc[segments.index.repeat(counts)].drop(columns=["gesture", "status"]).reset_index(drop=True)
-    )
+        selection.notes.append(f"{n_short} of {len(counts)} segments are shorter than a window and give none.")
+    index = segments.loc[segments.index.repeat(counts)].drop(columns=["gesture", "status"]).reset_index(drop=True)
     for name in ("subject", "session", "recording"):
         index[name] = pd.Categorical(index[name], index[name].unique())
     return index.assign(start=np.concatenate(starts))
@@ -170,7 +163,5 @@ def trials(selection: Selection, length: int) -> pd.DataFrame:
         "These gestures are held, so they have no onset from rest. Each hold is cut into trials after its lag, "
         "and a trial's first sample stands for the onset."
     )
-    index = index_of(
-        selection, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments]
-    )
+    index = index_of(selection, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments])
     return index.assign(stop=index["start"] + length)

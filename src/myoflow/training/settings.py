@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt
 
 from myoflow.options import Settings
+from myoflow.signal.augment import Jitter
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
 FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar"]
@@ -35,6 +36,17 @@ class Recipe(Settings):
     clip_norm: PositiveFloat | None = None
     mixed_precision: bool = False
     seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+
+
+class JitteredRecipe(Recipe):
+    """For networks that take the raw signal."""
+
+    effort_jitter: NonNegativeFloat
+    gain_jitter: NonNegativeFloat
+    flip_signs: Literal["none", "window", "channel"] = "none"
+
+    def jitter(self) -> Jitter:
+        return Jitter(self.effort_jitter, self.gain_jitter, self.flip_signs)
 
 
 class Classics(Settings):

@@ -10,7 +10,7 @@ import numpy as np
 
 from myoflow.datasets.labelling import Detector
 from myoflow.evaluation.splits import Fold
-from myoflow.models.fitted import Classifier
+from myoflow.models.fitted import Classifier, Model
 from myoflow.signal import motion
 from myoflow.signal.chain import Step, run_steps
 from myoflow.signal.windows import samples, thin
@@ -113,15 +113,11 @@ class Task:
 
     def train_examples(self, at_most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Training rows, each with the shift of its window in samples."""
-        shifts = (
-            [round(ms * self.prepared.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.trigger else [0]
-        )
+        shifts = [round(ms * self.prepared.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.trigger else [0]
         rows = self.train_rows(at_most and max(2, at_most // len(shifts)))
         return np.tile(rows, len(shifts)), np.repeat(shifts, len(rows))
 
-    def windows(
-        self, rows: np.ndarray, shifts: np.ndarray | int = 0, length: int | None = None
-    ) -> np.ndarray:
+    def windows(self, rows: np.ndarray, shifts: np.ndarray | int = 0, length: int | None = None) -> np.ndarray:
         """The view's output. After an onset, a window that outlasts its trial holds the last sample."""
         if not self.trigger:
             return self.prepared.take(self.job.view, rows)
@@ -152,6 +148,13 @@ class Task:
             inputs[first : first + len(batch)] = batch
             first += len(batch)
         return inputs
+
+    def fit_steps(self) -> None:
+        if self.job.start_from:
+            self.chain = Model.load(self.job.start_from / "model").chain
+            return
+        for step in self.job.steps:
+            self.add_step(step.fitted(self.batches(self.train_rows())))
 
     def add_step(self, step: Step) -> None:
         self.chain = replace(self.chain, steps=(*self.chain.steps, step))

@@ -10,9 +10,7 @@ _MEASURES = ["accuracy", "harmonic_f1"]
 
 def first_phase(predictions: pd.DataFrame) -> pd.DataFrame:
     """Scores by variant, averaged over subjects, with columns (measure, part)."""
-    scores = (
-        scores_by(predictions, "variant", "part", "subject").groupby(["variant", "part"], sort=False).mean()
-    )
+    scores = scores_by(predictions, "variant", "part", "subject").groupby(["variant", "part"], sort=False).mean()
     return scores.unstack("part").sort_index()
 
 

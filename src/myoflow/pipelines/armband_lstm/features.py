@@ -44,9 +44,7 @@ def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Prepa
     for fold in unseen:
         sessions = index["session"].iloc[fold.test]
         # At most half of the later recording sessions go to further training, so that some stay unseen.
-        further = sessions.isin(
-            sessions.unique()[: min(settings.further_sessions, sessions.nunique() // 2)]
-        ).to_numpy()
+        further = sessions.isin(sessions.unique()[: min(settings.further_sessions, sessions.nunique() // 2)]).to_numpy()
         folds.append(
             replace(
                 fold,
@@ -55,6 +53,4 @@ def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Prepa
             )
         )
     envelope = Envelope(samples(settings.smoothing_ms, selection.rate_hz))
-    return Preparation(
-        selection, index, {SIGNAL: selection.chain(), "envelope": selection.chain(envelope)}, folds
-    )
+    return Preparation(selection, index, {SIGNAL: selection.chain(), "envelope": selection.chain(envelope)}, folds)

@@ -25,11 +25,7 @@ _DECISIONS_SHOWN = 600
 
 def _table1(evidence: Evidence, scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
-        {
-            "layers": {
-                k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()
-            }
-        }
+        {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
     for part, side in (("train", "training"), ("test", "validation")):
         for measure in list(_NAMES)[: 2 if part == "train" else 3]:
@@ -46,7 +42,7 @@ def _table1(evidence: Evidence, scores: pd.DataFrame) -> Table:
 
 def _later_tables(evidence: Evidence, later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
     scores = 100 * scores_by(later, "variant", "subject", "session")
-    tables, summary = [], {}
+    tables, summary = list[Table](), dict[str, pd.Series]()
     for measure, name in _NAMES.items():
         wide = scores[measure].unstack("variant", sort=False)
         summary |= {f"{name} (%)": wide.mean(), f"{name} SD (%)": wide.apply(sample_sd)}
@@ -78,9 +74,7 @@ def _preprocessing(evidence: Evidence) -> bytes:
 
 def _over_time(evidence: Evidence, protocol: str) -> bytes:
     classes = evidence.prepared.classes
-    shown = evidence.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(
-        _DECISIONS_SHOWN
-    )
+    shown = evidence.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(_DECISIONS_SHOWN)
     figure, (top, bottom) = figures.panels(2, size=(9, 4.6), sharex=True)
     for name in classes:
         top.plot(shown[f"p:{name}"].to_numpy(), linewidth=0.8, label=name)
@@ -92,9 +86,7 @@ def _over_time(evidence: Evidence, protocol: str) -> bytes:
         linewidth=3,
         label="true",
     )
-    bottom.plot(
-        shown["predicted"].cat.codes.to_numpy(), ".", color=figures.BLUE, markersize=3, label="decided"
-    )
+    bottom.plot(shown["predicted"].cat.codes.to_numpy(), ".", color=figures.BLUE, markersize=3, label="decided")
     bottom.set_yticks(range(len(classes)), classes)
     bottom.set_xlabel("test windows, in time order")
     figures.legend(top)
@@ -126,19 +118,17 @@ def findings(evidence: Evidence) -> Findings:
     )
     if protocol == ShuffledWindows.name:
         found.notices.append(
-            "This dataset has nothing to hold out, so the only score is from the leaky split. Tables 2 to 4 need more data."
+            "This dataset has nothing to hold out, so the only score is from the leaky split. Tables 2 to 4 "
+            "need more data."
         )
         return found
     tables, summary = _later_tables(evidence, results.predictions(protocol=protocol))
     passing = summary[(summary[["accuracy (%)", "F1 (%)"]] >= 100 * training.final_score).all(axis=1)]
     choice = f"{passing['accuracy (%)'].idxmax()}, picked on these test scores" if len(passing) else "none"
-    further = (
-        "were"
-        if (results.history["protocol"] == protocol).any()
-        else "had no further recording session to be"
-    )
+    further = "were" if (results.history["protocol"] == protocol).any() else "had no further recording session to be"
     found.tables += tables
     found.notes.append(
-        f"Candidates {further} trained further. Final model by the paper's rule of {training.final_score:.0%}: {choice}."
+        f"Candidates {further} trained further. Final model by the paper's rule of "
+        f"{training.final_score:.0%}: {choice}."
     )
     return found

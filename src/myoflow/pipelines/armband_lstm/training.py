@@ -22,9 +22,7 @@ def _network(variant: str, recipe: Training) -> Network:
 
 
 def _from_scratch(variant: str, fold: Fold, settings: Training, parts: tuple[str, ...]) -> Job:
-    return Job(
-        variant, fold, _network(variant, settings), "envelope", (MinMax(settings.scaling),), parts=parts
-    )
+    return Job(variant, fold, _network(variant, settings), "envelope", (MinMax(settings.scaling),), parts=parts)
 
 
 def fit(runner: Runner, settings: Training) -> list[Outcome]:
@@ -34,9 +32,7 @@ def fit(runner: Runner, settings: Training) -> list[Outcome]:
     first = runner.run(
         [_from_scratch(variant, fold, settings, ("train", "test")) for variant in MODELS for fold in watched]
     )
-    scores = first_phase(
-        pd.concat([outcome.predictions().assign(variant=outcome.job.variant) for outcome in first])
-    )
+    scores = first_phase(pd.concat([outcome.predictions().assign(variant=outcome.job.variant) for outcome in first]))
     carried, further = (
         {MAIN, *candidates(scores, settings)[0]},
         settings.model_copy(update={"epochs": settings.further_epochs}),
@@ -46,9 +42,7 @@ def fit(runner: Runner, settings: Training) -> list[Outcome]:
     for earlier in first:
         variant, fold = earlier.job.variant, unseen.get(earlier.job.fold.subject)
         if variant in carried and fold:
-            learner = (
-                _network(variant, further) if len(fold.train) > len(earlier.job.fold.train) else Unchanged()
-            )
+            learner = _network(variant, further) if len(fold.train) > len(earlier.job.fold.train) else Unchanged()
             jobs.append(Job(variant, fold, learner, "envelope", start_from=earlier.folder))
     return first + runner.run(jobs)
 

@@ -26,17 +26,16 @@ def _per_fold(evidence: Evidence, main: pd.DataFrame) -> Table:
     table = 100 * scores_by(main, "fold")[list(_HEADINGS)]
     table = table.set_axis([str(fold + 1) for fold in table.index])
     table.loc["mean"], table.loc["published"] = table.mean(), pd.Series({"accuracy": 97.78, **_PUBLISHED})
-    note = "The paper's headline accuracy is one-vs-rest, averaged over classes. Its top-1 is what it calls sensitivity."
+    note = (
+        "The paper's headline accuracy is one-vs-rest, averaged over classes. Its top-1 is what it calls sensitivity."
+    )
     frame = table.rename(columns=_HEADINGS).rename_axis("fold").reset_index()
     return Table("folds", evidence.title(f"{evidence.results.main} per fold"), frame, note)
 
 
 def _depths(evidence: Evidence) -> pd.DataFrame:
     results = evidence.results
-    table = (
-        100
-        * pd.DataFrame({v: mean_scores(results.predictions(variant=v)) for v in sorted(results.variants)}).T
-    )
+    table = 100 * pd.DataFrame({v: mean_scores(results.predictions(variant=v)) for v in sorted(results.variants)}).T
     table = table[["accuracy", "one_vs_rest_accuracy"]].rename(columns=_HEADINGS).rename_axis("network")
     return table.assign(**{"published (%)": pd.Series(_PUBLISHED_DEPTHS)})
 
@@ -97,9 +96,7 @@ def _scalograms(evidence: Evidence, pca: Any, scalogram: Any) -> bytes:
         )
         axis.set_yticks(ticks, [f"{hz:.0f}" for hz in scalogram.frequencies()[ticks]])
         gesture = prepared.classes[prepared.index["label"][rows[column]]]
-        axis.set(
-            title=gesture if component == 0 else "", ylabel=f"PC {component + 1} (Hz)" if column == 0 else ""
-        )
+        axis.set(title=gesture if component == 0 else "", ylabel=f"PC {component + 1} (Hz)" if column == 0 else "")
     figure.supxlabel("time (s)", fontsize=9)
     return figures.png(figure)
 
@@ -121,9 +118,7 @@ def findings(evidence: Evidence) -> Findings:
         ],
         figures=[
             roc,
-            Figure(
-                "depth", "Network depth", figures.bars(depths[["top-1 (%)"]], "top-1 accuracy (%)", top=100)
-            ),
+            Figure("depth", "Network depth", figures.bars(depths[["top-1 (%)"]], "top-1 accuracy (%)", top=100)),
             Figure(
                 "components",
                 "Principal components of one trial",
@@ -138,7 +133,8 @@ def findings(evidence: Evidence) -> Findings:
             Figure("scalograms", "Sample scalograms", _scalograms(evidence, pca, scalogram)),
         ],
         notes=[
-            f"Subjects are pooled. {len(components)} components reach {training.variance:.0%} of the variance in the first "
+            f"Subjects are pooled. {len(components)} components reach {training.variance:.0%} of the "
+            "variance in the first "
             f"fold. Images are {training.image_px} px, and Inception trains {start}."
         ],
         metrics={"one_vs_rest_accuracy": float(mean_scores(main)["one_vs_rest_accuracy"])},

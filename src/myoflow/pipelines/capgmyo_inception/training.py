@@ -22,43 +22,34 @@ def main_variant(settings: Training) -> str:
     return f"inception_{settings.pca}"
 
 
-def _steps(settings: Training, pca: str, rate_hz: float) -> tuple[Step, ...]:
+def image_steps(settings: Training, pca: str, rate_hz: float) -> tuple[Step, ...]:
     wavelet = f"cmor{settings.wavelet_bandwidth:f}-{settings.wavelet_centre:f}"
     highest = carried_edge(settings.highest_hz, rate_hz)
     if settings.lowest_hz >= highest:
-        raise MyoflowError(
-            f"lowest_hz is {settings.lowest_hz:g}, and the band ends at {highest:g} Hz. Lower it."
-        )
-    return _PCA[pca](settings.variance), Scalogram(
-        rate_hz, settings.lowest_hz, highest, settings.image_px, wavelet
-    )
+        raise MyoflowError(f"lowest_hz is {settings.lowest_hz:g}, and the band ends at {highest:g} Hz. Lower it.")
+    return _PCA[pca](settings.variance), Scalogram(rate_hz, settings.lowest_hz, highest, settings.image_px, wavelet)
 
 
 def _inception(runner: Runner, settings: Training, pca: str, folds: list[Fold]) -> list[Job]:
     weights, info = None if settings.weights == "none" else settings.weights, {}
     if weights and weights != "imagenet":
         if not Path(weights).is_file():
-            raise MyoflowError(
-                f"weights is {weights!r}, which is not a file. Allowed: imagenet, none or a path."
-            )
+            raise MyoflowError(f"weights is {weights!r}, which is not a file. Allowed: imagenet, none or a path.")
         weights, info = str(Path(weights).resolve()), {"weights_sha256": digest_file(Path(weights))}
     network = Network("myoflow.models.inception:Inception", settings, pretrained=weights)
-    steps = _steps(settings, pca, runner.prepared.rate_hz)
+    steps = image_steps(settings, pca, runner.prepared.rate_hz)
     return [
-        Job(f"inception_{pca}", f, network, steps=steps, keeps_model=f.number == 0, cost=15, info=info)
-        for f in folds
+        Job(f"inception_{pca}", f, network, steps=steps, keeps_model=f.number == 0, cost=15, info=info) for f in folds
     ]
 
 
 def fit(runner: Runner, settings: Training) -> list[Outcome]:
-    folds, steps = runner.prepared.folds, _steps(settings, settings.pca, runner.prepared.rate_hz)
+    folds, steps = runner.prepared.folds, image_steps(settings, settings.pca, runner.prepared.rate_hz)
     jobs = [job for pca in _PCA for job in _inception(runner, settings, pca, folds)]
     recipe = settings.model_copy(update={"epochs": settings.plain_epochs})
     for depth in dict.fromkeys(settings.plain_depths):
         network = Network("myoflow.models.plain_cnn:PlainCnn", recipe, {"depth": depth})
-        jobs += [
-            Job(f"cnn{depth}", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds
-        ]
+        jobs += [Job(f"cnn{depth}", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds]
     return runner.run(jobs)
 
 

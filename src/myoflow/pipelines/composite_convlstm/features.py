@@ -25,9 +25,7 @@ def _sequence_windows(selection: Selection) -> pd.DataFrame:
     following = segments["stop"].shift(-1).where(joined.shift(-1, fill_value=False), segments["stop"])
     lasts = np.minimum(segments["stop"] + window - half - 1, following).astype(int)
     segments["before"] = previous["label"].where(follows, segments["label"]).astype(int)
-    index = index_of(
-        selection, [grid_starts(a, b, window, selection.hop) for a, b in zip(firsts, lasts, strict=True)]
-    )
+    index = index_of(selection, [grid_starts(a, b, window, selection.hop) for a, b in zip(firsts, lasts, strict=True)])
     return index.assign(
         cue=index["label"],
         label=index["label"].where(index["start"] + half >= index["onset"], index["before"]),

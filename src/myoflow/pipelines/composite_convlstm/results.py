@@ -41,6 +41,7 @@ def _sequences(evidence: Evidence, main: pd.DataFrame) -> Table:
         decoded = primitives(decisions["predicted"], shortest, rest)
         match = nearest_composite(decoded, dictionary)
         right = match is not None and list(dictionary[match]) == truth
+        verdict = ("yes" if right else "no") if len(dictionary) > 1 else None  # one entry always matches
         rows.append(
             (
                 recording,
@@ -48,13 +49,13 @@ def _sequences(evidence: Evidence, main: pd.DataFrame) -> Table:
                 " > ".join(decoded),
                 edit_distance(truth, decoded),
                 match,
-                "yes" if right else "no",
+                verdict,
             )
         )
-    table = pd.DataFrame(
-        rows, columns=["recording", "cued", "decoded", "edit distance", "nearest composite", "right"]
+    table = pd.DataFrame(rows, columns=["recording", "cued", "decoded", "edit distance", "nearest composite", "right"])
+    note = (
+        f"Each decoded sequence is matched to the nearest of {len(dictionary)} composite action(s); a tie matches none."
     )
-    note = f"Each decoded sequence is matched to the nearest of {len(dictionary)} composite action(s); a tie matches none."
     return Table("sequences", "Decoded sequences", table, note)
 
 
@@ -64,11 +65,7 @@ def _search_table(evidence: Evidence) -> list[Table]:
         if "trial" in job.info:
             validation = evidence.results.predictions(part="validation", variant=job.variant, fold=job.fold)
             rows.append({"fold": job.fold + 1, **job.info, "validation accuracy (%)": _percent(validation)})
-    return (
-        [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")]
-        if rows
-        else []
-    )
+    return [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")] if rows else []
 
 
 def _signal_figures(evidence: Evidence) -> list[Figure]:
@@ -102,9 +99,7 @@ def findings(evidence: Evidence) -> Findings:
     voted = {variant: _voted(frame, vote) for variant, frame in plain.items()}
     main = voted["transfer"]
     steady = voted["single"][index["is_steady"].to_numpy()[voted["single"]["window"]]]
-    actions = 100 * pd.DataFrame(
-        {"single (%)": recall_by_class(steady), "composite (%)": recall_by_class(main)}
-    )
+    actions = 100 * pd.DataFrame({"single (%)": recall_by_class(steady), "composite (%)": recall_by_class(main)})
     actions = actions.set_axis(actions.index.astype(str)).rename_axis("action")
     overall = pd.DataFrame(
         [(_percent(steady), _percent(main)), (np.nan, 92.0)], ["all actions", "published"], actions.columns
@@ -128,7 +123,8 @@ def findings(evidence: Evidence) -> Findings:
                 "actions",
                 evidence.title("Single against composite actions"),
                 pd.concat([actions, overall]).rename_axis("action").reset_index(),
-                "Single: the model of steady actions, on steady windows. Composite: the transferred model, on whole sequences.",
+                "Single: the model of steady actions, on steady windows. Composite: the transferred model, on "
+                "whole sequences.",
             ),
             _table4(evidence, voted),
             Table("voting_and_transfer", "Voting and transfer, on whole sequences", voting),
@@ -136,14 +132,14 @@ def findings(evidence: Evidence) -> Findings:
             *_search_table(evidence),
         ],
         figures=[
-            Figure(
-                "actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)
-            ),
+            Figure("actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)),
             *_signal_figures(evidence),
         ],
         notes=[
-            f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the baseline's. {gate}",
-            f"The truth changes when the detector sees the muscles follow a cue. Against the cues themselves, accuracy is {against_cues:.1f}%.",
+            f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the "
+            f"baseline's. {gate}",
+            "The truth changes when the detector sees the muscles follow a cue. Against the cues themselves, "
+            f"accuracy is {against_cues:.1f}%.",
         ],
         metrics={
             "accuracy_against_cues": against_cues / 100,

@@ -92,9 +92,7 @@ def _fit(runner: Runner, settings: Training, folds: list[Fold], *, ablations: bo
                 "learning_rate": _TRANSFER_RATE * best[key].learning_rate,
             }
         )
-        jobs += [
-            _job(f"single{suffix}", _steady(runner, fold), best[key], view) for suffix, view in views.items()
-        ]
+        jobs += [_job(f"single{suffix}", _steady(runner, fold), best[key], view) for suffix, view in views.items()]
         transfers += [_job(f"transfer{suffix}", fold, tuning, view) for suffix, view in views.items()]
     singles = runner.run(jobs)
     jobs = [replace(job, start_from=single.folder) for job, single in zip(transfers, singles, strict=True)]

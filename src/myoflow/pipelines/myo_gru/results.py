@@ -60,9 +60,7 @@ def _detection(evidence: Evidence, trigger: motion.Trigger) -> bytes:
     row = rows[rows["label"] != prepared.rest].iloc[0]
     segment, margin = evidence.motion.loc[row["segment"]], samples(2000, prepared.rate_hz)
     first = max(0, segment["start"] - margin * (evidence.dataset.kind == "continuous"))
-    signal = prepared.array("signal")[row["origin"] :][
-        first : min(segment["stop"], segment["start"] + 2 * margin)
-    ]
+    signal = prepared.array("signal")[row["origin"] :][first : min(segment["stop"], segment["start"] + 2 * margin)]
     level, seconds = motion.activity(signal, trigger.window), np.arange(len(signal)) / prepared.rate_hz
     figure, (top, bottom) = figures.panels(2, size=(9, 4), sharex=True)
     top.plot(seconds, signal[:, :16], linewidth=0.5)
@@ -91,9 +89,7 @@ def findings(evidence: Evidence) -> Findings:
     curve = by_horizon.T.assign(mean=by_horizon.mean()).rename_axis("ms after the onset")
     decided = decide(everything)
     gestures = decided[decided["truth"].cat.codes != prepared.rest]
-    missed = gestures.groupby("subject", observed=True)["silent"].agg(
-        trials="size", **{"without onset": "sum"}
-    )
+    missed = gestures.groupby("subject", observed=True)["silent"].agg(trials="size", **{"without onset": "sum"})
     found = Findings(
         "held_out_repetitions",
         decide,
@@ -126,9 +122,7 @@ def findings(evidence: Evidence) -> Findings:
     )
     timings = _timings(evidence, trigger)
     for key, title in (
-        (("subject", "Motion time per subject"), ("gesture", "Transient time per gesture"))
-        if len(timings)
-        else ()
+        (("subject", "Motion time per subject"), ("gesture", "Transient time per gesture")) if len(timings) else ()
     ):
         means = timings.groupby(key, sort=False)[["motion (ms)", "transient (ms)"]].mean().round()
         found.tables.append(

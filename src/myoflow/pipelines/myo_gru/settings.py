@@ -4,7 +4,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from myoflow.datasets.labelling import Detector
 from myoflow.pipelines.study_settings import StudySettings
-from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.settings import JitteredRecipe, Windowing
 
 
 class Features(Windowing):
@@ -14,17 +14,14 @@ class Features(Windowing):
     @model_validator(mode="after")
     def _decision_is_inside_the_trial(self) -> Self:
         if self.window_ms > self.held_trial_ms:
-            raise ValueError(
-                f"window_ms is {self.window_ms:g}. Allowed: up to held_trial_ms, {self.held_trial_ms:g}"
-            )
+            raise ValueError(f"window_ms is {self.window_ms:g}. Allowed: up to held_trial_ms, {self.held_trial_ms:g}")
         return self
 
 
-class Training(Recipe):
+class Training(JitteredRecipe):
     sequence_ms: PositiveFloat
     lead_in_ms: NonNegativeFloat
     onset_jitter_ms: NonNegativeFloat
-    gain_jitter: NonNegativeFloat
     horizons_ms: Annotated[list[PositiveFloat], Field(min_length=1)]
 
 

@@ -28,7 +28,6 @@ class StepwiseNetwork(Network):
     length: int
     lead_in: int
     onset_jitter: int
-    gain_jitter: float
     horizons: tuple[int, ...]
 
     def examples(self, task: Task) -> "Examples":
@@ -44,10 +43,8 @@ class StepwiseNetwork(Network):
 
         def draw(positions: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
             steps = random.integers(2 * jitter + 1, size=(len(positions), 1)) + np.arange(length)
-            gains = np.exp(
-                self.gain_jitter * random.standard_normal((len(positions), wide.shape[1], 1), np.float32)
-            )
-            inputs = ZeroLeadIn(self.lead_in)(gains * np.take_along_axis(wide[positions], steps[:, None], 2))
+            signal = np.take_along_axis(wide[positions], steps[:, None], 2)
+            inputs = ZeroLeadIn(self.lead_in)(self.jitter(signal, random) if self.jitter else signal)
             lead_in = np.full((len(positions), self.lead_in), rest)
             return inputs, np.hstack([lead_in, np.take_along_axis(labels[positions], steps, 1)])
 
@@ -80,13 +77,11 @@ def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outc
         length=samples(settings.sequence_ms, rate_hz),
         lead_in=lead_in,
         onset_jitter=round(settings.onset_jitter_ms * rate_hz / 1000),
-        gain_jitter=settings.gain_jitter,
+        jitter=settings.jitter(),
         horizons=tuple(samples(ms, rate_hz) for ms in settings.horizons_ms),
     )
     steps = (Standardise(axes=(0, 2)), ZeroLeadIn(lead_in))
-    return runner.run(
-        [Job("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds]
-    )
+    return runner.run([Job("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds])
 
 
 def fit(runner: Runner, settings: Training) -> list[Outcome]:

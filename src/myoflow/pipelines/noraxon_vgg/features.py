@@ -18,13 +18,9 @@ def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Prepa
     rate_hz, (low, high) = selection.rate_hz, settings.band_hz
     edge = carried_edge(high, rate_hz)
     if low >= edge:
-        raise MyoflowError(
-            f"band_hz starts at {low:g} Hz and ends, at this rate, at {edge:g} Hz. Lower its start."
-        )
+        raise MyoflowError(f"band_hz starts at {low:g} Hz and ends, at this rate, at {edge:g} Hz. Lower its start.")
     if edge < high:
-        selection.notes.append(
-            f"A rate of {rate_hz:g} Hz cannot carry {high:g} Hz, so the band ends at {edge:g} Hz."
-        )
+        selection.notes.append(f"A rate of {rate_hz:g} Hz cannot carry {high:g} Hz, so the band ends at {edge:g} Hz.")
         logging.getLogger(__name__).info("noraxon_vgg: %s", selection.notes[-1])
     filters = (*conditioning(rate_hz, settings.highpass_hz, settings.mains_hz), bandpass(rate_hz, low, high))
     index = sliding_windows(selection)

@@ -17,12 +17,8 @@ def findings(evidence: Evidence) -> Findings:
     subjects = percent_by_subject(decisions)
     gestures = pd.DataFrame({variant: 100 * recall_by_class(frame) for variant, frame in decisions.items()})
     seconds = results.jobs.query("role == 'study'").groupby("variant")["seconds"].mean().round(1)
-    times = pd.DataFrame(
-        {f"seconds for {epochs} epochs": seconds, "published seconds": pd.Series(_PUBLISHED_SECONDS)}
-    )
-    accuracy = pd.DataFrame(
-        {"accuracy (%)": subjects.mean(), "published (%)": pd.Series(_PUBLISHED_ACCURACY)}
-    )
+    times = pd.DataFrame({f"seconds for {epochs} epochs": seconds, "published seconds": pd.Series(_PUBLISHED_SECONDS)})
+    accuracy = pd.DataFrame({"accuracy (%)": subjects.mean(), "published (%)": pd.Series(_PUBLISHED_ACCURACY)})
     tables = {
         "table3": (
             "Table III, training time",
@@ -48,9 +44,7 @@ def findings(evidence: Evidence) -> Findings:
             for name, (title, frame, note) in tables.items()
         ],
         figures=[
-            Figure(
-                "subjects", "Accuracy per subject and kernel", figures.bars(subjects, "accuracy (%)", top=100)
-            )
+            Figure("subjects", "Accuracy per subject and kernel", figures.bars(subjects, "accuracy (%)", top=100))
         ],
         notes=["The band-pass looks ahead; `myoflow export` measures what a live stream loses by that."],
     )

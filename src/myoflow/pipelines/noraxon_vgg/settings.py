@@ -3,14 +3,14 @@ from typing import Annotated, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from myoflow.pipelines.study_settings import StudySettings
-from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.settings import JitteredRecipe, Windowing
 
 
 class Features(Windowing):
     band_hz: tuple[PositiveFloat, PositiveFloat]
 
 
-class Training(Recipe):
+class Training(JitteredRecipe):
     kernels: list[Annotated[int, Field(ge=2, le=7)]]
     main_kernel: int
     dense: tuple[PositiveInt, PositiveInt]

@@ -18,11 +18,11 @@ def main_variant(settings: Training) -> str:
 
 
 def _jobs(settings: Training, kernel: int, folds: list[Fold]) -> list[Job]:
-    network = Network("myoflow.models.vgg:Vgg", settings, {"kernel": kernel, "dense": settings.dense})
+    network = Network(
+        "myoflow.models.vgg:Vgg", settings, {"kernel": kernel, "dense": settings.dense}, jitter=settings.jitter()
+    )
     steps = (MaxAbs(settings.scale_percentile),)
-    return [
-        Job(_variant(kernel), f, network, steps=steps, keeps_model=f.number == 0, cost=kernel) for f in folds
-    ]
+    return [Job(_variant(kernel), f, network, steps=steps, keeps_model=f.number == 0, cost=kernel) for f in folds]
 
 
 def fit(runner: Runner, settings: Training) -> list[Outcome]:

@@ -4,7 +4,7 @@ from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, Pos
 
 from myoflow.datasets.labelling import Detector
 from myoflow.pipelines.study_settings import StudySettings
-from myoflow.training.settings import ProtocolName, Recipe, Windowing
+from myoflow.training.settings import JitteredRecipe, ProtocolName, Windowing
 
 
 class Features(Windowing):
@@ -13,15 +13,13 @@ class Features(Windowing):
     detector: Detector
 
 
-class Training(Recipe):
+class Training(JitteredRecipe):
     delays: Annotated[int, Field(ge=0, le=4)]
     turns: NonNegativeInt
     turn_penalty: NonNegativeFloat
     shrinkage: Annotated[float, Field(gt=0, le=1)]
     temperature: PositiveFloat
     hidden: PositiveInt
-    effort_jitter: NonNegativeFloat
-    gain_jitter: NonNegativeFloat
 
 
 class Study(StudySettings):

@@ -10,9 +10,10 @@ import numpy as np
 
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Lda
-from myoflow.models.ensembles import Blend, Perceptron
+from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
 from myoflow.pipelines.robust.settings import Training
-from myoflow.signal.covariance import LogCovariance, regained, rotated
+from myoflow.signal.augment import rotated
+from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.scaling import Standardise
 from myoflow.training.jobs import Outcome
 from myoflow.training.networks import Network
@@ -40,9 +41,7 @@ class Robust(Learner):
                 plain.append(task.transform(windows))
                 if len(turns) > 1:
                     windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
-                jittered.append(
-                    task.transform(regained(windows, random, settings.effort_jitter, settings.gain_jitter))
-                )
+                jittered.append(task.transform(settings.jitter()(windows, random)))
         labels = np.concatenate([task.labels[rows] + place * task.n_classes for place in range(len(turns))])
         return np.concatenate(plain), np.concatenate(jittered), labels
 
@@ -80,7 +79,7 @@ class Robust(Learner):
             state["head.bias"] + log_priors,
             task.n_classes,
         )
-        return Blend((lda, perceptron), (1.0, 1.0))
+        return Blend((lda, perceptron), (1.0, 1.0), (NO_FLOOR, NO_FLOOR))
 
 
 def main_variant(settings: Training) -> str:
@@ -89,10 +88,7 @@ def main_variant(settings: Training) -> str:
 
 def robust_jobs(settings: Training, folds: list[Fold]) -> list[Job]:
     steps = (LogCovariance(settings.delays),)
-    return [
-        Job("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10)
-        for fold in folds
-    ]
+    return [Job("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10) for fold in folds]
 
 
 def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:

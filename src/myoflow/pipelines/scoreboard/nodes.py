@@ -41,30 +41,19 @@ def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored:
     pool = own[own["session"] == session]
     rank = pool["repetition"].rank(method="dense")
     test = np.setdiff1d(scored.test, pool.index[rank <= max(counts)])
-    return [
-        Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test)
-        for count in counts
-    ]
+    return [Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test) for count in counts]
 
 
-def prepare(
-    dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
-) -> Preparation:
+def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str) -> Preparation:
     task, rate_hz = TASKS[name], dataset.entries[0].header.rate_hz
     tested = dict.fromkeys(
-        e.header.subject
-        for e in dataset.entries
-        if e.header.session != task.train_session and not e.duplicate_of
+        e.header.subject for e in dataset.entries if e.header.session != task.train_session and not e.duplicate_of
     )
     subjects = list(tested)[: board.subjects.get(task.dataset)]
     if len(subjects) < 1 + task.across_subjects:
-        raise MyoflowError(
-            f"{dataset.name} has too few subjects with a test side for {name}. Fetch all of it."
-        )
+        raise MyoflowError(f"{dataset.name} has too few subjects with a test side for {name}. Fetch all of it.")
     milliseconds = {"window_ms": 1000 * task.window / rate_hz, "step_ms": 1000 * task.step / rate_hz}
-    settings = robust.model_copy(
-        update={**milliseconds, "subjects": subjects, "sessions": None, "folds_run": None}
-    )
+    settings = robust.model_copy(update={**milliseconds, "subjects": subjects, "sessions": None, "folds_run": None})
     selection = select(dataset, label_motion(dataset, labelling), settings)
     holds = selection.segments[["start", "stop"]].to_numpy()
     index = index_of(
@@ -79,8 +68,7 @@ def prepare(
         folds += [scored, *_calibration_folds(task, subject, index[is_own], scored)]
     # As in LibEMG, the baselines see the unfiltered signal.
     views = {
-        g: selection.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),))
-        for g in BASELINE_GROUPS
+        g: selection.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),)) for g in BASELINE_GROUPS
     }
     return Preparation(selection, index, {SIGNAL: selection.chain(), **views}, folds)
 
@@ -96,9 +84,7 @@ def train(prepared: Prepared, settings: Training, execution: Execution, checkpoi
     scored = [fold for fold in prepared.folds if fold.protocol == SCORED]
     ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
     with Runner(prepared, execution, checkpoints, __name__) as runner:
-        first = runner.run(
-            robust_jobs(settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True)
-        )
+        first = runner.run(robust_jobs(settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True))
         jobs = [
             Job(
                 earlier.job.variant,

@@ -21,9 +21,7 @@ def _calibration(name: str, results: Results, baseline: str) -> list[dict[str, A
     counts = (TASKS[name].calibration or ("", ()))[1]
     rows: dict[int, dict[str, Any]] = {}
     for label, variant in (("robust", "robust"), ("baseline", baseline)) if counts else ():
-        frames = {
-            count: results.predictions(variant=variant, protocol=f"calibration_{count}") for count in counts
-        }
+        frames = {count: results.predictions(variant=variant, protocol=f"calibration_{count}") for count in counts}
         before = results.predictions(variant=variant, protocol=SCORED)
         for count, frame in {0: before[before["window"].isin(frames[counts[0]]["window"])], **frames}.items():
             rows.setdefault(count, {"task": name, "repetitions": count})[f"{label} (%)"] = (
@@ -49,8 +47,7 @@ def report(robust: Study, *evidence: Any) -> Report:
                 "task": name,
                 "subjects": len(accuracy),
                 **{
-                    key.replace("accuracy", "robust"): value
-                    for key, value in with_interval(accuracy["robust"]).items()
+                    key.replace("accuracy", "robust"): value for key, value in with_interval(accuracy["robust"]).items()
                 },
                 "target (%)": float(task.target),
                 "met": "yes" if 100 * metrics[name]["robust"] >= task.target else "no",
@@ -81,11 +78,12 @@ def report(robust: Study, *evidence: Any) -> Report:
         title="Scoreboard",
         subtitle="robust against the classic baselines and LibEMG 2.0.3",
         notes=[
-            "One decision per window, no voting; accuracy is averaged over subjects. CI is its 95% interval over subjects, and p is from a paired t-test.",
-            "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure is. LibEMG's figures are for the default subjects.",
+            "One decision per window, no voting; accuracy is averaged over subjects. CI is its 95% interval over "
+            "subjects, and p is from a paired t-test.",
+            "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure "
+            "is. LibEMG's figures are for the default subjects.",
             "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
-            "Data: "
-            + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in evidence[::2])),
+            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in evidence[::2])),
         ],
         tables=[
             Table("scoreboard", "Accuracy per task", headline),
@@ -112,9 +110,7 @@ def report(robust: Study, *evidence: Any) -> Report:
             Figure(
                 "calibration",
                 "Calibration of robust",
-                figures.lines(
-                    curve.pivot(index="repetitions", columns="task", values="robust (%)"), "accuracy (%)"
-                ),
+                figures.lines(curve.pivot(index="repetitions", columns="task", values="robust (%)"), "accuracy (%)"),
             ),
         ],
         appendix=json.dumps(settings, indent=2),

@@ -22,9 +22,7 @@ class BoardTask:
     skipped: int = 0  # samples at the start of each hold
     zero: float = 0.0  # the converter's zero level
     across_subjects: bool = False
-    calibration: tuple[str, tuple[int, ...]] | None = (
-        None  # the recording session, and the numbers of repetitions
-    )
+    calibration: tuple[str, tuple[int, ...]] | None = None  # the recording session, and the numbers of repetitions
 
 
 TASKS = {

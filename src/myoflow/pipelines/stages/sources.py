@@ -12,15 +12,10 @@ from myoflow.files import digest_text
 def public_sources(receipts: Path, *_: object) -> list[dict[str, Any]]:
     """The unused inputs are the datasets' names, so that DVC has them validated before anything else."""
     fetched = {path.stem: path.read_text() for path in receipts.glob("*.json")}
-    return [
-        {"name": name, "origin": origin.page, "fetched": fetched.get(name)}
-        for name, origin in ORIGINS.items()
-    ]
+    return [{"name": name, "origin": origin.page, "fetched": fetched.get(name)} for name, origin in ORIGINS.items()]
 
 
 def own_source(declared: Declaration, *, name: str) -> dict[str, Any]:
     """Sizes and times tell an edit here; the content decides later, when ingestion gives the same output or not."""
-    files = [
-        (path.as_posix(), path.stat().st_size, path.stat().st_mtime_ns) for path in visible_files(declared)
-    ]
+    files = [(path.as_posix(), path.stat().st_size, path.stat().st_mtime_ns) for path in visible_files(declared)]
     return {"name": name, "declared": declared.model_dump(mode="json"), "files": digest_text(files)}

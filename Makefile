@@ -1,0 +1,40 @@
+PYTHON ?= python3
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+export MLFLOW_DISABLE_TELEMETRY := true
+READY := .venv/ready
+LIBEMG := benchmarks/.venv-libemg
+
+.PHONY: setup repro demo test lint bench
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'myoflow needs Python 3.11 or later: make PYTHON=python3.11')"
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	grep -q MLFLOW_DISABLE_TELEMETRY .venv/bin/activate || echo "export MLFLOW_DISABLE_TELEMETRY=true" >> .venv/bin/activate
+	touch $@
+
+repro: $(READY)
+	.venv/bin/dvc repro
+
+demo: $(READY)
+	.venv/bin/myoflow export robust -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
+	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --loop --web
+
+test: $(READY)
+	.venv/bin/pytest
+
+lint: $(READY)
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+
+# LibEMG needs NumPy 1, so it has an environment of its own.
+$(LIBEMG)/ready:
+	$(PYTHON) -m venv $(LIBEMG)
+	$(LIBEMG)/bin/python -m pip install --quiet libemg==2.0.3
+	touch $@
+
+bench: $(READY) $(LIBEMG)/ready
+	.venv/bin/python benchmarks/speed.py

@@ -1,0 +1,40 @@
+"""What the benchmarks share: timing, datasets and the cost of a whole process."""
+
+import os
+import subprocess
+import time
+from functools import partial
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+RAW = REPOSITORY / "data/01_raw"
+
+
+def best_of(repeats, function):
+    """The least time of several calls, and the last one's result."""
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
+def process_cost(*command, cwd=None):
+    """Seconds, and peak resident megabytes, of a command that must succeed."""
+    began = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, command
+    return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def ingested(name, folder, keep=lambda path: True):
+    from myoflow.datasets import public
+    from myoflow.datasets.ingestion import Ingestion
+    from myoflow.datasets.store import Dataset
+
+    origin = public.ORIGINS[name]
+    files = list(filter(keep, origin.files(public.locate(name, RAW))))
+    Ingestion(origin, files, partial(public.read_file, name)).save(folder)
+    return Dataset(folder)

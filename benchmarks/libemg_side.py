@@ -1,0 +1,47 @@
+"""LibEMG's half of the comparisons. It runs in LibEMG's own environment.
+
+usage: libemg_side.py features GROUP SIGNALS.npz OUT.npz | end_to_end FOLDER
+"""
+
+import sys
+import time
+
+import numpy as np
+from libemg.data_handler import OfflineDataHandler, RegexFilter
+from libemg.emg_predictor import EMGClassifier
+from libemg.feature_extractor import FeatureExtractor
+from libemg.utils import get_windows
+
+
+def features(group, source, target):
+    signals, times = list(np.load(source).values()), []
+    for _ in range(1 if group == "LS4" else 3):
+        began = time.perf_counter()
+        found = [FeatureExtractor().extract_feature_group(group, get_windows(signal, 250, 50)) for signal in signals]
+        times.append(time.perf_counter() - began)
+    np.savez(target, seconds=min(times), values=np.vstack([np.hstack(list(one.values())) for one in found]))
+
+
+def end_to_end(folder):
+    handler = OfflineDataHandler()
+    subjects = [str(number) for number in range(1, 7)]
+    filters = [
+        RegexFilter("Participant", "/", subjects, "subjects"),
+        RegexFilter("/", "/EMG", ["train", "test"], "sets"),
+        RegexFilter("_", ".txt", [str(number) for number in range(11)], "classes"),
+    ]
+    handler.get_data(folder, filters, delimiter=",")
+    accuracies = []
+    for subject in range(len(subjects)):
+        sides = [
+            handler.isolate_data("subjects", [subject]).isolate_data("sets", [side]).parse_windows(250, 50)
+            for side in (0, 1)
+        ]
+        train, test = (FeatureExtractor().extract_feature_group("HTD", windows) for windows, _ in sides)
+        classifier = EMGClassifier("LDA")
+        classifier.fit({"training_features": train, "training_labels": sides[0][1]["classes"]})
+        accuracies.append(np.mean(classifier.run(test)[0] == sides[1][1]["classes"]))
+    print(np.mean(accuracies))
+
+
+{"features": features, "end_to_end": end_to_end}[sys.argv[1]](*sys.argv[2:])

@@ -1,0 +1,30 @@
+"""Random changes to training windows that leave the gesture what it was."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Jitter:
+    """Log-normal gains for another effort and another contact with the skin, and flips of polarity."""
+
+    effort: float = 0.0  # SD of a whole window's log gain
+    gain: float = 0.0  # SD of each channel's
+    flip: str = "none"  # none, window or channel
+
+    def __call__(self, windows: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        per_window, per_channel = (len(windows), 1, 1), (*windows.shape[:2], 1)
+        gains = np.exp(random.normal(0, self.effort, per_window) + random.normal(0, self.gain, per_channel))
+        if self.flip != "none":
+            gains *= random.choice([-1, 1], per_window if self.flip == "window" else per_channel)
+        return windows * gains.astype(np.float32)
+
+
+def rotated(windows: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
+    """Each window as if the ring were turned by its number of electrodes; a fraction mixes two neighbours."""
+    whole, n_channels = np.floor(electrodes).astype(int), windows.shape[1]
+    part = (electrodes - whole).astype(np.float32)[:, None, None]
+    sources, each = np.arange(n_channels) - whole[:, None], np.arange(len(windows))[:, None]
+    mixed = (1 - part) * windows[each, sources % n_channels] + part * windows[each, (sources - 1) % n_channels]
+    return mixed / np.hypot(part, 1 - part)  # keeps the power of uncorrelated neighbours

@@ -1,0 +1,64 @@
+import os
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import must, new_workspace
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+# No test may reach beyond this machine, and that includes LSL's search for streams.
+_LSL_CONFIG = Path(tempfile.mkdtemp(), "lsl_api.cfg")
+_LSL_CONFIG.write_text(
+    "[ports]\nIPv6 = disable\n"
+    "[multicast]\nResolveScope = machine\nListenAddress = 127.0.0.1\nAddressesOverride = {127.0.0.1}\n"
+    f"[lab]\nKnownPeers = {{127.0.0.1}}\nSessionID = myoflow-tests-{os.getpid()}\n"
+    "[log]\nlevel = -3\n"
+)
+os.environ.update(
+    LSLAPICFG=str(_LSL_CONFIG),
+    PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    MLFLOW_DISABLE_TELEMETRY="true",
+    DVC_NO_ANALYTICS="1",
+    no_proxy="127.0.0.1,localhost",
+    GIT_AUTHOR_NAME="test",
+    GIT_AUTHOR_EMAIL="test@example.org",
+    GIT_COMMITTER_NAME="test",
+    GIT_COMMITTER_EMAIL="test@example.org",
+)
+for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR"):
+    os.environ.pop(_name, None)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real recordings, device logs and reference values, which are not part of the repository."""
+    folder = Path(os.environ.get("MYOFLOW_TEST_DATA", Path(__file__).resolve().parents[2] / "shared"))
+    if not (folder / "formats").is_dir():
+        pytest.skip("MYOFLOW_TEST_DATA does not name the folder of real files")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def trained(tmp_path_factory):
+    """A tiny workspace in which `kedro run` has run every study."""
+    root = new_workspace(tmp_path_factory.mktemp("trained"))
+    (root / "run.log").write_text(must("kedro", "run", cwd=root))
+    return root
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Jobs run in this process, which has torch loaded already."""
+    monkeypatch.setattr("myoflow.training.runner.worker_pool", lambda _: ThreadPoolExecutor(1))

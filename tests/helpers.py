@@ -1,0 +1,150 @@
+"""Synthetic recordings, tiny workspaces, and ways to run them."""
+
+import socket
+import subprocess
+import time
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+from click.testing import CliRunner
+from ruamel.yaml import YAML
+
+from myoflow import cli, workspace
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.labelling import label_motion
+from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.store import Dataset
+from myoflow.pipelines import params
+from myoflow.pipelines.stages.train import train
+from myoflow.training.prepared import Prepared
+from myoflow.training.results import Results
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+RATE = 200
+GAINS = {"rest": [1, 1, 1, 1], "fist": [25, 6, 6, 2], "open": [8, 8, 25, 25]}
+STUDIES = list(params.studies())
+TINY = {
+    "folder": "data/01_raw/tiny",
+    "pattern": "{subject}/{session}/{repetition}.csv",
+    "rate_hz": RATE,
+    "layout": "ring",
+}
+TINY_TRAINING = {
+    "baselines": {"trees": 5},
+    "robust": {"hidden": 16},
+    "capgmyo_inception": {"epochs": 1, "plain_epochs": 1, "plain_depths": [2], "max_train_windows": 8},
+    "myo_gru": {"epochs": 30},
+    "armband_lstm": {"epochs": 10, "further_epochs": 1, "batch_size": 16},
+    "noraxon_vgg": {"epochs": 2, "kernels": [2, 3]},
+    "composite_convlstm": {"epochs": 1, "search_trials": 3, "convlstm": [8], "max_train_windows": 200},
+}
+
+
+def emg(gesture, n_samples, random):
+    return random.normal(0, GAINS[gesture], (n_samples, 4)).round(2)
+
+
+def write_csv(path, signal, labels=None):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    names = [f"emg{i}" for i in range(signal.shape[1])] + ["gesture"] * (labels is not None)
+    rows = [[*map(str, row), *([] if labels is None else [labels[i]])] for i, row in enumerate(signal.tolist())]
+    path.write_text("".join(",".join(row) + "\n" for row in [names, *rows]))
+
+
+def write_sequence(path, random, order=tuple(GAINS), scale=1):
+    signal = np.concatenate([emg(gesture, 3 * RATE, random) for gesture in order])
+    write_csv(path, scale * signal, np.repeat(order, 3 * RATE))
+
+
+def write_sequences(folder):
+    """Two subjects, two recording sessions, and three cued sequences in each."""
+    random = np.random.default_rng(0)
+    for name in (f"{subject}/{day}/{k}.csv" for subject in "ab" for day in ("day1", "day2") for k in (1, 2, 3)):
+        write_sequence(folder / name, random)
+
+
+def write_trials(folder, repetitions=4):
+    """Rest, gesture, rest; returns the dataset's declaration."""
+    random = np.random.default_rng(1)
+    for gesture, repetition in ((gesture, k) for gesture in GAINS for k in range(repetitions)):
+        lead = 80 + 10 * repetition
+        parts = [emg("rest", lead, random), emg(gesture, 160, random), emg("rest", 240 - lead, random)]
+        write_csv(folder / f"{gesture}_{repetition}.csv", np.concatenate(parts))
+    return {"folder": str(folder), "pattern": "{gesture}_{repetition}.csv", "rate_hz": RATE, "kind": "trials"}
+
+
+def tiny_params(studies=STUDIES):
+    raw = params.read_raw(REPOSITORY / "params.yaml")
+    raw["datasets"] = {"tiny": dict(TINY)}
+    raw["comparison"].update(groups=["htd"], classifiers=["lda"])
+    for name in STUDIES:
+        raw[name]["dataset"] = "tiny"
+        raw[name]["training"].update(TINY_TRAINING[name])
+    raw["baselines"]["audit"] = True
+    return {key: value for key, value in raw.items() if key not in STUDIES or key in studies}
+
+
+def new_workspace(root, studies=STUDIES):
+    YAML().dump(tiny_params(studies), root / "params.yaml")
+    write_sequences(root / TINY["folder"])
+    assert workspace.init(root)
+    return root
+
+
+def run(*command, cwd, **more):
+    return subprocess.run(
+        command, cwd=cwd, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900, **more
+    )
+
+
+def must(*command, cwd, **more):
+    done = run(*command, cwd=cwd, **more)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def myoflow(*arguments):
+    """The command line in this process. A traceback fails the test."""
+    return CliRunner().invoke(cli.main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def ingest(target, **declared):
+    own = OwnDataset("tiny", Declaration(**{**declared, "folder": str(declared["folder"])}))
+    Ingestion(own.facts, list(own.fields), own.read_file).save(target)
+    return Dataset(target)
+
+
+def prepare_study(name, dataset, folder, overrides=None, raw=None):
+    """The features stage without Kedro; returns all settings and the prepared windows."""
+    settings = params.resolve(raw or tiny_params(), {name: overrides or {}})
+    motion = label_motion(dataset, settings["labelling"])
+    folder.mkdir(exist_ok=True)
+    import_module(f"myoflow.pipelines.{name}.features").prepare(dataset, motion, settings[name].features).save(
+        folder / "windows"
+    )
+    return settings, Prepared(folder / "windows")
+
+
+def train_study(name, settings, prepared, folder):
+    module, study = import_module(f"myoflow.pipelines.{name}.training"), settings[name]
+    train(prepared, study.training, study.audit, settings["execution"], folder / "checkpoints", study=module).save(
+        folder / "results"
+    )
+    return Results(folder / "results")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.01)
+    return found
+
+
+def closed_port():
+    """A socket that holds a loopback port without listening, so that connections to it are refused."""
+    holder = socket.socket()
+    holder.bind(("127.0.0.1", 0))
+    return holder

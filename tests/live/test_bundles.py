@@ -1,0 +1,196 @@
+import io
+import json
+import sys
+import zipfile
+from contextlib import chdir
+
+import mlflow
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import GAINS, STUDIES, TINY, emg, must, myoflow, write_csv, write_trials
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from myoflow import Decoder, MyoflowError, read
+from myoflow.training.results import Results
+
+cuts = st.lists(st.integers(0, 1800), max_size=30).map(sorted)
+
+
+def replay(decoder, signal, edges=()):
+    decoder.reset()
+    return [decision for chunk in np.split(signal, edges) for decision in decoder.push(chunk)]
+
+
+@pytest.mark.parametrize("study", STUDIES)
+@settings(max_examples=2)
+@given(cuts)
+def test_every_study_exports_and_its_decisions_do_not_depend_on_chunks(exported, study, edges):
+    decoder, signal = Decoder(exported(study)), read(exported(study).with_suffix(".parquet")).signal[:1800]
+    whole = replay(decoder, signal)
+    assert whole
+    assert replay(decoder, signal, [1, 2, 2, *(edge for edge in edges if edge > 2)]) == whole
+    assert {"offline_accuracy", "live_accuracy", "dataset_hash", "git_commit"} <= set(decoder.bundle.origin)
+
+
+@pytest.mark.parametrize(
+    ("study", "variant", "protocol"),
+    [
+        ("robust", "robust", "held_out_repetitions"),
+        ("baselines", "htd_lda", "held_out_repetitions"),
+        ("baselines", "tdpsd_svm", "held_out_repetitions"),
+        ("baselines", "ls4_forest", "held_out_repetitions"),
+        ("armband_lstm", "model6", "later_session"),
+        ("capgmyo_inception", "inception_per_trial", "held_out_repetitions"),
+        ("composite_convlstm", "transfer_no_denoising", "held_out_repetitions"),
+    ],
+)
+def test_a_causal_chain_gives_the_stored_offline_decisions(trained, exported, study, variant, protocol):
+    stored = Results(trained / "data/06_models" / study).predictions(
+        variant=variant, protocol=protocol, subject="b", probabilities=True
+    )
+    stored = stored[stored["recording"] == stored["recording"].iloc[0]]
+    decoder = Decoder(exported(study, "--variant", variant, "--subject", "b"), vote=1)
+    signal = read(trained / TINY["folder"] / stored["recording"].iloc[0], rate_hz=200).signal
+    edges = np.cumsum(np.random.default_rng(0).integers(1, 90, 30))
+    live = {round(200 * decision.time_s): decision for decision in replay(decoder, signal, edges)}
+    live = [live[end] for end in stored["start"] + decoder.bundle.model.chain.window]
+    assert [decision.gesture for decision in live] == stored["predicted"].tolist()
+    asked = ~stored["silent"].to_numpy()
+    np.testing.assert_allclose(
+        np.array([d.probabilities for d in live])[asked], stored.filter(like="p:")[asked], atol=2e-3
+    )
+
+
+def test_the_gru_decides_200_ms_after_an_onset_as_it_did_offline(tmp_path):
+    from helpers import new_workspace
+    from ruamel.yaml import YAML
+
+    root = new_workspace(tmp_path, ["myo_gru"])
+    raw = YAML().load(root / "params.yaml")
+    raw["datasets"]["tiny"] = write_trials(root / "trials")
+    YAML().dump(raw, root / "params.yaml")
+    must("kedro", "run", cwd=root)
+    with chdir(root):
+        assert myoflow("export", "myo_gru", "-o", "gru.myoflow").exit_code == 0
+    decoder = Decoder(root / "gru.myoflow")
+    for _, trial in (
+        Results(root / "data/06_models/myo_gru").predictions(signal_ms=200.0, probabilities=True).iterrows()
+    ):
+        decisions = replay(decoder, read(root / "trials" / trial["recording"], rate_hz=200).signal, range(0, 400, 7))
+        assert [decision.gesture for decision in decisions] == (
+            [] if trial["truth"] == "rest" else [trial["predicted"], "rest"]
+        )
+        if decisions:
+            assert decisions[0].time_s == pytest.approx(trial["start"] / 200 + 0.2)
+            assert decisions[0].confidence == pytest.approx(trial[f"p:{trial['predicted']}"], abs=1e-4)
+
+
+def test_vote_rejection_and_gate_are_options(exported):
+    random = np.random.default_rng(0)
+    signal = np.vstack(
+        [
+            emg("fist", 400, random),
+            emg("open", 50, random),
+            emg("fist", 200, random),
+            emg("rest", 400, random) / 3,
+        ]
+    )
+
+    def gestures(study="robust", **options):
+        return [decision.gesture for decision in replay(Decoder(exported(study), **options), signal)]
+
+    assert "open" in gestures()
+    assert "open" not in gestures(vote=5)
+    assert set(gestures("capgmyo_inception", min_confidence=0.99)) == {"rest"}
+    assert replay(Decoder(exported("robust"), gate=True), signal)[-1].probabilities == (0, 0, 1)
+
+
+def test_predict_prints_csv_and_imports_no_heavy_library(exported, tmp_path):
+    bundle = exported("armband_lstm")
+    script = "import sys; from myoflow.cli import main; main(sys.argv[1:], standalone_mode=False); "
+    script += "assert not {'torch', 'kedro', 'mlflow', 'sklearn'} & set(sys.modules)"
+    output = must(
+        sys.executable,
+        "-c",
+        script,
+        "predict",
+        str(bundle),
+        str(bundle.with_suffix(".parquet")),
+        cwd=tmp_path,
+    )
+    table = pd.read_csv(io.StringIO(output))
+    assert list(table) == ["time_s", "gesture", "confidence"]
+    assert table["time_s"][:2].tolist() == [0.2, 0.4]
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [(["--rate", "1000"], "needs 200 Hz"), (["--channels", "0-2"], "has 3 channels, and the bundle needs 4")],
+)
+def test_a_file_that_does_not_fit_is_refused(exported, flags, said):
+    done = myoflow("predict", exported("robust"), exported("robust").with_suffix(".parquet"), *flags)
+    assert (done.exit_code, done.stdout) == (1, "")
+    assert said in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "said"),
+    [
+        ('"version": 1', '"version": 2', "Upgrade myoflow"),
+        ('"type": "Lda"', '"type": "Weights"', "damaged"),
+        ('"window": 50', '"window": 2', "damaged"),
+    ],
+)
+def test_a_newer_or_altered_bundle_is_refused(exported, tmp_path, old, new, said):
+    with zipfile.ZipFile(exported("baselines")) as source, zipfile.ZipFile(tmp_path / "b", "w") as target:
+        target.writestr("arrays.safetensors", source.read("arrays.safetensors"))
+        target.writestr("bundle.json", source.read("bundle.json").decode().replace(old, new))
+    with pytest.raises(MyoflowError, match=said):
+        Decoder(tmp_path / "b")
+
+
+@given(st.floats(0.02, 0.9), st.booleans())
+def test_a_damaged_bundle_is_refused(exported, share, cut):
+    content, path = bytearray(exported("robust").read_bytes()), exported("robust").with_name("damaged")
+    at = int(share * len(content))
+    content[at:] = b"" if cut else bytes([content[at] ^ 1]) + content[at + 1 :]
+    path.write_bytes(content)
+    with pytest.raises(MyoflowError, match="damaged"):
+        Decoder(path)
+
+
+def test_mlflow_loads_the_logged_bundle(trained, exported):
+    uri = exported("robust").with_suffix(".txt").read_text().split()[-1]
+    mlflow.set_tracking_uri(f"sqlite:///{trained}/mlflow.db")
+    decisions = mlflow.pyfunc.load_model(uri).predict(emg("fist", 400, np.random.default_rng(0)))
+    assert set(decisions["gesture"][1:]) == {"fist"}
+
+
+@pytest.mark.parametrize(
+    ("study", "flags"), [("robust", ()), ("baselines", ()), ("baselines", ("--variant", "htd_forest"))]
+)
+def test_calibration_adapts_to_a_band_worn_the_other_way_round(exported, tmp_path, study, flags):
+    random = np.random.default_rng(0)
+    for gesture in GAINS:
+        write_csv(tmp_path / f"new/{gesture}_1.csv", emg(gesture, 600, random)[:, ::-1])
+    bundle = exported(study, *flags)
+    assert myoflow("calibrate", bundle, tmp_path / "new", "-o", tmp_path / "adapted", "--rate", 200).exit_code == 0
+    signals = {gesture: emg(gesture, 1000, random)[:, ::-1] for gesture in GAINS}
+    before, after = (
+        np.mean([d.gesture == gesture for gesture, signal in signals.items() for d in replay(Decoder(path), signal)])
+        for path in (bundle, tmp_path / "adapted")
+    )
+    assert before < 0.8 < 0.95 < after
+    assert "calibrated_from" in json.loads(zipfile.ZipFile(tmp_path / "adapted").read("bundle.json"))["origin"]
+
+
+def test_calibration_refuses_a_network_and_a_missing_gesture(exported, tmp_path):
+    write_csv(tmp_path / "fist.csv", emg("fist", 600, np.random.default_rng(0)))
+    for study, said in (
+        ("armband_lstm", "Only robust and baselines"),
+        ("robust", "too little of open, rest"),
+    ):
+        assert said in myoflow("calibrate", exported(study), tmp_path / "fist.csv", "-o", tmp_path / "out").stderr
+    assert not (tmp_path / "out").exists()

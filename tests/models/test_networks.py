@@ -1,0 +1,100 @@
+import inspect
+import pkgutil
+from importlib import import_module
+
+import numpy as np
+import pytest
+import torch
+import torchvision
+
+from myoflow import MyoflowError, models
+from myoflow.live.export import to_onnx
+from myoflow.models.gru import StackedGru
+from myoflow.models.inception import Inception
+from myoflow.models.lstm import DenseLstm
+from myoflow.models.vgg import Vgg
+from myoflow.models.weights import Weights, build, decision_scores
+
+SHAPES = {
+    "inception:Inception": (2, 75, 75),
+    "plain_cnn:PlainCnn": (2, 75, 75),
+    "gru:StackedGru": (8, 45),
+    "lstm:DenseLstm": (4, 200),
+    "vgg:Vgg": (1, 33),
+    "convlstm:ConvLstm": (8, 4, 8, 4),
+    "mlp:Mlp": (30,),
+}
+
+
+def test_every_architecture_is_listed():
+    modules = [import_module(f"myoflow.models.{found.name}") for found in pkgutil.iter_modules(models.__path__)]
+    found = {
+        f"{module.__name__.rpartition('.')[2]}:{name}"
+        for module in modules
+        for name, kind in inspect.getmembers(module, inspect.isclass)
+        if issubclass(kind, torch.nn.Module) and kind.__module__ == module.__name__ and not name.startswith("_")
+    }
+    assert found == set(SHAPES)
+
+
+@pytest.mark.parametrize(("name", "shape"), SHAPES.items())
+def test_gradients_reach_every_weight_and_onnx_agrees_with_torch(name, shape):
+    torch.manual_seed(0)
+    network, inputs = build(f"myoflow.models.{name}", shape, 5, {}), torch.randn(4, *shape)
+    assert list(inspect.signature(type(network)).parameters)[:3] == ["n_channels", "n_times", "n_classes"]
+    torch.nn.functional.cross_entropy(decision_scores(network(inputs), 5), torch.arange(4)).backward()
+    assert all(parameter.grad.abs().max() > 0 for parameter in network.parameters() if parameter.requires_grad)
+    weights = Weights(
+        f"myoflow.models.{name}", shape, 5, {}, {k: v.numpy() for k, v in network.state_dict().items()}, 0
+    )
+    np.testing.assert_allclose(
+        to_onnx(weights).probabilities(inputs.numpy()), weights.probabilities(inputs.numpy()), atol=1e-5
+    )
+
+
+def test_the_lstm_has_the_papers_4005_parameters():
+    assert sum(p.numel() for p in DenseLstm(4, 200, 5).parameters() if p.requires_grad) == 4005
+
+
+@pytest.mark.parametrize("kernel", [2, 3, 4])
+def test_vgg_has_13_convolutions_that_keep_the_size(kernel):
+    network = Vgg(8, 200, 8, kernel)
+    widths = [layer.out_channels for layer in network.modules() if isinstance(layer, torch.nn.Conv2d)]
+    assert widths == [4, 4, 8, 8, 16, 16, 16, 32, 32, 32, 32, 32, 32]
+    assert network.convolutions(torch.zeros(1, 1, 8, 200)).shape == (1, 32, 4, 100)
+
+
+@pytest.mark.parametrize("training", [True, False])
+def test_the_grus_output_does_not_depend_on_later_samples(training):
+    network, signal = StackedGru(8, 60, 4).train(training), torch.randn(2, 8, 60)
+    changed = torch.cat([signal[..., :30], torch.randn(2, 8, 30)], dim=2)
+    assert torch.equal(network(signal)[:, :30], network(changed)[:, :30])
+    assert not torch.allclose(network(signal)[:, 30], network(changed)[:, 30])
+
+
+@pytest.mark.parametrize("batch", [1, 5])
+def test_the_grus_written_out_gradient_equals_torchs(batch):
+    network, signal = StackedGru(3, 12, 4, units=6, dense=7).double(), torch.randn(batch, 3, 12).double()
+    ours, torchs = (
+        torch.autograd.grad(network.train(mode)(signal).sin().sum(), network.parameters()) for mode in (True, False)
+    )
+    torch.testing.assert_close(ours, torchs)
+
+
+def test_pretrained_weights_load_from_a_file_or_fail_loudly(tmp_path, monkeypatch):
+    given = torchvision.models.inception_v3(weights=None, init_weights=False).state_dict()
+    torch.save(given, tmp_path / "weights.pth")
+    network = Inception(5, 75, 4)
+    network.load_pretrained(str(tmp_path / "weights.pth"))
+    assert torch.equal(network.body.Mixed_7c.branch1x1.conv.weight, given["Mixed_7c.branch1x1.conv.weight"])
+    torch.testing.assert_close(network.body.Conv2d_1a_3x3.conv.weight.sum(1), given["Conv2d_1a_3x3.conv.weight"].sum(1))
+
+    def offline(*_, **__):
+        raise OSError("no network")
+
+    monkeypatch.setattr(torchvision.models.WeightsEnum, "get_state_dict", offline)
+    with pytest.raises(MyoflowError, match="cannot be had"):
+        network.load_pretrained("imagenet")
+    torch.save({"other": torch.ones(1)}, tmp_path / "other.pth")
+    with pytest.raises(MyoflowError, match="does not hold"):
+        network.load_pretrained(str(tmp_path / "other.pth"))

@@ -1,0 +1,129 @@
+"""What a real `kedro run` leaves behind."""
+
+import json
+import os
+import re
+import shutil
+
+import pandas as pd
+import pytest
+from helpers import STUDIES, closed_port, must, run
+
+from myoflow.reporting.report import StoredReport
+from myoflow.reporting.tracking import Tracker, tracker
+
+PAPERS_OUTPUTS = {
+    "capgmyo_inception": "folds.csv depth.csv auc.csv roc.png components.png variance.png scalograms.png depth.png",
+    "myo_gru": "table2.csv onsets.csv horizons.png detection.png time_per_subject.png time_per_gesture.png",
+    "armband_lstm": "table1.csv table2.csv table3.csv table4.csv training_curves.png preprocessing.png over_time.png",
+    "noraxon_vgg": "table3.csv table4.csv table5.csv table6.csv training_curves.png",
+    "composite_convlstm": "actions.csv table4.csv voting_and_transfer.csv sequences.csv search.csv"
+    " window.png denoising.png",
+    "baselines": "protocols.csv audit.csv",
+    "robust": "protocols.csv",
+}
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_each_study_has_its_metrics_tables_figures_and_page(trained, name):
+    folder = trained / "data/08_reporting" / name
+    metrics, page = json.loads((folder / "metrics.json").read_text()), (folder / "report.html").read_text()
+    assert (metrics["dataset"], metrics["profile"], metrics["chance"]) == ("tiny", "quick", 1 / 3)
+    assert {"protocol", "accuracy", "macro_f1"} <= set(metrics)
+    assert {*PAPERS_OUTPUTS[name].split(), "confusion.png"} <= {path.name for path in folder.glob("*/*")}
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert ("no reproduction" in page) == (name not in ("baselines", "robust"))
+    assert ("baseline: htd_lda" in page) == (name != "baselines")
+    assert str(folder / "report.html") in (trained / "run.log").read_text()
+    assert f"{name}/report.html" in (folder.parent / "index.html").read_text()
+
+
+@pytest.mark.parametrize("name", ["baselines", "robust", "noraxon_vgg", "armband_lstm"])
+def test_the_headline_follows_from_the_stored_predictions(trained, name):
+    metrics = json.loads((trained / f"data/08_reporting/{name}/metrics.json").read_text())
+    stored = pd.read_parquet(trained / f"data/06_models/{name}/predictions.parquet")
+    tests = stored.query(
+        "role == 'study' and part == 'test' and variant == @metrics['main'] and protocol == @metrics['protocol']"
+    )
+    assert metrics["accuracy"] == pytest.approx(
+        (tests["truth"] == tests["predicted"]).groupby(tests["subject"]).mean().mean()
+    )
+
+
+def test_the_audit_has_every_protocol_and_its_control_is_at_chance(trained):
+    audit = pd.read_csv(trained / "data/08_reporting/baselines/tables/audit.csv")
+    assert (audit["accuracy (%)"][:4] > 90).all()
+    assert audit["remark"][4].startswith("at chance")
+
+
+def test_a_model_that_predicts_one_class_is_flagged(trained):
+    # One step on eight trials teaches Inception nothing.
+    assert (
+        "inception_train_fold predicts a single class"
+        in (trained / "data/08_reporting/capgmyo_inception/report.html").read_text()
+    )
+
+
+def test_a_bad_parameter_stops_before_any_work_without_a_traceback(trained):
+    done = run("kedro", "run", "--pipeline=myo_gru", "--params", "myo_gru.training.epochs=0", cwd=trained)
+    assert done.returncode == 1
+    assert done.stdout == "Error: params.yaml: myo_gru.training.epochs: got 0. Input should be greater than 0\n"
+
+
+def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained, monkeypatch):
+    monkeypatch.chdir(trained)
+    with tracker() as store:
+        again = store.log(StoredReport(trained / "data/08_reporting/noraxon_vgg"))
+        runs = store.client.search_runs([store.experiment])
+        parents = {run.data.tags["study"]: run for run in runs if "mlflow.parentRunId" not in run.data.tags}
+        children = [run.info.run_name for run in runs if run.data.tags.get("mlflow.parentRunId") == again]
+        assert len(runs) - sum("mlflow.parentRunId" in run.data.tags for run in runs) == len(STUDIES)
+        assert sorted(children) == ["baseline: htd_lda", "vgg_2x2", "vgg_3x3"]
+        assert {run.info.status for run in runs} == {"FINISHED"}
+        assert all({"accuracy", "macro_f1", "n_parameters", "ms_per_decision"} <= set(run.data.metrics) for run in runs)
+        assert parents["noraxon_vgg"].data.tags["git_commit"] == must("git", "rev-parse", "HEAD", cwd=trained).strip()
+        assert parents["noraxon_vgg"].data.params["training.epochs"] == "2"
+        assert len(store.client.get_metric_history(again, "train_loss")) == 2
+        assert {"tables", "figures", "report.html"} <= {
+            artifact.path for artifact in store.client.list_artifacts(again)
+        }
+
+
+def test_interrupted_logging_leaves_nothing_running_and_is_redone(trained, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    report = StoredReport(trained / "data/08_reporting/robust")
+    with tracker() as store:
+        with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+            patch.setattr(Tracker, "_log", lambda *_: 1 / 0)
+            store.log(report)
+        assert [run.info.status for run in store.client.search_runs([store.experiment])] == ["KILLED"]
+        store.log(report)
+        assert [run.info.status for run in store.client.search_runs([store.experiment])] == ["FINISHED"] * 3
+
+
+def test_an_unreachable_mlflow_server_is_explained(trained):
+    with closed_port() as holder:
+        uri = f"http://127.0.0.1:{holder.getsockname()[1]}"
+        done = run("kedro", "run", "--nodes=track-robust", cwd=trained, env=os.environ | {"MLFLOW_TRACKING_URI": uri})
+    assert done.returncode == 1
+    assert "The results are safe" in done.stdout
+    assert "Traceback" not in done.stdout
+
+
+def test_names_stay_text_in_pages_tables_and_paths(trained, tmp_path):
+    root = shutil.copytree(
+        trained,
+        tmp_path / "copy",
+        symlinks=True,
+        ignore=shutil.ignore_patterns("checkpoints", "06_models", "ml*"),
+    )
+    (root / "data/01_raw/tiny/a").rename(root / "data/01_raw/tiny/=<i>$x^{$ ..")
+    for path in root.glob("data/01_raw/tiny/*/*/*.csv"):
+        path.write_text(path.read_text().replace("fist", "=1+<script>/../$\\q$").replace("emg0", "emg<script>"))
+    must("kedro", "run", "--pipeline=baselines", cwd=root)
+    for page in ("baselines/report.html", "datasets/tiny.html"):
+        assert not re.search("<script|<i>", (root / "data/08_reporting" / page).read_text())
+    tables = "".join(path.read_text() for path in root.glob("data/08_reporting/baselines/tables/*.csv"))
+    assert "'=1+" in tables
+    assert not re.search(r"(^|,)\"?=", tables, re.M)
+    assert all(re.fullmatch(r"[\w.-]+", path.name) for path in root.glob("data/0[26]*/**/*"))

@@ -1,0 +1,179 @@
+"""Every study's stages, called as plain functions."""
+
+import shutil
+
+import numpy as np
+import pytest
+import scipy.io
+from helpers import (
+    GAINS,
+    REPOSITORY,
+    STUDIES,
+    TINY,
+    emg,
+    ingest,
+    must,
+    new_workspace,
+    prepare_study,
+    train_study,
+    write_csv,
+    write_sequence,
+    write_sequences,
+    write_trials,
+)
+
+from myoflow import MyoflowError
+from myoflow.files import digest_folder
+from myoflow.pipelines import params
+
+pytestmark = pytest.mark.usefixtures("in_process")
+ONE_PROTOCOL = {"protocols": ["held_out_repetitions"]}
+
+
+@pytest.fixture(scope="module")
+def sequences(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sequences")
+    write_sequences(folder / "raw")
+    return ingest(folder / "store", **TINY | {"folder": folder / "raw"})
+
+
+def fitted_with_changes(name, declared, folder, overrides):
+    """Digests of models and of predictions: as given, with the test side changed, and with the training side."""
+    found, prepared = [], None
+    for side in (None, "test", "train"):
+        work = folder / str(side)
+        shutil.copytree(declared["folder"], work / "raw")
+        fold = prepared and prepared.folds[-1]
+        for file in prepared.index["recording"][getattr(fold, side)].unique() if side else ():
+            random = np.random.default_rng(list(file.encode()))
+            if declared.get("kind") == "trials":
+                write_csv(work / "raw" / file, 3 * np.vstack([emg("rest", 60, random), emg("open", 340, random)]))
+            else:
+                write_sequence(work / "raw" / file, random, ("open", "rest", "fist"), scale=3)
+        settings, windows = prepare_study(
+            name, ingest(work / "store", **declared | {"folder": work / "raw"}), work, overrides
+        )
+        results = train_study(name, settings, windows, work)
+        found.append((digest_folder(results.folder / "models"), results.digest))
+        prepared = prepared or windows
+    return found
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_changing_the_test_side_changes_nothing_that_was_fitted(name, sequences, tmp_path):
+    overrides = {
+        "audit": False,
+        "features": {"subjects": 1} | (ONE_PROTOCOL if name in ("baselines", "robust") else {}),
+    }
+    declared = TINY | {"folder": sequences.folder.parent / "raw"}
+    as_given, other_test, other_training = fitted_with_changes(name, declared, tmp_path, overrides)
+    assert other_test[0] == as_given[0]
+    assert other_test[1] != as_given[1]
+    assert other_training[0] != as_given[0]
+
+
+def test_the_onset_threshold_is_fitted_without_the_test_trials(tmp_path):
+    as_given, other_test, other_training = fitted_with_changes("myo_gru", write_trials(tmp_path / "raw"), tmp_path, {})
+    assert other_training[0] != as_given[0] == other_test[0]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_paper_profile_builds_and_takes_a_training_step(name, sequences, tmp_path):
+    raw = params.read_raw(REPOSITORY / "params.yaml")
+    shortened = {key: 1 for key in raw[name]["training"] if key.endswith(("epochs", "trials"))} | {
+        "max_train_windows": 40
+    }
+    if name == "capgmyo_inception":
+        shortened |= {"weights": "none", "max_train_windows": 2}  # ImageNet's weights need a download
+    overrides = {"profile": "paper", "features": {"subjects": 1, "folds_run": 1}, "training": shortened}
+    results = train_study(name, *prepare_study(name, sequences, tmp_path, overrides, raw), tmp_path)
+    assert len(results.predictions(variant=results.main))
+    assert name == "baselines" or np.isfinite(results.history["loss"]).all() and len(results.history)
+    assert name != "capgmyo_inception" or results.model(results.main).classifier.shape[1:] == (299, 299)
+
+
+@pytest.mark.parametrize(
+    ("name", "repetitions", "features", "said"),
+    [
+        ("composite_convlstm", 4, {}, "needs continuous recordings"),
+        ("noraxon_vgg", 1, {}, "1 repetition"),
+        ("capgmyo_inception", 4, {"window_ms": 3000}, r"longer than the trials of '\w+' \(2000 ms"),
+        ("baselines", 4, {"subjects": ["zoe"]}, "'zoe'. Allowed"),
+    ],
+)
+def test_a_study_that_cannot_run_says_why(name, repetitions, features, said, tmp_path):
+    dataset = ingest(tmp_path / "store", **write_trials(tmp_path / "raw", repetitions))
+    with pytest.raises(MyoflowError, match=said):
+        prepare_study(name, dataset, tmp_path, {"features": features})
+
+
+@pytest.mark.parametrize(("name", "features"), [("myo_gru", {}), ("robust", {"after_onset": True, "window_ms": 200})])
+def test_trials_are_decided_after_their_onset_and_a_missed_one_is_an_error(name, features, tmp_path):
+    declared = write_trials(tmp_path / "raw")
+    write_csv(tmp_path / "raw/fist_0.csv", emg("rest", 400, np.random.default_rng(9)))
+    results = train_study(
+        name,
+        *prepare_study(name, ingest(tmp_path / "store", **declared), tmp_path, {"features": features}),
+        tmp_path,
+    )
+    decided = results.predictions(signal_ms=200.0).set_index("recording")
+    assert decided["predicted"].to_dict() == {
+        "fist_0.csv": "rest",
+        "open_0.csv": "open",
+        "rest_0.csv": "rest",
+    }
+    assert decided["start"]["open_0.csv"] == pytest.approx(80, abs=12)
+
+
+def test_the_lstm_trains_further_on_some_later_sessions_and_is_scored_on_the_rest(tmp_path):
+    random = np.random.default_rng(0)
+    for day in range(1, 6):
+        write_sequence(tmp_path / f"raw/a/day{day}/1.csv", random)
+    settings, prepared = prepare_study(
+        "armband_lstm", ingest(tmp_path / "store", **TINY | {"folder": tmp_path / "raw"}), tmp_path
+    )
+    results = train_study("armband_lstm", settings, prepared, tmp_path)
+    assert set(prepared.index["session"][prepared.folds[-1].train]) == {"day1", "day2", "day3"}
+    assert set(results.predictions(protocol="later_session")["session"]) == {"day4", "day5"}
+    assert "model6" in set(results.history.query("protocol == 'later_session'")["variant"])
+
+
+def test_robust_follows_a_turned_band_where_the_baseline_does_not(tmp_path):
+    random, accuracy = np.random.default_rng(0), {}
+    patterns = {"a": [9, 3, 1, 1, 1, 1, 1, 1], "b": [3, 9, 3, 1, 1, 1, 1, 1], "c": [1, 3, 9, 1, 1, 1, 1, 1]}
+    for (gesture, gains), turn, repetition in ((g, t, r) for g in patterns.items() for t in (0, 1) for r in (1, 2)):
+        write_csv(
+            tmp_path / f"raw/{turn}/{gesture}_{repetition}.csv",
+            random.normal(0, np.roll(gains, turn), (800, 8)).round(2),
+        )
+    dataset = ingest(
+        tmp_path / "store",
+        **TINY | {"folder": tmp_path / "raw", "pattern": "{session}/{gesture}_{repetition}.csv"},
+    )
+    for name in ("robust", "baselines"):
+        settings, prepared = prepare_study(
+            name, dataset, tmp_path / name, {"audit": False, "features": {"protocols": ["later_session"]}}
+        )
+        results = train_study(name, settings, prepared, tmp_path / name)
+        decided = results.predictions(variant=results.main)
+        accuracy[name] = (decided["truth"] == decided["predicted"]).mean()
+    assert accuracy["baselines"] < 0.7 < 0.9 < accuracy["robust"]
+
+
+def test_capgmyo_inception_runs_on_a_folder_in_capgmyos_layout(tmp_path):
+    root, random = new_workspace(tmp_path, ["capgmyo_inception"]), np.random.default_rng(0)
+    for subject, gesture, trial in np.ndindex(2, 3, 3):
+        path = root / f"data/01_raw/capgmyo_dba/dba-s{subject + 1}/{subject + 1:03}-{gesture + 1:03}-{trial + 1:03}.mat"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        data = np.repeat(emg(list(GAINS)[gesture], 1000, random), 32, axis=1) / 200
+        scipy.io.savemat(path, {"data": data, "subject": subject + 1, "gesture": gesture + 1, "trial": trial + 1})
+    output = must(
+        "kedro",
+        "run",
+        "--pipeline=capgmyo_inception",
+        "--params",
+        "capgmyo_inception.dataset=capgmyo_dba",
+        cwd=root,
+    )
+    assert "capgmyo_dba: ingested 18 recordings of 3 gestures" in output
+    assert "no reproduction" not in output + (root / "data/08_reporting/capgmyo_inception/report.html").read_text()

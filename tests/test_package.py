@@ -1,0 +1,97 @@
+"""The promises of the package as a whole: its API, its stored formats, its layers and its wheel."""
+
+import re
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import REPOSITORY, emg, must
+from helpers import myoflow as command_line
+
+import myoflow
+from myoflow import workspace
+from myoflow.pipelines import params
+from myoflow.sources import PACKAGE
+
+VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release; never regenerate these
+
+
+def test_the_public_api():
+    assert sorted(myoflow.__all__) == [
+        "Decision",
+        "Decoder",
+        "MyoflowError",
+        "Recording",
+        "extract_features",
+        "read",
+    ]
+    assert all(getattr(myoflow, name).__doc__ for name in myoflow.__all__)
+
+
+def test_a_version_1_recording_opens_whole():
+    recording = myoflow.Recording.load(VERSION_1 / "recording.parquet")
+    assert recording.fields() == {
+        **{
+            "rate_hz": 1259.25,
+            "channels": ("left", "right"),
+            "unit": "mV",
+            "layout": "grid",
+            "grid": ((1,), (0,)),
+        },
+        **{"subject": "s1", "session": "day2", "name": "example"},
+    }
+    assert recording.segments == ((0, 2, "rest", 1), (3, 5, "fist", 2))
+    assert recording.signal.tolist() == (np.arange(10).reshape(5, 2) / 4).tolist()
+
+
+@pytest.mark.parametrize("name", ["robust", "baselines", "myo_gru"])
+def test_a_version_1_bundle_still_decides(name):
+    decoder, random = myoflow.Decoder(VERSION_1 / f"{name}.myoflow"), np.random.default_rng(0)
+    assert [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in ("fist", "open")] == [
+        "fist",
+        "open",
+    ]
+
+
+def test_version_1_parameters_are_still_valid():
+    assert params.load(VERSION_1)["myo_gru"].training.learning_rate == 0.01
+
+
+def test_imports_point_one_way():
+    allowed = {
+        "kedro": "pipelines|settings|pipeline_registry",
+        "mlflow": "reporting",
+        "dvc": "$^",
+        "myoflow.live": "live|cli|pipelines",
+    }
+    allowed["myoflow.pipelines"] = "pipelines|settings|pipeline_registry|cli|workspace"
+    for path in PACKAGE.rglob("*.py"):
+        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for library, layers in allowed.items():
+            if re.search(rf"^\s*(from|import) {library}\b", path.read_text(), re.M):
+                assert re.fullmatch(layers, layer), f"{path} imports {library}"
+
+
+def test_help_imports_nothing_heavy(tmp_path):
+    script = "import sys, myoflow.cli; print(sorted({'numpy', 'pydantic', 'kedro'} & set(sys.modules)))"
+    assert must(sys.executable, "-c", script, cwd=tmp_path) == "[]\n"
+
+
+def test_the_wheel_carries_the_repositorys_own_files_as_templates():
+    project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
+    included = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
+    assert included == {name: f"myoflow/template/{name}" for name in workspace.TEMPLATE_FILES}
+
+
+def test_init_again_mends_a_workspace_and_keeps_the_users_files(tmp_path):
+    assert command_line("init", tmp_path).exit_code == 0
+    assert str(PACKAGE) not in (tmp_path / "dvc.yaml").read_text()
+    assert "analytics = false" in (tmp_path / ".dvc/config").read_text()
+    (tmp_path / "params.yaml").write_text(edited := (tmp_path / "params.yaml").read_text() + "# mine\n")
+    shutil.rmtree(tmp_path / ".myoflow")
+    assert command_line("init", tmp_path).exit_code == 0
+    assert (tmp_path / "params.yaml").read_text() == edited
+    assert (tmp_path / ".myoflow/code/sources.py").is_file()

@@ -1,0 +1,122 @@
+"""Killed runs, a second run, a full disk and a cluster: none changes a result."""
+
+import os
+import resource
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from helpers import (
+    TINY,
+    ingest,
+    must,
+    new_workspace,
+    prepare_study,
+    run,
+    train_study,
+    wait_for,
+    write_sequences,
+)
+
+from myoflow.training.jobs import DONE
+
+TRAIN = ("kedro", "run", "--nodes=train-myo_gru")
+SLOW = "--params=myo_gru.training.epochs=150,execution.checkpoint_seconds=0.2"
+
+
+def predictions(root):
+    return pd.read_parquet(root / "data/06_models/myo_gru/predictions.parquet")
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    root = new_workspace(tmp_path_factory.mktemp("unbroken"), ["myo_gru"])
+    must("kedro", "run", "--to-nodes=train-myo_gru", SLOW, cwd=root)
+    return root
+
+
+@pytest.fixture
+def untrained(unbroken, tmp_path):
+    return shutil.copytree(
+        unbroken, tmp_path / "copy", symlinks=True, ignore=shutil.ignore_patterns("checkpoints", "06_models")
+    )
+
+
+def saved_epochs(root):
+    return list(root.glob(".myoflow/checkpoints/myo_gru/*/epoch.safetensors"))
+
+
+def test_a_killed_run_resumes_and_a_second_run_is_turned_away(unbroken, untrained):
+    with subprocess.Popen([*TRAIN, f"{SLOW},execution.workers=1"], cwd=untrained, stdout=subprocess.PIPE) as first:
+        wait_for(lambda: saved_epochs(untrained))
+        second = run(*TRAIN, SLOW, cwd=untrained)
+        wait_for(lambda: list(untrained.glob(f".myoflow/checkpoints/*/*/{DONE}")))
+        first.kill()
+        first.communicate(timeout=20)  # the pipe closes only once the workers are gone too
+    assert second.returncode == 1
+    assert "another run is using" in second.stdout
+    assert "1 of 2 jobs are already done" in must(*TRAIN, SLOW, cwd=untrained)
+    pd.testing.assert_frame_equal(predictions(untrained), predictions(unbroken), check_exact=True)
+
+
+def test_a_failed_write_costs_no_training_and_keeps_the_old_result(unbroken):
+    before = predictions(unbroken)
+    full = run(
+        *TRAIN,
+        SLOW,
+        cwd=unbroken,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
+    )
+    assert full.returncode == 1
+    assert "Free some space" in full.stdout
+    assert "Traceback" not in full.stdout
+    assert "2 of 2 jobs are already done" in full.stdout
+    assert os.listdir(unbroken / "data/06_models") == ["myo_gru"]  # noqa: PTH208
+    pd.testing.assert_frame_equal(predictions(unbroken), before)
+
+
+def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrained, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--host=127.0.0.1",
+        ]
+        workers = [
+            subprocess.Popen([*command, "--nthreads=1", "--no-nanny", "--no-dashboard"], cwd=tmp_path) for _ in range(2)
+        ]
+        try:
+            wait_for(lambda: len(cluster.scheduler.workers) == 2)
+            with subprocess.Popen(
+                [*TRAIN, f"{SLOW},execution.scheduler={cluster.scheduler_address}"], cwd=untrained
+            ) as client:
+                wait_for(lambda: len(saved_epochs(untrained)) == 2)
+                workers[0].kill()
+                assert client.wait(timeout=200) == 0
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    pd.testing.assert_frame_equal(predictions(untrained), predictions(unbroken), check_exact=True)
+
+
+@pytest.mark.parametrize("change", ["nothing", "parameters", "data", "code"])
+def test_checkpoints_are_reused_only_if_nothing_changed(tmp_path, in_process, monkeypatch, change, caplog):
+    write_sequences(tmp_path / "raw")
+    dataset = ingest(tmp_path / "store", **TINY | {"folder": tmp_path / "raw"})
+    base = {"features": {"subjects": 1}, "training": {"epochs": 1}}
+    train_study("myo_gru", *prepare_study("myo_gru", dataset, tmp_path / "first", base), tmp_path)
+    shutil.rmtree(tmp_path / "results")
+    base["training"].update({"learning_rate": 0.02} if change == "parameters" else {})
+    base["features"].update({"highpass_hz": 5} if change == "data" else {})
+    for module in ("runner", "jobs") if change == "code" else ():
+        monkeypatch.setattr(f"myoflow.training.{module}.source_digest", lambda _: "edited")
+    caplog.set_level("INFO", "myoflow")
+    train_study("myo_gru", *prepare_study("myo_gru", dataset, tmp_path / "second", base), tmp_path)
+    assert ("already done" in caplog.text) == (change == "nothing")
+    assert len(list((tmp_path / "checkpoints").iterdir())) == 1
