@@ -1203,6 +1203,7 @@ stages:
     - src/myoflow/pipelines/study_settings.py
     - src/myoflow/progress.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py

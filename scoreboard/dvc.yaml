@@ -66,6 +66,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -158,6 +159,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -250,6 +252,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -342,6 +345,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -434,6 +438,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -531,6 +536,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -626,6 +632,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -723,6 +730,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -818,6 +826,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -915,6 +924,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -1010,6 +1020,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -1107,6 +1118,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -1202,6 +1214,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py
@@ -1299,6 +1312,7 @@ stages:
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
     - src/myoflow/recording.py
+    - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/covariance.py

@@ -71,6 +71,6 @@ def init(root: Path) -> bool:
     sync(root)
     if not (root / ".git").exists():
         _git(root, "init")
-        _git(root, "add", *TEMPLATE_FILES, *kept, "pyproject.toml", "dvc.yaml", "scoreboard")
+        _git(root, "add", *TEMPLATE_FILES, *kept, "pyproject.toml", "*dvc.yaml")
         _git(root, "commit", "--message", "Start a myoflow workspace")
     return _git(root, "rev-parse", "--verify", "HEAD")

@@ -8,7 +8,7 @@ import mlflow
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import GAINS, STUDIES, TINY, emg, must, myoflow, write_csv, write_trials
+from helpers import STUDIES, TINY, emg, must, myoflow, write_csv, write_trials
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -47,11 +47,12 @@ def test_every_study_exports_and_its_decisions_do_not_depend_on_chunks(exported,
     ],
 )
 def test_a_causal_chain_gives_the_stored_offline_decisions(trained, exported, study, variant, protocol):
+    subject = "a" if study == "composite_convlstm" else "b"  # its quick profile takes one subject
     stored = Results(trained / "data/06_models" / study).predictions(
-        variant=variant, protocol=protocol, subject="b", probabilities=True
+        variant=variant, protocol=protocol, subject=subject, probabilities=True
     )
     stored = stored[stored["recording"] == stored["recording"].iloc[0]]
-    decoder = Decoder(exported(study, "--variant", variant, "--subject", "b"), vote=1)
+    decoder = Decoder(exported(study, "--variant", variant, "--subject", subject), vote=1)
     signal = read(trained / TINY["folder"] / stored["recording"].iloc[0], rate_hz=200).signal
     edges = np.cumsum(np.random.default_rng(0).integers(1, 90, 30))
     live = {round(200 * decision.time_s): decision for decision in replay(decoder, signal, edges)}
@@ -140,7 +141,7 @@ def test_a_file_that_does_not_fit_is_refused(exported, flags, said):
     [
         ('"version": 1', '"version": 2', "Upgrade myoflow"),
         ('"type": "Lda"', '"type": "Weights"', "damaged"),
-        ('"window": 50', '"window": 2', "damaged"),
+        ('"window": 50', '"window": -5', "damaged"),
     ],
 )
 def test_a_newer_or_altered_bundle_is_refused(exported, tmp_path, old, new, said):
@@ -161,9 +162,9 @@ def test_a_damaged_bundle_is_refused(exported, share, cut):
         Decoder(path)
 
 
-def test_mlflow_loads_the_logged_bundle(trained, exported):
+def test_mlflow_loads_the_logged_bundle(trained, exported, monkeypatch):
     uri = exported("robust").with_suffix(".txt").read_text().split()[-1]
-    mlflow.set_tracking_uri(f"sqlite:///{trained}/mlflow.db")
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{trained}/mlflow.db")
     decisions = mlflow.pyfunc.load_model(uri).predict(emg("fist", 400, np.random.default_rng(0)))
     assert set(decisions["gesture"][1:]) == {"fist"}
 
@@ -171,13 +172,14 @@ def test_mlflow_loads_the_logged_bundle(trained, exported):
 @pytest.mark.parametrize(
     ("study", "flags"), [("robust", ()), ("baselines", ()), ("baselines", ("--variant", "htd_forest"))]
 )
-def test_calibration_adapts_to_a_band_worn_the_other_way_round(exported, tmp_path, study, flags):
+def test_calibration_adapts_to_a_user_whose_gestures_look_like_each_others(exported, tmp_path, study, flags):
     random = np.random.default_rng(0)
-    for gesture in GAINS:
-        write_csv(tmp_path / f"new/{gesture}_1.csv", emg(gesture, 600, random)[:, ::-1])
+    looks = {"rest": "rest", "fist": "open", "open": "fist"}
+    for gesture in looks:
+        write_csv(tmp_path / f"new/{gesture}_1.csv", emg(looks[gesture], 600, random))
     bundle = exported(study, *flags)
     assert myoflow("calibrate", bundle, tmp_path / "new", "-o", tmp_path / "adapted", "--rate", 200).exit_code == 0
-    signals = {gesture: emg(gesture, 1000, random)[:, ::-1] for gesture in GAINS}
+    signals = {gesture: emg(looks[gesture], 1000, random) for gesture in looks}
     before, after = (
         np.mean([d.gesture == gesture for gesture, signal in signals.items() for d in replay(Decoder(path), signal)])
         for path in (bundle, tmp_path / "adapted")

@@ -7,6 +7,7 @@ from scipy.linalg import logm
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler
 
+from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.envelopes import Envelope
@@ -94,3 +95,10 @@ def test_spectrograms_put_a_tone_in_its_band():
     )
     assert images.shape == (1, 1, 4, 8, 4)
     assert set(images[0, 0].argmax(axis=1).ravel()) == {int(220 / 500 * 8)}
+
+
+def test_turned_repetitions_are_brought_back_whatever_each_electrodes_gain():
+    random = np.random.default_rng(0)
+    pattern, turns = random.normal(size=(5, 8)), np.array([0, 0, 1, 0, -1, 1])
+    levels = np.stack([np.roll(pattern, turn, axis=1) + 3 * random.normal(size=8) for turn in turns])
+    assert turns_to_align(levels, 1).tolist() == (-turns).tolist()

@@ -155,7 +155,6 @@ def tracker() -> Iterator[Tracker]:
             # Built aside, since a half-made database would refuse every later run.
             with atomic(database) as draft:
                 mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
-        mlflow.set_tracking_uri(uri)
         yield Tracker(mlflow.MlflowClient(uri), uri)
     except (MlflowException, SQLAlchemyError) as error:
         shown = re.sub(r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})")  # without any password

@@ -54,7 +54,7 @@ def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
         predicted = np.where(silent, -1 if prepared.rest is None else prepared.rest, probabilities.argmax(axis=1))
         columns = {
             "part": part,
-            "window": rows,
+            "window": rows.astype(np.int64),
             "start": task.starts[rows],
             "signal_ms": signal_ms,
             "silent": silent,

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from myoflow.models.fitted import Classifier, Model
 from myoflow.models.weights import Weights, build
 from myoflow.signal.augment import Jitter
@@ -54,7 +52,7 @@ class Network(Learner):
         # One thread per job: results then do not depend on the number of cores, and jobs share them better.
         torch.set_num_threads(1)
         torch.manual_seed(self.recipe.seed)
-        shape = examples.draw(np.arange(1), np.random.default_rng(0))[0].shape[1:]
+        shape = task.inputs(task.job.fold.train[:1]).shape[1:]
         earlier = Model.load(task.job.start_from / "model").classifier if task.job.start_from else None
         network: Any = (
             earlier.module()

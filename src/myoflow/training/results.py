@@ -35,7 +35,9 @@ class Finished:
             model = f"models/{slug(job.variant)}/{job.fold.protocol}/{slug(job.fold.subject)}"
             keep = role == "study" and job.fold.number == 0 and job.keeps_model
             if keep:
-                shutil.copytree(outcome.folder / "model", folder / model)
+                (folder / model).mkdir(parents=True)
+                for file in (outcome.folder / "model").iterdir():
+                    shutil.copyfile(file, folder / model / file.name)
             history += [{**keys, "subject": job.fold.subject, **row} for row in facts.pop("history")]
             del facts["version"]
             jobs.append(

@@ -7,11 +7,13 @@ blurring the gestures of one that has not moved.
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Lda
 from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
 from myoflow.pipelines.robust.settings import Training
+from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.scaling import Standardise
@@ -25,6 +27,22 @@ _FEWEST_IN_A_RING = 4
 _FEWEST_STEPS = 600  # a short recording gets more epochs
 
 
+def _aligning_turns(task: Task, rows: np.ndarray, reach: int) -> np.ndarray:
+    """Per row, the turn that lines its repetition up with the subject's others, so that positions stay apart."""
+    turns, step = np.zeros(len(rows), int), _WINDOWS_AT_ONCE
+    amplitudes = np.concatenate([task.windows(rows[i : i + step]).std(axis=2) for i in range(0, len(rows), step)])
+    levels = pd.DataFrame(np.log(amplitudes + 0.01 * amplitudes.mean() + 1e-30))
+    where = task.prepared.index.iloc[rows].reset_index(drop=True).assign(label=task.labels[rows])
+    for _, own in where.groupby("subject", observed=True):
+        repetitions = [part for _, part in own.groupby(["session", "repetition"], observed=True)]
+        whole = [part for part in repetitions if part["label"].nunique() == own["label"].nunique()]
+        if whole:
+            means = np.stack([levels.loc[part.index].groupby(part["label"]).mean() for part in whole])
+            for part, turn in zip(whole, turns_to_align(means, reach), strict=True):
+                turns[part.index] = turn
+    return turns
+
+
 @dataclass(frozen=True)
 class Robust(Learner):
     settings: Training
@@ -33,11 +51,11 @@ class Robust(Learner):
         """The training windows at every turn: as they are, then jittered; and their labels, turn by turn."""
         settings, random = self.settings, np.random.default_rng(self.settings.seed)
         rows, shifts = task.train_examples(settings.max_train_windows)
-        plain, jittered = [], []
+        plain, jittered, aligning = [], [], _aligning_turns(task, rows, turns.max())
         for turn in turns:
             for first in range(0, len(rows), _WINDOWS_AT_ONCE):
                 some = slice(first, first + _WINDOWS_AT_ONCE)
-                windows = np.roll(task.windows(rows[some], shifts[some]), turn, axis=1)
+                windows = rotated(task.windows(rows[some], shifts[some]), aligning[some] + turn)
                 plain.append(task.transform(windows))
                 if len(turns) > 1:
                     windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
