@@ -148,9 +148,11 @@ def test_a_replay_reaches_stdout_udp_and_the_serial_hand(exported, hand, tmp_pat
         ("--sink=udp:127.0.0.1", "udp:127.0.0.1:5005"),
         ("--sink=serial:missing", "cannot be opened"),
         ("--rate=50", "needs 200 Hz"),
+        ("--source=serial:missing", "Check the name and the cable"),
     ],
 )
-def test_a_bad_source_or_sink_is_explained(exported, flag, said):
+def test_a_bad_source_or_sink_is_explained(exported, flag, said, monkeypatch):
+    monkeypatch.setattr(loop, "FIRST_CONNECTION_S", 0)
     done = myoflow("live", exported("robust"), f"--source=replay:{exported('robust').with_suffix('.parquet')}", flag)
     assert done.exit_code == 1
     assert said in done.stderr

@@ -17,12 +17,11 @@ from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
 from myoflow.errors import MyoflowError
 from myoflow.files import natural_key, slug, write_text
 from myoflow.progress import progress
-from myoflow.recording import Block, Segment, extend_segments, write_blocks
+from myoflow.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
 
 logger = logging.getLogger(__name__)
-RATE_TOLERANCE = 0.02
 _FAULTS_SHOWN = 200
 
 

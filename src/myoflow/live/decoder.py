@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from myoflow.errors import MyoflowError
 from myoflow.evaluation.decoding import MajorityVote
 from myoflow.live.bundle import Bundle
+from myoflow.recording import RATE_TOLERANCE
 from myoflow.signal.motion import activity, window_activity
 
 LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
-RATE_TOLERANCE = 0.02
 _PIECE = 4096  # samples handled at once, which bounds the buffer
 
 

@@ -11,12 +11,13 @@ import numpy as np
 from myoflow.live.decoder import Decoder, fit_to
 from myoflow.live.monitor import Monitor
 from myoflow.live.sinks import Message, Sink
-from myoflow.live.sources import POLL_S, Chunk, Disconnected, Source
+from myoflow.live.sources import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, Source
 
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample
 RECONNECT_S = 2.0  # of silence on a connection that looks open
 BEHIND_S = 0.25  # of signal waiting, beyond one step
+_RATE_CHECK_S = 5.0
 _RETRY_S = 0.2
 _QUEUED_CHUNKS = 1000
 
@@ -30,7 +31,7 @@ class LiveLoop:
         )
         self._trouble = ""  # the reader's latest complaint
         self._n_samples = self._n_before_reset = self._n_overflowed = self._n_garbled = 0
-        self._warned_at = -np.inf
+        self._warned_at, self._ever_connected = -np.inf, False
 
     def _hand_over(self, item: Chunk | BaseException) -> None:
         while not self.stopping.is_set():
@@ -46,9 +47,16 @@ class LiveLoop:
         source, decoder = self.source, self.decoder
         source.connect()
         order = fit_to(decoder.bundle, source.name, source.rate_hz or decoder.rate_hz, source.channels, source.unit)
-        self._trouble, heard = "", time.monotonic()
+        self._trouble, self._ever_connected = "", True
+        began = heard = time.monotonic()
+        n_samples, checked = 0, not source.paced
         while not self.stopping.is_set():
             chunk = source.read()
+            n_samples += len(chunk.samples)
+            if not checked and heard - began > _RATE_CHECK_S:
+                checked, measured = True, n_samples / (heard - began)
+                if abs(measured / decoder.rate_hz - 1) > 0.1:
+                    logger.warning("%s sends about %.0f Hz, not %g Hz.", source.name, measured, decoder.rate_hz)
             if len(chunk.samples):
                 self._hand_over(chunk._replace(samples=chunk.samples[:, order]))
                 heard = time.monotonic()
@@ -57,14 +65,17 @@ class LiveLoop:
                 return
 
     def _read(self) -> None:
+        deadline = time.monotonic() + FIRST_CONNECTION_S
         try:
             while not self.stopping.is_set():
                 try:
                     self._read_while_connected()
                 except Disconnected as trouble:
+                    if not self._ever_connected and time.monotonic() > deadline:
+                        raise trouble.as_error(self.source) from None
                     if not self._trouble:
                         logger.warning(
-                            "%s: %s. Trying again until it is back.",
+                            "%s: %s. Trying again.",
                             self.source.name,
                             str(trouble).rstrip("."),
                         )

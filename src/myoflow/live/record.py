@@ -13,10 +13,9 @@ import numpy as np
 from myoflow.datasets.public import ORIGINS
 from myoflow.errors import MyoflowError
 from myoflow.files import slug, write_text
-from myoflow.live.sources import Disconnected, Source
+from myoflow.live.sources import FIRST_CONNECTION_S, Disconnected, Source
 from myoflow.recording import Recording, Segment
 
-_CONNECT_S = 5.0
 _SILENCE_S = 2.0
 _SETTLE_S = 0.5  # between the prompt and the first kept sample, while the hand follows it
 _SHORTEST_KEPT_S = 0.5
@@ -39,14 +38,14 @@ def _say(text: str) -> None:
 
 
 def _connect(source: Source) -> float:
-    deadline = time.monotonic() + _CONNECT_S
+    deadline = time.monotonic() + FIRST_CONNECTION_S
     while True:
         try:
             source.connect()
             break
         except Disconnected as trouble:
             if time.monotonic() > deadline:
-                raise MyoflowError(f"{source.name}: {trouble}. Check the name and the cable.") from None
+                raise trouble.as_error(source) from None
             time.sleep(0.1)
     if source.rate_hz is None:
         raise MyoflowError(f"{source.name} gives no sampling rate. Give it with --rate HZ.")

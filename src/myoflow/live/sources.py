@@ -15,12 +15,16 @@ from myoflow.readers.columns import Column, find_column, voltage_unit
 from myoflow.readers.log import ReadOptions
 
 POLL_S = 0.01
+FIRST_CONNECTION_S = 10.0  # a source that never appears is more likely a wrong name
 DEFAULT_BAUD = 115200
 _LINES_TO_AGREE = 8  # on the number of values, when a serial source is first opened
 
 
 class Disconnected(Exception):
     """The source is not there now; it may come back."""
+
+    def as_error(self, source: "Source") -> MyoflowError:
+        return MyoflowError(f"{source.name}: {self}. Check the name and the cable.")
 
 
 class Chunk(NamedTuple):

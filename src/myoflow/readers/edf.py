@@ -10,6 +10,21 @@ from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log
 
 
+class _Samples:
+    """A signal that is decoded a slice at a time, since a long recording does not fit in memory as floats."""
+
+    def __init__(self, signal: Any, n_records: int) -> None:
+        self._signal, self._count = signal, n_records * signal.samples_per_data_record
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, rows: slice) -> Any:
+        rate_hz = self._signal.sampling_frequency
+        with warnings.catch_warnings(action="ignore"):  # of a flat signal's range, which the quality checks name
+            return self._signal.get_data_slice(rows.start / rate_hz, rows.stop / rate_hz)
+
+
 def _check_header(path: Path) -> None:
     with path.open("rb") as stream:
         fixed = stream.read(256)
@@ -34,7 +49,7 @@ def open_edf(path: Path, options: ReadOptions, *, bdf: bool = False) -> Log:
             column.rate_hz = float(signal.sampling_frequency)
             columns.append(column)
         description = Description("bdf" if bdf else "edf", columns)
-        log = array_log(path, description, lambda position: file.signals[position].data, options)
+        log = array_log(path, description, lambda at: _Samples(file.signals[at], file.num_data_records), options)
         log.events = [Event(note.onset, note.duration or None, note.text) for note in file.annotations]
         if not file.is_continuous:
             log.warnings.append("The recording has gaps (EDF+D), so its annotations are not used as labels.")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ import pyarrow as pa
 from myoflow.errors import MyoflowError
 from myoflow.readers.columns import Column, choose_channels, common_unit, find_column, unique_names, words
 from myoflow.readers.log import VALUES_PER_BLOCK, Log, ReadOptions
-from myoflow.recording import Block, Segment, columns_to_signal, segments_from_codes
+from myoflow.recording import RATE_TOLERANCE, Block, Segment, columns_to_signal, segments_from_codes
 from myoflow.signal.timestamps import tidy_rate, timing
 
 Types = dict[int, pa.DataType]  # by column position
@@ -137,7 +138,7 @@ def tabular_log(
     tick = _seconds_per_tick(clock, ticks(first, clock), options) if clock else None
     measured = timing(ticks(first, clock) * tick) if clock and tick else None
     declared = channels[0].rate_hz or description.rate_hz
-    if options.rate_hz and declared and abs(options.rate_hz / declared - 1) > 0.02:
+    if options.rate_hz and declared and abs(options.rate_hz / declared - 1) > RATE_TOLERANCE:
         warnings.append(f"The file declares {declared:g} Hz; the given rate of {options.rate_hz:g} Hz is used.")
     if measured and measured.uneven and not (options.rate_hz or declared):
         warnings.append("The rate is the mean of uneven timestamps. If you know it, set `rate_hz`.")
@@ -166,8 +167,8 @@ def tabular_log(
     return log
 
 
-def array_log(path: Path, description: Description, values: Callable[[int], np.ndarray], options: ReadOptions) -> Log:
-    """A Log from a source that gives one whole column, by position, at a time."""
+def array_log(path: Path, description: Description, values: Callable[[int], Any], options: ReadOptions) -> Log:
+    """A Log from a source that gives, for a position, a column that can be sliced."""
 
     def fetch(types: Types) -> Iterator[Batch]:
         arrays = {position: values(position) for position in types}

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
@@ -35,9 +34,6 @@ class Evidence:
             if self.is_papers_data
             else f"{text}, on {self.dataset.name} (not the paper's data, so no reproduction)"
         )
-
-    def raw(self, recording: str) -> np.ndarray:
-        return self.dataset.signal(next(entry for entry in self.dataset.entries if entry.header.name == recording))
 
     @cached_property
     def example(self) -> pd.Series:

@@ -38,8 +38,8 @@ def git_commit() -> str:
 
 
 class Tracker:
-    def __init__(self, client: Any, uri: str) -> None:
-        self.client, self.uri = client, uri
+    def __init__(self, client: Any) -> None:
+        self.client = client
         experiment = client.get_experiment_by_name(EXPERIMENT)
         if experiment and experiment.lifecycle_stage == "deleted":
             client.restore_experiment(experiment.experiment_id)
@@ -155,7 +155,7 @@ def tracker() -> Iterator[Tracker]:
             # Built aside, since a half-made database would refuse every later run.
             with atomic(database) as draft:
                 mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
-        yield Tracker(mlflow.MlflowClient(uri), uri)
+        yield Tracker(mlflow.MlflowClient(uri))
     except (MlflowException, SQLAlchemyError) as error:
         shown = re.sub(r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})")  # without any password
         raise MyoflowError(

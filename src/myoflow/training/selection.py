@@ -8,13 +8,13 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.errors import MyoflowError
+from myoflow.recording import RATE_TOLERANCE
 from myoflow.signal.chain import Chain, Filter, Step
 from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
 from myoflow.signal.windows import grid_starts, samples
 from myoflow.training.settings import Windowing
 
 SHORTEST_WINDOW = 8  # samples
-RATE_TOLERANCE = 0.02
 
 
 @dataclass
