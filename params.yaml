@@ -63,6 +63,7 @@ robust:
     detector: {window_ms: 100, hold_ms: 50, threshold: rest, rest_factor: 3}
   training:
     delays: 2           # samples
+    delays_after_onset: 0  # one window a trial is too little data for more
     turns: 1            # electrodes that a ring may have turned, each way
     turn_penalty: 2     # log-odds against each electrode of turn
     shrinkage: 0.05

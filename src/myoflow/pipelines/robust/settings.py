@@ -15,6 +15,7 @@ class Features(Windowing):
 
 class Training(JitteredRecipe):
     delays: Annotated[int, Field(ge=0, le=4)]
+    delays_after_onset: Annotated[int, Field(ge=0, le=4)]
     turns: NonNegativeInt
     turn_penalty: NonNegativeFloat
     shrinkage: Annotated[float, Field(gt=0, le=1)]

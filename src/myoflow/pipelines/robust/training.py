@@ -19,6 +19,7 @@ from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.scaling import Standardise
 from myoflow.training.jobs import Outcome
 from myoflow.training.networks import Network
+from myoflow.training.prepared import Prepared
 from myoflow.training.runner import Runner
 from myoflow.training.task import Job, Learner, Task
 
@@ -104,13 +105,13 @@ def main_variant(settings: Training) -> str:
     return "robust"
 
 
-def robust_jobs(settings: Training, folds: list[Fold]) -> list[Job]:
-    steps = (LogCovariance(settings.delays),)
+def robust_jobs(prepared: Prepared, settings: Training, folds: list[Fold]) -> list[Job]:
+    steps = (LogCovariance(settings.delays_after_onset if prepared.facts["after_onset"] else settings.delays),)
     return [Job("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10) for fold in folds]
 
 
 def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
-    return runner.run(robust_jobs(settings, folds))
+    return runner.run(robust_jobs(runner.prepared, settings, folds))
 
 
 def fit(runner: Runner, settings: Training) -> list[Outcome]:

@@ -84,7 +84,9 @@ def train(prepared: Prepared, settings: Training, execution: Execution, checkpoi
     scored = [fold for fold in prepared.folds if fold.protocol == SCORED]
     ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
     with Runner(prepared, execution, checkpoints, __name__) as runner:
-        first = runner.run(robust_jobs(settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True))
+        first = runner.run(
+            robust_jobs(prepared, settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True)
+        )
         jobs = [
             Job(
                 earlier.job.variant,
