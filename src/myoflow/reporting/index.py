@@ -16,7 +16,8 @@ def index_page(folder: Path) -> Page:
     table = pd.DataFrame(
         {
             "study": report.name,
-            **{key: report.metrics[key] for key in ("dataset", "profile", "protocol", "main")},
+            **{key: report.metrics[key] for key in ("dataset", "profile")},
+            **{key: report.metrics[key].replace("_", " ") for key in ("protocol", "main")},
             "accuracy (%)": 100 * report.metrics["accuracy"],
             "macro F1 (%)": 100 * report.metrics["macro_f1"],
             "best baseline (%)": 100 * report.metrics.get("baseline_accuracy", float("nan")),

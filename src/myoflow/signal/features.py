@@ -46,7 +46,7 @@ class _Windows:
 
     @cached_property
     def tdpsd(self) -> np.ndarray:
-        """Al-Timemy et al. (2016): how alike six descriptors of the signal and of its log power are."""
+        """How alike six descriptors of the signal and of its log power are."""
         x = self.x.astype(np.float64)
         plain, logged = self._descriptors(x), self._descriptors(np.log(x**2 + np.spacing(1)))
         return -2 * plain * logged / (plain**2 + logged**2 + _TINY)

@@ -23,7 +23,7 @@ class Training(Classics):
 
 class Study(StudySettings):
     title = "Classic features and classifiers"
-    citation = "Hudgins et al. (1993), Phinyomark et al. (2018), Al-Timemy et al. (2016)"
+    citation = "Hudgins time-domain, LS4, TDPSD and autoregressive features"
     compared = False
 
     features: Features
