@@ -6,13 +6,18 @@ from kedro.pipeline import Pipeline
 
 from myoflow.pipelines.graph import scoreboard_nodes, studies_pipeline
 from myoflow.pipelines.params import datasets_by_study
-from myoflow.pipelines.session import Hooks, load_or_stop
+from myoflow.pipelines.session import Hooks, load_or_stop, stop
+
+
+class _Registered(dict[str, Pipeline]):
+    def __missing__(self, name: str) -> Pipeline:
+        stop(f"--pipeline: got {name!r}. Allowed: {', '.join(self)}. A study needs its block in params.yaml.")
 
 
 def register_pipelines() -> dict[str, Pipeline]:
     params = Hooks.active_params or load_or_stop(Path.cwd())
     dataset_of, own = datasets_by_study(params), params["datasets"]
-    registered = {"__default__": studies_pipeline(dataset_of, own)}
+    registered = _Registered(__default__=studies_pipeline(dataset_of, own))
     for name, dataset in dataset_of.items():
         registered[name] = studies_pipeline({name: dataset}, {dataset} & set(own))
     if "scoreboard" in params and "robust" in params:

@@ -70,6 +70,10 @@ def test_a_bad_parameter_stops_before_any_work_without_a_traceback(trained):
     assert done.stdout == "Error: params.yaml: myo_gru.training.epochs: got 0. Input should be greater than 0\n"
 
 
+def test_an_unknown_pipeline_is_named_with_those_allowed(trained):
+    assert run("kedro", "run", "--pipeline=gru", cwd=trained).stdout.startswith("Error: --pipeline: got 'gru'. Allowed")
+
+
 def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained, monkeypatch):
     monkeypatch.chdir(trained)
     with tracker() as store:

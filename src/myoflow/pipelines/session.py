@@ -18,7 +18,7 @@ from myoflow.pipelines import params
 logger = logging.getLogger(__name__)
 
 
-def _stop(message: str) -> NoReturn:
+def stop(message: str) -> NoReturn:
     print(f"Error: {message}", file=sys.stderr)
     raise SystemExit(1)
 
@@ -27,7 +27,7 @@ def load_or_stop(root: Path, overrides: dict[str, Any] | None = None) -> dict[st
     try:
         return params.load(root, overrides)
     except MyoflowError as error:
-        _stop(str(error))
+        stop(str(error))
 
 
 class Context(KedroContext):
@@ -62,7 +62,7 @@ class Hooks:
         try:
             self.lock.acquire(timeout=0)
         except Timeout:
-            _stop(f"another run is using {self.root}. Wait for it to end, or use a second workspace.")
+            stop(f"another run is using {self.root}. Wait for it to end, or use a second workspace.")
         names, settings = {node.name for node in pipeline.nodes}, Hooks.active_params or {}
         for study in params.datasets_by_study(settings):
             if f"features-{study}" in names and (notice := settings[study].stand_in_notice(study)):
@@ -88,7 +88,7 @@ class Hooks:
         if message := explain(error):
             stage, _, study = self.failed_node.partition("-")
             dataset = params.datasets_by_study(Hooks.active_params or {}).get(study)
-            _stop(
+            stop(
                 f"{study} cannot run on {dataset}: {message}"
                 if stage == "features"
                 else f"{self.failed_node}: {message}"

@@ -1,0 +1,263 @@
+# Every setting. Kedro and DVC both read this file; docs/settings.md explains each key.
+# In a study's block, any value may be given per profile: {quick: ..., full: ..., paper: ...}.
+# null means "all" or "no limit" for a count, and "off" for a filter.
+version: 1
+
+# Your own recordings (docs/own-data.md). To use them, name them as a study's `dataset`.
+# datasets:
+#   mine:
+#     folder: data/01_raw/mine
+#     pattern: "{subject}/{session}/{gesture}_{repetition}.csv"
+#     rate_hz: 200
+datasets: {}
+
+labelling:
+  window_ms: 100        # of the moving standard deviation
+  hold_ms: 50           # that it must stay above the threshold
+  threshold: rest       # or a number in the signal's unit; 8 suits a Myo
+  rest_factor: 3        # with `rest`, the threshold is this many times a trial's quiet level
+  highpass_hz: 10
+  mains_hz: [50, 60]
+  longest_lag_ms: 2500  # after a cue
+
+baselines:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: null, paper: null}
+    channels: null
+    highpass_hz: 10
+    mains_hz: [50, 60]
+    window_ms: 250
+    step_ms: {quick: 250, full: 100, paper: 50}
+    skip_lag: true
+    protocols: [held_out_repetitions, later_session, new_subject]
+    folds: 5
+    folds_run: {quick: 1, full: null, paper: null}
+  training:
+    groups: [htd, ls4, tdpsd, ar]
+    classifiers: [lda, svm, forest]
+    main: htd_lda
+    trees: {quick: 30, full: 50, paper: 100}
+    max_train_windows: {quick: 1500, full: 3000, paper: null}  # for SVM and forest
+    seed: 0
+
+robust:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: null, paper: null}
+    channels: 16        # at most; the features grow with the square of this
+    highpass_hz: 10
+    mains_hz: [50, 60]
+    window_ms: 250
+    step_ms: {quick: 250, full: 100, paper: 50}
+    skip_lag: true
+    sessions: null
+    protocols: [held_out_repetitions, later_session, new_subject]
+    folds: 5
+    folds_run: {quick: 1, full: null, paper: null}
+    after_onset: false  # true: decide once per trial, a window after its onset, as myo_gru does
+    detector: {window_ms: 100, hold_ms: 50, threshold: rest, rest_factor: 3}
+  training:
+    delays: 2           # samples
+    delays_after_onset: 0  # one window a trial is too little data for more
+    turns: 1            # electrodes that a ring may have turned, each way
+    turn_penalty: 2     # log-odds against each electrode of turn
+    shrinkage: 0.05
+    temperature: 5      # softens the LDA, whose features are far from independent
+    hidden: 128
+    effort_jitter: 0.2  # SD of the log gain of a whole window
+    gain_jitter: 0.1    # and of each channel
+    epochs: 4
+    batch_size: 128
+    learning_rate: 0.005
+    schedule: one_cycle
+    weight_decay: 0.05
+    label_smoothing: 0.1
+    max_train_windows: 12000
+    seed: 0
+
+capgmyo_inception:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: null, paper: null}
+    channels: null
+    highpass_hz: {quick: 20, full: 20, paper: null}  # CapgMyo comes filtered
+    mains_hz: {quick: [50, 60], full: [50, 60], paper: []}
+    window_ms: 1000
+    step_ms: 1000
+    skip_lag: true
+    folds: 10
+    folds_run: {quick: 1, full: 3, paper: null}
+  training:
+    pca: {quick: train_fold, full: train_fold, paper: per_trial}  # the main variant; both are trained
+    variance: 0.7
+    wavelet_bandwidth: 1.5  # of the complex Morlet
+    wavelet_centre: 1.0
+    lowest_hz: 20
+    highest_hz: 400
+    image_px: {quick: 75, full: 75, paper: 299}
+    weights: {quick: none, full: none, paper: imagenet}  # imagenet, none or a path
+    epochs: {quick: 2, full: 10, paper: 30}
+    plain_depths: [2, 3, 4, 5]
+    plain_epochs: {quick: 2, full: 10, paper: 30}
+    batch_size: 32
+    learning_rate: {quick: 0.001, full: 0.001, paper: 0.0001}
+    schedule: {quick: one_cycle, full: one_cycle, paper: constant}
+    max_train_windows: {quick: 1280, full: 1300, paper: null}
+    mixed_precision: {quick: true, full: true, paper: false}
+    seed: 0
+
+myo_gru:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: null, paper: null}
+    sessions: 1
+    channels: null
+    highpass_hz: null   # the paper uses the raw signal
+    mains_hz: []
+    window_ms: 200      # from the onset to the headline decision
+    step_ms: 1000       # between the trials cut from a held gesture
+    held_trial_ms: 400
+    detector: {window_ms: 100, hold_ms: 50, threshold: rest, rest_factor: 3}
+    folds: 5
+    folds_run: {quick: 1, full: null, paper: null}
+  training:
+    horizons_ms: [50, 100, 150, 200, 250, 300, 350, 400]
+    sequence_ms: {quick: 400, full: 400, paper: 2000}
+    lead_in_ms: 25
+    onset_jitter_ms: {quick: 25, full: 25, paper: 0}
+    effort_jitter: {quick: 0.2, full: 0.2, paper: 0}
+    gain_jitter: {quick: 0.15, full: 0.15, paper: 0}
+    flip_signs: {quick: channel, full: channel, paper: none}
+    weight_decay: {quick: 0.1, full: 0.1, paper: 0}
+    epochs: {quick: 15, full: 60, paper: 100}
+    batch_size: 32
+    learning_rate: 0.01
+    schedule: {quick: one_cycle, full: one_cycle, paper: plateau}
+    clip_norm: 1
+    max_train_windows: {quick: 600, full: 1000, paper: null}
+    seed: 0
+
+armband_lstm:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: null, paper: null}
+    channels: 4
+    highpass_hz: {quick: 20, full: 20, paper: null}
+    mains_hz: {quick: [50, 60], full: [50, 60], paper: []}
+    window_ms: 200
+    step_ms: 200
+    smoothing_ms: 20
+    skip_lag: true
+    further_sessions: 2  # later recording sessions that candidates train further on, where there are enough
+    folds: 5
+    folds_run: 1
+  training:
+    scaling: training    # training, training_channel or window
+    epochs: {quick: 15, full: 100, paper: 1000}
+    further_epochs: {quick: 5, full: 30, paper: 150}
+    batch_size: 64
+    learning_rate: {quick: 0.02, full: 0.01, paper: 0.0001}
+    schedule: {quick: one_cycle, full: one_cycle, paper: constant}
+    clip_norm: {quick: 1, full: 1, paper: null}
+    max_train_windows: {quick: 1500, full: 3000, paper: null}
+    candidate_score: 0.98
+    candidate_gap: 0.01
+    final_score: 0.8
+    seed: 0
+
+noraxon_vgg:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 2, full: 6, paper: null}
+    channels: 16        # at most
+    band_hz: [10, 500]
+    highpass_hz: null
+    mains_hz: []
+    window_ms: 133.33
+    step_ms: {quick: 133.33, full: 33.33, paper: 33.33}
+    skip_lag: true
+    folds: 4
+    folds_run: 1
+  training:
+    kernels: [2, 3, 4]
+    main_kernel: 3
+    dense: [256, 128]
+    scale_percentile: {quick: 99.9, full: 99.9, paper: 100}
+    effort_jitter: {quick: 0.15, full: 0.15, paper: 0}
+    gain_jitter: 0
+    flip_signs: {quick: window, full: window, paper: none}
+    epochs: {quick: 3, full: 6, paper: 50}
+    batch_size: 32
+    learning_rate: 0.001
+    schedule: {quick: one_cycle, full: one_cycle, paper: constant}
+    max_train_windows: {quick: 4000, full: 10000, paper: null}
+    mixed_precision: {quick: true, full: true, paper: false}
+    seed: 0
+
+composite_convlstm:
+  dataset: handsigns
+  profile: quick
+  audit: false
+  features:
+    subjects: {quick: 1, full: 5, paper: null}
+    sessions: null
+    channels: 8
+    highpass_hz: 20
+    mains_hz: [50, 60]
+    wavelet: sym10
+    levels: 8
+    window_ms: 200
+    step_ms: 66.67
+    folds: 10           # one tests and one validates: 80/10/10
+    folds_run: {quick: 1, full: 2, paper: 1}
+  training:
+    images: 4           # per window, each of `bands` by `frames`
+    bands: {quick: 8, full: 8, paper: 16}
+    frames: {quick: 4, full: 4, paper: 8}
+    convlstm: [128, 64, 128]
+    dense: 128
+    dropout: 0.2
+    epochs: {quick: 2, full: 4, paper: 30}
+    transfer_epochs: {quick: 1, full: 3, paper: 15}
+    search_trials: {quick: 4, full: 6, paper: 20}
+    search_epochs: {quick: 1, full: 1, paper: 5}
+    batch_size: 64
+    learning_rate: 0.001
+    schedule: {quick: one_cycle, full: one_cycle, paper: constant}
+    max_train_windows: {quick: 1500, full: 3000, paper: null}
+    mixed_precision: {quick: true, full: true, paper: false}
+    seed: 0
+  decoding:
+    vote: 5             # decisions
+    shortest_action_ms: 1000
+    composites: {}      # such as {ball_bouncing: [Open, Raise, Lower]}; empty takes the dataset's cued orders
+
+# The classic baselines that run beside each other study, on its windows and folds.
+comparison:
+  groups: [htd, ls4, tdpsd, ar]
+  classifiers: [lda, svm, forest]
+  trees: 30
+  max_train_windows: 1500
+  seed: 0
+
+scoreboard:
+  subjects: {3dc: 6, myo_armband: 17, ciil: 12}  # the first so many, as in LibEMG's figures
+
+# Where work runs. Changing these re-runs nothing.
+execution:
+  workers: null          # one per core, or one with a GPU
+  scheduler: null        # a Dask scheduler, such as tcp://127.0.0.1:8786
+  checkpoint_seconds: 30 # least time between two saved epochs
