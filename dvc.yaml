@@ -243,6 +243,7 @@ stages:
       - src/myoflow/signal/chain.py
       - src/myoflow/signal/filters.py
       - src/myoflow/signal/motion.py
+      - src/myoflow/signal/sections.py
       - src/myoflow/signal/windows.py
       params:
       - labelling
@@ -268,6 +269,7 @@ stages:
     - src/myoflow/signal/envelopes.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -298,6 +300,7 @@ stages:
     - src/myoflow/signal/features.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -325,6 +328,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -355,6 +359,7 @@ stages:
     - src/myoflow/signal/denoise.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -385,6 +390,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -414,6 +420,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -444,6 +451,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
@@ -480,6 +488,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -520,6 +529,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -571,6 +581,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -609,6 +620,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -659,6 +671,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -698,6 +711,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/pca.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -739,6 +753,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -787,6 +802,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -825,6 +841,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/spectrograms.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
@@ -867,6 +884,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -916,6 +934,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -954,6 +973,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -994,6 +1014,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -1042,6 +1063,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -1080,6 +1102,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -1120,6 +1143,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -1168,6 +1192,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py
@@ -1210,6 +1235,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -1250,6 +1276,7 @@ stages:
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/stored.py
@@ -1299,6 +1326,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py

@@ -76,6 +76,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -169,6 +170,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -262,6 +264,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -355,6 +358,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -448,6 +452,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -546,6 +551,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -642,6 +648,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -740,6 +747,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -836,6 +844,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -934,6 +943,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -1030,6 +1040,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -1128,6 +1139,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -1224,6 +1236,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -1322,6 +1335,7 @@ stages:
     - src/myoflow/signal/quality.py
     - src/myoflow/signal/resample.py
     - src/myoflow/signal/scaling.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
@@ -1382,6 +1396,7 @@ stages:
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
+    - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/sources.py
     - src/myoflow/spreadsheets.py

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal as scipy_signal
 
+from myoflow.signal import sections
 from myoflow.signal.denoise import WaveletDenoise
 from myoflow.signal.filters import HoldGaps, bandpass, conditioning, evenly_spaced
 from myoflow.signal.resample import Resampler
@@ -85,3 +86,15 @@ def test_resampling_does_not_alias():
 def test_channels_are_spread_around_a_ring_and_along_a_grid():
     assert evenly_spaced(8, (), 4) == (0, 2, 4, 6)
     assert evenly_spaced(12, np.arange(12).reshape(4, 3).tolist(), 2) == (1, 7)
+
+
+@pytest.mark.parametrize("kernel", [sections.kernel(), sections.public_kernel])
+def test_both_kernels_give_exactly_what_scipy_gives(kernel, monkeypatch):
+    monkeypatch.setattr(sections, "kernel", lambda: kernel)
+    (causal,), both_ways = conditioning(1000, 10, [50]), bandpass(1000, 10, 400)
+    state = scipy_signal.sosfilt_zi(causal.sections)[:, :, None] * NOISE[0]
+    expected = scipy_signal.sosfilt(np.array(causal.sections), NOISE, axis=0, zi=state)[0]
+    chunks = list(map(causal.stream(), np.split(NOISE, 3)))
+    np.testing.assert_array_equal(np.concatenate(chunks), expected.astype(np.float32))
+    expected = scipy_signal.sosfiltfilt(np.array(both_ways.sections), NOISE, axis=0)
+    np.testing.assert_array_equal(both_ways(NOISE), expected.astype(np.float32))

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from myoflow.signal.chain import Filter
+from myoflow.signal.sections import run_sections
 
 NOTCH_WIDTH_HZ = 3.0
 MAINS_HARMONICS = 3
@@ -55,43 +56,41 @@ class Causal(Filter):
     """Second-order sections, started as if the first sample had always been there."""
 
     sections: tuple[tuple[float, ...], ...]
+    unit_state: tuple[tuple[float, ...], ...]  # the sections' state after an endless input of one
 
-    @cached_property
-    def _unit_state(self) -> np.ndarray:
+    @classmethod
+    def of(cls, sections: np.ndarray) -> Self:
         from scipy.signal import sosfilt_zi
 
-        return sosfilt_zi(np.array(self.sections))[:, :, None]
+        return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, sosfilt_zi(sections).tolist())))
+
+    def _settled_on(self, sample: np.ndarray) -> np.ndarray:
+        return sample[:, None, None] * np.array(self.unit_state)
 
     def stream(self) -> Callable[[np.ndarray], np.ndarray]:
-        from scipy.signal import sosfilt
-
-        sections, unit_state = np.array(self.sections), self._unit_state
-        state = None
+        sections, states = np.array(self.sections), None
 
         def run(chunk: np.ndarray) -> np.ndarray:
-            nonlocal state
-            chunk, state = sosfilt(sections, chunk, axis=0, zi=unit_state * chunk[0] if state is None else state)
-            return chunk.astype(np.float32)
+            nonlocal states
+            states = self._settled_on(chunk[0]) if states is None else states
+            return run_sections(sections, chunk, states).astype(np.float32)
 
         return run
 
 
 @dataclass(frozen=True)
-class ZeroPhase(Filter):
-    """Second-order sections run forwards and backwards."""
+class ZeroPhase(Causal):
+    """The sections run forwards and backwards over a signal mirrored at its ends, as in SciPy's `sosfiltfilt`."""
 
     looks_ahead = True
-    sections: tuple[tuple[float, ...], ...]
 
     def __call__(self, signal: np.ndarray) -> np.ndarray:
-        from scipy.signal import sosfiltfilt
-
-        padding = min(len(signal) - 1, 3 * (2 * len(self.sections) + 1))
-        return sosfiltfilt(np.array(self.sections), signal, axis=0, padlen=padding).astype(np.float32)
-
-
-def _as_tuples(sections: Sequence[np.ndarray]) -> tuple[tuple[float, ...], ...]:
-    return tuple(map(tuple, np.vstack(sections).tolist()))
+        n_samples, sections = len(signal), np.array(self.sections)
+        padding = min(n_samples - 1, 3 * (2 * len(sections) + 1))
+        signal = np.pad(signal, ((padding, padding), (0, 0)), "reflect", reflect_type="odd")
+        for _ in range(2):
+            signal = run_sections(sections, signal, self._settled_on(signal[0]))[::-1]
+        return signal[padding : padding + n_samples].astype(np.float32)
 
 
 def conditioning(rate_hz: float, highpass_hz: float | None, mains_hz: Sequence[float]) -> tuple[Filter, ...]:
@@ -106,7 +105,7 @@ def conditioning(rate_hz: float, highpass_hz: float | None, mains_hz: Sequence[f
     for frequency in sorted({mains * k for mains in mains_hz for k in range(1, MAINS_HARMONICS + 1)}):
         if frequency < rate_hz / 2 - 1:
             sections.append(np.concatenate(iirnotch(frequency, frequency / NOTCH_WIDTH_HZ, rate_hz)))
-    return (Causal(_as_tuples(sections)),) if sections else ()
+    return (Causal.of(np.vstack(sections)),) if sections else ()
 
 
 def carried_edge(high_hz: float, rate_hz: float) -> float:
@@ -119,7 +118,7 @@ def bandpass(rate_hz: float, low_hz: float, high_hz: float) -> ZeroPhase:
     from scipy.signal import butter
 
     edges = [low_hz, carried_edge(high_hz, rate_hz)]
-    return ZeroPhase(_as_tuples([butter(4, edges, "bandpass", fs=rate_hz, output="sos")]))
+    return ZeroPhase.of(butter(4, edges, "bandpass", fs=rate_hz, output="sos"))
 
 
 def evenly_spaced(n_channels: int, grid: Sequence[Sequence[int]], count: int) -> tuple[int, ...]:
