@@ -64,14 +64,15 @@ def scalograms(work):
     step = Scalogram(1000, 20, 400, 75, "cmor1.5-1.0")
     windows = np.stack([np.loadtxt(path, np.float32, delimiter=",")[:1000, :3].T for path in three_dc()[1][:80]])
 
-    def reference():
+    def reference(windows):
         magnitude = np.abs(
             pywt.cwt(windows, scales_for(step.wavelet, step.frequencies(), 1000), step.wavelet, method="fft")[0]
         )
         return np.log1p(magnitude @ area_resize(1000, 75)).transpose(1, 2, 0, 3)
 
-    ours, theirs = best_of(3, lambda: step(windows)), best_of(3, reference)
-    np.testing.assert_allclose(ours[1], theirs[1], atol=1e-3)
+    ours, theirs = best_of(3, lambda: step(windows)), best_of(3, lambda: reference(windows))
+    # PyWavelets is timed in float32, its quickest, but there it samples some wavelets at rounded positions.
+    np.testing.assert_allclose(ours[1], reference(windows.astype(np.float64)), atol=1e-3)
     return ours[0], theirs[0]
 
 
@@ -125,7 +126,7 @@ def gru_cv(work):
 
 def lstm_cv(work):
     return cross_validation(
-        work, "armband_lstm", ingested("flexemg", work / "data"), "Lstm", {"subjects": 2}, epochs=40
+        work, "armband_lstm", ingested("flexemg", work / "data"), "Lstm", {"subjects": 2}, epochs=20
     )
 
 
