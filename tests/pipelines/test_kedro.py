@@ -53,7 +53,7 @@ def test_the_headline_follows_from_the_stored_predictions(trained, name):
 def test_the_audit_has_every_protocol_and_its_control_is_at_chance(trained):
     audit = pd.read_csv(trained / "data/08_reporting/baselines/tables/audit.csv")
     assert (audit["accuracy (%)"][:4] > 90).all()
-    assert audit["remark"][4].startswith("at chance")
+    assert audit["remark"][4].startswith("not above chance")
 
 
 def test_a_model_that_predicts_one_class_is_flagged(trained):

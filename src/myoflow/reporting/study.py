@@ -70,7 +70,8 @@ def _audit(evidence: Evidence, findings: Findings, notices: list[str]) -> Table:
         if protocol == CONTROL:
             balanced = scores(confusion(frame, len(results.classes))).sensitivity
             leaks = statistics.above_chance_p(balanced, frame["segment"].nunique(), chance) < _CONTROL_ALPHA
-            remark = f"{'ABOVE' if leaks else 'at'} chance ({100 * chance:.1f}%)"
+            verdict = "ABOVE" if leaks else "not above"
+            remark = f"{verdict} chance ({100 * chance:.1f}%), from {frame['segment'].nunique()} segments"
             if leaks:
                 notices.append(
                     "The shuffled-label control beats chance, so something leaks. Do not trust these scores."
