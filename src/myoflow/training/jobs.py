@@ -33,9 +33,8 @@ class Outcome:
     def facts(self) -> dict[str, Any]:
         return read_json(self.folder / "outcome.json", FORMAT_VERSION)
 
-    def predictions(self, part: str | None = None) -> pd.DataFrame:
-        predictions = pd.read_parquet(self.folder / "predictions.parquet")
-        return predictions if part is None else predictions[predictions["part"] == part]
+    def predictions(self) -> pd.DataFrame:
+        return pd.read_parquet(self.folder / "predictions.parquet")
 
 
 def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
