@@ -4,6 +4,12 @@ stages:
     cmd: kedro run --nodes=sources
     deps:
     - data/01_raw/receipts
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -21,12 +27,7 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
-    - src/myoflow/options.py
-    - src/myoflow/pipelines/stages/sources.py
-    - src/myoflow/progress.py
+    - src/myoflow/pipelines/stages/listing.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -49,7 +50,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/timestamps.py
     params:
     - datasets
@@ -77,6 +77,12 @@ stages:
       cmd: kedro run --nodes=list-${key}
       deps:
       - ${item.folder}
+      - src/myoflow/core/errors.py
+      - src/myoflow/core/files.py
+      - src/myoflow/core/limits.py
+      - src/myoflow/core/progress.py
+      - src/myoflow/core/recording.py
+      - src/myoflow/core/settings.py
       - src/myoflow/datasets/archives.py
       - src/myoflow/datasets/capgmyo_dba.py
       - src/myoflow/datasets/ciil.py
@@ -94,12 +100,7 @@ stages:
       - src/myoflow/datasets/three_dc.py
       - src/myoflow/datasets/toro_armband.py
       - src/myoflow/datasets/zhang_myo.py
-      - src/myoflow/errors.py
-      - src/myoflow/files.py
-      - src/myoflow/limits.py
-      - src/myoflow/options.py
-      - src/myoflow/pipelines/stages/sources.py
-      - src/myoflow/progress.py
+      - src/myoflow/pipelines/stages/listing.py
       - src/myoflow/readers/brainflow.py
       - src/myoflow/readers/c3d.py
       - src/myoflow/readers/cells.py
@@ -122,7 +123,6 @@ stages:
       - src/myoflow/readers/text_rows.py
       - src/myoflow/readers/xdf.py
       - src/myoflow/readers/xlsx.py
-      - src/myoflow/recording.py
       - src/myoflow/signal/timestamps.py
       params:
       - datasets.${key}
@@ -141,6 +141,12 @@ stages:
       cmd: kedro run --nodes=ingest-${item}
       deps:
       - data/00_sources/${item}.json
+      - src/myoflow/core/errors.py
+      - src/myoflow/core/files.py
+      - src/myoflow/core/limits.py
+      - src/myoflow/core/progress.py
+      - src/myoflow/core/recording.py
+      - src/myoflow/core/settings.py
       - src/myoflow/datasets/archives.py
       - src/myoflow/datasets/capgmyo_dba.py
       - src/myoflow/datasets/ciil.py
@@ -160,12 +166,7 @@ stages:
       - src/myoflow/datasets/three_dc.py
       - src/myoflow/datasets/toro_armband.py
       - src/myoflow/datasets/zhang_myo.py
-      - src/myoflow/errors.py
-      - src/myoflow/files.py
-      - src/myoflow/limits.py
-      - src/myoflow/options.py
       - src/myoflow/pipelines/stages/ingest.py
-      - src/myoflow/progress.py
       - src/myoflow/readers/brainflow.py
       - src/myoflow/readers/c3d.py
       - src/myoflow/readers/cells.py
@@ -188,7 +189,6 @@ stages:
       - src/myoflow/readers/text_rows.py
       - src/myoflow/readers/xdf.py
       - src/myoflow/readers/xlsx.py
-      - src/myoflow/recording.py
       - src/myoflow/signal/quality.py
       - src/myoflow/signal/resample.py
       - src/myoflow/signal/timestamps.py
@@ -207,17 +207,17 @@ stages:
       cmd: kedro run --nodes=quality-${item}
       deps:
       - data/02_intermediate/${item}
+      - src/myoflow/core/errors.py
+      - src/myoflow/core/files.py
+      - src/myoflow/core/recording.py
+      - src/myoflow/core/spreadsheets.py
       - src/myoflow/datasets/store.py
-      - src/myoflow/errors.py
-      - src/myoflow/files.py
-      - src/myoflow/recording.py
       - src/myoflow/reporting/figures.py
       - src/myoflow/reporting/page.html
       - src/myoflow/reporting/page.py
       - src/myoflow/reporting/quality.py
       - src/myoflow/reporting/style.css
       - src/myoflow/signal/windows.py
-      - src/myoflow/spreadsheets.py
       outs:
       - data/08_reporting/datasets/${item}.html
   label:
@@ -233,13 +233,13 @@ stages:
       cmd: kedro run --nodes=label-${item}
       deps:
       - data/02_intermediate/${item}
+      - src/myoflow/core/errors.py
+      - src/myoflow/core/files.py
+      - src/myoflow/core/progress.py
+      - src/myoflow/core/recording.py
+      - src/myoflow/core/settings.py
       - src/myoflow/datasets/labelling.py
       - src/myoflow/datasets/store.py
-      - src/myoflow/errors.py
-      - src/myoflow/files.py
-      - src/myoflow/options.py
-      - src/myoflow/progress.py
-      - src/myoflow/recording.py
       - src/myoflow/signal/chain.py
       - src/myoflow/signal/filters.py
       - src/myoflow/signal/motion.py
@@ -254,16 +254,17 @@ stages:
     deps:
     - data/02_intermediate/${armband_lstm.dataset}
     - data/03_primary/${armband_lstm.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/armband_lstm/features.py
     - src/myoflow/pipelines/armband_lstm/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/envelopes.py
@@ -271,7 +272,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -285,16 +285,17 @@ stages:
     deps:
     - data/02_intermediate/${baselines.dataset}
     - data/03_primary/${baselines.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/baselines/features.py
     - src/myoflow/pipelines/baselines/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -302,7 +303,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -316,21 +316,21 @@ stages:
     deps:
     - data/02_intermediate/${capgmyo_inception.dataset}
     - data/03_primary/${capgmyo_inception.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/capgmyo_inception/features.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -344,16 +344,17 @@ stages:
     deps:
     - data/02_intermediate/${composite_convlstm.dataset}
     - data/03_primary/${composite_convlstm.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/composite_convlstm/features.py
     - src/myoflow/pipelines/composite_convlstm/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/denoise.py
@@ -361,7 +362,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -375,24 +375,24 @@ stages:
     deps:
     - data/02_intermediate/${myo_gru.dataset}
     - data/03_primary/${myo_gru.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/myo_gru/features.py
     - src/myoflow/pipelines/myo_gru/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -406,23 +406,23 @@ stages:
     deps:
     - data/02_intermediate/${noraxon_vgg.dataset}
     - data/03_primary/${noraxon_vgg.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/noraxon_vgg/features.py
     - src/myoflow/pipelines/noraxon_vgg/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -436,24 +436,24 @@ stages:
     deps:
     - data/02_intermediate/${robust.dataset}
     - data/03_primary/${robust.dataset}.parquet
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/robust/features.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/stored.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
@@ -466,23 +466,25 @@ stages:
     cmd: kedro run --nodes=train-armband_lstm
     deps:
     - data/04_feature/armband_lstm
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/lstm.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/armband_lstm/candidates.py
     - src/myoflow/pipelines/armband_lstm/settings.py
     - src/myoflow/pipelines/armband_lstm/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
@@ -490,8 +492,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -512,17 +512,19 @@ stages:
     cmd: kedro run --nodes=compare-armband_lstm
     deps:
     - data/04_feature/armband_lstm
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -531,8 +533,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -554,22 +554,25 @@ stages:
     - data/04_feature/armband_lstm
     - data/06_models/armband_lstm
     - data/07_model_output/armband_lstm_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/armband_lstm/candidates.py
     - src/myoflow/pipelines/armband_lstm/results.py
     - src/myoflow/pipelines/armband_lstm/settings.py
     - src/myoflow/pipelines/stages/evaluate.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -583,9 +586,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -600,20 +600,22 @@ stages:
     cmd: kedro run --nodes=train-baselines
     deps:
     - data/04_feature/baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/baselines/settings.py
     - src/myoflow/pipelines/baselines/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -622,8 +624,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -646,19 +646,22 @@ stages:
     - data/03_primary/${baselines.dataset}.parquet
     - data/04_feature/baselines
     - data/06_models/baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/baselines/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -673,9 +676,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -690,22 +690,24 @@ stages:
     cmd: kedro run --nodes=train-capgmyo_inception
     deps:
     - data/04_feature/capgmyo_inception
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/inception.py
     - src/myoflow/models/plain_cnn.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/capgmyo_inception/settings.py
     - src/myoflow/pipelines/capgmyo_inception/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
@@ -714,8 +716,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -736,17 +736,19 @@ stages:
     cmd: kedro run --nodes=compare-capgmyo_inception
     deps:
     - data/04_feature/capgmyo_inception
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -755,8 +757,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -778,19 +778,22 @@ stages:
     - data/04_feature/capgmyo_inception
     - data/06_models/capgmyo_inception
     - data/07_model_output/capgmyo_inception_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/capgmyo_inception/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -804,9 +807,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -821,21 +821,23 @@ stages:
     cmd: kedro run --nodes=train-composite_convlstm
     deps:
     - data/04_feature/composite_convlstm
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/convlstm.py
     - src/myoflow/models/fitted.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/composite_convlstm/settings.py
     - src/myoflow/pipelines/composite_convlstm/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
@@ -845,8 +847,6 @@ stages:
     - src/myoflow/signal/spectrograms.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -867,17 +867,19 @@ stages:
     cmd: kedro run --nodes=compare-composite_convlstm
     deps:
     - data/04_feature/composite_convlstm
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -886,8 +888,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -909,20 +909,23 @@ stages:
     - data/04_feature/composite_convlstm
     - data/06_models/composite_convlstm
     - data/07_model_output/composite_convlstm_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/decoding.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/composite_convlstm/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -936,9 +939,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -953,21 +953,23 @@ stages:
     cmd: kedro run --nodes=train-myo_gru
     deps:
     - data/04_feature/myo_gru
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/gru.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/myo_gru/settings.py
     - src/myoflow/pipelines/myo_gru/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
@@ -975,8 +977,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -997,17 +997,19 @@ stages:
     cmd: kedro run --nodes=compare-myo_gru
     deps:
     - data/04_feature/myo_gru
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -1016,8 +1018,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -1039,19 +1039,22 @@ stages:
     - data/04_feature/myo_gru
     - data/06_models/myo_gru
     - data/07_model_output/myo_gru_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/myo_gru/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -1065,9 +1068,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -1082,21 +1082,23 @@ stages:
     cmd: kedro run --nodes=train-noraxon_vgg
     deps:
     - data/04_feature/noraxon_vgg
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/vgg.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/noraxon_vgg/settings.py
     - src/myoflow/pipelines/noraxon_vgg/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/filters.py
@@ -1104,8 +1106,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -1126,17 +1126,19 @@ stages:
     cmd: kedro run --nodes=compare-noraxon_vgg
     deps:
     - data/04_feature/noraxon_vgg
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -1145,8 +1147,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -1168,19 +1168,22 @@ stages:
     - data/04_feature/noraxon_vgg
     - data/06_models/noraxon_vgg
     - data/07_model_output/noraxon_vgg_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/noraxon_vgg/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -1194,9 +1197,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -1211,23 +1211,25 @@ stages:
     cmd: kedro run --nodes=train-robust
     deps:
     - data/04_feature/robust
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/stages/train.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -1237,8 +1239,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
@@ -1259,17 +1259,19 @@ stages:
     cmd: kedro run --nodes=compare-robust
     deps:
     - data/04_feature/robust
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/stages/compare.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
     - src/myoflow/signal/features.py
@@ -1278,8 +1280,6 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/pools.py
@@ -1301,19 +1301,22 @@ stages:
     - data/04_feature/robust
     - data/06_models/robust
     - data/07_model_output/robust_baselines
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/robust/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -1328,9 +1331,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -1345,15 +1345,15 @@ stages:
     cmd: kedro run --nodes=track-armband_lstm
     deps:
     - data/08_reporting/armband_lstm
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/armband_lstm.json:
         cache: false
@@ -1361,15 +1361,15 @@ stages:
     cmd: kedro run --nodes=track-baselines
     deps:
     - data/08_reporting/baselines
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/baselines.json:
         cache: false
@@ -1377,15 +1377,15 @@ stages:
     cmd: kedro run --nodes=track-capgmyo_inception
     deps:
     - data/08_reporting/capgmyo_inception
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/capgmyo_inception.json:
         cache: false
@@ -1393,15 +1393,15 @@ stages:
     cmd: kedro run --nodes=track-composite_convlstm
     deps:
     - data/08_reporting/composite_convlstm
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/composite_convlstm.json:
         cache: false
@@ -1409,15 +1409,15 @@ stages:
     cmd: kedro run --nodes=track-myo_gru
     deps:
     - data/08_reporting/myo_gru
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/myo_gru.json:
         cache: false
@@ -1425,15 +1425,15 @@ stages:
     cmd: kedro run --nodes=track-noraxon_vgg
     deps:
     - data/08_reporting/noraxon_vgg
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/noraxon_vgg.json:
         cache: false
@@ -1441,15 +1441,15 @@ stages:
     cmd: kedro run --nodes=track-robust
     deps:
     - data/08_reporting/robust
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/robust.json:
         cache: false
@@ -1470,8 +1470,9 @@ stages:
     - data/08_reporting/datasets/${myo_gru.dataset}.html
     - data/08_reporting/datasets/${noraxon_vgg.dataset}.html
     - data/08_reporting/datasets/${robust.dataset}.html
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/index.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/index.py
@@ -1479,7 +1480,6 @@ stages:
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
-    - src/myoflow/spreadsheets.py
     outs:
     - data/08_reporting/index.html
 metrics:

@@ -13,7 +13,7 @@ from pathlib import Path
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.own import OwnDataset
-from myoflow.files import atomic
+from myoflow.core.files import atomic
 own = OwnDataset("big", Declaration(folder=sys.argv[1], pattern="{gesture}.csv", rate_hz=2000))
 with atomic(Path(sys.argv[2])) as draft:
     Ingestion(own.facts, list(own.fields), own.read_file).save(draft)

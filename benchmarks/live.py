@@ -17,12 +17,12 @@ import numpy as np
 from common import process_cost
 
 from myoflow import Decoder, Recording
+from myoflow.devices.addresses import open_source
+from myoflow.devices.sink import Sink
 from myoflow.live.loop import LiveLoop
 from myoflow.live.monitor import Monitor
-from myoflow.live.sinks import Sink
-from myoflow.live.sources import open_source
-from myoflow.pipelines.params import studies
 from myoflow.readers.log import ReadOptions
+from myoflow.workspace.params import studies
 
 MODELS = [
     *((study, None) for study in studies()),

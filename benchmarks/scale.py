@@ -28,8 +28,8 @@ def study_in(work, study, *shape):
 
     from myoflow.datasets.labelling import label_motion
     from myoflow.datasets.store import Dataset
-    from myoflow.pipelines import params
     from myoflow.training.prepared import Prepared
+    from myoflow.workspace import params
 
     noise_dataset(work / "data", *shape)
     settings, dataset = params.load(REPOSITORY, {study: {"profile": "paper"}}), Dataset(work / "data")

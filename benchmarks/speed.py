@@ -82,10 +82,10 @@ def cross_validation(work, study, dataset, architecture, features, epochs):
 
     from myoflow.datasets.labelling import label_motion
     from myoflow.evaluation.splits import HeldOutRepetitions
-    from myoflow.pipelines import params
     from myoflow.training.prepared import Prepared
     from myoflow.training.runner import Runner
     from myoflow.training.task import Task
+    from myoflow.workspace import params
 
     settings = params.load(
         REPOSITORY, {study: {"profile": "full", "features": features, "training": {"epochs": epochs}}}

@@ -5,6 +5,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-ingest-handsigns
     deps:
     - data/01_raw/receipts
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -25,24 +32,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -65,7 +68,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -79,8 +81,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -99,6 +99,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-ingest-3dc
     deps:
     - data/01_raw/receipts
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -119,24 +126,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -159,7 +162,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -173,8 +175,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -193,6 +193,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-ingest-myo_armband
     deps:
     - data/01_raw/receipts
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -213,24 +220,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -253,7 +256,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -267,8 +269,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -287,6 +287,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-ingest-ciil
     deps:
     - data/01_raw/receipts
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -307,24 +314,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -347,7 +350,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -361,8 +363,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -381,6 +381,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-features-later_session
     deps:
     - data/scoreboard/recordings/handsigns
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -401,24 +408,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -441,7 +444,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -455,8 +457,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -480,6 +480,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-train-later_session
     deps:
     - data/scoreboard/windows/later_session
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -500,24 +507,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -540,7 +543,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -554,8 +556,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -577,6 +577,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-features-eleven_gestures
     deps:
     - data/scoreboard/recordings/3dc
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -597,24 +604,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -637,7 +640,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -651,8 +653,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -676,6 +676,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-train-eleven_gestures
     deps:
     - data/scoreboard/windows/eleven_gestures
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -696,24 +703,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -736,7 +739,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -750,8 +752,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -773,6 +773,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-features-myo_benchmark
     deps:
     - data/scoreboard/recordings/myo_armband
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -793,24 +800,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -833,7 +836,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -847,8 +849,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -872,6 +872,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-train-myo_benchmark
     deps:
     - data/scoreboard/windows/myo_benchmark
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -892,24 +899,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -932,7 +935,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -946,8 +948,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -969,6 +969,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-features-electrode_shift
     deps:
     - data/scoreboard/recordings/ciil
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -989,24 +996,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -1029,7 +1032,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -1043,8 +1045,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -1068,6 +1068,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-train-electrode_shift
     deps:
     - data/scoreboard/windows/electrode_shift
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -1088,24 +1095,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -1128,7 +1131,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -1142,8 +1144,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -1165,6 +1165,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-features-new_user
     deps:
     - data/scoreboard/recordings/myo_armband
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -1185,24 +1192,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -1225,7 +1228,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -1239,8 +1241,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -1264,6 +1264,13 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=scoreboard-train-new_user
     deps:
     - data/scoreboard/windows/new_user
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/limits.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
     - src/myoflow/datasets/archives.py
     - src/myoflow/datasets/capgmyo_dba.py
     - src/myoflow/datasets/ciil.py
@@ -1284,24 +1291,20 @@ stages:
     - src/myoflow/datasets/three_dc.py
     - src/myoflow/datasets/toro_armband.py
     - src/myoflow/datasets/zhang_myo.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/splits.py
-    - src/myoflow/files.py
-    - src/myoflow/limits.py
     - src/myoflow/models/calibration.py
     - src/myoflow/models/classic.py
     - src/myoflow/models/ensembles.py
     - src/myoflow/models/fitted.py
     - src/myoflow/models/mlp.py
+    - src/myoflow/models/storage.py
     - src/myoflow/models/weights.py
-    - src/myoflow/options.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/robust/training.py
     - src/myoflow/pipelines/scoreboard/nodes.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/stages/ingest.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
     - src/myoflow/readers/brainflow.py
     - src/myoflow/readers/c3d.py
     - src/myoflow/readers/cells.py
@@ -1324,7 +1327,6 @@ stages:
     - src/myoflow/readers/text_rows.py
     - src/myoflow/readers/xdf.py
     - src/myoflow/readers/xlsx.py
-    - src/myoflow/recording.py
     - src/myoflow/signal/alignment.py
     - src/myoflow/signal/augment.py
     - src/myoflow/signal/chain.py
@@ -1338,8 +1340,6 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/stored.py
     - src/myoflow/training/classics.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/loop.py
@@ -1370,21 +1370,24 @@ stages:
     - data/scoreboard/results/electrode_shift
     - data/scoreboard/windows/new_user
     - data/scoreboard/results/new_user
+    - src/myoflow/core/code.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/progress.py
+    - src/myoflow/core/recording.py
+    - src/myoflow/core/settings.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/datasets/labelling.py
     - src/myoflow/datasets/store.py
-    - src/myoflow/errors.py
     - src/myoflow/evaluation/metrics.py
     - src/myoflow/evaluation/splits.py
     - src/myoflow/evaluation/statistics.py
-    - src/myoflow/files.py
     - src/myoflow/models/fitted.py
-    - src/myoflow/options.py
+    - src/myoflow/models/storage.py
     - src/myoflow/pipelines/robust/settings.py
     - src/myoflow/pipelines/scoreboard/results.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/progress.py
-    - src/myoflow/recording.py
     - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
     - src/myoflow/reporting/page.html
@@ -1398,9 +1401,6 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/sources.py
-    - src/myoflow/spreadsheets.py
-    - src/myoflow/stored.py
     - src/myoflow/training/jobs.py
     - src/myoflow/training/prepared.py
     - src/myoflow/training/results.py
@@ -1416,15 +1416,15 @@ stages:
     cmd: kedro run --pipeline=scoreboard --nodes=track-scoreboard
     deps:
     - data/08_reporting/scoreboard
-    - src/myoflow/errors.py
-    - src/myoflow/files.py
+    - src/myoflow/core/errors.py
+    - src/myoflow/core/files.py
+    - src/myoflow/core/spreadsheets.py
     - src/myoflow/pipelines/stages/track.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
     - src/myoflow/reporting/style.css
     - src/myoflow/reporting/tracking.py
-    - src/myoflow/spreadsheets.py
     outs:
     - .myoflow/tracked/scoreboard.json:
         cache: false

@@ -10,16 +10,16 @@ import numpy as np
 from click.testing import CliRunner
 from ruamel.yaml import YAML
 
-from myoflow import cli, workspace
+from myoflow import cli
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.own import OwnDataset
 from myoflow.datasets.store import Dataset
-from myoflow.pipelines import params
 from myoflow.pipelines.stages.train import train
 from myoflow.training.prepared import Prepared
 from myoflow.training.results import Results
+from myoflow.workspace import creation, params
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 RATE = 200
@@ -89,7 +89,7 @@ def tiny_params(studies=STUDIES):
 def new_workspace(root, studies=STUDIES):
     YAML().dump(tiny_params(studies), root / "params.yaml")
     write_sequences(root / TINY["folder"])
-    assert workspace.init(root)
+    assert creation.init(root)
     return root
 
 

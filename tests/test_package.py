@@ -12,9 +12,8 @@ from helpers import REPOSITORY, emg, must
 from helpers import myoflow as command_line
 
 import myoflow
-from myoflow import workspace
-from myoflow.pipelines import params
-from myoflow.sources import PACKAGE
+from myoflow.core.code import PACKAGE
+from myoflow.workspace import creation, params
 
 VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release; never regenerate these
 
@@ -62,10 +61,10 @@ def test_version_1_parameters_are_still_valid():
 
 def test_imports_point_one_way():
     allowed = {
-        "kedro": "pipelines|settings|pipeline_registry",
+        "kedro": "pipelines|workspace|settings|pipeline_registry",
         "mlflow": "reporting",
         "dvc": "$^",
-        "myoflow.live": "live|cli|pipelines",
+        "myoflow.live": "live|cli|bundles|workspace",
     }
     allowed["myoflow.pipelines"] = "pipelines|settings|pipeline_registry|cli|workspace"
     for path in PACKAGE.rglob("*.py"):
@@ -83,7 +82,7 @@ def test_help_imports_nothing_heavy(tmp_path):
 def test_the_wheel_carries_the_repositorys_own_files_as_templates():
     project = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
     included = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
-    assert included == {name: f"myoflow/template/{name}" for name in workspace.TEMPLATE_FILES}
+    assert included == {name: f"myoflow/template/{name}" for name in creation.TEMPLATE_FILES}
 
 
 def test_init_again_mends_a_workspace_and_keeps_the_users_files(tmp_path):
@@ -94,4 +93,4 @@ def test_init_again_mends_a_workspace_and_keeps_the_users_files(tmp_path):
     shutil.rmtree(tmp_path / ".myoflow")
     assert command_line("init", tmp_path).exit_code == 0
     assert (tmp_path / "params.yaml").read_text() == edited
-    assert (tmp_path / ".myoflow/code/sources.py").is_file()
+    assert (tmp_path / ".myoflow/code/settings.py").is_file()

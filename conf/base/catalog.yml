@@ -1,80 +1,80 @@
 # Every path that the pipelines read or write. dvc.yaml follows from this file: run `myoflow sync` after a change.
 
 raw_folder:
-  type: myoflow.pipelines.catalog.Location
+  type: myoflow.workspace.datasets.Location
   path: data/01_raw
 
 fetch_receipts:
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/01_raw/receipts
 
 "{dataset}_source":
-  type: myoflow.pipelines.catalog.Json
+  type: myoflow.workspace.datasets.Json
   path: data/00_sources/{dataset}.json
 
 "{dataset}_recordings":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/02_intermediate/{dataset}
   reader: myoflow.datasets.store:Dataset
 
 "{dataset}_motion":
-  type: myoflow.pipelines.catalog.Parquet
+  type: myoflow.workspace.datasets.Parquet
   path: data/03_primary/{dataset}.parquet
 
 "{study}_windows":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/04_feature/{study}
   reader: myoflow.training.prepared:Prepared
 
 "{study}_checkpoints":
-  type: myoflow.pipelines.catalog.Location
+  type: myoflow.workspace.datasets.Location
   path: .myoflow/checkpoints/{study}
 
 "{study}_results":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/06_models/{study}
   reader: myoflow.training.results:Results
 
 "{study}_comparison":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/07_model_output/{study}_baselines
   reader: myoflow.training.results:Results
 
 "{study}_report":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/08_reporting/{study}
   reader: myoflow.reporting.report:StoredReport
 
 "{dataset}_quality":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/08_reporting/datasets/{dataset}.html
 
 reporting_folder:
-  type: myoflow.pipelines.catalog.Location
+  type: myoflow.workspace.datasets.Location
   path: data/08_reporting
 
 index_page:
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/08_reporting/index.html
 
 # Never cached, so that a result restored from DVC's cache is still logged.
 "{study}_tracked":
-  type: myoflow.pipelines.catalog.Json
+  type: myoflow.workspace.datasets.Json
   path: .myoflow/tracked/{study}.json
   metadata: {cache: false}
 
 # The scoreboard is a DVC pipeline of its own, and two stages cannot share an output.
 "{dataset}_scoreboard_recordings":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/scoreboard/recordings/{dataset}
   reader: myoflow.datasets.store:Dataset
 
 "{task}_scoreboard_windows":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/scoreboard/windows/{task}
   reader: myoflow.training.prepared:Prepared
 
 "{task}_scoreboard_results":
-  type: myoflow.pipelines.catalog.Stored
+  type: myoflow.workspace.datasets.Stored
   path: data/scoreboard/results/{task}
   reader: myoflow.training.results:Results

@@ -10,8 +10,8 @@ from typing import Any
 _HOMES = {
     "Decision": "live.decoder",
     "Decoder": "live.decoder",
-    "MyoflowError": "errors",
-    "Recording": "recording",
+    "MyoflowError": "core.errors",
+    "Recording": "core.recording",
     "extract_features": "signal.features",
     "read": "readers.detect",
 }

@@ -5,8 +5,8 @@ from pathlib import Path
 from kedro.pipeline import Pipeline
 
 from myoflow.pipelines.graph import scoreboard_nodes, studies_pipeline
-from myoflow.pipelines.params import datasets_by_study
-from myoflow.pipelines.session import Hooks, load_or_stop, stop
+from myoflow.workspace.hooks import Hooks, load_or_stop, stop
+from myoflow.workspace.params import datasets_by_study
 
 
 class _Registered(dict[str, Pipeline]):

@@ -4,7 +4,7 @@ import warnings
 
 from kedro import KedroDeprecationWarning
 
-from myoflow.pipelines.session import Context, Hooks
+from myoflow.workspace.hooks import Context, Hooks
 
 CONTEXT_CLASS = Context
 HOOKS = (Hooks(),)

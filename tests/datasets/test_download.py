@@ -102,7 +102,7 @@ def test_an_archive_cannot_write_outside_its_folder(tmp_path, name):
 
 
 def test_an_archive_past_the_limit_is_refused_before_unpacking(tmp_path, monkeypatch):
-    monkeypatch.setattr("myoflow.limits.MAX_UNPACKED_BYTES", 4)
+    monkeypatch.setattr("myoflow.core.limits.MAX_UNPACKED_BYTES", 4)
     (tmp_path / "a.zip").write_bytes(zipped())
     with pytest.raises(MyoflowError, match="past the limit"):
         unpack(tmp_path / "a.zip", tmp_path / "in")

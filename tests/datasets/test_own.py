@@ -5,7 +5,7 @@ from helpers import emg, ingest, tiny_params, write_csv, write_trials
 
 from myoflow import MyoflowError
 from myoflow.datasets.labelling import label_motion
-from myoflow.pipelines import params
+from myoflow.workspace import params
 
 
 @pytest.fixture

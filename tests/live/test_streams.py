@@ -12,11 +12,13 @@ import pytest
 from helpers import RATE, emg, must, myoflow, new_workspace, wait_for
 
 from myoflow import Decoder, Recording
+from myoflow.devices.addresses import open_source
+from myoflow.devices.controls import REST_POSE
+from myoflow.devices.serial_hand import hand_frame
+from myoflow.devices.serial_lines import parse_line
+from myoflow.devices.sink import Sink
 from myoflow.live import loop
-from myoflow.live.controls import REST_POSE
 from myoflow.live.monitor import Monitor
-from myoflow.live.sinks import Sink, hand_frame
-from myoflow.live.sources import open_source, parse_line
 from myoflow.readers.log import ReadOptions
 
 

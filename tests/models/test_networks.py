@@ -8,7 +8,7 @@ import torch
 import torchvision
 
 from myoflow import MyoflowError, models
-from myoflow.live.export import to_onnx
+from myoflow.bundles.export import to_onnx
 from myoflow.models.gru import StackedGru
 from myoflow.models.inception import Inception
 from myoflow.models.lstm import DenseLstm

@@ -8,7 +8,7 @@ import mlflow
 import numpy as np
 from helpers import REPOSITORY, TINY, must, new_workspace, run, write_sequence
 
-from myoflow import workspace
+from myoflow.workspace import creation
 
 GRU_ONWARDS = ["train-myo_gru", "evaluate-myo_gru", "track-myo_gru", "index"]
 
@@ -16,7 +16,7 @@ GRU_ONWARDS = ["train-myo_gru", "evaluate-myo_gru", "track-myo_gru", "index"]
 def test_dvc_caches_restores_and_shares_every_stage(tmp_path):
     root = tmp_path / "work"
     shutil.copytree(REPOSITORY / "src", root / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    (root / "pyproject.toml").write_text(workspace._KEDRO_PROJECT.format(version="1.7.0").replace('"."', '"src"'))
+    (root / "pyproject.toml").write_text(creation._KEDRO_PROJECT.format(version="1.7.0").replace('"."', '"src"'))
     new_workspace(root, ["baselines", "myo_gru"])
 
     def dvc(*arguments):

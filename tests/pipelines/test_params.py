@@ -2,9 +2,9 @@ import pytest
 from helpers import REPOSITORY, STUDIES
 
 from myoflow import MyoflowError
-from myoflow.pipelines import params
-from myoflow.pipelines.dvc import dvc_files
 from myoflow.signal.windows import samples
+from myoflow.workspace import params
+from myoflow.workspace.dvc import dvc_files
 
 
 def test_the_generated_dvc_files_are_not_stale():

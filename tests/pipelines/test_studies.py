@@ -23,8 +23,8 @@ from helpers import (
 )
 
 from myoflow import MyoflowError
-from myoflow.files import digest_folder
-from myoflow.pipelines import params
+from myoflow.core.files import digest_folder
+from myoflow.workspace import params
 
 pytestmark = pytest.mark.usefixtures("in_process")
 ONE_PROTOCOL = {"protocols": ["held_out_repetitions"]}

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from myoflow import limits
-from myoflow.errors import MyoflowError
+from myoflow.core import limits
+from myoflow.core.errors import MyoflowError
 
 SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz", ".tar.xz", ".tar.bz2")
 _Member = tuple[str, int, IO[bytes] | None]  # no stream for a link or a device

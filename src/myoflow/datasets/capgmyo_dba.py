@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from myoflow.core.recording import Block, Header, Segment, segments_from_codes
 from myoflow.datasets.origin import Download, Incoming, Origin, checked, numbered_channels
-from myoflow.recording import Block, Header, Segment, segments_from_codes
 
 # One archive per subject: its figshare id and MD5.
 _ARCHIVES = (

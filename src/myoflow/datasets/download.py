@@ -8,11 +8,11 @@ import time
 import urllib.request
 from pathlib import Path
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic, digest_file
+from myoflow.core.progress import progress
 from myoflow.datasets.archives import SUFFIXES, unpack
 from myoflow.datasets.origin import Download, Origin
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic, digest_file
-from myoflow.progress import progress
 
 MIRROR = "MYOFLOW_DATA_MIRROR"
 ATTEMPTS = 3

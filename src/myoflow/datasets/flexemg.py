@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from myoflow.core.recording import Block, Header, Segment
 from myoflow.datasets.origin import Incoming, Origin, checked, class_of, github, numbered_channels
-from myoflow.recording import Block, Header, Segment
 
 ORIGIN = Origin(
     name="flexemg",

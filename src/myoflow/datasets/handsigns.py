@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_file
+from myoflow.core.recording import Block, Header, segments_from_codes
 from myoflow.datasets.origin import Incoming, Origin
-from myoflow.errors import MyoflowError
-from myoflow.files import digest_file
-from myoflow.recording import Block, Header, segments_from_codes
 
 SHA256 = "7f80636be3dc37770da73ca8456ddaad9a0b752ec34b51903f33cf05bdc5ca9a"
 ORIGIN = Origin(

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import natural_key, slug, write_text
+from myoflow.core.progress import progress
+from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
 from myoflow.datasets.origin import Facts, Incoming
 from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
-from myoflow.errors import MyoflowError
-from myoflow.files import natural_key, slug, write_text
-from myoflow.progress import progress
-from myoflow.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
 

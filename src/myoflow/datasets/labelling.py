@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from pydantic import PositiveFloat
 
+from myoflow.core.progress import progress
+from myoflow.core.settings import Settings
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.options import Settings
-from myoflow.progress import progress
 from myoflow.signal import motion
 from myoflow.signal.chain import Chain
 from myoflow.signal.filters import HoldGaps, conditioning

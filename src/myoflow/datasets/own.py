@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import natural_key
+from myoflow.core.recording import Block, Header, Segment
 from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
 from myoflow.datasets.origin import Facts, Incoming
 from myoflow.datasets.side_tables import read_events, read_rows
-from myoflow.errors import MyoflowError
-from myoflow.files import natural_key
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import Event, Log
-from myoflow.recording import Block, Header, Segment
 
 _FOREVER = 1 << 62
 

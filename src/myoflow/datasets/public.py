@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets import (
     capgmyo_dba,
     ciil,
@@ -18,7 +19,6 @@ from myoflow.datasets import (
 )
 from myoflow.datasets.download import fetch
 from myoflow.datasets.origin import Incoming, Origin
-from myoflow.errors import MyoflowError
 
 _MODULES: dict[str, ModuleType] = {
     module.ORIGIN.name: module

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from myoflow.files import digest_text, read_json
-from myoflow.recording import Header, Recording, Segment
+from myoflow.core.files import digest_text, read_json
+from myoflow.core.recording import Header, Recording, Segment
 
 FORMAT_VERSION = 1
 MANIFEST = "dataset.json"

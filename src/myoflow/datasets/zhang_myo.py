@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
+from myoflow.core.files import natural_key
 from myoflow.datasets.origin import Incoming, Origin, one_gesture, read_matrix
-from myoflow.files import natural_key
 
 ORIGIN = Origin(
     name="zhang_myo",

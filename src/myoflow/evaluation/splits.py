@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 
 POOLED = "all"
 

@@ -1,1 +1,1 @@
-"""Bundles, sources, sinks and the web page."""
+"""The decoder, the live loop, recording and the web page."""

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoflow.errors import MyoflowError
+from myoflow.bundles.format import Bundle
+from myoflow.core.errors import MyoflowError
 from myoflow.evaluation.decoding import MajorityVote
-from myoflow.live.bundle import Bundle
-from myoflow.recording import RATE_TOLERANCE
 from myoflow.signal.motion import activity, window_activity
 
 LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
@@ -167,24 +166,3 @@ class Decoder:
         gesture = self._vote(gesture)
         confidence = probabilities[self.classes.index(gesture)] if gesture in self.classes else 0.0
         return Decision(count / self.rate_hz, gesture, confidence, probabilities)
-
-
-def fit_to(
-    bundle: Bundle, source: object, rate_hz: float, channels: tuple[str, ...], unit: str = "unknown"
-) -> list[int]:
-    """Refuse a source that does not fit the bundle; otherwise give the order in which to take its channels."""
-    if len(channels) != len(bundle.channels):
-        raise MyoflowError(
-            f"{source} has {len(channels)} channels, and the bundle needs {len(bundle.channels)}. Choose them with "
-            "--channels, or train on this device's recordings."
-        )
-    if abs(rate_hz / bundle.rate_hz - 1) > RATE_TOLERANCE:
-        raise MyoflowError(
-            f"{source} has a rate of {rate_hz:g} Hz, and the bundle needs {bundle.rate_hz:g} Hz. Record at that rate, "
-            "or train on this device's recordings."
-        )
-    if unit != bundle.unit and "unknown" not in (unit, bundle.unit):
-        raise MyoflowError(f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit.")
-    have, want = ([name.casefold() for name in names] for names in (channels, bundle.channels))
-    same_names = sorted(have) == sorted(want) and len(set(have)) == len(have)
-    return [have.index(name) for name in want] if same_names else list(range(len(have)))

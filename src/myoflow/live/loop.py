@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myoflow.live.decoder import Decoder, fit_to
+from myoflow.bundles.matching import fit_to
+from myoflow.devices.sink import Message, Sink
+from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, Source
+from myoflow.live.decoder import Decoder
 from myoflow.live.monitor import Monitor
-from myoflow.live.sinks import Message, Sink
-from myoflow.live.sources import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, Source
 
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample

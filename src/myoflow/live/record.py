@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import slug, write_text
+from myoflow.core.recording import Recording, Segment
 from myoflow.datasets.public import ORIGINS
-from myoflow.errors import MyoflowError
-from myoflow.files import slug, write_text
-from myoflow.live.sources import FIRST_CONNECTION_S, Disconnected, Source
-from myoflow.recording import Recording, Segment
+from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, Source
 
 _SILENCE_S = 2.0
 _SETTLE_S = 0.5  # between the prompt and the first kept sample, while the hand follows it

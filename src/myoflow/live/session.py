@@ -8,12 +8,11 @@ from contextlib import ExitStack, closing
 from functools import cache
 from pathlib import Path
 
-from myoflow.live.controls import Controls, controls_for
+from myoflow.devices.addresses import open_sink, open_source
+from myoflow.devices.controls import Controls, controls_for
 from myoflow.live.decoder import Decoder
 from myoflow.live.loop import LiveLoop
 from myoflow.live.monitor import Monitor
-from myoflow.live.sinks import open_sink
-from myoflow.live.sources import open_source
 from myoflow.live.web import LivePage
 from myoflow.readers.log import ReadOptions
 

@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from myoflow.files import read_json, write_json
+from myoflow.core.files import read_json, write_json
+from myoflow.models.storage import Arrays, decode, encode
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import Gate, Trigger
-from myoflow.stored import Arrays, decode, encode
 
 FORMAT_VERSION = 1
 

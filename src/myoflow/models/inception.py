@@ -6,7 +6,7 @@ import torch
 from torch import nn
 from torchvision.models import Inception_V3_Weights, inception_v3
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 
 _FIRST, _HEAD = "Conv2d_1a_3x3.conv.weight", ("fc.", "AuxLogits.")
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.models.fitted import softmax
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""Kedro and DVC wiring: the shared stages, and one folder per study."""
+"""The shared stages, and a folder per study with its `pipeline.py`."""

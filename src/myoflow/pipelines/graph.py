@@ -9,7 +9,6 @@ from kedro.pipeline import Node, Pipeline
 
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.public import ORIGINS
-from myoflow.pipelines.params import studies
 from myoflow.pipelines.scoreboard import nodes as scoreboard
 from myoflow.pipelines.scoreboard import results as scoreboard_results
 from myoflow.pipelines.scoreboard.settings import TASKS
@@ -17,10 +16,11 @@ from myoflow.pipelines.stages.compare import compare
 from myoflow.pipelines.stages.evaluate import evaluate
 from myoflow.pipelines.stages.index import index
 from myoflow.pipelines.stages.ingest import ingest
-from myoflow.pipelines.stages.sources import own_source, public_sources
+from myoflow.pipelines.stages.listing import own_source, public_sources
 from myoflow.pipelines.stages.track import track
 from myoflow.pipelines.stages.train import train
 from myoflow.reporting.quality import quality_page
+from myoflow.workspace.params import studies
 
 
 def _bound(function: Callable, **keywords: Any) -> Callable:

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from myoflow.options import Settings
+from myoflow.core.settings import Settings
 
 PROFILES = ("quick", "full", "paper")
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers.columns import Column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers.columns import named_column
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_CHANNELS
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_CHANNELS
 from myoflow.readers.log import ColumnRef, ReadOptions
 
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_FILE_BYTES
-from myoflow.options import validated
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_FILE_BYTES
+from myoflow.core.recording import Block, Recording, joined
+from myoflow.core.settings import validated
 from myoflow.readers import c3d, edf, matlab, npy, parquet, text, xdf, xlsx
 from myoflow.readers.log import Log, ReadOptions
-from myoflow.recording import Block, Recording, joined
 
 _Reader = Callable[[Path, ReadOptions], Log]
 _SIGNATURES: list[tuple[bytes, str, _Reader]] = [

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers.columns import named_column
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, StrictInt
 
-from myoflow.errors import MyoflowError
-from myoflow.options import Settings
-from myoflow.recording import Block, Header
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Block, Header
+from myoflow.core.settings import Settings
 
 ColumnRef = StrictInt | str  # a position counted from 0, or a name in any letter case
 VALUES_PER_BLOCK = 1 << 22

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_FILE_BYTES
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_FILE_BYTES
 from myoflow.readers.columns import Column
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log, samples_by_channels

@@ -2,7 +2,7 @@
 
 import re
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers.columns import Column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description

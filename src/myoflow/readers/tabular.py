@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, columns_to_signal, segments_from_codes
 from myoflow.readers.columns import Column, choose_channels, common_unit, find_column, unique_names, words
 from myoflow.readers.log import VALUES_PER_BLOCK, Log, ReadOptions
-from myoflow.recording import RATE_TOLERANCE, Block, Segment, columns_to_signal, segments_from_codes
 from myoflow.signal.timestamps import tidy_rate, timing
 
 Types = dict[int, pa.DataType]  # by column position

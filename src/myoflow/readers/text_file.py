@@ -4,8 +4,8 @@ import codecs
 from collections.abc import Iterator
 from pathlib import Path
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_LINE_BYTES
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_LINE_BYTES
 
 CHUNK_BYTES = 16 << 20
 _SNIFF_BYTES = 1 << 16

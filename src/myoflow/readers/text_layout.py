@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers import cells
 from myoflow.readers.cells import is_missing, is_number
 from myoflow.readers.columns import voltage_unit

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_LINE_BYTES
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_LINE_BYTES
 from myoflow.readers.cells import MISSING, is_missing, is_number
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Batch, Types

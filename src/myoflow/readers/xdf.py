@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log

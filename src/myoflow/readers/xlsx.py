@@ -6,8 +6,8 @@ import weakref
 import zipfile
 from pathlib import Path
 
-from myoflow.errors import MyoflowError
-from myoflow.limits import MAX_WORKBOOK_BYTES
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_WORKBOOK_BYTES
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.text import open_text
 

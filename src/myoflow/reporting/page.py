@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from myoflow.spreadsheets import spreadsheet_text
+from myoflow.core.spreadsheets import spreadsheet_text
 
 
 def _cell(value: object, column: str) -> str:

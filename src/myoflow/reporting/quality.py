@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from myoflow.core.recording import Header, Segment
 from myoflow.datasets.store import Dataset
-from myoflow.recording import Header, Segment
 from myoflow.reporting import figures
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.signal.windows import thin

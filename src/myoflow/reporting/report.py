@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from myoflow.files import read_json, write_json
+from myoflow.core.files import read_json, write_json
 from myoflow.reporting.page import Page
 
 FORMAT_VERSION = 1

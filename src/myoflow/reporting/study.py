@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 
+from myoflow.core.files import digest_text
 from myoflow.evaluation import statistics
 from myoflow.evaluation.metrics import confusion, recall_by_class, scores, subject_accuracy
 from myoflow.evaluation.splits import CONTROL
-from myoflow.files import digest_text
 from myoflow.reporting import figures
 from myoflow.reporting.evidence import Evidence, Findings, mean_scores, percent_by_subject
 from myoflow.reporting.page import Figure, Page, Table

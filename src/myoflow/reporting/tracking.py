@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic, digest_file, slug
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic, digest_file, slug
 from myoflow.reporting.report import StoredReport
 
 EXPERIMENT = "myoflow"

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 from myoflow.signal.chain import Step
 from myoflow.signal.windows import cut, window_sums
 

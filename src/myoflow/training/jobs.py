@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic, read_json, write_json
+from myoflow.core.code import source_digest
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic, read_json, write_json
 from myoflow.models.fitted import Model
 from myoflow.signal.chain import run_steps
-from myoflow.sources import source_digest
 from myoflow.training.prepared import SIGNAL, Prepared
 from myoflow.training.task import Job, Task
 

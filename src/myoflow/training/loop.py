@@ -13,8 +13,8 @@ from safetensors import SafetensorError, safe_open
 from safetensors.torch import save_file
 from torch import nn
 
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic
 from myoflow.models.weights import best_device
 from myoflow.training.settings import Recipe
 

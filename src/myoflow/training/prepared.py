@@ -13,14 +13,14 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_folder, digest_text, read_json, write_json
+from myoflow.core.progress import progress
 from myoflow.evaluation.splits import Fold, first_folds
-from myoflow.files import digest_folder, digest_text, read_json, write_json
-from myoflow.progress import progress
+from myoflow.models.storage import decode, encode
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import window_activity
 from myoflow.signal.windows import cut
-from myoflow.stored import decode, encode
 from myoflow.training.selection import Selection
 
 FORMAT_VERSION = 1

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from myoflow.files import digest_file, read_json, slug, write_json
+from myoflow.core.files import digest_file, read_json, slug, write_json
 from myoflow.models.fitted import Model
 from myoflow.training.jobs import Outcome
 

@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.files import digest_text
-from myoflow.progress import progress
-from myoflow.sources import source_digest
+from myoflow.core.code import source_digest
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_text
+from myoflow.core.progress import progress
 from myoflow.training.jobs import DONE, Outcome, run_job
 from myoflow.training.pools import worker_pool
 from myoflow.training.prepared import Prepared

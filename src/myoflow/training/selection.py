@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import RATE_TOLERANCE
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.errors import MyoflowError
-from myoflow.recording import RATE_TOLERANCE
 from myoflow.signal.chain import Chain, Filter, Step
 from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
 from myoflow.signal.windows import grid_starts, samples

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt
 
-from myoflow.options import Settings
+from myoflow.core.settings import Settings
 from myoflow.signal.augment import Jitter
 
 AtLeastTwo = Annotated[int, Field(ge=2)]

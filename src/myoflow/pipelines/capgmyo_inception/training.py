@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_file
 from myoflow.evaluation.splits import Fold
-from myoflow.files import digest_file
 from myoflow.pipelines.capgmyo_inception.settings import Training
 from myoflow.signal.chain import Step
 from myoflow.signal.filters import carried_edge

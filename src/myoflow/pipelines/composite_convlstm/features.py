@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
-from myoflow.errors import MyoflowError
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.composite_convlstm.settings import Features
 from myoflow.signal.denoise import WaveletDenoise

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
-from myoflow.options import Settings
+from myoflow.core.settings import Settings
 from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import Recipe, Windowing
 

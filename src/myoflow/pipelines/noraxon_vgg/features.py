@@ -4,8 +4,8 @@ import logging
 
 import pandas as pd
 
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
-from myoflow.errors import MyoflowError
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.noraxon_vgg.settings import Features
 from myoflow.signal.filters import bandpass, carried_edge, conditioning

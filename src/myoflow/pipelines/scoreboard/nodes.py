@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.labelling import Labelling, label_motion
 from myoflow.datasets.store import Dataset
-from myoflow.errors import MyoflowError
 from myoflow.evaluation.splits import Fold
 from myoflow.models.calibration import calibrated
 from myoflow.models.fitted import Classifier

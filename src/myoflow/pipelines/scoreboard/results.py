@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from myoflow.core.files import digest_text
 from myoflow.evaluation.metrics import subject_accuracy
 from myoflow.evaluation.statistics import paired_p
-from myoflow.files import digest_text
 from myoflow.pipelines.robust.settings import Study
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
 from myoflow.reporting import figures

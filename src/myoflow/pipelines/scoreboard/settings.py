@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pydantic import PositiveInt
 
-from myoflow.options import Settings
+from myoflow.core.settings import Settings
 
 
 class Scoreboard(Settings):

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from myoflow.core.files import digest_text
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.own import visible_files
 from myoflow.datasets.public import ORIGINS
-from myoflow.files import digest_text
 
 
 def public_sources(receipts: Path, *_: object) -> list[dict[str, Any]]:

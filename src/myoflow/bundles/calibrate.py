@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.files import digest_file, natural_key
-from myoflow.live.bundle import Bundle, OnnxNetwork
-from myoflow.live.predict import fitting_blocks
+from myoflow.bundles.format import Bundle, OnnxNetwork
+from myoflow.bundles.matching import fitting_blocks
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_file, natural_key
+from myoflow.core.recording import Segment, joined
 from myoflow.models.calibration import calibrated
 from myoflow.readers.log import ReadOptions
-from myoflow.recording import Segment, joined
 from myoflow.signal.motion import Gate, activity, window_activity
 from myoflow.signal.windows import cut
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic, check_version
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic, check_version
 
 if TYPE_CHECKING:
     import pyarrow as pa

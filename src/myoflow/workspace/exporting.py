@@ -3,15 +3,15 @@
 import logging
 from pathlib import Path
 
+from myoflow.bundles.export import Export
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
-from myoflow.errors import MyoflowError
-from myoflow.live.export import Export
-from myoflow.pipelines.dvc import catalog_of
-from myoflow.pipelines.params import studies
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
 from myoflow.training.prepared import Prepared
 from myoflow.training.results import Results
+from myoflow.workspace.catalog import catalog_of
+from myoflow.workspace.params import studies
 
 
 def export_study(

@@ -5,9 +5,10 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
-from myoflow.errors import MyoflowError
-from myoflow.files import write_text
-from myoflow.sources import PACKAGE
+from myoflow.core.code import PACKAGE
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import write_text
+from myoflow.workspace.folders import TEMPLATE
 
 # pyproject.toml puts the same files into the wheel.
 TEMPLATE_FILES = (
@@ -26,7 +27,7 @@ source_dir = "."
 
 def _code_as_seen_from(root: Path) -> str:
     """Stages depend on the package's own files, so an upgrade re-runs those whose code changed."""
-    if (root / "src" / "myoflow" / "sources.py").is_file():
+    if (root / "src" / "myoflow" / "__init__.py").is_file():
         return "src/myoflow"
     link = root / _CODE_LINK
     try:
@@ -39,8 +40,8 @@ def _code_as_seen_from(root: Path) -> str:
 
 
 def sync(root: Path) -> None:
-    from myoflow.pipelines.dvc import write_dvc_files
-    from myoflow.pipelines.params import load
+    from myoflow.workspace.dvc import write_dvc_files
+    from myoflow.workspace.params import load
 
     load(root)
     write_dvc_files(root, _code_as_seen_from(root))
@@ -58,11 +59,10 @@ def init(root: Path) -> bool:
     project = root / "pyproject.toml"
     if project.exists() and 'package_name = "myoflow"' not in project.read_text(encoding="utf-8"):
         raise MyoflowError(f"{project} belongs to another project. Choose a new folder for the workspace.")
-    template = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parents[1]
     for name in TEMPLATE_FILES:
         if not (root / name).exists():
             (root / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(template / name, root / name)
+            shutil.copyfile(TEMPLATE / name, root / name)
     kept = [f"{name}/.gitkeep" for name in _KEPT_FOLDERS]
     for name in kept:
         write_text(root / name, "")

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 
 
 def _remove(path: Path) -> None:

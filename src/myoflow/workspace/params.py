@@ -8,12 +8,12 @@ from typing import Any
 
 from pydantic import create_model
 
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import check_version
+from myoflow.core.settings import Settings, validated
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.labelling import Labelling
 from myoflow.datasets.public import ORIGINS
-from myoflow.errors import MyoflowError
-from myoflow.files import check_version
-from myoflow.options import Settings, validated
 from myoflow.pipelines.scoreboard.settings import Scoreboard
 from myoflow.pipelines.study_settings import PROFILES, StudySettings
 from myoflow.training.settings import Classics, Execution
@@ -26,7 +26,7 @@ _DATASET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}")
 @cache
 def studies() -> dict[str, type[StudySettings]]:
     """Every folder here whose settings module has a `Study`."""
-    folders = sorted(path.parent.name for path in Path(__file__).parent.glob("*/settings.py"))
+    folders = sorted(path.parent.name for path in Path(__file__).parents[1].glob("pipelines/*/settings.py"))
     modules = {name: import_module(f"myoflow.pipelines.{name}.settings") for name in folders}
     return {name: module.Study for name, module in modules.items() if hasattr(module, "Study")}
 

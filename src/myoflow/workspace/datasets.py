@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from kedro.io import AbstractDataset
 
-from myoflow.files import atomic, read_json, remove_drafts, write_json
+from myoflow.core.files import atomic, read_json, remove_drafts, write_json
 
 
 class _AtPath(AbstractDataset):

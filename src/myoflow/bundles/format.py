@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.errors import MyoflowError
-from myoflow.files import atomic, check_version
-from myoflow.limits import MAX_BUNDLE_BYTES
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import atomic, check_version
+from myoflow.core.limits import MAX_BUNDLE_BYTES
 from myoflow.models.fitted import Model
-from myoflow.stored import Arrays, decode, encode
+from myoflow.models.storage import Arrays, decode, encode
 
 FORMAT_VERSION = 1
 _MANIFEST, _ARRAYS, _NETWORK = "bundle.json", "arrays.safetensors", "model.onnx"

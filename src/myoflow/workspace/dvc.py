@@ -10,25 +10,17 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from kedro.io.catalog_config_resolver import CatalogConfigResolver
 from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
-from myoflow.errors import MyoflowError
-from myoflow.files import write_text
-from myoflow.pipelines import graph, params
-from myoflow.sources import source_files
+from myoflow.core.code import source_files
+from myoflow.core.files import write_text
+from myoflow.pipelines import graph
+from myoflow.workspace import params
+from myoflow.workspace.catalog import catalog_of
 
 _HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
 _UNTRACKED_PARAMS = ("execution",)  # where work runs has no bearing on its result
-
-
-def catalog_of(root: Path) -> CatalogConfigResolver:
-    path = root / "conf/base/catalog.yml"
-    if not path.is_file():
-        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.")
-    in_memory = {"{default}": {"type": "kedro.io.MemoryDataset"}}
-    return CatalogConfigResolver(YAML(typ="safe").load(path), default_runtime_patterns=in_memory)
 
 
 class _Stages:

@@ -5,9 +5,9 @@ import re
 from functools import cache
 from pathlib import Path
 
-from myoflow.files import digest_file, digest_text
+from myoflow.core.files import digest_file, digest_text
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 # Architectures are named in strings, so that torch is imported only where it is used.
 _REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
 _ASSET = re.compile(r"\w+\.(html|css|js)")

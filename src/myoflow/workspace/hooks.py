@@ -12,8 +12,9 @@ from kedro.framework.hooks import hook_impl
 from kedro.framework.project import pipelines
 from kedro.pipeline import Node, Pipeline
 
-from myoflow.errors import MyoflowError, explain
-from myoflow.pipelines import params
+from myoflow.core.errors import MyoflowError, explain
+from myoflow.workspace import params
+from myoflow.workspace.catalog import completed
 
 logger = logging.getLogger(__name__)
 
@@ -54,6 +55,7 @@ class Hooks:
     @hook_impl
     def after_context_created(self, context: KedroContext) -> None:
         self.root, Hooks.active_params = context.project_path, context.params
+        context.config_loader["catalog"] = completed(context.config_loader["catalog"])
         pipelines.configure("myoflow.pipeline_registry")
 
     @hook_impl

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from myoflow.errors import MyoflowError
+from myoflow.core.errors import MyoflowError
 
 
 class Settings(BaseModel):

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from myoflow.errors import MyoflowError
-from myoflow.options import Settings, validated
+from myoflow.core.errors import MyoflowError
+from myoflow.core.settings import Settings, validated
 
 # Ten servo angles: the base and the middle joint of thumb, index, middle, ring and little finger. 0 is straight.
 Pose = Annotated[list[Annotated[int, Field(ge=0, le=180)]], Field(min_length=10, max_length=10)]

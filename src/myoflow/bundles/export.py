@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from myoflow.bundles.format import Bundle, OnnxNetwork
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Recording, Segment
 from myoflow.datasets.store import Dataset
-from myoflow.errors import MyoflowError
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.live.bundle import Bundle, OnnxNetwork
 from myoflow.live.decoder import Decoder
 from myoflow.models.fitted import Model
 from myoflow.models.weights import Weights, decision_scores
-from myoflow.recording import Recording, Segment
 from myoflow.signal.chain import run_steps
 from myoflow.signal.motion import Gate
 from myoflow.signal.windows import thin

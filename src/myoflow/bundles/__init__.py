@@ -1,0 +1,1 @@
+"""The stored model: its format, export and calibration."""

@@ -1,0 +1,53 @@
+"""Whether a file or a stream fits a bundle."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from myoflow.bundles.format import Bundle
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import RATE_TOLERANCE, Block
+from myoflow.readers.detect import open_log
+from myoflow.readers.log import ReadOptions
+
+logger = logging.getLogger(__name__)
+
+
+def fit_to(
+    bundle: Bundle, source: object, rate_hz: float, channels: tuple[str, ...], unit: str = "unknown"
+) -> list[int]:
+    """Refuse a source that does not fit the bundle; otherwise give the order in which to take its channels."""
+    if len(channels) != len(bundle.channels):
+        raise MyoflowError(
+            f"{source} has {len(channels)} channels, and the bundle needs {len(bundle.channels)}. Choose them with "
+            "--channels, or train on this device's recordings."
+        )
+    if abs(rate_hz / bundle.rate_hz - 1) > RATE_TOLERANCE:
+        raise MyoflowError(
+            f"{source} has a rate of {rate_hz:g} Hz, and the bundle needs {bundle.rate_hz:g} Hz. Record at that rate, "
+            "or train on this device's recordings."
+        )
+    if unit != bundle.unit and "unknown" not in (unit, bundle.unit):
+        raise MyoflowError(f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit.")
+    have, want = ([name.casefold() for name in names] for names in (channels, bundle.channels))
+    same_names = sorted(have) == sorted(want) and len(set(have)) == len(have)
+    return [have.index(name) for name in want] if same_names else list(range(len(have)))
+
+
+def fitting_blocks(bundle: Bundle, path: Path, options: ReadOptions) -> Iterator[Block]:
+    """The file's blocks with the bundle's channel order. The fit is checked at once, not at the first block."""
+    log = open_log(path, options)
+    if log.rate_hz is None:
+        logger.warning(
+            "%s gives no rate, so it is read at the bundle's %g Hz. --rate confirms or corrects that.",
+            path,
+            bundle.rate_hz,
+        )
+    order = fit_to(bundle, path, log.rate_hz or bundle.rate_hz, log.channels, log.unit)
+
+    def blocks() -> Iterator[Block]:
+        yield from (block._replace(signal=block.signal[:, order]) for block in log.blocks)
+        for warning in log.warnings:
+            logger.warning("%s: %s", path, warning)
+
+    return blocks()

@@ -1,0 +1,34 @@
+"""The command line. Each command imports what it needs, so that `--help` is instant."""
+
+import logging
+from typing import Any
+
+import click
+
+from myoflow.cli.bundles import calibrate, export, predict
+from myoflow.cli.datasets import data, inspect
+from myoflow.cli.streams import live, record
+from myoflow.cli.workspace import init, sync
+from myoflow.core.errors import explain
+
+cli = click.Group()  # Kedro looks here for commands that replace its own, and there are none
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            if message := explain(error):
+                raise click.ClickException(message) from None
+            raise
+
+
+@click.group(cls=_Commands, commands=[init, sync, data, inspect, export, predict, calibrate, record, live])
+@click.version_option(package_name="myoflow")
+def main() -> None:
+    """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("myoflow").setLevel(logging.INFO)

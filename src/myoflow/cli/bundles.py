@@ -1,0 +1,53 @@
+"""Commands that make bundles and run them on files."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from myoflow.cli.options import PATH, deciding, output_option, read_options, reading
+
+
+@click.command()
+@click.argument("study")
+@output_option
+@click.option("--subject", help="Whose model; by default the first subject's.")
+@click.option("--variant", help="By default the study's main model.")
+@click.option(
+    "--held-out",
+    type=PATH,
+    metavar="FILE",
+    help="Also write a recording that the model never saw, to replay.",
+)
+def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
+    """Turn a study's result into a bundle, and log it in MLflow."""
+    from myoflow.workspace.exporting import export_study
+
+    click.echo(export_study(Path.cwd(), study, output, subject, variant, held_out))
+
+
+@click.command()
+@click.argument("bundle", type=PATH)
+@click.argument("file", type=PATH)
+@reading
+@deciding
+def predict(bundle: Path, file: Path, **flags: Any) -> None:
+    """Label a recording. Prints CSV: time_s, gesture, confidence."""
+    from myoflow.live.decoder import Decoder
+    from myoflow.live.predict import write_predictions
+
+    options = read_options(flags)
+    write_predictions(Decoder(bundle, **flags), file, options, sys.stdout)
+
+
+@click.command()
+@click.argument("bundle", type=PATH)
+@click.argument("recordings", type=PATH, nargs=-1, required=True)
+@output_option
+@reading
+def calibrate(bundle: Path, recordings: tuple[Path, ...], output: Path, **flags: Any) -> None:
+    """Adapt a robust or baselines bundle with short labelled recordings (files or folders)."""
+    from myoflow.bundles.calibrate import calibrate_bundle
+
+    click.echo(calibrate_bundle(bundle, recordings, output, read_options(flags)))

@@ -1,0 +1,70 @@
+"""The arguments and flags that several commands share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+PATH = click.Path(path_type=Path)
+POSITIVE = click.FloatRange(0, 1e7, min_open=True)
+RAW = Path("data/01_raw")
+
+
+def _options(*options: Callable) -> Callable:
+    def apply(command: Callable) -> Callable:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _channel_list(text: str) -> list[int | str]:
+    channels: list[int | str] = []
+    for part in text.split(","):
+        span = re.fullmatch(r"\s*([0-9]{1,4})(?:-([0-9]{1,4}))?\s*", part)
+        channels += range(int(span[1]), int(span[2] or span[1]) + 1) if span else [part]
+    return channels
+
+
+def read_options(flags: dict[str, Any]) -> Any:
+    """Take the reader's flags out of a command's."""
+    from myoflow.core.settings import validated
+    from myoflow.readers.log import ReadOptions
+
+    values = dict(setting.partition("=")[::2] for setting in flags.pop("settings"))
+    values |= {key: value for key in ("rate_hz", "channels", "board") if (value := flags.pop(key)) is not None}
+    if "channels" in values:
+        values["channels"] = _channel_list(values["channels"])
+    return validated(ReadOptions, values, "the reader's settings")
+
+
+reading = _options(
+    click.option(
+        "--rate",
+        "rate_hz",
+        type=POSITIVE,
+        metavar="HZ",
+        help="The sampling rate, where the source gives none.",
+    ),
+    click.option("--channels", metavar="LIST", help="Names, or positions counted from 0: 1-8 or biceps,triceps."),
+    click.option("--board", help="The board of a BrainFlow log: cyton, cyton_daisy or ganglion."),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Another reader setting, such as decimal=, or bad_rows=skip.",
+    ),
+)
+deciding = _options(
+    click.option("--vote", type=click.IntRange(1, 1000), help="Take the majority of so many decisions."),
+    click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Below this, decide on rest."),
+    click.option("--gate/--no-gate", default=None, help="Call a static signal rest without asking the model."),
+)
+source_option = click.option(
+    "--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME."
+)
+output_option = click.option("-o", "--output", type=PATH, required=True, metavar="BUNDLE", help="The file to write.")

@@ -1,0 +1,55 @@
+"""Decisions as poses of a hand with ten servos, on a serial line."""
+
+import logging
+import time
+from typing import Any
+
+from myoflow.core.errors import MyoflowError
+from myoflow.devices.controls import Controls
+from myoflow.devices.serial_port import port_and_baud
+from myoflow.devices.sink import Message, Sink
+
+logger = logging.getLogger(__name__)
+FRAME_START = b"\xff\xfe"  # no angle or checksum takes these values
+_RETRY_S = 1.0
+_WRITE_TIMEOUT_S = 0.02
+
+
+def hand_frame(pose: list[int]) -> bytes:
+    """Two start bytes, ten angles, and a checksum that weighs each angle by its place."""
+    return FRAME_START + bytes([*pose, sum(place * angle for place, angle in enumerate(pose, 1)) % 251])
+
+
+class SerialHand(Sink):
+    """A hand that is unplugged is opened again, and never holds the decisions up."""
+
+    def __init__(self, address: str, controls: Controls) -> None:
+        self._address, self._poses, self._retry_at = port_and_baud(address), controls.poses, 0.0
+        try:
+            self._port = self._open()
+        except (OSError, ValueError) as error:
+            raise MyoflowError(
+                f"--sink: serial:{address} cannot be opened ({error}). Check the port and the cable."
+            ) from None
+
+    def _open(self) -> Any:
+        import serial
+
+        return serial.Serial(*self._address, write_timeout=_WRITE_TIMEOUT_S)
+
+    def send(self, message: Message) -> None:
+        if self._port is None and time.monotonic() < self._retry_at:
+            return
+        try:
+            self._port = self._port or self._open()
+            self._port.write(hand_frame(self._poses[message.gesture]))
+        except OSError as error:
+            if self._port is not None:
+                logger.warning("The hand on %s does not take data (%s); reconnecting.", self._address[0], error)
+            self.close()
+            self._retry_at = time.monotonic() + _RETRY_S
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            port.close()

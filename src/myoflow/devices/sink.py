@@ -1,0 +1,22 @@
+"""What every sink of decisions takes."""
+
+import json
+from typing import NamedTuple
+
+
+class Message(NamedTuple):
+    time_s: float
+    gesture: str
+    confidence: float
+    status: str = "ok"  # or why rest is sent: stalled, garbage, disconnected, stopped
+
+    def json(self) -> str:
+        return json.dumps(self._replace(time_s=round(self.time_s, 4), confidence=round(self.confidence, 4))._asdict())
+
+
+class Sink:
+    def send(self, message: Message) -> None:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Most sinks hold nothing."""

@@ -1,0 +1,57 @@
+"""What every source of live samples has."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.readers.columns import Column, find_column
+from myoflow.readers.log import ReadOptions
+
+POLL_S = 0.01
+FIRST_CONNECTION_S = 10.0  # a source that never appears is more likely a wrong name
+
+
+class Disconnected(Exception):
+    """The source is not there now; it may come back."""
+
+    def as_error(self, source: "Source") -> MyoflowError:
+        return MyoflowError(f"{source.name}: {self}. Check the name and the cable.")
+
+
+class Chunk(NamedTuple):
+    samples: np.ndarray  # (n_samples, n_channels); may be empty
+    labels: np.ndarray | None = None  # per sample; "" where there is none
+
+
+class Source:
+    """`connect` sets the rate and the channels. `read` waits at most POLL_S, and raises EOFError at the end."""
+
+    paced = True  # False where samples come as fast as they are asked for
+
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name, self.options = name, options
+        self.rate_hz, self.unit = options.rate_hz, str(options.unit or "unknown")
+        self.channels: tuple[str, ...] = ()
+        self.n_garbled = 0
+        self._positions: list[int] = []
+
+    def _choose(self, names: list[str]) -> None:
+        columns = [Column(position, name) for position, name in enumerate(names)]
+        chosen = [
+            find_column(Path(self.name), columns, wanted, "channels") for wanted in self.options.channels or ()
+        ] or columns
+        self._positions, self.channels = (
+            [column.position for column in chosen],
+            tuple(column.title for column in chosen),
+        )
+
+    def connect(self) -> None:
+        raise NotImplementedError
+
+    def read(self) -> Chunk:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Let go of the device; `connect` may follow."""
