@@ -272,9 +272,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - armband_lstm.features
     - armband_lstm.profile
@@ -303,9 +303,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - baselines.features
     - baselines.profile
@@ -331,9 +331,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - capgmyo_inception.features
     - capgmyo_inception.profile
@@ -362,9 +362,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - composite_convlstm.features
     - composite_convlstm.profile
@@ -393,9 +393,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - myo_gru.features
     - myo_gru.profile
@@ -423,9 +423,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - noraxon_vgg.features
     - noraxon_vgg.profile
@@ -454,9 +454,9 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/prepared.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
+    - src/myoflow/training/windows.py
     params:
     - robust.features
     - robust.profile
@@ -492,16 +492,16 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - armband_lstm.training
     - armband_lstm.audit
@@ -534,14 +534,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -573,8 +573,8 @@ stages:
     - src/myoflow/pipelines/armband_lstm/settings.py
     - src/myoflow/pipelines/stages/evaluate.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -586,12 +586,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - armband_lstm
     outs:
@@ -625,14 +625,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - baselines.training
     - baselines.audit
@@ -662,8 +662,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/baselines/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/protocols.py
@@ -676,12 +676,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - baselines
     outs:
@@ -716,16 +716,16 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - capgmyo_inception.training
     - capgmyo_inception.audit
@@ -758,14 +758,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -794,8 +794,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/capgmyo_inception/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -807,12 +807,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - capgmyo_inception
     outs:
@@ -847,16 +847,16 @@ stages:
     - src/myoflow/signal/spectrograms.py
     - src/myoflow/signal/wavelets.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - composite_convlstm.training
     - composite_convlstm.audit
@@ -889,14 +889,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -926,8 +926,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/composite_convlstm/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -939,12 +939,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - composite_convlstm
     outs:
@@ -977,16 +977,16 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - myo_gru.training
     - myo_gru.audit
@@ -1019,14 +1019,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -1055,8 +1055,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/myo_gru/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -1068,12 +1068,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - myo_gru
     outs:
@@ -1106,16 +1106,16 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - noraxon_vgg.training
     - noraxon_vgg.audit
@@ -1148,14 +1148,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -1184,8 +1184,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/noraxon_vgg/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -1197,12 +1197,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - noraxon_vgg
     outs:
@@ -1239,16 +1239,16 @@ stages:
     - src/myoflow/signal/scaling.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.audit
@@ -1281,14 +1281,14 @@ stages:
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - comparison
     outs:
@@ -1317,8 +1317,8 @@ stages:
     - src/myoflow/models/storage.py
     - src/myoflow/pipelines/robust/results.py
     - src/myoflow/pipelines/stages/evaluate.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/protocols.py
@@ -1331,12 +1331,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust
     outs:

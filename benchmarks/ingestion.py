@@ -16,7 +16,7 @@ from myoflow.datasets.own import OwnDataset
 from myoflow.core.files import atomic
 own = OwnDataset("big", Declaration(folder=sys.argv[1], pattern="{gesture}.csv", rate_hz=2000))
 with atomic(Path(sys.argv[2])) as draft:
-    Ingestion(own.facts, list(own.fields), own.read_file).save(draft)
+    Ingestion(own.description, list(own.fields), own.read_file).save(draft)
 """
 # In a process of its own, since a child's peak memory starts from its parent's.
 WRITE = """

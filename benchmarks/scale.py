@@ -12,7 +12,7 @@ def noise_dataset(folder, n_subjects, n_channels, n_samples):
     import numpy as np
 
     from myoflow.datasets.ingestion import Ingestion
-    from myoflow.datasets.origin import Facts, one_gesture
+    from myoflow.datasets.origin import DatasetDescription, one_gesture
 
     def read(number):
         signal = np.random.default_rng(number).standard_normal((n_samples, n_channels), np.float32)
@@ -20,7 +20,7 @@ def noise_dataset(folder, n_subjects, n_channels, n_samples):
         header = {"rate_hz": 1000.0, "unit": "mV", "subject": str(number // 80), "name": str(number)}
         return [one_gesture(signal, f"g{number % 8}", number % 80 // 8, **header)]
 
-    Ingestion(Facts(name="noise", kind="holds"), range(80 * n_subjects), read).save(folder)
+    Ingestion(DatasetDescription(name="noise", kind="holds"), range(80 * n_subjects), read).save(folder)
 
 
 def study_in(work, study, *shape):
@@ -28,14 +28,14 @@ def study_in(work, study, *shape):
 
     from myoflow.datasets.labelling import label_motion
     from myoflow.datasets.store import Dataset
-    from myoflow.training.prepared import Prepared
+    from myoflow.training.windows import WindowStore
     from myoflow.workspace import params
 
     noise_dataset(work / "data", *shape)
     settings, dataset = params.load(REPOSITORY, {study: {"profile": "paper"}}), Dataset(work / "data")
     prepare = import_module(f"myoflow.pipelines.{study}.features").prepare
     prepare(dataset, label_motion(dataset, settings["labelling"]), settings[study].features).save(work / "windows")
-    return settings[study], Prepared(work / "windows")
+    return settings[study], WindowStore(work / "windows")
 
 
 def baseline_features(work, n_subjects):
@@ -44,12 +44,12 @@ def baseline_features(work, n_subjects):
 
 def capgmyo_images(work):
     from myoflow.pipelines.capgmyo_inception.training import image_steps
-    from myoflow.training.task import Job, Learner, Task
+    from myoflow.training.fold_data import FoldData, Learner, TrainingJob
 
     study, prepared = study_in(work, "capgmyo_inception", 18, 128, 1000)
-    task = Task(
+    task = FoldData(
         prepared,
-        Job("images", prepared.folds[0], Learner(), steps=image_steps(study.training, "per_trial", 1000)),
+        TrainingJob("images", prepared.folds[0], Learner(), steps=image_steps(study.training, "per_trial", 1000)),
         work,
         0,
     )

@@ -82,9 +82,9 @@ def cross_validation(work, study, dataset, architecture, features, epochs):
 
     from myoflow.datasets.labelling import label_motion
     from myoflow.evaluation.splits import HeldOutRepetitions
-    from myoflow.training.prepared import Prepared
-    from myoflow.training.runner import Runner
-    from myoflow.training.task import Task
+    from myoflow.training.fold_data import FoldData
+    from myoflow.training.runner import JobRunner
+    from myoflow.training.windows import WindowStore
     from myoflow.workspace import params
 
     settings = params.load(
@@ -94,17 +94,17 @@ def cross_validation(work, study, dataset, architecture, features, epochs):
     prepare.prepare(dataset, label_motion(dataset, settings["labelling"]), settings[study].features).save(
         work / "windows"
     )
-    prepared, recipe = Prepared(work / "windows"), settings[study].training
+    prepared, recipe = WindowStore(work / "windows"), settings[study].training
     folds = HeldOutRepetitions(5).split(prepared.index)
 
     def ours():
-        with Runner(prepared, settings["execution"], work / "jobs", training.__name__) as runner:
+        with JobRunner(prepared, settings["execution"], work / "jobs", training.__name__) as runner:
             return training.fit_main(runner, recipe, folds)
 
     seconds, outcomes = best_of(1, ours)
     data, hits = [], []
     for outcome in outcomes:
-        task = Task(prepared, outcome.job, work, 0)
+        task = FoldData(prepared, outcome.job, work, 0)
         task.fit_steps()
         test = task.job.fold.test[~task.no_onset[task.job.fold.test]]
         data.append((task.job.learner.examples(task), task.inputs(test), task.labels[test]))

@@ -82,16 +82,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     outs:
     - data/scoreboard/recordings/handsigns
   scoreboard-ingest-3dc:
@@ -176,16 +176,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     outs:
     - data/scoreboard/recordings/3dc
   scoreboard-ingest-myo_armband:
@@ -270,16 +270,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     outs:
     - data/scoreboard/recordings/myo_armband
   scoreboard-ingest-ciil:
@@ -364,16 +364,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     outs:
     - data/scoreboard/recordings/ciil
   scoreboard-features-later_session:
@@ -458,16 +458,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - labelling
     - robust.features
@@ -557,16 +557,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.profile
@@ -654,16 +654,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - labelling
     - robust.features
@@ -753,16 +753,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.profile
@@ -850,16 +850,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - labelling
     - robust.features
@@ -949,16 +949,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.profile
@@ -1046,16 +1046,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - labelling
     - robust.features
@@ -1145,16 +1145,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.profile
@@ -1242,16 +1242,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - labelling
     - robust.features
@@ -1341,16 +1341,16 @@ stages:
     - src/myoflow/signal/timestamps.py
     - src/myoflow/signal/windows.py
     - src/myoflow/training/classics.py
-    - src/myoflow/training/jobs.py
+    - src/myoflow/training/fold_data.py
     - src/myoflow/training/loop.py
     - src/myoflow/training/networks.py
     - src/myoflow/training/pools.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/runner.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust.training
     - robust.profile
@@ -1388,8 +1388,8 @@ stages:
     - src/myoflow/pipelines/scoreboard/results.py
     - src/myoflow/pipelines/scoreboard/settings.py
     - src/myoflow/pipelines/study_settings.py
-    - src/myoflow/reporting/evidence.py
     - src/myoflow/reporting/figures.py
+    - src/myoflow/reporting/inputs.py
     - src/myoflow/reporting/page.html
     - src/myoflow/reporting/page.py
     - src/myoflow/reporting/report.py
@@ -1401,12 +1401,12 @@ stages:
     - src/myoflow/signal/motion.py
     - src/myoflow/signal/sections.py
     - src/myoflow/signal/windows.py
-    - src/myoflow/training/jobs.py
-    - src/myoflow/training/prepared.py
-    - src/myoflow/training/results.py
+    - src/myoflow/training/fold_data.py
+    - src/myoflow/training/predictions.py
     - src/myoflow/training/selection.py
     - src/myoflow/training/settings.py
-    - src/myoflow/training/task.py
+    - src/myoflow/training/windows.py
+    - src/myoflow/training/worker.py
     params:
     - robust
     outs:

@@ -17,8 +17,8 @@ from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.own import OwnDataset
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.stages.train import train
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import WindowStore
 from myoflow.workspace import creation, params
 
 REPOSITORY = Path(__file__).resolve().parents[1]
@@ -112,7 +112,7 @@ def myoflow(*arguments):
 
 def ingest(target, **declared):
     own = OwnDataset("tiny", Declaration(**{**declared, "folder": str(declared["folder"])}))
-    Ingestion(own.facts, list(own.fields), own.read_file).save(target)
+    Ingestion(own.description, list(own.fields), own.read_file).save(target)
     return Dataset(target)
 
 
@@ -124,7 +124,7 @@ def prepare_study(name, dataset, folder, overrides=None, raw=None):
     import_module(f"myoflow.pipelines.{name}.features").prepare(dataset, motion, settings[name].features).save(
         folder / "windows"
     )
-    return settings, Prepared(folder / "windows")
+    return settings, WindowStore(folder / "windows")
 
 
 def train_study(name, settings, prepared, folder):
@@ -132,7 +132,7 @@ def train_study(name, settings, prepared, folder):
     train(prepared, study.training, study.audit, settings["execution"], folder / "checkpoints", study=module).save(
         folder / "results"
     )
-    return Results(folder / "results")
+    return PredictionStore(folder / "results")
 
 
 def wait_for(condition, seconds=60):

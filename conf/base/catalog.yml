@@ -24,7 +24,7 @@ fetch_receipts:
 "{study}_windows":
   type: myoflow.workspace.datasets.Stored
   path: data/04_feature/{study}
-  reader: myoflow.training.prepared:Prepared
+  reader: myoflow.training.windows:WindowStore
 
 "{study}_checkpoints":
   type: myoflow.workspace.datasets.Location
@@ -33,12 +33,12 @@ fetch_receipts:
 "{study}_results":
   type: myoflow.workspace.datasets.Stored
   path: data/06_models/{study}
-  reader: myoflow.training.results:Results
+  reader: myoflow.training.predictions:PredictionStore
 
 "{study}_comparison":
   type: myoflow.workspace.datasets.Stored
   path: data/07_model_output/{study}_baselines
-  reader: myoflow.training.results:Results
+  reader: myoflow.training.predictions:PredictionStore
 
 "{study}_report":
   type: myoflow.workspace.datasets.Stored
@@ -72,9 +72,9 @@ index_page:
 "{task}_scoreboard_windows":
   type: myoflow.workspace.datasets.Stored
   path: data/scoreboard/windows/{task}
-  reader: myoflow.training.prepared:Prepared
+  reader: myoflow.training.windows:WindowStore
 
 "{task}_scoreboard_results":
   type: myoflow.workspace.datasets.Stored
   path: data/scoreboard/results/{task}
-  reader: myoflow.training.results:Results
+  reader: myoflow.training.predictions:PredictionStore

@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoflow import Decoder, MyoflowError, read
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
 
 cuts = st.lists(st.integers(0, 1800), max_size=30).map(sorted)
 
@@ -48,7 +48,7 @@ def test_every_study_exports_and_its_decisions_do_not_depend_on_chunks(exported,
 )
 def test_a_causal_chain_gives_the_stored_offline_decisions(trained, exported, study, variant, protocol):
     subject = "a" if study == "composite_convlstm" else "b"  # its quick profile takes one subject
-    stored = Results(trained / "data/06_models" / study).predictions(
+    stored = PredictionStore(trained / "data/06_models" / study).predictions(
         variant=variant, protocol=protocol, subject=subject, probabilities=True
     )
     stored = stored[stored["recording"] == stored["recording"].iloc[0]]
@@ -77,7 +77,7 @@ def test_the_gru_decides_200_ms_after_an_onset_as_it_did_offline(tmp_path):
         assert myoflow("export", "myo_gru", "-o", "gru.myoflow").exit_code == 0
     decoder = Decoder(root / "gru.myoflow")
     for _, trial in (
-        Results(root / "data/06_models/myo_gru").predictions(signal_ms=200.0, probabilities=True).iterrows()
+        PredictionStore(root / "data/06_models/myo_gru").predictions(signal_ms=200.0, probabilities=True).iterrows()
     ):
         decisions = replay(decoder, read(root / "trials" / trial["recording"], rate_hz=200).signal, range(0, 400, 7))
         assert [decision.gesture for decision in decisions] == (

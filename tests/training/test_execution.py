@@ -20,7 +20,7 @@ from helpers import (
     write_sequences,
 )
 
-from myoflow.training.jobs import DONE
+from myoflow.training.worker import DONE
 
 TRAIN = ("kedro", "run", "--nodes=train-myo_gru")
 SLOW = "--params=myo_gru.training.epochs=150,execution.checkpoint_seconds=0.2"
@@ -114,7 +114,7 @@ def test_checkpoints_are_reused_only_if_nothing_changed(tmp_path, in_process, mo
     shutil.rmtree(tmp_path / "results")
     base["training"].update({"learning_rate": 0.02} if change == "parameters" else {})
     base["features"].update({"highpass_hz": 5} if change == "data" else {})
-    for module in ("runner", "jobs") if change == "code" else ():
+    for module in ("runner", "worker") if change == "code" else ():
         monkeypatch.setattr(f"myoflow.training.{module}.source_digest", lambda _: "edited")
     caplog.set_level("INFO", "myoflow")
     train_study("myo_gru", *prepare_study("myo_gru", dataset, tmp_path / "second", base), tmp_path)

@@ -20,8 +20,8 @@ from myoflow.models.weights import Weights, decision_scores
 from myoflow.signal.chain import run_steps
 from myoflow.signal.motion import Gate
 from myoflow.signal.windows import thin
-from myoflow.training.prepared import SIGNAL, Prepared
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import SIGNAL, WindowStore
 
 _ONNX_TOLERANCE = 1e-3  # in probability
 _REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
@@ -53,7 +53,7 @@ def to_onnx(weights: Weights) -> OnnxNetwork:
     return OnnxNetwork(stream.getvalue(), weights.n_parameters)
 
 
-def _chosen_job(results: Results, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
+def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
     """Under the headline's protocol where the variant ran under it, and never under a leakier one by choice."""
     jobs = results.jobs.dropna(subset="model")
     variant = variant or results.main
@@ -74,57 +74,57 @@ class Export:
     def __init__(
         self,
         dataset: Dataset,
-        prepared: Prepared,
-        results: Results,
+        store: WindowStore,
+        results: PredictionStore,
         protocol: str,
         subject: str | None,
         variant: str | None,
     ) -> None:
-        self.dataset, self.prepared = dataset, prepared
-        if subject is not None and subject not in (known := prepared.index["subject"].cat.categories):
+        self.dataset, self.store = dataset, store
+        if subject is not None and subject not in (known := store.index["subject"].cat.categories):
             raise MyoflowError(f"--subject: got {subject!r}. Allowed: {', '.join(known)}.")
         self.job = job = _chosen_job(results, protocol, subject, variant)
         self.fold: Fold = next(
-            f for f in prepared.folds if (f.protocol, f.subject, f.number) == (job.protocol, job.subject, 0)
+            f for f in store.folds if (f.protocol, f.subject, f.number) == (job.protocol, job.subject, 0)
         )
         self.model = Model.load(results.folder / job.model)
         tests = results.predictions(variant=job.variant, protocol=job.protocol, fold=0)
-        decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / prepared.rate_hz)
+        decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / store.rate_hz)
         self.tests = tests[decisive & tests["window"].isin(self.fold.test)]
         self._entries = {entry.header.name: entry for entry in dataset.entries}
 
     def bundle(self, origin: dict[str, Any], vote: int) -> Bundle:
-        prepared, model, train = self.prepared, self.model, self.fold.train
+        store, model, train = self.store, self.model, self.fold.train
         if isinstance(weights := model.classifier, Weights):
             network = to_onnx(weights)
-            inputs = run_steps(model.chain.steps, prepared.take(SIGNAL, thin(train, 8)))
+            inputs = run_steps(model.chain.steps, store.take(SIGNAL, thin(train, 8)))
             if (gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()) > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )
             model = replace(model, classifier=network)
-        if model.gate is None and prepared.rest is not None:
-            index = prepared.index.iloc[train]
+        if model.gate is None and store.rest is not None:
+            index = store.index.iloc[train]
             model = replace(
                 model,
                 gate=Gate.fit(
                     index[f"activity:{self.job['view']}"].to_numpy(),
-                    index["label"].to_numpy() == prepared.rest,
+                    index["label"].to_numpy() == store.rest,
                 ),
             )
-        facts = prepared.facts
+        facts = store.facts
         origin = {
             **origin,
             **self.job[["variant", "subject", "protocol"]].to_dict(),
-            "dataset": prepared.dataset["name"],
-            "dataset_hash": prepared.dataset["digest"],
+            "dataset": store.dataset["name"],
+            "dataset_hash": store.dataset["digest"],
             "myoflow": metadata.version("myoflow"),
         }
         bundle = Bundle(
             model,
-            tuple(prepared.classes),
+            tuple(store.classes),
             facts["rest"],
-            prepared.rate_hz,
+            store.rate_hz,
             tuple(facts["channels"]),
             facts["unit"],
             vote,
@@ -172,7 +172,7 @@ class Export:
                 parts.append(signal[segment.start : segment.stop])
                 segments.append(Segment(length, length + len(parts[-1]), *segment[2:]))
                 length += len(parts[-1])
-            if length >= _HELD_OUT_SECONDS * self.prepared.rate_hz:
+            if length >= _HELD_OUT_SECONDS * self.store.rate_hz:
                 break
         return Recording(
             **{**entry.header.fields(), "name": "held_out"},

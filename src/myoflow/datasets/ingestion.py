@@ -16,7 +16,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key, slug, write_text
 from myoflow.core.progress import progress
 from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
-from myoflow.datasets.origin import Facts, Incoming
+from myoflow.datasets.origin import DatasetDescription, Incoming
 from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
@@ -107,14 +107,14 @@ def _dataset_warnings(entries: list[dict[str, Any]]) -> list[str]:
 class Ingestion:
     """The work is done by `save`, so that no more than a block is in memory."""
 
-    facts: Facts
+    description: DatasetDescription
     files: Sequence[Path]
     read_file: Callable[[Path], Iterable[Incoming]]
 
     def _entries(self, folder: Path) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = []
         faults = []
-        for path in progress(f"ingest {self.facts.name}", self.files):
+        for path in progress(f"ingest {self.description.name}", self.files):
             try:
                 for incoming in self.read_file(path):
                     # Named by origin alone, so that adding a file leaves the others as they were.
@@ -123,39 +123,41 @@ class Ingestion:
                 faults.append(str(fault))
         if faults:
             more = [f"... and {len(faults) - _FAULTS_SHOWN} more."] if len(faults) > _FAULTS_SHOWN else []
-            summary = f"{self.facts.name}: {len(faults)} of {len(self.files)} files cannot be ingested."
+            summary = f"{self.description.name}: {len(faults)} of {len(self.files)} files cannot be ingested."
             raise MyoflowError("\n".join([summary, *faults[:_FAULTS_SHOWN], *more]))
         names = Counter(entry["file"].lower() for entry in entries)
         if twice := [entry["header"]["name"] for entry in entries if names[entry["file"].lower()] > 1]:
-            raise MyoflowError(f"{self.facts.name}: the folder holds {twice[0]} twice. Remove one copy.")
+            raise MyoflowError(f"{self.description.name}: the folder holds {twice[0]} twice. Remove one copy.")
         if not any(entry["segments"] for entry in entries):
-            raise MyoflowError(f"{self.facts.name}: no recording has a label. Check `labels` and `gestures`.")
+            raise MyoflowError(f"{self.description.name}: no recording has a label. Check `labels` and `gestures`.")
         return entries
 
     def save(self, folder: Path) -> None:
         folder.mkdir()
-        facts, entries = self.facts, self._entries(folder)
-        sessions = _ordered((entry["header"]["session"] for entry in entries), facts.sessions)
+        description, entries = self.description, self._entries(folder)
+        sessions = _ordered((entry["header"]["session"] for entry in entries), description.sessions)
         entries.sort(key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"])))
-        classes = _ordered((segment.gesture for entry in entries for segment in entry["segments"]), facts.classes)
+        classes = _ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
         chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
         warnings = _dataset_warnings(entries)
         manifest = {
             "version": FORMAT_VERSION,
-            "name": facts.name,
-            "kind": facts.kind or ("continuous" if chained else "holds"),
-            "credit": facts.credit,
+            "name": description.name,
+            "kind": description.kind or ("continuous" if chained else "holds"),
+            "credit": description.credit,
             "classes": classes,
-            "rest": facts.rest if facts.rest in classes else None,
+            "rest": description.rest if description.rest in classes else None,
             "sessions": sessions,
             "warnings": warnings,
             "recordings": entries,
         }
         write_text(folder / MANIFEST, json.dumps(manifest))
         for warning in warnings:
-            logger.warning("%s: %s", facts.name, warning)
+            logger.warning("%s: %s", description.name, warning)
         flagged = [entry for entry in entries if entry["warnings"]]
-        logger.info("%s: ingested %d recordings of %d gestures.", facts.name, len(entries), len(classes))
+        logger.info("%s: ingested %d recordings of %d gestures.", description.name, len(entries), len(classes))
         if flagged:
             first = f"{flagged[0]['header']['name']}: {flagged[0]['warnings'][0]}"
-            logger.warning("%s: %d have warnings, listed on its quality page. %s", facts.name, len(flagged), first)
+            logger.warning(
+                "%s: %d have warnings, listed on its quality page. %s", description.name, len(flagged), first
+            )

@@ -18,7 +18,7 @@ class Download(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Facts:
+class DatasetDescription:
     """`kind` is trials (rest, gesture, rest), holds (one held gesture a file) or continuous (cued sequences)."""
 
     name: str
@@ -30,7 +30,7 @@ class Facts:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Origin(Facts):
+class Origin(DatasetDescription):
     """A public dataset: `pattern` matches its recordings under any top folder."""
 
     summary: str

@@ -12,7 +12,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
 from myoflow.core.recording import Block, Header, Segment
 from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
-from myoflow.datasets.origin import Facts, Incoming
+from myoflow.datasets.origin import DatasetDescription, Incoming
 from myoflow.datasets.side_tables import read_events, read_rows
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import Event, Log
@@ -47,7 +47,9 @@ def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
 class OwnDataset:
     def __init__(self, name: str, declared: Declaration) -> None:
         self.declared, self.folder = declared, Path(declared.folder)
-        self.facts = Facts(name=name, kind=declared.kind, rest=declared.rest, sessions=tuple(declared.sessions))
+        self.description = DatasetDescription(
+            name=name, kind=declared.kind, rest=declared.rest, sessions=tuple(declared.sessions)
+        )
         self._renames = {old.casefold(): new for old, new in declared.gestures.items()}
         self._spellings = {("gesture", declared.rest.casefold()): declared.rest}
         self._spellings |= {("session", name.casefold()): name for name in declared.sessions}

@@ -66,12 +66,12 @@ def study_nodes(name: str, dataset: str) -> list[Node]:
     ]
     compared = [windows, "params:comparison", "params:execution", f"{name}-baselines_checkpoints"]
     rivals = [Node(compare, compared, f"{name}_comparison", name=f"compare-{name}")] if studies()[name].compared else []
-    evidence = [f"params:{name}", *data, windows, f"{name}_results", *(node.outputs[0] for node in rivals)]
+    inputs = [f"params:{name}", *data, windows, f"{name}_results", *(node.outputs[0] for node in rivals)]
     return [
         Node(features.prepare, [*data, f"params:{name}.features"], windows, name=f"features-{name}"),
         Node(_bound(train, study=training), trained, f"{name}_results", name=f"train-{name}"),
         *rivals,
-        Node(_bound(evaluate, study=results), evidence, f"{name}_report", name=f"evaluate-{name}"),
+        Node(_bound(evaluate, study=results), inputs, f"{name}_report", name=f"evaluate-{name}"),
     ]
 
 
@@ -96,20 +96,20 @@ def scoreboard_nodes() -> list[Node]:
     ]
     for name, task in TASKS.items():
         windows, results = f"{name}_scoreboard_windows", f"{name}_scoreboard_results"
-        prepared = [
+        store = [
             f"{task.dataset}_scoreboard_recordings",
             "params:labelling",
             "params:robust.features",
             "params:scoreboard",
         ]
         trained = [windows, "params:robust.training", "params:execution", f"scoreboard-{name}_checkpoints"]
-        nodes.append(Node(_bound(scoreboard.prepare, name=name), prepared, windows, name=f"scoreboard-features-{name}"))
+        nodes.append(Node(_bound(scoreboard.prepare, name=name), store, windows, name=f"scoreboard-features-{name}"))
         nodes.append(Node(scoreboard.train, trained, results, name=f"scoreboard-train-{name}"))
-    evidence = [
+    inputs = [
         "params:robust",
         *(f"{name}_scoreboard_{part}" for name in TASKS for part in ("windows", "results")),
     ]
-    nodes.append(Node(scoreboard_results.report, evidence, "scoreboard_report", name="evaluate-scoreboard"))
+    nodes.append(Node(scoreboard_results.report, inputs, "scoreboard_report", name="evaluate-scoreboard"))
     return [*nodes, Node(track, "scoreboard_report", "scoreboard_tracked", name="track-scoreboard")]
 
 

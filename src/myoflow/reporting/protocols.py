@@ -4,16 +4,16 @@ import pandas as pd
 
 from myoflow.evaluation.metrics import subject_accuracy
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings
+from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.page import Figure, Table
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
 
 
-def across_protocols(evidence: Evidence) -> Findings:
+def across_protocols(inputs: ReportInputs) -> ReportSections:
     """The first protocol that ran gives the headline."""
-    protocols = list(dict.fromkeys(fold.protocol for fold in evidence.prepared.folds))
+    protocols = list(dict.fromkeys(fold.protocol for fold in inputs.store.folds))
 
-    def accuracies(results: Results) -> pd.DataFrame:
+    def accuracies(results: PredictionStore) -> pd.DataFrame:
         return pd.DataFrame(
             {
                 p: {v: subject_accuracy(results.predictions(variant=v, protocol=p)).mean() for v in results.variants}
@@ -21,12 +21,12 @@ def across_protocols(evidence: Evidence) -> Findings:
             }
         )
 
-    table = accuracies(evidence.results)
-    if evidence.baselines:
-        table.loc["best baseline"] = accuracies(evidence.baselines).max()
+    table = accuracies(inputs.results)
+    if inputs.baselines:
+        table.loc["best baseline"] = accuracies(inputs.baselines).max()
     percent = 100 * table.rename_axis("model")
-    chance = ("chance", 100 / len(evidence.prepared.classes))
-    return Findings(
+    chance = ("chance", 100 / len(inputs.store.classes))
+    return ReportSections(
         protocols[0],
         tables=[Table("protocols", "Accuracy under each protocol", percent.add_suffix(" (%)").reset_index())],
         figures=[
@@ -36,5 +36,5 @@ def across_protocols(evidence: Evidence) -> Findings:
                 figures.bars(percent, "accuracy (%)", line=chance, top=100),
             )
         ],
-        metrics={f"accuracy_{protocol}": float(table[protocol][evidence.results.main]) for protocol in protocols},
+        metrics={f"accuracy_{protocol}": float(table[protocol][inputs.results.main]) for protocol in protocols},
     )

@@ -10,10 +10,10 @@ from myoflow.evaluation import statistics
 from myoflow.evaluation.metrics import confusion, recall_by_class, scores, subject_accuracy
 from myoflow.evaluation.splits import CONTROL
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings, mean_scores, percent_by_subject
+from myoflow.reporting.inputs import ReportInputs, ReportSections, mean_scores, percent_by_subject
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
 
 PROTOCOLS = {
     "shuffled_windows_leaky": "shuffled windows (leaky: both sides share recordings)",
@@ -31,12 +31,12 @@ def with_interval(accuracies: pd.Series) -> dict[str, float]:
     return {"accuracy (%)": 100 * accuracies.mean(), "CI low (%)": 100 * low, "CI high (%)": 100 * high}
 
 
-def _decisions(results: Results, findings: Findings) -> dict[str, pd.DataFrame]:
-    found = {v: results.predictions(variant=v, protocol=findings.protocol) for v in results.variants}
-    return {variant: findings.decide(frame) for variant, frame in found.items() if len(frame)}
+def _decisions(results: PredictionStore, sections: ReportSections) -> dict[str, pd.DataFrame]:
+    found = {v: results.predictions(variant=v, protocol=sections.protocol) for v in results.variants}
+    return {variant: sections.decide(frame) for variant, frame in found.items() if len(frame)}
 
 
-def _headline_row(results: Results, variant: str, frame: pd.DataFrame, main: pd.Series) -> dict[str, object]:
+def _headline_row(results: PredictionStore, variant: str, frame: pd.DataFrame, main: pd.Series) -> dict[str, object]:
     jobs = results.jobs[(results.jobs["variant"] == variant) & (results.jobs["role"] == "study")]
     accuracies = subject_accuracy(frame)
     return {
@@ -59,14 +59,14 @@ def _single_class_notices(decisions: dict[str, pd.DataFrame]) -> list[str]:
     return notices
 
 
-def _audit(evidence: Evidence, findings: Findings, notices: list[str]) -> Table:
-    results, chance, rows = evidence.results, 1 / len(evidence.prepared.classes), list[dict[str, object]]()
+def _audit(inputs: ReportInputs, sections: ReportSections, notices: list[str]) -> Table:
+    results, chance, rows = inputs.results, 1 / len(inputs.store.classes), list[dict[str, object]]()
     for protocol, name in PROTOCOLS.items():
         frame = results.predictions(role="audit", variant=results.main, protocol=protocol)
         if not len(frame):
             rows.append({"protocol": name, "remark": "this dataset does not allow it"})
             continue
-        frame, remark = findings.decide(frame), ""
+        frame, remark = sections.decide(frame), ""
         if protocol == CONTROL:
             balanced = scores(confusion(frame, len(results.classes))).sensitivity
             leaks = statistics.above_chance_p(balanced, frame["segment"].nunique(), chance) < _CONTROL_ALPHA
@@ -82,7 +82,7 @@ def _audit(evidence: Evidence, findings: Findings, notices: list[str]) -> Table:
     return Table("audit", "How much of the score is real", frame[[*frame.columns.drop("remark"), "remark"]], note)
 
 
-def _curves(results: Results) -> pd.DataFrame:
+def _curves(results: PredictionStore) -> pd.DataFrame:
     """Each variant's first round of training; the trials of a search are not variants."""
     searched = results.jobs["variant"][results.jobs["info"].map(lambda info: "trial" in info)]
     history = results.history[~results.history["variant"].isin(searched)]
@@ -93,60 +93,59 @@ def _curves(results: Results) -> pd.DataFrame:
     return history.groupby(["variant", "epoch"], sort=False)[measures].mean().reset_index()
 
 
-def _method_notes(evidence: Evidence, main: pd.DataFrame) -> list[str]:
-    prepared = evidence.prepared
+def _method_notes(inputs: ReportInputs, main: pd.DataFrame) -> list[str]:
+    store = inputs.store
     notes = [
-        f"Data: {evidence.dataset.name} at {prepared.rate_hz:g} Hz, {len(prepared.classes)} gestures. "
-        f"{evidence.dataset.credit}",
+        f"Data: {inputs.dataset.name} at {store.rate_hz:g} Hz, {len(store.classes)} gestures. {inputs.dataset.credit}",
         f"{len(main):,} test decisions from {main['subject'].nunique()} subject(s). Accuracy is top-1, averaged over "
         "subjects. CI is its 95% interval over subjects, and p is from a paired t-test; both need two subjects.",
     ]
-    if evidence.settings.profile == "quick":
+    if inputs.settings.profile == "quick":
         notes.append(
             "The quick profile trains fewer folds, subjects and epochs, on smaller inputs, than full or paper."
         )
-    if evidence.dataset.kind != "holds":
+    if inputs.dataset.kind != "holds":
         notes.append("Onsets and the lag after cues are model-labelled, by the motion detector.")
-    return notes + prepared.notes
+    return notes + store.notes
 
 
-def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
-    settings, results, classes = evidence.settings, evidence.results, evidence.prepared.classes
-    decisions = _decisions(results, findings)
+def study_report(name: str, inputs: ReportInputs, sections: ReportSections) -> Report:
+    settings, results, classes = inputs.settings, inputs.results, inputs.store.classes
+    decisions = _decisions(results, sections)
     main, main_accuracy = decisions[results.main], subject_accuracy(decisions[results.main])
     rows = {variant: _headline_row(results, variant, frame, main_accuracy) for variant, frame in decisions.items()}
     shown, note = {results.main: main}, f"The main model, {results.main}, was fixed before any scoring."
     metrics = {
-        "dataset": evidence.dataset.name,
+        "dataset": inputs.dataset.name,
         "profile": settings.profile,
-        "protocol": findings.protocol,
+        "protocol": sections.protocol,
         "main": results.main,
         "chance": 1 / len(classes),
         "accuracy": float(main_accuracy.mean()),
         "macro_f1": float(mean_scores(main)["macro_f1"]),
-        **findings.metrics,
+        **sections.metrics,
     }
-    if evidence.baselines:
-        rivals = _decisions(evidence.baselines, findings)
+    if inputs.baselines:
+        rivals = _decisions(inputs.baselines, sections)
         best = max(rivals, key=lambda variant: subject_accuracy(rivals[variant]).mean())
-        rows[f"baseline: {best}"] = _headline_row(evidence.baselines, best, rivals[best], main_accuracy)
+        rows[f"baseline: {best}"] = _headline_row(inputs.baselines, best, rivals[best], main_accuracy)
         shown[f"baseline: {best}"] = rivals[best]
         metrics["baseline_accuracy"] = float(subject_accuracy(rivals[best]).mean())
         note += f" The baseline is the best of {len(rivals)} on the same test windows, a choice that flatters it."
 
     notices = [
         *filter(None, [settings.stand_in_notice(name)]),
-        *findings.notices,
+        *sections.notices,
         *_single_class_notices(decisions),
     ]
-    protocol = PROTOCOLS[findings.protocol]
+    protocol = PROTOCOLS[sections.protocol]
     headline = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model").reset_index()
     recall = pd.DataFrame({f"{key} (%)": 100 * recall_by_class(frame) for key, frame in shown.items()})
     curves, matrix = _curves(results), confusion(main, len(classes))
     tables = [
         Table("headline", f"Models under {protocol}", headline, note),
-        *([_audit(evidence, findings, notices)] if settings.audit else []),
-        *findings.tables,
+        *([_audit(inputs, sections, notices)] if settings.audit else []),
+        *sections.tables,
         Table("per_subject", "Accuracy per subject", percent_by_subject(shown).add_suffix(" (%)").reset_index()),
         Table("per_gesture", "Accuracy per gesture", recall.rename_axis("gesture").reset_index()),
         Table(
@@ -185,12 +184,12 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
     used = settings.model_dump(mode="json")
     page = Page(
         title=settings.title,
-        subtitle=f"{settings.citation} · {evidence.dataset.name} · {settings.profile} profile · {protocol}",
+        subtitle=f"{settings.citation} · {inputs.dataset.name} · {settings.profile} profile · {protocol}",
         cards={label: f"{100 * metrics[key]:.1f}%" for label, key in shares.items() if key in metrics},
         notices=notices,
-        notes=_method_notes(evidence, main) + findings.notes,
+        notes=_method_notes(inputs, main) + sections.notes,
         tables=tables,
-        figures=pictures + findings.figures,
+        figures=pictures + sections.figures,
         appendix=json.dumps(used, indent=2),
     )
     variants = {
@@ -202,12 +201,12 @@ def study_report(name: str, evidence: Evidence, findings: Findings) -> Report:
         }
         for variant, row in rows.items()
     }
-    made_from = [evidence.dataset.digest, evidence.prepared.digest, results.digest]
+    made_from = [inputs.dataset.digest, inputs.store.digest, results.digest]
     summary = {
         "key": digest_text(name, used, made_from, metrics),
         "made_from": made_from,
         "settings": used,
-        "dataset_hash": evidence.dataset.digest,
+        "dataset_hash": inputs.dataset.digest,
         "variants": variants,
     }
     return Report(name, page, metrics, summary)

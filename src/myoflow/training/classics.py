@@ -7,9 +7,9 @@ from myoflow.models.classic import Forest, Lda, Svm
 from myoflow.models.fitted import Classifier
 from myoflow.signal.features import GROUPS, Features
 from myoflow.signal.scaling import Standardise
-from myoflow.training.prepared import SIGNAL, Prepared
+from myoflow.training.fold_data import FoldData, Learner, TrainingJob
 from myoflow.training.settings import Classics
-from myoflow.training.task import Job, Learner, Task
+from myoflow.training.windows import SIGNAL, WindowStore
 
 LDA_SHRINKAGE = 1e-4  # only enough to survive redundant features
 
@@ -21,28 +21,28 @@ class Classic(Learner):
     max_train_windows: int | None
     seed: int
 
-    def fit(self, task: Task) -> Classifier:
+    def fit(self, data: FoldData) -> Classifier:
         # LDA is cheap enough to take every window.
-        rows, shifts = task.train_examples(None if self.kind == "lda" else self.max_train_windows)
-        inputs, labels = task.inputs(rows, shifts), task.labels[rows]
+        rows, shifts = data.train_examples(None if self.kind == "lda" else self.max_train_windows)
+        inputs, labels = data.inputs(rows, shifts), data.labels[rows]
         scaler = Standardise().fitted([inputs])
-        task.add_step(scaler)
+        data.add_step(scaler)
         if self.kind == "lda":
-            return Lda.fit(scaler(inputs), labels, task.n_classes, LDA_SHRINKAGE)
+            return Lda.fit(scaler(inputs), labels, data.n_classes, LDA_SHRINKAGE)
         if self.kind == "svm":
-            return Svm.fit(scaler(inputs), labels, task.n_classes)
-        return Forest.fit(scaler(inputs), labels, task.n_classes, self.trees, self.seed)
+            return Svm.fit(scaler(inputs), labels, data.n_classes)
+        return Forest.fit(scaler(inputs), labels, data.n_classes, self.trees, self.seed)
 
 
-def classic_jobs(prepared: Prepared, settings: Classics, folds: list[Fold], *, keeps_model: bool) -> list[Job]:
+def classic_jobs(store: WindowStore, settings: Classics, folds: list[Fold], *, keeps_model: bool) -> list[TrainingJob]:
     """Every group with every classifier. A group without a view of its own is computed from the signal."""
     return [
-        Job(
+        TrainingJob(
             f"{group}_{kind}",
             fold,
             Classic(kind, settings.trees, settings.max_train_windows, settings.seed),
-            view=group if group in prepared.views else SIGNAL,
-            steps=() if group in prepared.views else (Features(GROUPS[group]),),
+            view=group if group in store.views else SIGNAL,
+            steps=() if group in store.views else (Features(GROUPS[group]),),
             keeps_model=keeps_model and fold.number == 0,
         )
         for fold in folds

@@ -20,11 +20,11 @@ from myoflow.core.code import source_digest
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_text
 from myoflow.core.progress import progress
-from myoflow.training.jobs import DONE, Outcome, run_job
+from myoflow.training.fold_data import TrainingJob
 from myoflow.training.pools import worker_pool
-from myoflow.training.prepared import Prepared
 from myoflow.training.settings import Execution
-from myoflow.training.task import Job
+from myoflow.training.windows import WindowStore
+from myoflow.training.worker import DONE, JobOutput, run_job
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "torch", "torchvision", "pywavelets")
 
@@ -45,14 +45,14 @@ def _share_done(folder: Path) -> float:
     return 0.0
 
 
-class Runner(ExitStack):
+class JobRunner(ExitStack):
     """`module` is the one that defines the jobs. Leaving without an error deletes all other checkpoints."""
 
-    def __init__(self, prepared: Prepared, execution: Execution, checkpoints: Path, module: str) -> None:
+    def __init__(self, store: WindowStore, execution: Execution, checkpoints: Path, module: str) -> None:
         super().__init__()
-        self.prepared, self.execution, self.checkpoints = prepared, execution, checkpoints.resolve()
+        self.store, self.execution, self.checkpoints = store, execution, checkpoints.resolve()
         self._code = (module, source_digest(module))
-        self._windows = (prepared.folder.resolve(), prepared.digest)
+        self._windows = (store.folder.resolve(), store.digest)
         self._shared = digest_text(
             self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
         )
@@ -64,7 +64,7 @@ class Runner(ExitStack):
         for folder in set(self.checkpoints.glob("*")) - self._used if failure is None else ():
             shutil.rmtree(folder, ignore_errors=True)
 
-    def run(self, jobs: list[Job]) -> list[Outcome]:
+    def run(self, jobs: list[TrainingJob]) -> list[JobOutput]:
         folders = [self.checkpoints / digest_text(self._shared, _identity(job))[:24] for job in jobs]
         self._used.update(folders)
         pending = {folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()}
@@ -74,9 +74,9 @@ class Runner(ExitStack):
             )
         if pending:
             self._finish(pending)
-        return [Outcome(job, folder / DONE) for job, folder in zip(jobs, folders, strict=True)]
+        return [JobOutput(job, folder / DONE) for job, folder in zip(jobs, folders, strict=True)]
 
-    def _finish(self, jobs: dict[Path, Job]) -> None:
+    def _finish(self, jobs: dict[Path, TrainingJob]) -> None:
         self._pool = self._pool or self.enter_context(worker_pool(self.execution))
         running: dict[Future, Path] = {
             self._pool.submit(

@@ -18,7 +18,7 @@ SHORTEST_WINDOW = 8  # samples
 
 
 @dataclass
-class Selection:
+class ChosenRecordings:
     dataset: Dataset
     settings: Windowing
     entries: list[Entry]
@@ -85,7 +85,7 @@ def _common_rate(entries: list[Entry]) -> float:
     return rate_hz
 
 
-def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Selection:
+def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> ChosenRecordings:
     notes: list[str] = []
     entries = _chosen_entries(dataset, settings, notes)
     headers, rate_hz = [entry.header for entry in entries], _common_rate(entries)
@@ -108,60 +108,60 @@ def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Selec
     positions = evenly_spaced(n_channels, headers[0].grid, settings.channels or n_channels)
     if len(positions) < n_channels:
         notes.append(f"{len(positions)} evenly spaced channels of {n_channels} are used.")
-    selection = Selection(dataset, settings, entries, segments, classes, rate_hz, positions, notes)
-    if selection.window < SHORTEST_WINDOW:
+    chosen = ChosenRecordings(dataset, settings, entries, segments, classes, rate_hz, positions, notes)
+    if chosen.window < SHORTEST_WINDOW:
         raise MyoflowError(
-            f"{settings.window_ms:g} ms at {rate_hz:g} Hz is {selection.window} samples, and a window needs "
+            f"{settings.window_ms:g} ms at {rate_hz:g} Hz is {chosen.window} samples, and a window needs "
             f"{SHORTEST_WINDOW}. Raise `window_ms`, or record at a higher rate."
         )
-    return selection
+    return chosen
 
 
-def index_of(selection: Selection, starts: list[np.ndarray]) -> pd.DataFrame:
+def index_of(chosen: ChosenRecordings, starts: list[np.ndarray]) -> pd.DataFrame:
     """The window index, from each segment's window starts: its segment's row, with `start` the window's."""
-    segments, counts = selection.segments, np.array([len(some) for some in starts])
+    segments, counts = chosen.segments, np.array([len(some) for some in starts])
     has_windows = pd.Series(counts).groupby(segments["gesture"]).sum() > 0
     if not has_windows.all():
         gesture = has_windows.idxmin()
         longest = (segments["stop"] - segments["start"])[segments["gesture"] == gesture].max()
         raise MyoflowError(
-            f"its window of {selection.settings.window_ms:g} ms is longer than the trials of {gesture!r} "
-            f"({1000 * longest / selection.rate_hz:.0f} ms at most). Lower `window_ms`."
+            f"its window of {chosen.settings.window_ms:g} ms is longer than the trials of {gesture!r} "
+            f"({1000 * longest / chosen.rate_hz:.0f} ms at most). Lower `window_ms`."
         )
     if n_short := int((counts == 0).sum()):
-        selection.notes.append(f"{n_short} of {len(counts)} segments are shorter than a window and give none.")
+        chosen.notes.append(f"{n_short} of {len(counts)} segments are shorter than a window and give none.")
     index = segments.loc[segments.index.repeat(counts)].drop(columns=["gesture", "status"]).reset_index(drop=True)
     for name in ("subject", "session", "recording"):
         index[name] = pd.Categorical(index[name], index[name].unique())
     return index.assign(start=np.concatenate(starts))
 
 
-def sliding_windows(selection: Selection) -> pd.DataFrame:
+def sliding_windows(chosen: ChosenRecordings) -> pd.DataFrame:
     """Windows inside each segment: by default only where the gesture is formed."""
-    window, hop, starts = selection.window, selection.hop, []
-    for start, stop, steady, offset in selection.segments[["start", "stop", "steady", "offset"]].to_numpy():
+    window, hop, starts = chosen.window, chosen.hop, []
+    for start, stop, steady, offset in chosen.segments[["start", "stop", "steady", "offset"]].to_numpy():
         anywhere = grid_starts(start, stop, window, hop)
         if not len(anywhere) and stop - start >= window:
             anywhere = np.array([start])
         formed = anywhere[(anywhere >= steady) & (anywhere + window <= offset)]
         if not len(formed):  # the motion is briefer than a window, so take the window nearest its middle
             formed = anywhere[np.argsort(np.abs(2 * anywhere + window - steady - offset), kind="stable")[:1]]
-        starts.append(formed if selection.settings.skip_lag else anywhere)
-    return index_of(selection, starts)
+        starts.append(formed if chosen.settings.skip_lag else anywhere)
+    return index_of(chosen, starts)
 
 
-def trials(selection: Selection, length: int) -> pd.DataFrame:
+def trials(chosen: ChosenRecordings, length: int) -> pd.DataFrame:
     """One row per rest-gesture-rest trial, or per `length` samples of a held gesture. `stop` ends each."""
-    segments = selection.segments[["start", "stop", "steady"]].to_numpy()
-    if selection.dataset.kind == "trials":
+    segments = chosen.segments[["start", "stop", "steady"]].to_numpy()
+    if chosen.dataset.kind == "trials":
         return index_of(
-            selection,
-            [np.array([start] * int(stop - start >= selection.window), int) for start, stop, _ in segments],
+            chosen,
+            [np.array([start] * int(stop - start >= chosen.window), int) for start, stop, _ in segments],
         )
-    stride = max(length, selection.hop)
-    selection.notes.append(
+    stride = max(length, chosen.hop)
+    chosen.notes.append(
         "These gestures are held, so they have no onset from rest. Each hold is cut into trials after its lag, "
         "and a trial's first sample stands for the onset."
     )
-    index = index_of(selection, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments])
+    index = index_of(chosen, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments])
     return index.assign(stop=index["start"] + length)

@@ -16,6 +16,8 @@ _MOVED = {
     "myoflow.pipelines.catalog.Stored": "myoflow.workspace.datasets.Stored",
     "myoflow.pipelines.catalog.Json": "myoflow.workspace.datasets.Json",
     "myoflow.pipelines.catalog.Parquet": "myoflow.workspace.datasets.Parquet",
+    "myoflow.training.prepared:Prepared": "myoflow.training.windows:WindowStore",
+    "myoflow.training.results:Results": "myoflow.training.predictions:PredictionStore",
 }
 Entries = dict[str, dict[str, Any]]
 

@@ -8,8 +8,8 @@ from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import WindowStore
 from myoflow.workspace.catalog import catalog_of
 from myoflow.workspace.params import studies
 
@@ -27,16 +27,16 @@ def export_study(
     run_it = f"Run `kedro run --pipeline={study}` or `dvc repro` first."
     if not path(f"{study}_report").is_dir():
         raise MyoflowError(f"{study} has no result in {root}. {run_it}")
-    report, prepared, results = (
+    report, store, results = (
         StoredReport(path(f"{study}_report")),
-        Prepared(path(f"{study}_windows")),
-        Results(path(f"{study}_results")),
+        WindowStore(path(f"{study}_windows")),
+        PredictionStore(path(f"{study}_results")),
     )
-    dataset = Dataset(path(f"{prepared.dataset['name']}_recordings"))
-    if report.summary["made_from"] != [dataset.digest, prepared.digest, results.digest]:
+    dataset = Dataset(path(f"{store.dataset['name']}_recordings"))
+    if report.summary["made_from"] != [dataset.digest, store.digest, results.digest]:
         raise MyoflowError(f"The report, models and data of {study} are from different runs. {run_it}")
     export, settings = (
-        Export(dataset, prepared, results, report.metrics["protocol"], subject, variant),
+        Export(dataset, store, results, report.metrics["protocol"], subject, variant),
         report.summary["settings"],
     )
     origin = {
@@ -57,8 +57,8 @@ def export_study(
         f"{facts['offline_accuracy']:.1%} offline, {facts['live_accuracy']:.1%} live.",
     ]
     try:
-        with tracker() as store:
-            lines.append(f"MLflow model: {store.log_bundle(report, target, facts)}")
+        with tracker() as tracking:
+            lines.append(f"MLflow model: {tracking.log_bundle(report, target, facts)}")
     except MyoflowError as error:
         logging.getLogger(__name__).warning("The bundle is written but not logged. %s", error)
     return "\n".join(lines)

@@ -17,8 +17,8 @@ from myoflow.evaluation.splits import (
 from myoflow.pipelines.armband_lstm.settings import Features
 from myoflow.signal.envelopes import Envelope
 from myoflow.signal.windows import samples
-from myoflow.training.prepared import SIGNAL, Preparation
 from myoflow.training.selection import select, sliding_windows
+from myoflow.training.windows import SIGNAL, WindowWriter
 
 
 def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> list[Fold]:
@@ -34,10 +34,10 @@ def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> 
         return []
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Preparation:
-    selection = select(dataset, motion, settings)
-    index = sliding_windows(selection)
-    unseen = _unseen_folds(index, settings, selection.notes)
+def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
+    chosen = select(dataset, motion, settings)
+    index = sliding_windows(chosen)
+    unseen = _unseen_folds(index, settings, chosen.notes)
     kept_back = np.concatenate([fold.test for fold in unseen] or [np.empty(0, int)])
     shuffled = {fold.subject: fold for fold in ShuffledWindows().split(index.drop(kept_back))}
     folds = list(shuffled.values())
@@ -52,5 +52,5 @@ def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Prepa
                 test=fold.test[~further],
             )
         )
-    envelope = Envelope(samples(settings.smoothing_ms, selection.rate_hz))
-    return Preparation(selection, index, {SIGNAL: selection.chain(), "envelope": selection.chain(envelope)}, folds)
+    envelope = Envelope(samples(settings.smoothing_ms, chosen.rate_hz))
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), "envelope": chosen.chain(envelope)}, folds)

@@ -9,7 +9,7 @@ from myoflow.evaluation.statistics import sample_sd
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
 from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings
+from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.page import Figure, Table
 from myoflow.signal.chain import run_steps
 
@@ -23,7 +23,7 @@ _F1 = "F1 is the paper's: the harmonic mean of macro precision and macro recall.
 _DECISIONS_SHOWN = 600
 
 
-def _table1(evidence: Evidence, scores: pd.DataFrame) -> Table:
+def _table1(inputs: ReportInputs, scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
         {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
@@ -34,13 +34,13 @@ def _table1(evidence: Evidence, scores: pd.DataFrame) -> Table:
     note = f"The paper's split of shuffled windows: both sides share recordings, so it overstates. {_F1}"
     return Table(
         "table1",
-        evidence.title("Table 1, training and validation"),
+        inputs.title("Table 1, training and validation"),
         table.rename_axis("model").reset_index(),
         note,
     )
 
 
-def _later_tables(evidence: Evidence, later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
+def _later_tables(inputs: ReportInputs, later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
     scores = 100 * scores_by(later, "variant", "subject", "session")
     tables, summary = list[Table](), dict[str, pd.Series]()
     for measure, name in _NAMES.items():
@@ -51,16 +51,16 @@ def _later_tables(evidence: Evidence, later: pd.DataFrame) -> tuple[list[Table],
                 {k: f"{mean:.2f} ± {sd:.2f}" for k, (mean, sd) in published.items()}
             )
             number = len(tables) + 2
-            title = evidence.title(f"Table {number}, {name} on each unseen recording session")
+            title = inputs.title(f"Table {number}, {name} on each unseen recording session")
             tables.append(Table(f"table{number}", title, wide.add_suffix(" (%)").reset_index()))
     table = pd.DataFrame(summary).loc[later["variant"].unique().tolist()].rename_axis("model")
     note = f"Mean and SD (n - 1) over the rows of Tables 2 and 3. {_F1}"
-    return [*tables, Table("table4", evidence.title("Table 4, summary"), table.reset_index(), note)], table
+    return [*tables, Table("table4", inputs.title("Table 4, summary"), table.reset_index(), note)], table
 
 
-def _preprocessing(evidence: Evidence) -> bytes:
-    prepared, row, chain = evidence.prepared, evidence.example, evidence.results.model(MAIN).chain
-    window = prepared.take("signal", np.array([row.name]))
+def _preprocessing(inputs: ReportInputs) -> bytes:
+    store, row, chain = inputs.store, inputs.example, inputs.results.model(MAIN).chain
+    window = store.take("signal", np.array([row.name]))
     channel = int(window[0].std(axis=1).argmax())
     centred = window[0, channel] - window[0, channel].mean()
     steps = {
@@ -69,12 +69,12 @@ def _preprocessing(evidence: Evidence) -> bytes:
         "moving average": run_steps(chain.steps[:1], window)[0, channel],
         "scaled to 0..1": run_steps(chain.steps, window)[0, channel],
     }
-    return figures.traces(steps, prepared.rate_hz)
+    return figures.traces(steps, store.rate_hz)
 
 
-def _over_time(evidence: Evidence, protocol: str) -> bytes:
-    classes = evidence.prepared.classes
-    shown = evidence.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(_DECISIONS_SHOWN)
+def _over_time(inputs: ReportInputs, protocol: str) -> bytes:
+    classes = inputs.store.classes
+    shown = inputs.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(_DECISIONS_SHOWN)
     figure, (top, bottom) = figures.panels(2, size=(9, 4.6), sharex=True)
     for name in classes:
         top.plot(shown[f"p:{name}"].to_numpy(), linewidth=0.8, label=name)
@@ -94,11 +94,11 @@ def _over_time(evidence: Evidence, protocol: str) -> bytes:
     return figures.png(figure)
 
 
-def findings(evidence: Evidence) -> Findings:
+def sections(inputs: ReportInputs) -> ReportSections:
     results, training, protocol = (
-        evidence.results,
-        evidence.settings.training,
-        evidence.prepared.folds[-1].protocol,
+        inputs.results,
+        inputs.settings.training,
+        inputs.store.folds[-1].protocol,
     )
     scores = first_phase(
         pd.concat([results.predictions(protocol=ShuffledWindows.name, part=p) for p in ("train", "test")])
@@ -106,12 +106,12 @@ def findings(evidence: Evidence) -> Findings:
     carried, qualified = candidates(scores, training)
     rule = f"{training.candidate_score:.0%} in training with a gap of at most {100 * training.candidate_gap:g} point(s)"
     verdict = f"Candidates with {rule}" if qualified else f"No model reached {rule}, so the best three go on"
-    found = Findings(
+    found = ReportSections(
         protocol,
-        tables=[_table1(evidence, scores)],
+        tables=[_table1(inputs, scores)],
         figures=[
-            Figure("preprocessing", "Preprocessing steps", _preprocessing(evidence)),
-            Figure("over_time", f"Probabilities and decisions of {MAIN}", _over_time(evidence, protocol)),
+            Figure("preprocessing", "Preprocessing steps", _preprocessing(inputs)),
+            Figure("over_time", f"Probabilities and decisions of {MAIN}", _over_time(inputs, protocol)),
         ],
         notes=[f"{verdict}: {', '.join(carried)}. {MAIN}, the paper's choice, always goes on."],
         metrics={"accuracy_shuffled_windows_leaky": float(scores["accuracy", "test"][MAIN])},
@@ -122,7 +122,7 @@ def findings(evidence: Evidence) -> Findings:
             "need more data."
         )
         return found
-    tables, summary = _later_tables(evidence, results.predictions(protocol=protocol))
+    tables, summary = _later_tables(inputs, results.predictions(protocol=protocol))
     passing = summary[(summary[["accuracy (%)", "F1 (%)"]] >= 100 * training.final_score).all(axis=1)]
     choice = f"{passing['accuracy (%)'].idxmax()}, picked on these test scores" if len(passing) else "none"
     further = "were" if (results.history["protocol"] == protocol).any() else "had no further recording session to be"

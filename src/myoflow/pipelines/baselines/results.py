@@ -1,5 +1,5 @@
 """The common report, with a table over the protocols."""
 
-from myoflow.reporting.protocols import across_protocols as findings
+from myoflow.reporting.protocols import across_protocols as sections
 
-__all__ = ["findings"]
+__all__ = ["sections"]

@@ -4,13 +4,13 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
-from myoflow.training.prepared import SIGNAL, Preparation
 from myoflow.training.selection import select, sliding_windows
 from myoflow.training.settings import Windowing
+from myoflow.training.windows import SIGNAL, WindowWriter
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Preparation:
-    selection = select(dataset, motion, settings)
-    index = sliding_windows(selection)
+def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> WindowWriter:
+    chosen = select(dataset, motion, settings)
+    index = sliding_windows(chosen)
     folds = HeldOutRepetitions(settings.folds, pooled=True).split(index)
-    return Preparation(selection, index, {SIGNAL: selection.chain()}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from myoflow.evaluation.metrics import scores_by
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings, mean_scores
+from myoflow.reporting.inputs import ReportInputs, ReportSections, mean_scores
 from myoflow.reporting.page import Figure, Table
 
 _PUBLISHED = {"one_vs_rest_accuracy": 99.44, "sensitivity": 97.78, "specificity": 99.68}
@@ -22,7 +22,7 @@ _HEADINGS = {
 _COMPONENTS_SHOWN = 4
 
 
-def _per_fold(evidence: Evidence, main: pd.DataFrame) -> Table:
+def _per_fold(inputs: ReportInputs, main: pd.DataFrame) -> Table:
     table = 100 * scores_by(main, "fold")[list(_HEADINGS)]
     table = table.set_axis([str(fold + 1) for fold in table.index])
     table.loc["mean"], table.loc["published"] = table.mean(), pd.Series({"accuracy": 97.78, **_PUBLISHED})
@@ -30,17 +30,17 @@ def _per_fold(evidence: Evidence, main: pd.DataFrame) -> Table:
         "The paper's headline accuracy is one-vs-rest, averaged over classes. Its top-1 is what it calls sensitivity."
     )
     frame = table.rename(columns=_HEADINGS).rename_axis("fold").reset_index()
-    return Table("folds", evidence.title(f"{evidence.results.main} per fold"), frame, note)
+    return Table("folds", inputs.title(f"{inputs.results.main} per fold"), frame, note)
 
 
-def _depths(evidence: Evidence) -> pd.DataFrame:
-    results = evidence.results
+def _depths(inputs: ReportInputs) -> pd.DataFrame:
+    results = inputs.results
     table = 100 * pd.DataFrame({v: mean_scores(results.predictions(variant=v)) for v in sorted(results.variants)}).T
     table = table[["accuracy", "one_vs_rest_accuracy"]].rename(columns=_HEADINGS).rename_axis("network")
     return table.assign(**{"published (%)": pd.Series(_PUBLISHED_DEPTHS)})
 
 
-def _roc(evidence: Evidence, main: pd.DataFrame) -> tuple[Table, Figure]:
+def _roc(inputs: ReportInputs, main: pd.DataFrame) -> tuple[Table, Figure]:
     from sklearn.metrics import auc, roc_curve
 
     classes = main["truth"].cat.remove_unused_categories().cat.categories
@@ -58,7 +58,7 @@ def _roc(evidence: Evidence, main: pd.DataFrame) -> tuple[Table, Figure]:
     table = pd.DataFrame(
         {"class": [*names, "macro average"], "AUC": [*areas, np.mean(areas[:-1])], "published": published}
     )
-    return Table("auc", evidence.title("Area under the ROC curve"), table), Figure(
+    return Table("auc", inputs.title("Area under the ROC curve"), table), Figure(
         "roc", "ROC curves, folds pooled", figures.png(figure)
     )
 
@@ -74,17 +74,17 @@ def _variance(pca: Any, wanted: float) -> bytes:
     return figures.png(figure)
 
 
-def _scalograms(evidence: Evidence, pca: Any, scalogram: Any) -> bytes:
-    prepared = evidence.prepared
-    by_class = prepared.index.iloc[prepared.folds[0].train].groupby("label")
+def _scalograms(inputs: ReportInputs, pca: Any, scalogram: Any) -> bytes:
+    store = inputs.store
+    by_class = store.index.iloc[store.folds[0].train].groupby("label")
     rows = np.array([group.index[len(group) // 2] for _, group in by_class][:8])
-    images = scalogram(pca(prepared.take("signal", rows)))[:, :_COMPONENTS_SHOWN]
+    images = scalogram(pca(store.take("signal", rows)))[:, :_COMPONENTS_SHOWN]
     figure, axes = figures.panels(
         images.shape[1], len(rows), (9, 0.7 + 1.4 * images.shape[1]), sharex=True, sharey=True
     )
     ticks, seconds = (
         np.linspace(0, scalogram.size - 1, 3).astype(int),
-        prepared.views["signal"].window / prepared.rate_hz,
+        store.views["signal"].window / store.rate_hz,
     )
     for axis, (component, column) in zip(axes, np.ndindex(images.shape[1], len(rows)), strict=True):
         axis.imshow(
@@ -95,25 +95,25 @@ def _scalograms(evidence: Evidence, pca: Any, scalogram: Any) -> bytes:
             extent=(0, seconds, scalogram.size, 0),
         )
         axis.set_yticks(ticks, [f"{hz:.0f}" for hz in scalogram.frequencies()[ticks]])
-        gesture = prepared.classes[prepared.index["label"][rows[column]]]
+        gesture = store.classes[store.index["label"][rows[column]]]
         axis.set(title=gesture if component == 0 else "", ylabel=f"PC {component + 1} (Hz)" if column == 0 else "")
     figure.supxlabel("time (s)", fontsize=9)
     return figures.png(figure)
 
 
-def findings(evidence: Evidence) -> Findings:
-    results, training = evidence.results, evidence.settings.training
+def sections(inputs: ReportInputs) -> ReportSections:
+    results, training = inputs.results, inputs.settings.training
     main = results.predictions(variant=results.main, probabilities=True)
     pca, scalogram = results.model(results.main).chain.steps
-    components = pca(evidence.prepared.take("signal", np.array([evidence.example.name])))[0]
+    components = pca(inputs.store.take("signal", np.array([inputs.example.name])))[0]
     traces = {f"component {k + 1}": trace for k, trace in enumerate(components[:_COMPONENTS_SHOWN])}
-    depths, (auc_table, roc) = _depths(evidence), _roc(evidence, main)
+    depths, (auc_table, roc) = _depths(inputs), _roc(inputs, main)
     start = "from scratch" if training.weights == "none" else f"from the weights {training.weights}"
-    return Findings(
+    return ReportSections(
         "held_out_repetitions",
         tables=[
-            _per_fold(evidence, main),
-            Table("depth", evidence.title("Network depth"), depths.reset_index()),
+            _per_fold(inputs, main),
+            Table("depth", inputs.title("Network depth"), depths.reset_index()),
             auc_table,
         ],
         figures=[
@@ -122,7 +122,7 @@ def findings(evidence: Evidence) -> Findings:
             Figure(
                 "components",
                 "Principal components of one trial",
-                figures.traces(traces, evidence.prepared.rate_hz),
+                figures.traces(traces, inputs.store.rate_hz),
             ),
             Figure(
                 "variance",
@@ -130,7 +130,7 @@ def findings(evidence: Evidence) -> Findings:
                 _variance(pca, training.variance),
                 "On the first training fold.",
             ),
-            Figure("scalograms", "Sample scalograms", _scalograms(evidence, pca, scalogram)),
+            Figure("scalograms", "Sample scalograms", _scalograms(inputs, pca, scalogram)),
         ],
         notes=[
             f"Subjects are pooled. {len(components)} components reach {training.variance:.0%} of the "

@@ -10,13 +10,13 @@ from myoflow.pipelines.composite_convlstm.settings import Features
 from myoflow.signal.denoise import WaveletDenoise
 from myoflow.signal.filters import conditioning
 from myoflow.signal.windows import grid_starts
-from myoflow.training.prepared import SIGNAL, Preparation
-from myoflow.training.selection import Selection, index_of, select
+from myoflow.training.selection import ChosenRecordings, index_of, select
+from myoflow.training.windows import SIGNAL, WindowWriter
 
 
-def _sequence_windows(selection: Selection) -> pd.DataFrame:
+def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:
     """A window belongs to the segment of its middle sample, and shows the previous action until the muscles follow."""
-    segments, window, half = selection.segments, selection.window, selection.window // 2
+    segments, window, half = chosen.segments, chosen.window, chosen.window // 2
     previous = segments.shift()
     follows = (previous["recording"] == segments["recording"]) & (previous["stop"] == segments["start"])
     # A window never spans two repetitions, which may lie on different sides of a split.
@@ -25,7 +25,7 @@ def _sequence_windows(selection: Selection) -> pd.DataFrame:
     following = segments["stop"].shift(-1).where(joined.shift(-1, fill_value=False), segments["stop"])
     lasts = np.minimum(segments["stop"] + window - half - 1, following).astype(int)
     segments["before"] = previous["label"].where(follows, segments["label"]).astype(int)
-    index = index_of(selection, [grid_starts(a, b, window, selection.hop) for a, b in zip(firsts, lasts, strict=True)])
+    index = index_of(chosen, [grid_starts(a, b, window, chosen.hop) for a, b in zip(firsts, lasts, strict=True)])
     return index.assign(
         cue=index["label"],
         label=index["label"].where(index["start"] + half >= index["onset"], index["before"]),
@@ -33,15 +33,15 @@ def _sequence_windows(selection: Selection) -> pd.DataFrame:
     )
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Preparation:
-    selection = select(dataset, motion, settings)
+def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
+    chosen = select(dataset, motion, settings)
     if dataset.kind != "continuous":
         raise MyoflowError(
             "it needs continuous recordings that chain several actions, and these hold one gesture each. "
             "Use handsigns, flexemg, or your own recordings labelled by a column or by events."
         )
-    index = _sequence_windows(selection)
-    plain = conditioning(selection.rate_hz, settings.highpass_hz, settings.mains_hz)
-    denoised = selection.chain(filters=(*plain, WaveletDenoise(settings.wavelet, settings.levels)))
+    index = _sequence_windows(chosen)
+    plain = conditioning(chosen.rate_hz, settings.highpass_hz, settings.mains_hz)
+    denoised = chosen.chain(filters=(*plain, WaveletDenoise(settings.wavelet, settings.levels)))
     folds = HeldOutRepetitions(settings.folds, validation=True).split(index)
-    return Preparation(selection, index, {SIGNAL: selection.chain(), "denoised": denoised}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), "denoised": denoised}, folds)

@@ -6,7 +6,7 @@ import pandas as pd
 from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
 from myoflow.evaluation.metrics import edit_distance, recall_by_class, subject_accuracy
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings, percent_by_subject
+from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
 from myoflow.signal.windows import samples
 
@@ -22,22 +22,22 @@ def _percent(predictions: pd.DataFrame) -> float:
     return 100 * float(subject_accuracy(predictions).mean())
 
 
-def _table4(evidence: Evidence, voted: dict[str, pd.DataFrame]) -> Table:
+def _table4(inputs: ReportInputs, voted: dict[str, pd.DataFrame]) -> Table:
     table = percent_by_subject(
         {"without denoising (%)": voted["transfer_no_denoising"], "with denoising (%)": voted["transfer"]}
     )
     table.loc["mean"], table.loc["published mean"] = table.mean(), (88.37, 90.7)
-    return Table("table4", evidence.title("Table 4, denoising"), table.reset_index())
+    return Table("table4", inputs.title("Table 4, denoising"), table.reset_index())
 
 
-def _sequences(evidence: Evidence, main: pd.DataFrame) -> Table:
-    prepared, decoding, rest = evidence.prepared, evidence.settings.decoding, evidence.dataset.rest
-    shortest = -(-samples(decoding.shortest_action_ms, prepared.rate_hz) // prepared.views["signal"].hop)
-    cued = {name: primitives(rows, 1, rest) for name, rows in evidence.motion.groupby("recording")["gesture"]}
+def _sequences(inputs: ReportInputs, main: pd.DataFrame) -> Table:
+    store, decoding, rest = inputs.store, inputs.settings.decoding, inputs.dataset.rest
+    shortest = -(-samples(decoding.shortest_action_ms, store.rate_hz) // store.views["signal"].hop)
+    cued = {name: primitives(rows, 1, rest) for name, rows in inputs.motion.groupby("recording")["gesture"]}
     dictionary = decoding.composites or {" > ".join(order): order for order in cued.values()}
     rows = []
     for (_, recording), decisions in main.groupby(["fold", "recording"], observed=True):
-        truth = primitives(evidence.motion["gesture"][decisions["segment"].unique()], 1, rest)
+        truth = primitives(inputs.motion["gesture"][decisions["segment"].unique()], 1, rest)
         decoded = primitives(decisions["predicted"], shortest, rest)
         match = nearest_composite(decoded, dictionary)
         right = match is not None and list(dictionary[match]) == truth
@@ -59,18 +59,18 @@ def _sequences(evidence: Evidence, main: pd.DataFrame) -> Table:
     return Table("sequences", "Decoded sequences", table, note)
 
 
-def _search_table(evidence: Evidence) -> list[Table]:
+def _search_table(inputs: ReportInputs) -> list[Table]:
     rows = []
-    for job in evidence.results.jobs.query("role == 'study'").itertuples():
+    for job in inputs.results.jobs.query("role == 'study'").itertuples():
         if "trial" in job.info:
-            validation = evidence.results.predictions(part="validation", variant=job.variant, fold=job.fold)
+            validation = inputs.results.predictions(part="validation", variant=job.variant, fold=job.fold)
             rows.append({"fold": job.fold + 1, **job.info, "validation accuracy (%)": _percent(validation)})
     return [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")] if rows else []
 
 
-def _signal_figures(evidence: Evidence) -> list[Figure]:
-    prepared, row = evidence.prepared, evidence.example
-    window = prepared.take("denoised", np.array([row.name]))[0]
+def _signal_figures(inputs: ReportInputs) -> list[Figure]:
+    store, row = inputs.store, inputs.example
+    window = store.take("denoised", np.array([row.name]))[0]
     channel, hamming = int(window.std(axis=1).argmax()), np.hamming(window.shape[1])
     framing = {
         "one window": window[channel],
@@ -79,7 +79,7 @@ def _signal_figures(evidence: Evidence) -> list[Figure]:
     }
     first = row["origin"] + row["start"]
     plain, denoised = (
-        prepared.array(view)[first : first + 5 * window.shape[1], channel] for view in ("signal", "denoised")
+        store.array(view)[first : first + 5 * window.shape[1], channel] for view in ("signal", "denoised")
     )
     denoising = {
         "drift and mains removed": plain,
@@ -87,15 +87,15 @@ def _signal_figures(evidence: Evidence) -> list[Figure]:
         "what denoising removed": plain - denoised,
     }
     return [
-        Figure("window", "Framing", figures.traces(framing, prepared.rate_hz)),
-        Figure("denoising", "Wavelet denoising", figures.traces(denoising, prepared.rate_hz)),
+        Figure("window", "Framing", figures.traces(framing, store.rate_hz)),
+        Figure("denoising", "Wavelet denoising", figures.traces(denoising, store.rate_hz)),
     ]
 
 
-def findings(evidence: Evidence) -> Findings:
-    index, vote = evidence.prepared.index, evidence.settings.decoding.vote
+def sections(inputs: ReportInputs) -> ReportSections:
+    index, vote = inputs.store.index, inputs.settings.decoding.vote
     names = ("single", "no_transfer", "transfer", "transfer_no_denoising")
-    plain = {variant: evidence.results.predictions(variant=variant) for variant in names}
+    plain = {variant: inputs.results.predictions(variant=variant) for variant in names}
     voted = {variant: _voted(frame, vote) for variant, frame in plain.items()}
     main = voted["transfer"]
     steady = voted["single"][index["is_steady"].to_numpy()[voted["single"]["window"]]]
@@ -109,31 +109,31 @@ def findings(evidence: Evidence) -> Findings:
         columns=["training", "without voting (%)", "with voting (%)"],
     )
     cues = pd.Categorical.from_codes(index["cue"].to_numpy()[main["window"]], dtype=main["truth"].dtype)
-    against_cues, sequences = _percent(main.assign(truth=cues)), _sequences(evidence, main)
+    against_cues, sequences = _percent(main.assign(truth=cues)), _sequences(inputs, main)
     gate = (
         f"The gate called {main['silent'].mean():.0%} of the windows rest."
-        if evidence.prepared.rest is not None
+        if inputs.store.rest is not None
         else "There is no rest class, so no gate."
     )
-    return Findings(
+    return ReportSections(
         "held_out_repetitions",
         lambda predictions: _voted(predictions, vote),
         tables=[
             Table(
                 "actions",
-                evidence.title("Single against composite actions"),
+                inputs.title("Single against composite actions"),
                 pd.concat([actions, overall]).rename_axis("action").reset_index(),
                 "Single: the model of steady actions, on steady windows. Composite: the transferred model, on "
                 "whole sequences.",
             ),
-            _table4(evidence, voted),
+            _table4(inputs, voted),
             Table("voting_and_transfer", "Voting and transfer, on whole sequences", voting),
             sequences,
-            *_search_table(evidence),
+            *_search_table(inputs),
         ],
         figures=[
             Figure("actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)),
-            *_signal_figures(evidence),
+            *_signal_figures(inputs),
         ],
         notes=[
             f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the "

@@ -7,11 +7,11 @@ from myoflow.evaluation.splits import Fold
 from myoflow.pipelines.composite_convlstm.settings import Training
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.spectrograms import SpectrogramSequence
-from myoflow.training.jobs import Outcome
+from myoflow.training.fold_data import TrainingJob
 from myoflow.training.networks import Network
-from myoflow.training.prepared import SIGNAL
-from myoflow.training.runner import Runner
-from myoflow.training.task import Job
+from myoflow.training.runner import JobRunner
+from myoflow.training.windows import SIGNAL
+from myoflow.training.worker import JobOutput
 
 _TRIALS_AT_ONCE = 2  # fixed, so that the search does not depend on the number of workers
 _TRANSFER_RATE = 0.3  # of the learning rate
@@ -21,7 +21,7 @@ def main_variant(settings: Training) -> str:
     return "transfer"
 
 
-def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", **more: Any) -> Job:
+def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", **more: Any) -> TrainingJob:
     options = {
         "image": (settings.bands, settings.frames),
         "widths": settings.convlstm,
@@ -30,15 +30,15 @@ def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", *
     }
     network = Network("myoflow.models.convlstm:ConvLstm", settings, options)
     steps = (SpectrogramSequence(settings.images, settings.bands, settings.frames), Standardise())
-    return Job(variant, fold, network, view, steps, gated=True, cost=settings.epochs, **more)
+    return TrainingJob(variant, fold, network, view, steps, gated=True, cost=settings.epochs, **more)
 
 
-def _steady(runner: Runner, fold: Fold) -> Fold:
-    is_steady = runner.prepared.index["is_steady"].to_numpy()
+def _steady(runner: JobRunner, fold: Fold) -> Fold:
+    is_steady = runner.store.index["is_steady"].to_numpy()
     return replace(fold, train=fold.train[is_steady[fold.train]])
 
 
-def _search(runner: Runner, settings: Training, fold: Fold) -> tuple[Training, list[Outcome]]:
+def _search(runner: JobRunner, settings: Training, fold: Fold) -> tuple[Training, list[JobOutput]]:
     """The settings that do best on the fold's validation part. The configured ones are the first trial."""
     import optuna
 
@@ -55,8 +55,8 @@ def _search(runner: Runner, settings: Training, fold: Fold) -> tuple[Training, l
         ),
         "dropout": optuna.distributions.FloatDistribution(0, max(0.5, settings.dropout)),
     }
-    outcomes: list[Outcome] = []
-    while (left := settings.search_trials - len(outcomes)) > 0:
+    outputs: list[JobOutput] = []
+    while (left := settings.search_trials - len(outputs)) > 0:
         trials = [search.ask(dict(space)) for _ in range(min(left, _TRIALS_AT_ONCE))]
         jobs = [
             _job(
@@ -69,23 +69,23 @@ def _search(runner: Runner, settings: Training, fold: Fold) -> tuple[Training, l
             )
             for trial in trials
         ]
-        for trial, outcome in zip(trials, runner.run(jobs), strict=True):
-            predictions = outcome.predictions()
+        for trial, output in zip(trials, runner.run(jobs), strict=True):
+            predictions = output.predictions()
             search.tell(trial, float((predictions["truth"] == predictions["predicted"]).mean()))
-            outcomes.append(outcome)
-    return settings.model_copy(update=search.best_params), outcomes
+            outputs.append(output)
+    return settings.model_copy(update=search.best_params), outputs
 
 
-def _fit(runner: Runner, settings: Training, folds: list[Fold], *, ablations: bool) -> list[Outcome]:
+def _fit(runner: JobRunner, settings: Training, folds: list[Fold], *, ablations: bool) -> list[JobOutput]:
     # One search serves a fold number of all subjects. It sees the first subject's training and validation only.
     best: dict[tuple[str, int], Training] = {}
-    outcomes, jobs, transfers = [], [], []
+    outputs, jobs, transfers = [], [], []
     views = {"": "denoised", "_no_denoising": SIGNAL} if ablations else {"": "denoised"}
     for fold in folds:
         key = (fold.protocol, fold.number)
         if key not in best:
             best[key], trials = _search(runner, settings, fold) if len(fold.validation) else (settings, [])
-            outcomes += trials
+            outputs += trials
         tuning = best[key].model_copy(
             update={
                 "epochs": settings.transfer_epochs,
@@ -98,12 +98,12 @@ def _fit(runner: Runner, settings: Training, folds: list[Fold], *, ablations: bo
     jobs = [replace(job, start_from=single.folder) for job, single in zip(transfers, singles, strict=True)]
     if ablations:
         jobs += [_job("no_transfer", fold, best[fold.protocol, fold.number]) for fold in folds]
-    return outcomes + singles + runner.run(jobs)
+    return outputs + singles + runner.run(jobs)
 
 
-def fit(runner: Runner, settings: Training) -> list[Outcome]:
-    return _fit(runner, settings, runner.prepared.folds, ablations=True)
+def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
+    return _fit(runner, settings, runner.store.folds, ablations=True)
 
 
-def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
+def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
     return _fit(runner, settings, folds, ablations=False)

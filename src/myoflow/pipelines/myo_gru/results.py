@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings, percent_by_subject
+from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
 from myoflow.signal import motion
 from myoflow.signal.windows import samples
@@ -14,8 +14,8 @@ _TRANSIENT_SHARE = 0.9
 _TRANSIENT = "Transient time runs from the onset until the detector's activity first reaches 90% of its peak"
 
 
-def _table2(evidence: Evidence, by_horizon: pd.DataFrame) -> Table:
-    rate_hz = evidence.prepared.rate_hz
+def _table2(inputs: ReportInputs, by_horizon: pd.DataFrame) -> Table:
+    rate_hz = inputs.store.rate_hz
     published = {samples(ms, rate_hz): figures for ms, figures in _PUBLISHED.items()}
     rows = [
         (
@@ -30,55 +30,55 @@ def _table2(evidence: Evidence, by_horizon: pd.DataFrame) -> Table:
     columns = ["m (samples)", "ms", "accuracy (%)", "SD (%)", "published (%)", "published SD (%)"]
     return Table(
         "table2",
-        evidence.title("Table 2, accuracy after m samples"),
+        inputs.title("Table 2, accuracy after m samples"),
         pd.DataFrame(rows, columns=columns),
         "SD is over subjects.",
     )
 
 
-def _timings(evidence: Evidence, trigger: motion.Trigger) -> pd.DataFrame:
+def _timings(inputs: ReportInputs, trigger: motion.Trigger) -> pd.DataFrame:
     """Motion and transient time of each gesture, from the label stage's onsets."""
-    prepared, signal, rows = evidence.prepared, evidence.prepared.array("signal"), []
-    segments = prepared.index.drop_duplicates("segment")
-    for row in segments[segments["label"] != prepared.rest].itertuples():
-        if evidence.motion["status"][row.segment] != "no_onset":
+    store, signal, rows = inputs.store, inputs.store.array("signal"), []
+    segments = store.index.drop_duplicates("segment")
+    for row in segments[segments["label"] != store.rest].itertuples():
+        if inputs.motion["status"][row.segment] != "no_onset":
             level = motion.activity(signal[row.origin :][row.onset : row.offset], trigger.window)
             transient = np.argmax(level >= _TRANSIENT_SHARE * level.max())
             rows.append(
                 (
                     row.subject,
-                    prepared.classes[row.label],
-                    *(1000 / prepared.rate_hz * np.array([len(level), transient])),
+                    store.classes[row.label],
+                    *(1000 / store.rate_hz * np.array([len(level), transient])),
                 )
             )
     return pd.DataFrame(rows, columns=["subject", "gesture", "motion (ms)", "transient (ms)"])
 
 
-def _detection(evidence: Evidence, trigger: motion.Trigger) -> bytes:
-    prepared = evidence.prepared
-    rows = prepared.index.iloc[prepared.folds[0].train]
-    row = rows[rows["label"] != prepared.rest].iloc[0]
-    segment, margin = evidence.motion.loc[row["segment"]], samples(2000, prepared.rate_hz)
-    first = max(0, segment["start"] - margin * (evidence.dataset.kind == "continuous"))
-    signal = prepared.array("signal")[row["origin"] :][first : min(segment["stop"], segment["start"] + 2 * margin)]
-    level, seconds = motion.activity(signal, trigger.window), np.arange(len(signal)) / prepared.rate_hz
+def _detection(inputs: ReportInputs, trigger: motion.Trigger) -> bytes:
+    store = inputs.store
+    rows = store.index.iloc[store.folds[0].train]
+    row = rows[rows["label"] != store.rest].iloc[0]
+    segment, margin = inputs.motion.loc[row["segment"]], samples(2000, store.rate_hz)
+    first = max(0, segment["start"] - margin * (inputs.dataset.kind == "continuous"))
+    signal = store.array("signal")[row["origin"] :][first : min(segment["stop"], segment["start"] + 2 * margin)]
+    level, seconds = motion.activity(signal, trigger.window), np.arange(len(signal)) / store.rate_hz
     figure, (top, bottom) = figures.panels(2, size=(9, 4), sharex=True)
     top.plot(seconds, signal[:, :16], linewidth=0.5)
     top.set(title=f"{row['recording']}: {segment['gesture']}", ylabel="signal")
     bottom.plot(seconds, level, color=figures.BLUE, label="activity")
     bottom.axhline(trigger.threshold, color=figures.ORANGE, linestyle=":", label="threshold")
     if span := trigger.span(level):
-        bottom.axvspan(*np.divide(span, prepared.rate_hz), color=figures.BLUE, alpha=0.12, label="motion")
+        bottom.axvspan(*np.divide(span, store.rate_hz), color=figures.BLUE, alpha=0.12, label="motion")
     bottom.set(xlabel="time (s)", ylabel="moving SD")
     figures.legend(bottom)
     return figures.png(figure)
 
 
-def findings(evidence: Evidence) -> Findings:
-    prepared, everything = evidence.prepared, evidence.results.predictions()
+def sections(inputs: ReportInputs) -> ReportSections:
+    store, everything = inputs.store, inputs.results.predictions()
     decision_ms, trigger = (
-        1000 * prepared.views["signal"].window / prepared.rate_hz,
-        evidence.results.model("gru").trigger,
+        1000 * store.views["signal"].window / store.rate_hz,
+        inputs.results.model("gru").trigger,
     )
     assert trigger is not None
 
@@ -88,13 +88,13 @@ def findings(evidence: Evidence) -> Findings:
     by_horizon = percent_by_subject(dict(iter(everything.groupby("signal_ms"))))
     curve = by_horizon.T.assign(mean=by_horizon.mean()).rename_axis("ms after the onset")
     decided = decide(everything)
-    gestures = decided[decided["truth"].cat.codes != prepared.rest]
+    gestures = decided[decided["truth"].cat.codes != store.rest]
     missed = gestures.groupby("subject", observed=True)["silent"].agg(trials="size", **{"without onset": "sum"})
-    found = Findings(
+    found = ReportSections(
         "held_out_repetitions",
         decide,
         tables=[
-            _table2(evidence, by_horizon),
+            _table2(inputs, by_horizon),
             Table(
                 "accuracy_by_horizon",
                 "Accuracy (%) against the signal seen",
@@ -114,13 +114,13 @@ def findings(evidence: Evidence) -> Findings:
                 "Accuracy against the signal seen, per subject",
                 figures.lines(curve, "accuracy (%)", ["mean"]),
             ),
-            Figure("detection", "Motion detection", _detection(evidence, trigger)),
+            Figure("detection", "Motion detection", _detection(inputs, trigger)),
         ],
         notes=[
             f"The headline is the decision {decision_ms:.0f} ms after the onset; the baseline sees the same samples."
         ],
     )
-    timings = _timings(evidence, trigger)
+    timings = _timings(inputs, trigger)
     for key, title in (
         (("subject", "Motion time per subject"), ("gesture", "Transient time per gesture")) if len(timings) else ()
     ):
@@ -128,7 +128,7 @@ def findings(evidence: Evidence) -> Findings:
         found.tables.append(
             Table(
                 f"time_per_{key}",
-                evidence.title(title),
+                inputs.title(title),
                 means.reset_index(),
                 f"{_TRANSIENT}. Published motion times: 463 to 1582 ms.",
             )

@@ -10,10 +10,10 @@ from myoflow.models.fitted import softmax
 from myoflow.pipelines.myo_gru.settings import Training
 from myoflow.signal.scaling import Standardise, ZeroLeadIn
 from myoflow.signal.windows import samples
-from myoflow.training.jobs import Outcome
+from myoflow.training.fold_data import FoldData, TrainingJob
 from myoflow.training.networks import Network
-from myoflow.training.runner import Runner
-from myoflow.training.task import Job, Task
+from myoflow.training.runner import JobRunner
+from myoflow.training.worker import JobOutput
 
 if TYPE_CHECKING:
     from myoflow.training.loop import Examples
@@ -30,16 +30,16 @@ class StepwiseNetwork(Network):
     onset_jitter: int
     horizons: tuple[int, ...]
 
-    def examples(self, task: Task) -> "Examples":
+    def examples(self, data: FoldData) -> "Examples":
         from myoflow.training.loop import IGNORED, Examples
 
-        rows, jitter = task.train_rows(self.recipe.max_train_windows), self.onset_jitter
-        rest = task.n_classes if task.prepared.rest is None else task.prepared.rest
-        length = min(self.length, int((task.stops - task.starts)[rows].max()))
-        wide = task.transform(task.windows(rows, -jitter, length + 2 * jitter))[..., self.lead_in :]
-        times = task.starts[rows, None] - jitter + np.arange(wide.shape[2])
-        labels = np.where(times < task.offsets[rows, None], task.labels[rows, None], rest)
-        labels[times >= task.stops[rows, None]] = IGNORED
+        rows, jitter = data.train_rows(self.recipe.max_train_windows), self.onset_jitter
+        rest = data.n_classes if data.store.rest is None else data.store.rest
+        length = min(self.length, int((data.stops - data.starts)[rows].max()))
+        wide = data.transform(data.windows(rows, -jitter, length + 2 * jitter))[..., self.lead_in :]
+        times = data.starts[rows, None] - jitter + np.arange(wide.shape[2])
+        labels = np.where(times < data.offsets[rows, None], data.labels[rows, None], rest)
+        labels[times >= data.stops[rows, None]] = IGNORED
 
         def draw(positions: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
             steps = random.integers(2 * jitter + 1, size=(len(positions), 1)) + np.arange(length)
@@ -50,16 +50,15 @@ class StepwiseNetwork(Network):
 
         return Examples(len(rows), draw)
 
-    def predict(self, task: Task, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
+    def predict(self, data: FoldData, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
         """A step's output depends on no later sample, so one pass gives the decision at every horizon."""
-        horizons = sorted({*self.horizons, task.chain.window})
+        horizons = sorted({*self.horizons, data.chain.window})
         parts = np.split(rows, range(_TRIALS_AT_ONCE, len(rows), _TRIALS_AT_ONCE))
         scores = np.concatenate(
-            [classifier.outputs(task.transform(task.windows(p, length=horizons[-1]))) for p in parts]
+            [classifier.outputs(data.transform(data.windows(p, length=horizons[-1]))) for p in parts]
         )
         return {
-            1000 * m / task.prepared.rate_hz: softmax(scores[:, self.lead_in + m - 1, : task.n_classes])
-            for m in horizons
+            1000 * m / data.store.rate_hz: softmax(scores[:, self.lead_in + m - 1, : data.n_classes]) for m in horizons
         }
 
 
@@ -67,13 +66,13 @@ def main_variant(settings: Training) -> str:
     return "gru"
 
 
-def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
-    rate_hz = runner.prepared.rate_hz
+def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
+    rate_hz = runner.store.rate_hz
     lead_in = round(settings.lead_in_ms * rate_hz / 1000)
     network = StepwiseNetwork(
         "myoflow.models.gru:StackedGru",
         settings,
-        {"adds_rest": runner.prepared.rest is None},
+        {"adds_rest": runner.store.rest is None},
         length=samples(settings.sequence_ms, rate_hz),
         lead_in=lead_in,
         onset_jitter=round(settings.onset_jitter_ms * rate_hz / 1000),
@@ -81,8 +80,8 @@ def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outc
         horizons=tuple(samples(ms, rate_hz) for ms in settings.horizons_ms),
     )
     steps = (Standardise(axes=(0, 2)), ZeroLeadIn(lead_in))
-    return runner.run([Job("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds])
+    return runner.run([TrainingJob("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds])
 
 
-def fit(runner: Runner, settings: Training) -> list[Outcome]:
-    return fit_main(runner, settings, runner.prepared.folds)
+def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
+    return fit_main(runner, settings, runner.store.folds)

@@ -4,15 +4,15 @@ import pandas as pd
 
 from myoflow.evaluation.metrics import recall_by_class
 from myoflow.reporting import figures
-from myoflow.reporting.evidence import Evidence, Findings, percent_by_subject
+from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
 
 _PUBLISHED_SECONDS = {"vgg_2x2": 6983.0, "vgg_3x3": 7661.0, "vgg_4x4": 13896.0}
 _PUBLISHED_ACCURACY = {"vgg_2x2": 88.87, "vgg_3x3": 93.83, "vgg_4x4": 93.91}
 
 
-def findings(evidence: Evidence) -> Findings:
-    results, epochs = evidence.results, evidence.settings.training.epochs
+def sections(inputs: ReportInputs) -> ReportSections:
+    results, epochs = inputs.results, inputs.settings.training.epochs
     decisions = {variant: results.predictions(variant=variant) for variant in results.variants}
     subjects = percent_by_subject(decisions)
     gestures = pd.DataFrame({variant: 100 * recall_by_class(frame) for variant, frame in decisions.items()})
@@ -37,11 +37,10 @@ def findings(evidence: Evidence) -> Findings:
             "Published for 3 x 3: 84.46 to 100% over 8 gestures.",
         ),
     }
-    return Findings(
+    return ReportSections(
         "held_out_repetitions",
         tables=[
-            Table(name, evidence.title(title), frame.reset_index(), note)
-            for name, (title, frame, note) in tables.items()
+            Table(name, inputs.title(title), frame.reset_index(), note) for name, (title, frame, note) in tables.items()
         ],
         figures=[
             Figure("subjects", "Accuracy per subject and kernel", figures.bars(subjects, "accuracy (%)", top=100))

@@ -5,13 +5,13 @@ import pandas as pd
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import under_protocols
 from myoflow.pipelines.robust.settings import Features
-from myoflow.training.prepared import SIGNAL, Preparation
 from myoflow.training.selection import select, sliding_windows, trials
+from myoflow.training.windows import SIGNAL, WindowWriter
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Preparation:
-    selection = select(dataset, motion, settings)
-    index = trials(selection, selection.window) if settings.after_onset else sliding_windows(selection)
-    folds = under_protocols(index, settings.protocols, settings.folds, selection.notes)
+def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
+    chosen = select(dataset, motion, settings)
+    index = trials(chosen, chosen.window) if settings.after_onset else sliding_windows(chosen)
+    folds = under_protocols(index, settings.protocols, settings.folds, chosen.notes)
     detector = settings.detector.model_dump() if settings.after_onset else None
-    return Preparation(selection, index, {SIGNAL: selection.chain()}, folds, detector)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds, detector)

@@ -17,23 +17,23 @@ from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.scaling import Standardise
-from myoflow.training.jobs import Outcome
+from myoflow.training.fold_data import FoldData, Learner, TrainingJob
 from myoflow.training.networks import Network
-from myoflow.training.prepared import Prepared
-from myoflow.training.runner import Runner
-from myoflow.training.task import Job, Learner, Task
+from myoflow.training.runner import JobRunner
+from myoflow.training.windows import WindowStore
+from myoflow.training.worker import JobOutput
 
 _WINDOWS_AT_ONCE = 512
 _FEWEST_IN_A_RING = 4
 _FEWEST_STEPS = 600  # a short recording gets more epochs
 
 
-def _aligning_turns(task: Task, rows: np.ndarray, reach: int) -> np.ndarray:
+def _aligning_turns(data: FoldData, rows: np.ndarray, reach: int) -> np.ndarray:
     """Per row, the turn that lines its repetition up with the subject's others, so that positions stay apart."""
     turns, step = np.zeros(len(rows), int), _WINDOWS_AT_ONCE
-    amplitudes = np.concatenate([task.windows(rows[i : i + step]).std(axis=2) for i in range(0, len(rows), step)])
+    amplitudes = np.concatenate([data.windows(rows[i : i + step]).std(axis=2) for i in range(0, len(rows), step)])
     levels = pd.DataFrame(np.log(amplitudes + 0.01 * amplitudes.mean() + 1e-30))
-    where = task.prepared.index.iloc[rows].reset_index(drop=True).assign(label=task.labels[rows])
+    where = data.store.index.iloc[rows].reset_index(drop=True).assign(label=data.labels[rows])
     for _, own in where.groupby("subject", observed=True):
         repetitions = [part for _, part in own.groupby(["session", "repetition"], observed=True)]
         whole = [part for part in repetitions if part["label"].nunique() == own["label"].nunique()]
@@ -48,55 +48,55 @@ def _aligning_turns(task: Task, rows: np.ndarray, reach: int) -> np.ndarray:
 class Robust(Learner):
     settings: Training
 
-    def _features(self, task: Task, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _features(self, data: FoldData, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The training windows at every turn: as they are, then jittered; and their labels, turn by turn."""
         settings, random = self.settings, np.random.default_rng(self.settings.seed)
-        rows, shifts = task.train_examples(settings.max_train_windows)
-        plain, jittered, aligning = [], [], _aligning_turns(task, rows, turns.max())
+        rows, shifts = data.train_examples(settings.max_train_windows)
+        plain, jittered, aligning = [], [], _aligning_turns(data, rows, turns.max())
         for turn in turns:
             for first in range(0, len(rows), _WINDOWS_AT_ONCE):
                 some = slice(first, first + _WINDOWS_AT_ONCE)
-                windows = rotated(task.windows(rows[some], shifts[some]), aligning[some] + turn)
-                plain.append(task.transform(windows))
+                windows = rotated(data.windows(rows[some], shifts[some]), aligning[some] + turn)
+                plain.append(data.transform(windows))
                 if len(turns) > 1:
                     windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
-                jittered.append(task.transform(settings.jitter()(windows, random)))
-        labels = np.concatenate([task.labels[rows] + place * task.n_classes for place in range(len(turns))])
+                jittered.append(data.transform(settings.jitter()(windows, random)))
+        labels = np.concatenate([data.labels[rows] + place * data.n_classes for place in range(len(turns))])
         return np.concatenate(plain), np.concatenate(jittered), labels
 
-    def fit(self, task: Task) -> Blend:
+    def fit(self, data: FoldData) -> Blend:
         from myoflow.training.loop import Examples
 
-        settings, n_channels = self.settings, task.prepared.array(task.job.view).shape[1]
+        settings, n_channels = self.settings, data.store.array(data.job.view).shape[1]
         reach = (
             min(settings.turns, (n_channels - 1) // 2)
-            if task.prepared.facts["ring"] and n_channels >= _FEWEST_IN_A_RING
+            if data.store.facts["ring"] and n_channels >= _FEWEST_IN_A_RING
             else 0
         )
         turns = np.arange(-reach, reach + 1)
-        log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), task.n_classes)
-        plain, jittered, labels = self._features(task, turns)
+        log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
+        plain, jittered, labels = self._features(data, turns)
         scaler = Standardise().fitted([plain])
-        task.add_step(scaler)
+        data.add_step(scaler)
         plain, jittered = scaler(plain), scaler(jittered)
 
         lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
         lda = replace(
             lda,
             log_priors=lda.log_priors + log_priors,
-            n_classes=task.n_classes,
+            n_classes=data.n_classes,
             temperature=settings.temperature,
         )
         epochs = max(settings.epochs, -(-_FEWEST_STEPS * settings.batch_size // (2 * len(labels))))
         options = {"hidden": settings.hidden, "n_positions": len(turns)}
         network = Network("myoflow.models.mlp:Mlp", settings.model_copy(update={"epochs": epochs}), options)
-        state = network.train(task, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
+        state = network.train(data, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
         perceptron = Perceptron(
             state["hidden.1.weight"],
             state["hidden.1.bias"],
             state["head.weight"],
             state["head.bias"] + log_priors,
-            task.n_classes,
+            data.n_classes,
         )
         return Blend((lda, perceptron), (1.0, 1.0), (NO_FLOOR, NO_FLOOR))
 
@@ -105,14 +105,17 @@ def main_variant(settings: Training) -> str:
     return "robust"
 
 
-def robust_jobs(prepared: Prepared, settings: Training, folds: list[Fold]) -> list[Job]:
-    steps = (LogCovariance(settings.delays_after_onset if prepared.facts["after_onset"] else settings.delays),)
-    return [Job("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10) for fold in folds]
+def robust_jobs(store: WindowStore, settings: Training, folds: list[Fold]) -> list[TrainingJob]:
+    steps = (LogCovariance(settings.delays_after_onset if store.facts["after_onset"] else settings.delays),)
+    return [
+        TrainingJob("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10)
+        for fold in folds
+    ]
 
 
-def fit_main(runner: Runner, settings: Training, folds: list[Fold]) -> list[Outcome]:
-    return runner.run(robust_jobs(runner.prepared, settings, folds))
+def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
+    return runner.run(robust_jobs(runner.store, settings, folds))
 
 
-def fit(runner: Runner, settings: Training) -> list[Outcome]:
-    return fit_main(runner, settings, runner.prepared.folds)
+def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
+    return fit_main(runner, settings, runner.store.folds)

@@ -20,13 +20,13 @@ from myoflow.pipelines.stages.ingest import ingest as ingest_source
 from myoflow.signal import features
 from myoflow.signal.filters import Offset
 from myoflow.training.classics import classic_jobs
+from myoflow.training.fold_data import FoldData, TrainingJob
 from myoflow.training.networks import Unchanged
-from myoflow.training.prepared import SIGNAL, Preparation, Prepared
-from myoflow.training.results import Finished
-from myoflow.training.runner import Runner
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.runner import JobRunner
 from myoflow.training.selection import index_of, select
 from myoflow.training.settings import Classics, Execution
-from myoflow.training.task import Job, Task
+from myoflow.training.windows import SIGNAL, WindowStore, WindowWriter
 
 
 def ingest(_: Path, raw_folder: Path, *, name: str) -> Ingestion:
@@ -44,7 +44,7 @@ def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored:
     return [Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test) for count in counts]
 
 
-def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str) -> Preparation:
+def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str) -> WindowWriter:
     task, rate_hz = TASKS[name], dataset.entries[0].header.rate_hz
     tested = dict.fromkeys(
         e.header.subject for e in dataset.entries if e.header.session != task.train_session and not e.duplicate_of
@@ -54,10 +54,10 @@ def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Sco
         raise MyoflowError(f"{dataset.name} has too few subjects with a test side for {name}. Fetch all of it.")
     milliseconds = {"window_ms": 1000 * task.window / rate_hz, "step_ms": 1000 * task.step / rate_hz}
     settings = robust.model_copy(update={**milliseconds, "subjects": subjects, "sessions": None, "folds_run": None})
-    selection = select(dataset, label_motion(dataset, labelling), settings)
-    holds = selection.segments[["start", "stop"]].to_numpy()
+    chosen = select(dataset, label_motion(dataset, labelling), settings)
+    holds = chosen.segments[["start", "stop"]].to_numpy()
     index = index_of(
-        selection,
+        chosen,
         [np.arange(start + task.skipped, stop - task.window + 1, task.step) for start, stop in holds],
     )
     trains, folds = index["session"] == task.train_session, []
@@ -68,27 +68,25 @@ def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Sco
         folds += [scored, *_calibration_folds(task, subject, index[is_own], scored)]
     # As in LibEMG, the baselines see the unfiltered signal.
     views = {
-        g: selection.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),)) for g in BASELINE_GROUPS
+        g: chosen.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),)) for g in BASELINE_GROUPS
     }
-    return Preparation(selection, index, {SIGNAL: selection.chain(), **views}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)
 
 
 @dataclass(frozen=True)
 class Calibrated(Unchanged):
-    def fit(self, task: Task) -> Classifier:
-        rows = task.train_rows()
-        return calibrated(super().fit(task), task.inputs(rows), task.labels[rows], task.n_classes)
+    def fit(self, data: FoldData) -> Classifier:
+        rows = data.train_rows()
+        return calibrated(super().fit(data), data.inputs(rows), data.labels[rows], data.n_classes)
 
 
-def train(prepared: Prepared, settings: Training, execution: Execution, checkpoints: Path) -> Finished:
-    scored = [fold for fold in prepared.folds if fold.protocol == SCORED]
+def train(store: WindowStore, settings: Training, execution: Execution, checkpoints: Path) -> PredictionWriter:
+    scored = [fold for fold in store.folds if fold.protocol == SCORED]
     ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
-    with Runner(prepared, execution, checkpoints, __name__) as runner:
-        first = runner.run(
-            robust_jobs(prepared, settings, scored) + classic_jobs(prepared, ldas, scored, keeps_model=True)
-        )
+    with JobRunner(store, execution, checkpoints, __name__) as runner:
+        first = runner.run(robust_jobs(store, settings, scored) + classic_jobs(store, ldas, scored, keeps_model=True))
         jobs = [
-            Job(
+            TrainingJob(
                 earlier.job.variant,
                 fold,
                 Calibrated(),
@@ -97,7 +95,7 @@ def train(prepared: Prepared, settings: Training, execution: Execution, checkpoi
                 keeps_model=False,
             )
             for earlier in first
-            for fold in prepared.folds
+            for fold in store.folds
             if fold.protocol != SCORED and fold.subject == earlier.job.fold.subject
         ]
-        return Finished("robust", first + runner.run(jobs))
+        return PredictionWriter("robust", first + runner.run(jobs))

@@ -14,10 +14,10 @@ from myoflow.reporting import figures
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import CURVE_COLUMNS, with_interval
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
 
 
-def _calibration(name: str, results: Results, baseline: str) -> list[dict[str, Any]]:
+def _calibration(name: str, results: PredictionStore, baseline: str) -> list[dict[str, Any]]:
     counts = (TASKS[name].calibration or ("", ()))[1]
     rows: dict[int, dict[str, Any]] = {}
     for label, variant in (("robust", "robust"), ("baseline", baseline)) if counts else ():
@@ -30,10 +30,10 @@ def _calibration(name: str, results: Results, baseline: str) -> list[dict[str, A
     return list(rows.values())
 
 
-def report(robust: Study, *evidence: Any) -> Report:
+def report(robust: Study, *inputs: Any) -> Report:
     """`evidence` is each task's prepared windows and then its results."""
     board, costs, calibration, subjects, metrics = [], [], [], [], {}
-    for (name, task), results in zip(TASKS.items(), evidence[1::2], strict=True):
+    for (name, task), results in zip(TASKS.items(), inputs[1::2], strict=True):
         accuracy = pd.DataFrame(
             {v: subject_accuracy(results.predictions(variant=v, protocol=SCORED)) for v in results.variants}
         )
@@ -83,7 +83,7 @@ def report(robust: Study, *evidence: Any) -> Report:
             "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure "
             "is. LibEMG's figures are for the default subjects.",
             "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
-            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in evidence[::2])),
+            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in inputs[::2])),
         ],
         tables=[
             Table("scoreboard", "Accuracy per task", headline),
@@ -115,7 +115,7 @@ def report(robust: Study, *evidence: Any) -> Report:
         ],
         appendix=json.dumps(settings, indent=2),
     )
-    dataset_hash = digest_text(*(prepared.dataset["digest"] for prepared in evidence[::2]))
+    dataset_hash = digest_text(*(store.dataset["digest"] for store in inputs[::2]))
     variants = {
         name: {"accuracy": scores["robust"], "baseline_accuracy": scores["baseline"]}
         for name, scores in metrics.items()

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from myoflow.training.classics import classic_jobs
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Finished
-from myoflow.training.runner import Runner
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Classics, Execution
+from myoflow.training.windows import WindowStore
 
 
-def compare(prepared: Prepared, settings: Classics, execution: Execution, checkpoints: Path) -> Finished:
-    jobs = classic_jobs(prepared, settings, prepared.folds, keeps_model=False)
-    with Runner(prepared, execution, checkpoints, __name__) as runner:
-        return Finished(jobs[0].variant, runner.run(jobs))
+def compare(store: WindowStore, settings: Classics, execution: Execution, checkpoints: Path) -> PredictionWriter:
+    jobs = classic_jobs(store, settings, store.folds, keeps_model=False)
+    with JobRunner(store, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(jobs[0].variant, runner.run(jobs))

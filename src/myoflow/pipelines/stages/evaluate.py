@@ -6,22 +6,22 @@ from typing import Any
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
-from myoflow.reporting.evidence import Evidence
+from myoflow.reporting.inputs import ReportInputs
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import WindowStore
 
 
 def evaluate(
     settings: Any,
     dataset: Dataset,
     motion: pd.DataFrame,
-    prepared: Prepared,
-    results: Results,
-    baselines: Results | None = None,
+    store: WindowStore,
+    results: PredictionStore,
+    baselines: PredictionStore | None = None,
     *,
     study: ModuleType,
 ) -> Report:
-    evidence = Evidence(settings, dataset, motion, prepared, results, baselines)
-    return study_report(study.__name__.split(".")[-2], evidence, study.findings(evidence))
+    inputs = ReportInputs(settings, dataset, motion, store, results, baselines)
+    return study_report(study.__name__.split(".")[-2], inputs, study.sections(inputs))

@@ -14,6 +14,6 @@ def ingest(source: dict[str, Any], raw_folder: Path) -> Ingestion:
     name = source["name"]
     if "declared" in source:
         own = OwnDataset(name, Declaration(**source["declared"]))
-        return Ingestion(own.facts, list(own.fields), own.read_file)
+        return Ingestion(own.description, list(own.fields), own.read_file)
     origin = public.origin_of(name)
     return Ingestion(origin, origin.files(public.locate(name, raw_folder)), partial(public.read_file, name))

@@ -5,6 +5,6 @@ from myoflow.reporting.tracking import tracker
 
 
 def track(report: StoredReport) -> dict[str, str]:
-    with tracker() as store:
-        store.log(report)
+    with tracker() as tracking:
+        tracking.log(report)
     return {"key": report.summary["key"]}

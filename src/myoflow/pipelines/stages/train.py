@@ -6,14 +6,14 @@ from types import ModuleType
 from typing import Any
 
 from myoflow.evaluation import splits
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Finished
-from myoflow.training.runner import Runner
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
+from myoflow.training.windows import WindowStore
 
 
-def _audit_folds(prepared: Prepared) -> list[splits.Fold]:
-    index, first, splitting = prepared.index, prepared.folds[0], prepared.facts["splitting"]
+def _audit_folds(store: WindowStore) -> list[splits.Fold]:
+    index, first, splitting = store.index, store.folds[0], store.facts["splitting"]
     pooled = first.subject == splits.POOLED and first.protocol != splits.NewSubject.name
     folds = []
     for protocol in (
@@ -29,15 +29,15 @@ def _audit_folds(prepared: Prepared) -> list[splits.Fold]:
 
 
 def train(
-    prepared: Prepared,
+    store: WindowStore,
     settings: Any,
     audit: bool,
     execution: Execution,
     checkpoints: Path,
     *,
     study: ModuleType,
-) -> Finished:
-    with Runner(prepared, execution, checkpoints, study.__name__) as runner:
-        outcomes = study.fit(runner, settings)
-        audited = study.fit_main(runner, settings, _audit_folds(prepared)) if audit else []
-    return Finished(study.main_variant(settings), outcomes, audited)
+) -> PredictionWriter:
+    with JobRunner(store, execution, checkpoints, study.__name__) as runner:
+        outputs = study.fit(runner, settings)
+        audited = study.fit_main(runner, settings, _audit_folds(store)) if audit else []
+    return PredictionWriter(study.main_variant(settings), outputs, audited)

@@ -21,7 +21,7 @@ from myoflow.models.storage import decode, encode
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import window_activity
 from myoflow.signal.windows import cut
-from myoflow.training.selection import Selection
+from myoflow.training.selection import ChosenRecordings
 
 FORMAT_VERSION = 1
 SIGNAL = "signal"  # the view that every study has, and that the comparison with the baselines reads
@@ -45,10 +45,10 @@ def _described(folds: list[Fold], wanted: int, run: int | None) -> list[str]:
 
 
 @dataclass
-class Preparation:
+class WindowWriter:
     """The work is done by `save`, a recording at a time."""
 
-    selection: Selection
+    chosen: ChosenRecordings
     index: pd.DataFrame
     views: dict[str, Chain]
     folds: list[Fold]
@@ -56,14 +56,14 @@ class Preparation:
 
     def _write_views(self, folder: Path) -> dict[str, np.ndarray]:
         """Returns each view's activity per window."""
-        selection, starts = self.selection, self.index["start"].to_numpy()
+        chosen, starts = self.chosen, self.index["start"].to_numpy()
         rows_of = self.index.groupby("recording", observed=True).indices
-        n_samples = sum(entry.n_samples for entry in selection.entries)
+        n_samples = sum(entry.n_samples for entry in chosen.entries)
         activity = {name: np.zeros(len(starts), np.float32) for name in self.views}
         with ExitStack() as stack:
             files = {name: stack.enter_context((folder / f"{name}.npy").open("wb")) for name in self.views}
-            for entry in progress("features", selection.entries):
-                raw, rows = selection.dataset.signal(entry), rows_of.get(entry.header.name, [])
+            for entry in progress("features", chosen.entries):
+                raw, rows = chosen.dataset.signal(entry), rows_of.get(entry.header.name, [])
                 filtered = {chain.filters: chain for chain in self.views.values()}
                 signals = {filters: chain.filter(raw) for filters, chain in filtered.items()}
                 for name, chain in self.views.items():
@@ -79,8 +79,8 @@ class Preparation:
 
     def save(self, folder: Path) -> None:
         folder.mkdir()
-        selection, settings = self.selection, self.selection.settings
-        dataset, header = selection.dataset, selection.entries[0].header
+        chosen, settings = self.chosen, self.chosen.settings
+        dataset, header = chosen.dataset, chosen.entries[0].header
         folds = first_folds(self.folds, settings.folds_run)
         for fold in folds:
             if self.index["label"].iloc[fold.train].nunique() < 2 or not len(fold.test):
@@ -102,9 +102,9 @@ class Preparation:
                 "version": FORMAT_VERSION,
                 "digest": digest_folder(folder),
                 "dataset": {key: getattr(dataset, key) for key in ("name", "kind", "credit", "digest")},
-                "classes": selection.classes,
-                "rest": dataset.rest if dataset.rest in selection.classes else None,
-                "rate_hz": selection.rate_hz,
+                "classes": chosen.classes,
+                "rest": dataset.rest if dataset.rest in chosen.classes else None,
+                "rate_hz": chosen.rate_hz,
                 "channels": header.channels,
                 "unit": header.unit,
                 "ring": header.layout == "ring",
@@ -114,12 +114,12 @@ class Preparation:
                 "folds": [
                     [f.protocol, f.subject, f.number, *(len(getattr(f, side)) for side in _SIDES)] for f in folds
                 ],
-                "notes": selection.notes + _described(self.folds, settings.folds, settings.folds_run),
+                "notes": chosen.notes + _described(self.folds, settings.folds, settings.folds_run),
             },
         )
 
 
-class Prepared:
+class WindowStore:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.facts = facts = read_json(folder / "windows.json", FORMAT_VERSION)
@@ -132,7 +132,7 @@ class Prepared:
         self.digest = digest_text(facts)
 
     @classmethod
-    def load(cls, folder: Path) -> "Prepared":
+    def load(cls, folder: Path) -> "WindowStore":
         return cls(folder)
 
     @cached_property

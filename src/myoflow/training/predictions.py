@@ -12,31 +12,31 @@ import pyarrow.parquet as pq
 
 from myoflow.core.files import digest_file, read_json, slug, write_json
 from myoflow.models.fitted import Model
-from myoflow.training.jobs import Outcome
+from myoflow.training.worker import JobOutput
 
 FORMAT_VERSION = 1
 _KEYS = ("role", "variant", "protocol", "fold")
 
 
 @dataclass
-class Finished:
+class PredictionWriter:
     """Outcomes, to be gathered from their checkpoints. `main` names the variant that the study is judged by."""
 
     main: str
-    outcomes: list[Outcome]
-    audit: list[Outcome] = field(default_factory=list)
+    outputs: list[JobOutput]
+    audit: list[JobOutput] = field(default_factory=list)
 
     def save(self, folder: Path) -> None:
         folder.mkdir()
         jobs, history, writer = [], [], None
-        for role, outcome in [*(("study", o) for o in self.outcomes), *(("audit", o) for o in self.audit)]:
-            job, facts = outcome.job, dict(outcome.facts)
+        for role, output in [*(("study", o) for o in self.outputs), *(("audit", o) for o in self.audit)]:
+            job, facts = output.job, dict(output.facts)
             keys = dict(zip(_KEYS, (role, job.variant, job.fold.protocol, job.fold.number), strict=True))
             model = f"models/{slug(job.variant)}/{job.fold.protocol}/{slug(job.fold.subject)}"
             keep = role == "study" and job.fold.number == 0 and job.keeps_model
             if keep:
                 (folder / model).mkdir(parents=True)
-                for file in (outcome.folder / "model").iterdir():
+                for file in (output.folder / "model").iterdir():
                     shutil.copyfile(file, folder / model / file.name)
             history += [{**keys, "subject": job.fold.subject, **row} for row in facts.pop("history")]
             del facts["version"]
@@ -50,7 +50,7 @@ class Finished:
                     "info": job.info,
                 }
             )
-            predictions = outcome.predictions()
+            predictions = output.predictions()
             # Dictionaries would differ between jobs; Parquet encodes the repeats by itself.
             text = dict.fromkeys(predictions.select_dtypes("category").columns, "string")
             table = pa.Table.from_pandas(predictions.astype(text).assign(**keys), preserve_index=False)
@@ -61,14 +61,14 @@ class Finished:
         pd.DataFrame(history, columns=None if history else [*_KEYS, "subject", "epoch"]).to_parquet(
             folder / "history.parquet"
         )
-        classes = self.outcomes[0].predictions()["truth"].cat.categories.tolist()
+        classes = self.outputs[0].predictions()["truth"].cat.categories.tolist()
         write_json(
             folder / "results.json",
             {"version": FORMAT_VERSION, "main": self.main, "classes": classes, "jobs": jobs},
         )
 
 
-class Results:
+class PredictionStore:
     def __init__(self, folder: Path) -> None:
         facts = read_json(folder / "results.json", FORMAT_VERSION)
         self.folder = folder
@@ -77,7 +77,7 @@ class Results:
         self.jobs = pd.DataFrame(facts["jobs"])
 
     @classmethod
-    def load(cls, folder: Path) -> "Results":
+    def load(cls, folder: Path) -> "PredictionStore":
         return cls(folder)
 
     @cached_property

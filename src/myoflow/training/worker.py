@@ -16,8 +16,8 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, read_json, write_json
 from myoflow.models.fitted import Model
 from myoflow.signal.chain import run_steps
-from myoflow.training.prepared import SIGNAL, Prepared
-from myoflow.training.task import Job, Task
+from myoflow.training.fold_data import FoldData, TrainingJob
+from myoflow.training.windows import SIGNAL, WindowStore
 
 FORMAT_VERSION = 1
 DONE = "done"
@@ -25,8 +25,8 @@ _ONE_AT_A_TIME = threading.Lock()  # torch's random state is global, and a Dask 
 
 
 @dataclass(frozen=True)
-class Outcome:
-    job: Job
+class JobOutput:
+    job: TrainingJob
     folder: Path
 
     @cached_property
@@ -37,37 +37,37 @@ class Outcome:
         return pd.read_parquet(self.folder / "predictions.parquet")
 
 
-def _predictions(task: Task, model: Model, part: str) -> list[pd.DataFrame]:
-    prepared, rows = task.prepared, getattr(task.job.fold, part)
+def _predictions(data: FoldData, model: Model, part: str) -> list[pd.DataFrame]:
+    store, rows = data.store, getattr(data.job.fold, part)
     if not len(rows):
         return []
-    where = prepared.index.iloc[rows][["subject", "session", "recording", "segment"]].reset_index(drop=True)
+    where = store.index.iloc[rows][["subject", "session", "recording", "segment"]].reset_index(drop=True)
     # Without an onset, or behind a shut gate, the classifier is never asked.
-    silent = task.no_onset[rows] | (model.gate.is_static(task.activity(rows)) if model.gate else False)
+    silent = data.no_onset[rows] | (model.gate.is_static(data.activity(rows)) if model.gate else False)
     frames = []
-    for signal_ms, probabilities in task.job.learner.predict(task, model.classifier, rows).items():
+    for signal_ms, probabilities in data.job.learner.predict(data, model.classifier, rows).items():
         if not np.isfinite(probabilities).all():
             raise MyoflowError(
                 "its outputs are NaN: training diverged, or the signal holds huge values. Lower `learning_rate`."
             )
-        predicted = np.where(silent, -1 if prepared.rest is None else prepared.rest, probabilities.argmax(axis=1))
+        predicted = np.where(silent, -1 if store.rest is None else store.rest, probabilities.argmax(axis=1))
         columns = {
             "part": part,
             "window": rows.astype(np.int64),
-            "start": task.starts[rows],
+            "start": data.starts[rows],
             "signal_ms": signal_ms,
             "silent": silent,
-            "truth": pd.Categorical.from_codes(task.labels[rows], prepared.classes),
-            "predicted": pd.Categorical.from_codes(predicted, prepared.classes),
-            **{f"p:{name}": probabilities[:, k].astype(np.float32) for k, name in enumerate(prepared.classes)},
+            "truth": pd.Categorical.from_codes(data.labels[rows], store.classes),
+            "predicted": pd.Categorical.from_codes(predicted, store.classes),
+            **{f"p:{name}": probabilities[:, k].astype(np.float32) for k, name in enumerate(store.classes)},
         }
         frames.append(pd.concat([where, pd.DataFrame(columns)], axis=1))
     return frames
 
 
-def _milliseconds_per_decision(task: Task, model: Model) -> float:
+def _milliseconds_per_decision(data: FoldData, model: Model) -> float:
     """Steps and classifier on one filtered window; the median of a few."""
-    window, times = task.prepared.take(SIGNAL, task.job.fold.train[:1]), []
+    window, times = data.store.take(SIGNAL, data.job.fold.train[:1]), []
     for _ in range(5):
         began = time.perf_counter()
         model.classifier.probabilities(run_steps(model.chain.steps, window))
@@ -75,32 +75,32 @@ def _milliseconds_per_decision(task: Task, model: Model) -> float:
     return 1000 * float(np.median(times))
 
 
-def _fit_and_store(task: Task) -> None:
-    job, began = task.job, time.monotonic()
-    task.fit_steps()
-    classifier = job.learner.fit(task)
+def _fit_and_store(data: FoldData) -> None:
+    job, began = data.job, time.monotonic()
+    data.fit_steps()
+    classifier = job.learner.fit(data)
     # After a resume, the saved epochs count too.
-    seconds = max(sum(row["seconds"] for row in task.history), time.monotonic() - began)
-    model = Model(task.chain, classifier, task.trigger, task.fit_gate() if job.gated else None)
-    predictions = pd.concat([frame for part in job.parts for frame in _predictions(task, model, part)])
+    seconds = max(sum(row["seconds"] for row in data.history), time.monotonic() - began)
+    model = Model(data.chain, classifier, data.trigger, data.fit_gate() if job.gated else None)
+    predictions = pd.concat([frame for part in job.parts for frame in _predictions(data, model, part)])
     facts = {
         "version": FORMAT_VERSION,
         "seconds": seconds,
         "n_parameters": classifier.n_parameters,
-        "ms_per_decision": _milliseconds_per_decision(task, model),
-        "history": task.history,
+        "ms_per_decision": _milliseconds_per_decision(data, model),
+        "history": data.history,
     }
-    with atomic(task.folder / DONE, folder=True) as draft:
+    with atomic(data.folder / DONE, folder=True) as draft:
         predictions.to_parquet(draft / "predictions.parquet", index=False)
         write_json(draft / "outcome.json", facts)
         if job.keeps_model:
             model.save(draft / "model")
-    (task.folder / "epoch.safetensors").unlink(missing_ok=True)
+    (data.folder / "epoch.safetensors").unlink(missing_ok=True)
 
 
 @lru_cache(maxsize=2)
-def _prepared(folder: Path, digest: str) -> Prepared:
-    return Prepared(folder)
+def _prepared(folder: Path, digest: str) -> WindowStore:
+    return WindowStore(folder)
 
 
 @lru_cache(maxsize=1)
@@ -112,7 +112,7 @@ def _thread_pools() -> Any:
 
 
 def run_job(
-    job: Job, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
+    job: TrainingJob, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
 ) -> None:
     """`windows` is the prepared folder and its digest; `code` is the study's module and its digest."""
     if not windows[0].is_dir() or source_digest(code[0]) != code[1]:
@@ -125,7 +125,7 @@ def run_job(
             return
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            _fit_and_store(Task(_prepared(*windows), job, folder, checkpoint_seconds))
+            _fit_and_store(FoldData(_prepared(*windows), job, folder, checkpoint_seconds))
         except MyoflowError as error:
             raise MyoflowError(
                 f"{job.variant}, subject {job.fold.subject}, fold {job.fold.number + 1}: {error}"

@@ -10,18 +10,18 @@ import pandas as pd
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.metrics import scores_by, subject_accuracy
 from myoflow.reporting.page import Figure, Table
-from myoflow.training.prepared import Prepared
-from myoflow.training.results import Results
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import WindowStore
 
 
 @dataclass
-class Evidence:
+class ReportInputs:
     settings: Any  # the study's own block
     dataset: Dataset
     motion: pd.DataFrame
-    prepared: Prepared
-    results: Results
-    baselines: Results | None
+    store: WindowStore
+    results: PredictionStore
+    baselines: PredictionStore | None
 
     @property
     def is_papers_data(self) -> bool:
@@ -38,12 +38,12 @@ class Evidence:
     @cached_property
     def example(self) -> pd.Series:
         """The index row of a window to show: a fairly strong one from the first training side."""
-        rows = self.prepared.index.iloc[self.prepared.folds[0].train]
+        rows = self.store.index.iloc[self.store.folds[0].train]
         return rows.sort_values("activity:signal", kind="stable").iloc[int(0.8 * len(rows))]
 
 
 @dataclass
-class Findings:
+class ReportSections:
     """What a study adds to the common report."""
 
     protocol: str  # the one that the headline is scored under

@@ -14,7 +14,7 @@ from myoflow.models.fitted import Classifier, Model
 from myoflow.signal import motion
 from myoflow.signal.chain import Step, run_steps
 from myoflow.signal.windows import samples, thin
-from myoflow.training.prepared import SIGNAL, Prepared
+from myoflow.training.windows import SIGNAL, WindowStore
 
 _VALUES_AT_ONCE = 1 << 21
 _ROWS_AT_ONCE = 512
@@ -24,17 +24,17 @@ _ONSET_SHIFTS_MS = (0, -20, 20, 50)  # onsets are uncertain, and there is only o
 class Learner:
     """Fits a classifier. Subclasses are dataclasses of settings, which identify their checkpoints."""
 
-    def fit(self, task: "Task") -> Classifier:
+    def fit(self, data: "FoldData") -> Classifier:
         raise NotImplementedError
 
-    def predict(self, task: "Task", classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
+    def predict(self, data: "FoldData", classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
         """Probabilities for the rows, by the milliseconds of signal behind each decision."""
-        window_ms = 1000 * task.chain.window / task.prepared.rate_hz
-        return {window_ms: np.concatenate([classifier.probabilities(batch) for batch in task.batches(rows)])}
+        window_ms = 1000 * data.chain.window / data.store.rate_hz
+        return {window_ms: np.concatenate([classifier.probabilities(batch) for batch in data.batches(rows)])}
 
 
 @dataclass(frozen=True)
-class Job:
+class TrainingJob:
     variant: str
     fold: Fold
     learner: Learner
@@ -48,18 +48,18 @@ class Job:
     info: dict[str, Any] = field(default_factory=dict)  # stored beside the job's results
 
 
-class Task:
-    def __init__(self, prepared: Prepared, job: Job, folder: Path, checkpoint_seconds: float) -> None:
-        self.prepared, self.job, self.folder, self.checkpoint_seconds = (
-            prepared,
+class FoldData:
+    def __init__(self, store: WindowStore, job: TrainingJob, folder: Path, checkpoint_seconds: float) -> None:
+        self.store, self.job, self.folder, self.checkpoint_seconds = (
+            store,
             job,
             folder,
             checkpoint_seconds,
         )
-        index = prepared.index
+        index = store.index
         self.labels: np.ndarray = index["label"].to_numpy() if job.fold.labels is None else job.fold.labels
-        self.n_classes = len(prepared.classes)
-        self.chain = prepared.views[job.view]
+        self.n_classes = len(store.classes)
+        self.chain = store.views[job.view]
         self.history: list[dict[str, float]] = []
         self.starts, self.stops = (index[edge].to_numpy().copy() for edge in ("start", "stop"))
         self.offsets = self.stops.copy()  # where each trial's motion ends
@@ -69,29 +69,29 @@ class Task:
             len(self.chain.steps),
             0.0,
         )
-        self.trigger = self._find_onsets() if prepared.facts["after_onset"] else None
+        self.trigger = self._find_onsets() if store.facts["after_onset"] else None
 
     def fit_gate(self) -> motion.Gate | None:
-        if self.prepared.rest is None:
+        if self.store.rest is None:
             return None
         rows = self.job.fold.train
-        return motion.Gate.fit(self.activity(rows), self.labels[rows] == self.prepared.rest)
+        return motion.Gate.fit(self.activity(rows), self.labels[rows] == self.store.rest)
 
     def activity(self, rows: np.ndarray) -> np.ndarray:
-        return self.prepared.index[f"activity:{self.job.view}"].to_numpy()[rows]
+        return self.store.index[f"activity:{self.job.view}"].to_numpy()[rows]
 
     def _find_onsets(self) -> motion.Trigger:
         """Fit the detector's threshold on the training trials, and move every trial's start to its onset."""
         detector, fold, rate_hz = (
-            Detector(**self.prepared.facts["after_onset"]),
+            Detector(**self.store.facts["after_onset"]),
             self.job.fold,
-            self.prepared.rate_hz,
+            self.store.rate_hz,
         )
-        if self.prepared.dataset["kind"] != "trials":
+        if self.store.dataset["kind"] != "trials":
             # Held gestures need no detector here; live, one tells rest from the first gesture.
             threshold = (self.fit_gate() or motion.Gate(0.0)).threshold
             return detector.trigger(rate_hz, threshold / detector.rest_factor, repeat=self.chain.window)
-        signal, window = self.prepared.array(self.job.view), samples(detector.window_ms, rate_hz)
+        signal, window = self.store.array(self.job.view), samples(detector.window_ms, rate_hz)
         levels = {
             row: motion.activity(signal[self._origins[row] :][self.starts[row] : self.stops[row]], window)
             for row in np.concatenate([fold.train, fold.validation, fold.test])
@@ -108,23 +108,23 @@ class Task:
     def train_rows(self, at_most: int | None = None) -> np.ndarray:
         """A gesture without an onset shows nothing to learn, so it is only ever tested."""
         rows = self.job.fold.train
-        usable = rows[~self.no_onset[rows] | (self.labels[rows] == self.prepared.rest)]
+        usable = rows[~self.no_onset[rows] | (self.labels[rows] == self.store.rest)]
         return thin(usable if len(np.unique(self.labels[usable])) > 1 else rows, at_most)
 
     def train_examples(self, at_most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Training rows, each with the shift of its window in samples."""
-        shifts = [round(ms * self.prepared.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.trigger else [0]
+        shifts = [round(ms * self.store.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.trigger else [0]
         rows = self.train_rows(at_most and max(2, at_most // len(shifts)))
         return np.tile(rows, len(shifts)), np.repeat(shifts, len(rows))
 
     def windows(self, rows: np.ndarray, shifts: np.ndarray | int = 0, length: int | None = None) -> np.ndarray:
         """The view's output. After an onset, a window that outlasts its trial holds the last sample."""
         if not self.trigger:
-            return self.prepared.take(self.job.view, rows)
+            return self.store.take(self.job.view, rows)
         positions = (self.starts[rows] + shifts)[:, None] + np.arange(length or self.chain.window)
-        first = self.prepared.index["start"].to_numpy()[rows]
+        first = self.store.index["start"].to_numpy()[rows]
         positions = self._origins[rows, None] + np.clip(positions, first[:, None], self.stops[rows, None] - 1)
-        return np.ascontiguousarray(self.prepared.array(self.job.view)[positions].swapaxes(1, 2))
+        return np.ascontiguousarray(self.store.array(self.job.view)[positions].swapaxes(1, 2))
 
     def transform(self, windows: np.ndarray) -> np.ndarray:
         return run_steps(self.chain.steps[self._own_steps :], windows)
