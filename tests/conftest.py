@@ -2,6 +2,7 @@ import os
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -37,8 +38,25 @@ os.environ.update(
     GIT_COMMITTER_NAME="test",
     GIT_COMMITTER_EMAIL="test@example.org",
 )
+_OPEN_FILES, _WATCHER = Path(tempfile.mkdtemp()), Path(__file__).parent / "open_files"
+os.environ.update(MYOFLOW_OPEN_FILES=str(_OPEN_FILES), PYTHONPATH=str(_WATCHER))
+import_module("open_files.sitecustomize")
 for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR"):
     os.environ.pop(_name, None)
+
+
+@pytest.fixture(autouse=True)
+def open_file_faults():
+    """Fails any test in which myoflow renames or deletes an open file. Calling it takes the faults so far."""
+
+    def take():
+        path = _OPEN_FILES / "faults"
+        faults = path.read_text() if path.exists() else ""
+        path.unlink(missing_ok=True)
+        return faults
+
+    yield take
+    assert take() == ""
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,15 @@
 """Synthetic recordings, tiny workspaces, and ways to run them."""
 
+import re
 import socket
 import subprocess
 import time
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 from click.testing import CliRunner
+from kedro.io import AbstractDataset, DataCatalog, MemoryDataset
+from kedro.runner import SequentialRunner
 from ruamel.yaml import YAML
 
 from myoflow import cli
@@ -16,15 +18,17 @@ from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.own import OwnDataset
 from myoflow.datasets.store import Dataset
-from myoflow.pipelines.stages.train import train
+from myoflow.pipelines.studies import STUDIES, pipeline_of
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 from myoflow.workspace import creation, params
+from myoflow.workspace.catalog import completed
+from myoflow.workspace.context import node_parameters
+from myoflow.workspace.datasets import Location, Stored
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 RATE = 200
 GAINS = {"rest": [1, 1, 1, 1], "fist": [25, 6, 6, 2], "open": [8, 8, 25, 25]}
-STUDIES = list(params.studies())
 TINY = {
     "folder": "data/01_raw/tiny",
     "pattern": "{subject}/{session}/{repetition}.csv",
@@ -116,23 +120,54 @@ def ingest(target, **declared):
     return Dataset(target)
 
 
+def _run_nodes(nodes, settings, folder, **given):
+    """Through Kedro's runner and the default catalog, but without a workspace."""
+    entries = {name: entry | {"path": str(folder / entry["path"])} for name, entry in completed({}, folder).items()}
+    catalog = DataCatalog.from_config(entries)
+    for name, value in (node_parameters(settings) | given).items():
+        catalog[name] = value if isinstance(value, AbstractDataset) else MemoryDataset(value, copy_mode="assign")
+    SequentialRunner().run(nodes, catalog)
+
+
 def prepare_study(name, dataset, folder, overrides=None, raw=None):
-    """The features stage without Kedro; returns all settings and the prepared windows."""
-    settings = params.resolve(raw or tiny_params(), {name: overrides or {}})
+    """A study's stages before training; returns all settings and the windows."""
+    settings, pipeline = params.resolve(raw or tiny_params(), {name: overrides or {}}), pipeline_of(name, "tiny")
+    nodes = pipeline.to_nodes(f"train-{name}") - pipeline.only_nodes(f"train-{name}")
     motion = label_motion(dataset, settings["labelling"])
-    folder.mkdir(exist_ok=True)
-    import_module(f"myoflow.pipelines.{name}.features").prepare(dataset, motion, settings[name].features).save(
-        folder / "windows"
-    )
-    return settings, WindowStore(folder / "windows")
+    _run_nodes(nodes, settings, folder, tiny_recordings=dataset, tiny_motion=motion)
+    return settings, WindowStore(folder / "data/04_feature" / name)
 
 
-def train_study(name, settings, prepared, folder):
-    module, study = import_module(f"myoflow.pipelines.{name}.training"), settings[name]
-    train(prepared, study.training, study.audit, settings["execution"], folder / "checkpoints", study=module).save(
-        folder / "results"
-    )
+def train_study(name, settings, windows, folder):
+    places = {
+        f"{name}_checkpoints": Location(folder / "checkpoints"),
+        f"{name}_results": Stored(folder / "results"),
+    }
+    _run_nodes(pipeline_of(name, "tiny").only_nodes(f"train-{name}"), settings, windows.folder.parents[2], **places)
     return PredictionStore(folder / "results")
+
+
+def commit(root):
+    must("git", "add", "--all", cwd=root)
+    must("git", "commit", "--message", "Results", cwd=root)
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def stages_run(root, *arguments):
+    return re.findall(r"Running stage '(.*?)'", must("dvc", *arguments or ["repro"], cwd=root))
+
+
+def mlflow_results(root):
+    """The client of a workspace's store, and the parent run of each result."""
+    import mlflow
+
+    client = mlflow.MlflowClient(f"sqlite:///{root}/mlflow.db")
+    runs = client.search_runs([client.get_experiment_by_name("myoflow").experiment_id])
+    return client, [run for run in runs if "study" in run.data.tags]
 
 
 def wait_for(condition, seconds=60):

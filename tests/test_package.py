@@ -16,6 +16,12 @@ from myoflow.core.code import PACKAGE
 from myoflow.workspace import creation, params
 
 VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release; never regenerate these
+VERSION_2 = Path(__file__).parent / "stored_v2"  # nor these
+# Each imports only from those before it.
+LAYERS = [
+    *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "reporting"),
+    *("bundles", "devices", "live", "pipelines", "workspace", "cli", "settings", "pipeline_registry", "__main__"),
+]
 
 
 def test_the_public_api():
@@ -55,23 +61,33 @@ def test_a_version_1_bundle_still_decides(name):
     ]
 
 
+def test_a_version_2_bundle_still_decides():
+    decoder, random = myoflow.Decoder(VERSION_2 / "enlarged.myoflow"), np.random.default_rng(0)
+    decided = [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in ("fist", "open", "rest")]
+    assert decided == ["fist", "open", "rest"]
+
+
 def test_version_1_parameters_are_still_valid():
     assert params.load(VERSION_1)["myo_gru"].training.learning_rate == 0.01
 
 
-def test_imports_point_one_way():
-    allowed = {
-        "kedro": "pipelines|workspace|settings|pipeline_registry",
-        "mlflow": "reporting",
-        "dvc": "$^",
-        "myoflow.live": "live|cli|bundles|workspace",
-    }
-    allowed["myoflow.pipelines"] = "pipelines|settings|pipeline_registry|cli|workspace"
-    for path in PACKAGE.rglob("*.py"):
-        layer = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        for library, layers in allowed.items():
-            if re.search(rf"^\s*(from|import) {library}\b", path.read_text(), re.M):
+def test_imports_point_down():
+    knowing = {"kedro": "pipelines|workspace|settings|pipeline_registry", "mlflow": "reporting", "dvc": "workspace"}
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        layer, text = path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text()
+        for library, layers in knowing.items():
+            if re.search(rf"^\s*(from|import) {library}\b", text, re.M):
                 assert re.fullmatch(layers, layer), f"{path} imports {library}"
+        for imported in re.findall(r"^\s*(?:from|import) myoflow\.(\w+)", text, re.M):
+            assert LAYERS.index(imported) <= LAYERS.index(layer), f"{path} imports {imported}"
+
+
+def test_a_stage_without_work_imports_no_slow_library(tmp_path):
+    assert command_line("init", tmp_path).exit_code == 0
+    log = must(sys.executable, "-X", "importtime", "-m", "kedro", "run", "--nodes=sources", cwd=tmp_path)
+    imported = set(re.findall(r"\| +([\w.]+)$", log, re.M))
+    assert "myoflow.workspace.params" in imported
+    assert not imported & {"pandas", "pyarrow", "scipy", "sklearn", "torch", "mlflow", "matplotlib"}
 
 
 def test_help_imports_nothing_heavy(tmp_path):
@@ -93,4 +109,5 @@ def test_init_again_mends_a_workspace_and_keeps_the_users_files(tmp_path):
     shutil.rmtree(tmp_path / ".myoflow")
     assert command_line("init", tmp_path).exit_code == 0
     assert (tmp_path / "params.yaml").read_text() == edited
-    assert (tmp_path / ".myoflow/code/settings.py").is_file()
+    assert (tmp_path / ".myoflow/fingerprints/train-robust").is_file()
+    assert not any(path.is_symlink() for path in tmp_path.rglob("*"))

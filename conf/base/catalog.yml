@@ -1,4 +1,14 @@
 # Every path that the pipelines read or write. dvc.yaml follows from this file: run `myoflow sync` after a change.
+# An entry that is missing here has its default.
+
+workspace_folder:
+  type: myoflow.workspace.datasets.Location
+  path: .
+
+# Holds mlflow.db. In DVC's passing copy for an experiment, this and raw_folder stay in the workspace itself.
+home_folder:
+  type: myoflow.workspace.datasets.Location
+  path: .
 
 raw_folder:
   type: myoflow.workspace.datasets.Location
@@ -7,6 +17,17 @@ raw_folder:
 fetch_receipts:
   type: myoflow.workspace.datasets.Stored
   path: data/01_raw/receipts
+
+# Your own recordings are versioned through a copy, so that DVC never deletes or reverts the originals.
+"{dataset}_copy":
+  type: myoflow.workspace.datasets.Updated
+  path: data/00_copies/{dataset}
+  reader: myoflow.datasets.copies:Listing
+  metadata: {persist: true}
+
+"{dataset}_seen":
+  type: myoflow.workspace.datasets.Location
+  path: .myoflow/seen/{dataset}.json
 
 "{dataset}_source":
   type: myoflow.workspace.datasets.Json
@@ -25,6 +46,17 @@ fetch_receipts:
   type: myoflow.workspace.datasets.Stored
   path: data/04_feature/{study}
   reader: myoflow.training.windows:WindowStore
+
+# A study's own feature stages: what is fitted on each fold's training side, and views of its windows.
+"{step}_per_fold_of_{study}":
+  type: myoflow.workspace.datasets.Stored
+  path: data/05_model_input/{study}/{step}
+  reader: myoflow.training.fold_fits:FoldFits
+
+"{step}_of_{study}":
+  type: myoflow.workspace.datasets.Stored
+  path: data/05_model_input/{study}/{step}
+  reader: myoflow.training.views:ViewStore
 
 "{study}_checkpoints":
   type: myoflow.workspace.datasets.Location

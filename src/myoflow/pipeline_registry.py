@@ -1,11 +1,11 @@
 """Kedro's list of pipelines: one per study, the scoreboard, and all studies as the default."""
 
-from pathlib import Path
-
 from kedro.pipeline import Pipeline
 
-from myoflow.pipelines.graph import scoreboard_nodes, studies_pipeline
-from myoflow.workspace.hooks import Hooks, load_or_stop, stop
+from myoflow.pipelines.graph import scoreboard_pipeline, studies_pipeline
+from myoflow.workspace.context import load_or_stop, stop
+from myoflow.workspace.folders import find_workspace
+from myoflow.workspace.hooks import Hooks
 from myoflow.workspace.params import datasets_by_study
 
 
@@ -15,11 +15,11 @@ class _Registered(dict[str, Pipeline]):
 
 
 def register_pipelines() -> dict[str, Pipeline]:
-    params = Hooks.active_params or load_or_stop(Path.cwd())
+    params = Hooks.active_params or load_or_stop(find_workspace())
     dataset_of, own = datasets_by_study(params), params["datasets"]
     registered = _Registered(__default__=studies_pipeline(dataset_of, own))
     for name, dataset in dataset_of.items():
         registered[name] = studies_pipeline({name: dataset}, {dataset} & set(own))
     if "scoreboard" in params and "robust" in params:
-        registered["scoreboard"] = Pipeline(scoreboard_nodes())
+        registered["scoreboard"] = scoreboard_pipeline()
     return registered

@@ -1,10 +1,21 @@
 """Kedro's project settings."""
 
+import atexit
+import gc
+import sys
 import warnings
+from pathlib import Path
 
 from kedro import KedroDeprecationWarning
 
-from myoflow.workspace.hooks import Context, Hooks
+# Every DVC stage is a `kedro` process, whose objects are nearly all modules that live to its end. Searching them for
+# garbage, during the imports and again on leaving, would take a fifth of a short stage's time.
+if Path(sys.argv[0]).stem == "kedro":
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+from myoflow.workspace.context import Context  # noqa: E402
+from myoflow.workspace.hooks import Hooks  # noqa: E402
 
 CONTEXT_CLASS = Context
 HOOKS = (Hooks(),)

@@ -139,7 +139,7 @@ def test_a_file_that_does_not_fit_is_refused(exported, flags, said):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"version": 1', '"version": 2', "Upgrade myoflow"),
+        ('"version": 1', '"version": 3', "Upgrade myoflow"),
         ('"type": "Lda"', '"type": "Weights"', "damaged"),
         ('"window": 50', '"window": -5', "damaged"),
     ],

@@ -74,10 +74,9 @@ def test_an_unknown_pipeline_is_named_with_those_allowed(trained):
     assert run("kedro", "run", "--pipeline=gru", cwd=trained).stdout.startswith("Error: --pipeline: got 'gru'. Allowed")
 
 
-def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained, monkeypatch):
-    monkeypatch.chdir(trained)
-    with tracker() as store:
-        again = store.log(StoredReport(trained / "data/08_reporting/noraxon_vgg"))
+def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained):
+    with tracker(trained) as store:
+        again = store.log(StoredReport(trained / "data/08_reporting/noraxon_vgg"), "none")
         runs = store.client.search_runs([store.experiment])
         parents = {run.data.tags["study"]: run for run in runs if "mlflow.parentRunId" not in run.data.tags}
         children = [run.info.run_name for run in runs if run.data.tags.get("mlflow.parentRunId") == again]
@@ -94,14 +93,13 @@ def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained, monkeyp
 
 
 def test_interrupted_logging_leaves_nothing_running_and_is_redone(trained, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
     report = StoredReport(trained / "data/08_reporting/robust")
-    with tracker() as store:
+    with tracker(tmp_path) as store:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
             patch.setattr(Tracker, "_log", lambda *_: 1 / 0)
-            store.log(report)
+            store.log(report, "none")
         assert [run.info.status for run in store.client.search_runs([store.experiment])] == ["KILLED"]
-        store.log(report)
+        store.log(report, "none")
         assert [run.info.status for run in store.client.search_runs([store.experiment])] == ["FINISHED"] * 3
 
 
@@ -131,3 +129,15 @@ def test_names_stay_text_in_pages_tables_and_paths(trained, tmp_path):
     assert "'=1+" in tables
     assert not re.search(r"(^|,)\"?=", tables, re.M)
     assert all(re.fullmatch(r"[\w.-]+", path.name) for path in root.glob("data/0[26]*/**/*"))
+
+
+def test_the_quick_studies_report_before_any_papers_network_trains_and_one_table_ends_the_run(trained):
+    log = (trained / "run.log").read_text()
+    assert re.findall(r"^(\w+) is ready: [\d.]+% on tiny. Report: ", log, re.M) == list(STUDIES)
+    first_network = min(path.stat().st_mtime for path in trained.glob(".myoflow/checkpoints/capgmyo_inception/*/done"))
+    for study in ("baselines", "robust"):
+        assert (trained / f".myoflow/tracked/{study}.json").stat().st_mtime < first_network
+    ending = log.split("\n\n", 1)[1].splitlines()
+    assert [line.split()[0] for line in ending if line] == ["study", *STUDIES, "All"]
+    robust = json.loads((trained / "data/08_reporting/robust/metrics.json").read_text())
+    assert ending[2].split()[-3:] == [f"{100 * robust[key]:.1f}" for key in ("accuracy", "baseline_accuracy", "chance")]

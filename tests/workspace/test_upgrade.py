@@ -5,16 +5,20 @@ and DVC's stores, the checkpoints, and the pictures of all reports but that of `
 """
 
 import json
+import os
 import re
+import shutil
 import tarfile
 from contextlib import chdir
 
 import mlflow
 import pandas as pd
 import pytest
-from helpers import REPOSITORY, TINY, must, myoflow
+from helpers import REPOSITORY, TINY, commit, mlflow_results, must, myoflow, run
 
 from myoflow import read
+from myoflow.core.code import PACKAGE
+from myoflow.datasets.download import MIRROR
 
 STUDIES = ["armband_lstm", "baselines", "myo_gru"]
 EXPORTED = ["armband_lstm", "baselines"]
@@ -25,8 +29,9 @@ USERS_FILES = ["params.yaml", "conf/base/catalog.yml", RECORDING]
 def unpacked(root):
     with tarfile.open(REPOSITORY / "tests/stored_v1/workspace.tar.xz") as archive:
         archive.extractall(root, filter="data")
-    for command in (["init"], ["add", "--all"], ["commit", "--message", "First results"]):
-        must("git", *command, cwd=root)
+    (root / ".myoflow/code").symlink_to(PACKAGE)
+    must("git", "init", cwd=root)
+    commit(root)
     return root
 
 
@@ -43,18 +48,15 @@ def old(tmp_path_factory):
     return upgraded(tmp_path_factory.mktemp("old"))
 
 
-def results_in(root):
-    client = mlflow.MlflowClient(f"sqlite:///{root}/mlflow.db")
-    runs = client.search_runs([client.get_experiment_by_name("myoflow").experiment_id])
-    return {run.info.run_id: run for run in runs if "study" in run.data.tags}
-
-
 def accuracy(root, study):
     return json.loads((root / f"data/08_reporting/{study}/metrics.json").read_text())["accuracy"]
 
 
 def test_the_old_runs_are_listed(old):
-    listed = {run.data.tags["study"]: run.data.metrics["accuracy"] for run in results_in(old).values()}
+    client, runs = mlflow_results(old)
+    for logged in runs:
+        assert "metrics.json" in [artifact.path for artifact in client.list_artifacts(logged.info.run_id)]
+    listed = {logged.data.tags["study"]: logged.data.metrics["accuracy"] for logged in runs}
     assert listed == {study: accuracy(old, study) for study in STUDIES}
 
 
@@ -69,9 +71,10 @@ def test_the_old_bundles_decide_as_before_and_the_old_results_export_to_the_same
         )
 
 
-def test_an_old_logged_model_loads(old):
-    (folder,) = (path.parents[1] for path in old.glob("mlruns/*/models/*/artifacts/data/baselines.myoflow"))
-    decided = mlflow.pyfunc.load_model(str(folder)).predict(read(old / RECORDING, rate_hz=200).signal)
+def test_an_old_logged_model_loads(old, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{old}/mlflow.db")
+    (model,) = (path.parents[2].name for path in old.glob("mlruns/*/models/*/artifacts/data/baselines.myoflow"))
+    decided = mlflow.pyfunc.load_model(f"models:/{model}").predict(read(old / RECORDING, rate_hz=200).signal)
     assert decided["gesture"].tolist() == pd.read_csv(old / "bundles/baselines.csv")["gesture"].tolist()
 
 
@@ -83,7 +86,7 @@ def test_an_old_result_exports_before_any_upgrade_step(tmp_path):
 
 def test_the_documented_commands_and_stage_names_work(tmp_path):
     root = upgraded(tmp_path)
-    old_runs, old_accuracy = set(results_in(root)), accuracy(root, "baselines")
+    old_runs, old_accuracy = {logged.info.run_id for logged in mlflow_results(root)[1]}, accuracy(root, "baselines")
     stages = re.findall(r"^(\S+)", must("dvc", "stage", "list", "--name-only", cwd=root), re.M)
     assert {f"{stage}@tiny" for stage in ("ingest", "quality", "label")} <= set(stages)
     assert {f"{stage}-myo_gru" for stage in ("features", "train", "compare", "evaluate", "track")} <= set(stages)
@@ -92,4 +95,25 @@ def test_the_documented_commands_and_stage_names_work(tmp_path):
     must("dvc", "repro", "track-baselines", cwd=root)
     assert accuracy(root, "baselines") == old_accuracy
     assert "baselines" in must("dvc", "metrics", "show", cwd=root)
-    assert old_runs < set(results_in(root))
+    assert old_runs < {logged.info.run_id for logged in mlflow_results(root)[1]}
+    assert not any(path.is_symlink() for path in root.rglob("*"))
+
+
+def test_paths_that_the_user_set_in_the_old_catalog_are_kept(tmp_path):
+    catalog = unpacked(tmp_path) / "conf/base/catalog.yml"
+    catalog.write_text(catalog.read_text().replace("data/06_models/", "elsewhere/"))
+    (tmp_path / "data/06_models").rename(tmp_path / "elsewhere")
+    with chdir(tmp_path):
+        assert myoflow("init", ".").exit_code == myoflow("export", "baselines", "-o", "b.myoflow").exit_code == 0
+    assert "elsewhere/baselines" in (tmp_path / "dvc.yaml").read_text()
+
+
+def test_the_scoreboards_old_command_still_starts_it_and_costs_no_error_until_then(tmp_path):
+    shutil.copy(REPOSITORY / "tests/stored_v1/params.yaml", tmp_path)
+    (tmp_path / "scoreboard").mkdir()
+    (tmp_path / "scoreboard/dvc.yaml").write_text("stages: {old: {cmd: kedro run, outs: [results]}}\n")
+    must("myoflow", "init", ".", cwd=tmp_path)
+    must("dvc", "checkout", "--force", "scoreboard/dvc.yaml", cwd=tmp_path)
+    # A mirror that is not there stops the run at the first dataset that would be fetched.
+    started = run("dvc", "repro", "scoreboard/dvc.yaml", cwd=tmp_path, env=os.environ | {MIRROR: "nowhere"})
+    assert f"Error: scoreboard-ingest-3dc: {MIRROR} is nowhere" in started.stdout

@@ -1,4 +1,4 @@
-"""From a study's stored result to a bundle, checked against torch and against its offline decisions."""
+"""From a study's stored result to a bundle, checked against torch."""
 
 import io
 import warnings
@@ -14,17 +14,15 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording, Segment
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.live.decoder import Decoder
 from myoflow.models.fitted import Model
 from myoflow.models.weights import Weights, decision_scores
 from myoflow.signal.chain import run_steps
-from myoflow.signal.motion import Gate
 from myoflow.signal.windows import thin
+from myoflow.training.gate import fit_gate
 from myoflow.training.predictions import PredictionStore
-from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.training.windows import WindowStore
 
 _ONNX_TOLERANCE = 1e-3  # in probability
-_REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
 _HELD_OUT_SECONDS = 120
 
 
@@ -97,63 +95,31 @@ class Export:
         store, model, train = self.store, self.model, self.fold.train
         if isinstance(weights := model.classifier, Weights):
             network = to_onnx(weights)
-            inputs = run_steps(model.chain.steps, store.take(SIGNAL, thin(train, 8)))
+            inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
             if (gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()) > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )
             model = replace(model, classifier=network)
-        if model.gate is None and store.rest is not None:
-            index = store.index.iloc[train]
-            model = replace(
-                model,
-                gate=Gate.fit(
-                    index[f"activity:{self.job['view']}"].to_numpy(),
-                    index["label"].to_numpy() == store.rest,
-                ),
-            )
-        facts = store.facts
+        model = replace(model, gate=model.gate or fit_gate(store, store.signal, self.fold))
         origin = {
             **origin,
             **self.job[["variant", "subject", "protocol"]].to_dict(),
-            "dataset": store.dataset["name"],
-            "dataset_hash": store.dataset["digest"],
+            "dataset": store.dataset.name,
+            "dataset_hash": store.dataset.digest,
             "myoflow": metadata.version("myoflow"),
         }
-        bundle = Bundle(
+        return Bundle(
             model,
             tuple(store.classes),
-            facts["rest"],
+            None if store.rest is None else store.classes[store.rest],
             store.rate_hz,
-            tuple(facts["channels"]),
-            facts["unit"],
+            store.channels,
+            store.unit,
             vote,
             self.model.gate is not None,
             origin,
         )
-        return replace(bundle, origin=origin | self._replayed(bundle))
-
-    def _replayed(self, bundle: Bundle) -> dict[str, float]:
-        """Offline and live accuracy on the same test windows, without a vote."""
-        offline, live, trigger = list[bool](), list[bool](), bundle.model.trigger
-        decoder = Decoder(bundle, vote=1)
-        for name, tests in self.tests.groupby("recording", observed=True, sort=False):
-            decoder.reset()
-            decisions = decoder.push(self.dataset.signal(self._entries[str(name)]))
-            counts = [round(decision.time_s * bundle.rate_hz) for decision in decisions]
-            # The decision in force when each test window ends; an onset may be confirmed just after that.
-            ends = tests["start"].to_numpy() + bundle.model.chain.window
-            latest = np.searchsorted(counts, ends + (trigger.hold if trigger and trigger.repeat else 0), side="right")
-            gestures = np.array([decoder.rest, *(decision.gesture for decision in decisions)])[latest]
-            live += (gestures == tests["truth"].astype(str).to_numpy()).tolist()
-            offline += (tests["predicted"] == tests["truth"]).tolist()
-            if len(live) >= _REPLAYED_DECISIONS:
-                break
-        return {
-            "offline_accuracy": float(np.mean(offline)),
-            "live_accuracy": float(np.mean(live)),
-            "replayed_windows": len(live),
-        }
 
     def held_out_recording(self) -> Recording:
         """Segments of the test side end to end, with their labels."""

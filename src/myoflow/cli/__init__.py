@@ -8,10 +8,11 @@ import click
 from myoflow.cli.bundles import calibrate, export, predict
 from myoflow.cli.datasets import data, inspect
 from myoflow.cli.streams import live, record
-from myoflow.cli.workspace import init, sync
+from myoflow.cli.workspace import init, prepare, sync
 from myoflow.core.errors import explain
 
-cli = click.Group()  # Kedro looks here for commands that replace its own, and there are none
+# Kedro adds these to its own commands. Through it, a clone of the repository runs its own copy of the source.
+cli = click.Group(commands=[prepare])
 
 
 class _Commands(click.Group):

@@ -23,8 +23,12 @@ from myoflow.cli.options import PATH, deciding, output_option, read_options, rea
 def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
     """Turn a study's result into a bundle, and log it in MLflow."""
     from myoflow.workspace.exporting import export_study
+    from myoflow.workspace.folders import find_workspace
+    from myoflow.workspace.raw import refuse_to_replace
 
-    click.echo(export_study(Path.cwd(), study, output, subject, variant, held_out))
+    refuse_to_replace(output, "--output")
+    refuse_to_replace(held_out, "--held-out")
+    click.echo(export_study(find_workspace(), study, output, subject, variant, held_out))
 
 
 @click.command()
@@ -49,5 +53,7 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
 def calibrate(bundle: Path, recordings: tuple[Path, ...], output: Path, **flags: Any) -> None:
     """Adapt a robust or baselines bundle with short labelled recordings (files or folders)."""
     from myoflow.bundles.calibrate import calibrate_bundle
+    from myoflow.workspace.raw import refuse_to_replace
 
+    refuse_to_replace(output, "--output", recordings)
     click.echo(calibrate_bundle(bundle, recordings, output, read_options(flags)))

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, RAW, read_options, reading
+from myoflow.cli.options import PATH, read_options, reading
 
 
 @click.group()
@@ -18,10 +18,12 @@ def data() -> None:
 @data.command("list")
 def list_datasets() -> None:
     """Show each dataset, and whether its files are here."""
-    from myoflow.datasets.public import ORIGINS
+    from myoflow.datasets.public import ORIGINS, RAW_FOLDER
+    from myoflow.workspace.folders import find_workspace
 
+    raw = find_workspace() / RAW_FOLDER
     for name, origin in ORIGINS.items():
-        state = "installed" if not origin.page else "fetched" if origin.files(RAW / name) else "not fetched"
+        state = "installed" if not origin.page else "fetched" if origin.files(raw / name) else "not fetched"
         click.echo(f"{name:13} {state:12} {origin.summary}\n{'':26} {origin.credit}. Licence: {origin.licence}")
 
 
@@ -31,13 +33,15 @@ def list_datasets() -> None:
 def fetch(name: str, source: Path | None) -> None:
     """Put a dataset's files in data/01_raw."""
     from myoflow.core.files import digest_text, write_json
-    from myoflow.datasets.public import locate, origin_of
+    from myoflow.datasets.public import RAW_FOLDER, locate, origin_of
+    from myoflow.workspace.folders import find_workspace
 
-    folder = locate(name, RAW, source)
+    raw = find_workspace() / RAW_FOLDER
+    folder = locate(name, raw, source)
     files = origin_of(name).files(folder)
     # DVC watches the receipts, so that other files are ingested anew.
     listing = digest_text(*((path.relative_to(folder).as_posix(), path.stat().st_size) for path in files))
-    write_json(RAW / "receipts" / f"{name}.json", {"version": 1, "files": listing})
+    write_json(raw / "receipts" / f"{name}.json", {"version": 1, "files": listing})
     click.echo(f"{name}: {len(files)} file(s) in {folder}")
 
 
@@ -54,13 +58,15 @@ def inspect(file: Path, as_json: bool, html: Path | None, **flags: Any) -> None:
     found = inspect_file(file, options)
     if html:
         from myoflow.reporting.inspection import write_inspection_page
+        from myoflow.workspace.raw import refuse_to_replace
 
+        refuse_to_replace(html, "--html", [file])
         write_inspection_page(file, options, found, html)
     if as_json:
         click.echo(json.dumps(found))
         return
     rate = f"{found['rate_hz']:g} Hz ({found['samples'] / found['rate_hz']:.4g} s)" if found["rate_hz"] else "unknown"
-    facts = {**found, "rate": rate, "channels": f"{len(found['channels'])}: {', '.join(found['channels'])}"}
-    lines = [f"{key:9} {facts[key]}" for key in ("format", "channels", "samples", "rate", "unit")]
+    shown = {**found, "rate": rate, "channels": f"{len(found['channels'])}: {', '.join(found['channels'])}"}
+    lines = [f"{key:9} {shown[key]}" for key in ("format", "channels", "samples", "rate", "unit")]
     for line in lines + [f"warning   {warning}" for warning in found["warnings"]]:
         click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line))  # names from the file must not steer the terminal

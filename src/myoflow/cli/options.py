@@ -9,7 +9,6 @@ import click
 
 PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
-RAW = Path("data/01_raw")
 
 
 def _options(*options: Callable) -> Callable:

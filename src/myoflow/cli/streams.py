@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, POSITIVE, RAW, deciding, read_options, reading, source_option
+from myoflow.cli.options import PATH, POSITIVE, deciding, read_options, reading, source_option
 
 
 @click.command()
@@ -31,9 +31,10 @@ def record(source: str, **flags: Any) -> None:
     """Prompt through gestures, and write a dataset that the studies take as it is."""
     from myoflow.devices.addresses import open_source
     from myoflow.live.record import Plan, record_dataset
+    from myoflow.workspace.folders import find_workspace
 
     options = read_options(flags)
-    record_dataset(open_source(source, options), Plan(**flags), RAW)
+    record_dataset(open_source(source, options), Plan(**flags), find_workspace())
 
 
 @click.command()

@@ -5,23 +5,53 @@ from pathlib import Path
 import click
 
 from myoflow.cli.options import PATH
+from myoflow.core.errors import explain
+
+
+def _warn_of_unversioned(root: Path) -> None:
+    from myoflow.workspace.own_data import unversioned_notices
+
+    for notice in unversioned_notices(root):
+        click.echo(notice, err=True)
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
-    """Make a workspace, or add what an existing one lacks."""
+    """Make a workspace, or bring one up to date after a clone, a move or an upgrade."""
     from myoflow.workspace import creation
 
     if not creation.init(folder):
         click.echo("git could not commit the new files. Commit them yourself before `dvc exp run`.", err=True)
+    _warn_of_unversioned(folder)
     click.echo(f"The workspace is ready. In {folder}, run: dvc repro")
 
 
 @click.command()
-def sync() -> None:
+@click.option("--scoreboard", is_flag=True, help="Also write the scoreboard's stages, from now on.")
+def sync(scoreboard: bool) -> None:
     """Check params.yaml, and regenerate dvc.yaml from the Kedro graph."""
-    from myoflow.workspace import creation
+    from myoflow.workspace import upkeep
+    from myoflow.workspace.folders import find_workspace
 
-    creation.sync(Path.cwd())
+    root = find_workspace()
+    if scoreboard:
+        upkeep.add_scoreboard(root)
+    upkeep.sync(root)
+    _warn_of_unversioned(root)
     click.echo("params.yaml is valid, and dvc.yaml is up to date.")
+
+
+@click.command()
+def prepare() -> None:
+    """DVC's first stage: fingerprint the code, and make the folders that the others need."""
+    from myoflow.workspace import upkeep
+    from myoflow.workspace.folders import find_workspace
+
+    try:
+        upkeep.prepare(find_workspace())
+    except Exception as error:
+        if message := explain(error):
+            click.echo(f"Error: {message}", err=True)
+            raise SystemExit(1) from None  # Kedro shows a traceback for anything else
+        raise

@@ -1,16 +1,23 @@
 """Which of the package's source files a module needs: the basis of every code-aware cache."""
 
 import ast
+import hashlib
 import re
 from functools import cache
 from pathlib import Path
 
-from myoflow.core.files import digest_file, digest_text
+from myoflow.core.files import digest_text
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # Architectures are named in strings, so that torch is imported only where it is used.
 _REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
 _ASSET = re.compile(r"\w+\.(html|css|js)")
+
+
+@cache
+def _digest(path: Path) -> str:
+    """The same whichever line ends git checked the file out with."""
+    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _file_of(module: str) -> Path | None:
@@ -50,4 +57,10 @@ def source_files(*modules: str) -> list[str]:
 
 @cache
 def source_digest(module: str) -> str:
-    return digest_text(*(f"{name}:{digest_file(PACKAGE / name)}" for name in source_files(module)))
+    return digest_text(*(f"{name}:{_digest(PACKAGE / name)}" for name in source_files(module)))
+
+
+@cache
+def package_digest() -> str:
+    files = sorted(path for path in PACKAGE.rglob("*") if path.suffix == ".py" or _ASSET.fullmatch(path.name))
+    return digest_text(*(f"{path.relative_to(PACKAGE).as_posix()}:{_digest(path)}" for path in files))

@@ -1,7 +1,7 @@
 """How a user's own dataset is declared under `datasets` in params.yaml."""
 
 import re
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 from typing import Literal, Self
 
 from pydantic import PositiveFloat, PositiveInt, model_validator
@@ -42,6 +42,10 @@ class Declaration(ReadOptions):
     layout: Literal["ring", "grid", "none"] | None = None
     grid: tuple[PositiveInt, PositiveInt] | None = None  # rows, columns
     resample_hz: PositiveFloat | None = None
+
+    def within(self, workspace: Path) -> Self:
+        """With a relative `folder` taken from the workspace, wherever the process runs."""
+        return self if workspace == Path.cwd() else self.model_copy(update={"folder": str(workspace / self.folder)})
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

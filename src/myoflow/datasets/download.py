@@ -93,6 +93,8 @@ def fetch(origin: Origin, raw_folder: Path, source: Path | None = None) -> Path:
         raise MyoflowError(f"{source} does not exist. Give an archive or a folder of {origin.name}.")
     if source is not None and origin.files(folder):
         raise MyoflowError(f"{folder} already holds {origin.name}. Move it away to replace it.")
+    if any((folder / "unpacked").glob("*")):
+        raise MyoflowError(f"{folder / 'unpacked'} holds files, but none like {origin.pattern}. Move it away.")
     sources = [source] if source else _archives_in(folder) or _in_mirror(origin) or _download(origin, folder, cache)
     try:
         with atomic(folder / "unpacked", folder=True) as draft:

@@ -4,14 +4,13 @@ Each recording is judged by itself, so no held-out recording has a say in anothe
 """
 
 import logging
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from pydantic import PositiveFloat
 
 from myoflow.core.progress import progress
-from myoflow.core.settings import Settings
+from myoflow.datasets.detector import Labelling
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.signal import motion
 from myoflow.signal.chain import Chain
@@ -19,23 +18,6 @@ from myoflow.signal.filters import HoldGaps, conditioning
 from myoflow.signal.windows import samples
 
 _BEFORE_CUE_MS = 1000
-
-
-class Detector(Settings):
-    window_ms: PositiveFloat
-    hold_ms: PositiveFloat
-    threshold: Literal["rest"] | PositiveFloat
-    rest_factor: PositiveFloat
-
-    def trigger(self, rate_hz: float, rest_level: float, repeat: int | None = None) -> motion.Trigger:
-        threshold = self.rest_factor * rest_level if self.threshold == "rest" else self.threshold
-        return motion.Trigger(samples(self.window_ms, rate_hz), samples(self.hold_ms, rate_hz), threshold, repeat)
-
-
-class Labelling(Detector):
-    highpass_hz: PositiveFloat | None
-    mains_hz: list[PositiveFloat]
-    longest_lag_ms: PositiveFloat
 
 
 class Motion(NamedTuple):

@@ -1,7 +1,6 @@
 """A user's own folder of device logs."""
 
 import logging
-import os
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
@@ -12,23 +11,13 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
 from myoflow.core.recording import Block, Header, Segment
 from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
+from myoflow.datasets.folders import visible_files
 from myoflow.datasets.origin import DatasetDescription, Incoming
 from myoflow.datasets.side_tables import read_events, read_rows
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import Event, Log
 
 _FOREVER = 1 << 62
-
-
-def visible_files(declared: Declaration) -> list[Path]:
-    folder = Path(declared.folder)
-    if not folder.is_dir():
-        raise MyoflowError(f"{folder} is not a folder. Correct the dataset's `folder` in params.yaml.")
-    files = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
-        files += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
-    return sorted(files, key=natural_key)
 
 
 def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
@@ -61,7 +50,7 @@ class OwnDataset:
         return path.parent / self.declared.events.replace("{stem}", path.stem)
 
     def _from_pattern(self) -> dict[Path, dict[str, str]]:
-        files = visible_files(self.declared)
+        files = visible_files(self.folder)
         if self.declared.labels == "events":
             files = sorted(set(files) - {self._events_file(path) for path in files}, key=natural_key)
         regex = pattern_regex(self.declared.pattern or "**/*")
@@ -83,7 +72,7 @@ class OwnDataset:
 
     def _from_manifest(self, name: str) -> dict[Path, dict[str, str]]:
         manifest, fields, faults = self.folder / name, {}, []
-        inside = set(visible_files(self.declared))
+        inside = set(visible_files(self.folder))
         rows = read_rows(manifest, ("file",), self.declared.encoding)
         filled = {key for _, row in rows for key in row if key in FIELDS}
         for number, row in rows:

@@ -1,5 +1,6 @@
 """The public datasets. Each module has an ORIGIN, and a `read` for one of its files."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
@@ -20,6 +21,7 @@ from myoflow.datasets import (
 from myoflow.datasets.download import fetch
 from myoflow.datasets.origin import Incoming, Origin
 
+RAW_FOLDER = Path("data/01_raw")  # in a workspace
 _MODULES: dict[str, ModuleType] = {
     module.ORIGIN.name: module
     for module in (
@@ -28,6 +30,14 @@ _MODULES: dict[str, ModuleType] = {
     )
 }
 ORIGINS: dict[str, Origin] = {name: module.ORIGIN for name, module in _MODULES.items()}
+
+
+def check_own_name(name: str, place: str) -> None:
+    """An own dataset's name becomes part of paths and stage names."""
+    if name in ORIGINS or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}", name):
+        raise MyoflowError(
+            f"{place}: got the name {name!r}. Use letters, digits, _ and -, and no public dataset's name."
+        )
 
 
 def origin_of(name: str) -> Origin:
@@ -47,5 +57,5 @@ def read_file(name: str, path: Path) -> Iterator[Incoming]:
         yield from _MODULES[name].read(path)
     except Exception as error:  # the MATLAB, JSON and text parsers each fail in their own ways
         raise MyoflowError(
-            f"{path}: not as {name} lays it out ({error}). Delete the dataset's folder and fetch it again."
+            f"{path}: not as {name} lays it out ({error}). Move the dataset's folder away and fetch it again."
         ) from error

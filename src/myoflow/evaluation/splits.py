@@ -4,6 +4,7 @@ Each takes the window index (subject, session, repetition, segment, label; rows 
 `ShuffledWindows` deal out whole repetitions, recording sessions or subjects, so no sample is on both sides.
 """
 
+import hashlib
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_text
 
 POOLED = "all"
 
@@ -32,6 +34,12 @@ class Fold:
     test: np.ndarray
     validation: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     labels: np.ndarray | None = None  # stand in for the true labels in a control
+
+    @property
+    def digest(self) -> str:
+        """The same for folds with the same rows and labels, whatever they are called."""
+        parts = (self.train, self.test, self.validation, () if self.labels is None else self.labels)
+        return digest_text(*(hashlib.sha256(np.array(part, np.int64).data).hexdigest() for part in parts))[:16]
 
 
 def _by_subject(index: pd.DataFrame, pooled: bool) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -13,7 +13,7 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import slug, write_text
 from myoflow.core.recording import Recording, Segment
-from myoflow.datasets.public import ORIGINS
+from myoflow.datasets.public import RAW_FOLDER, check_own_name
 from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, Source
 
 _SILENCE_S = 2.0
@@ -123,15 +123,13 @@ class _Recorder:
         _say("  Relax.")
 
 
-def record_dataset(source: Source, plan: Plan, raw_folder: Path) -> None:
+def record_dataset(source: Source, plan: Plan, workspace: Path) -> None:
     gestures = list(dict.fromkeys(filter(None, map(str.strip, plan.gestures.split(",")))))
-    if not gestures or plan.name in ORIGINS or not re.fullmatch(r"[A-Za-z0-9][\w-]{0,60}", plan.name, re.A):
-        raise MyoflowError(
-            f"Got --name {plan.name!r} and --gestures {plan.gestures!r}. Allowed: a name of letters, digits, _ and - "
-            "that no public dataset has, and at least one gesture."
-        )
-    root = raw_folder / plan.name
-    folder = root / slug(plan.subject) / slug(plan.session)
+    check_own_name(plan.name, "--name")
+    if not gestures:
+        raise MyoflowError(f"--gestures: got {plan.gestures!r}. Name at least one gesture.")
+    root = RAW_FOLDER / plan.name
+    folder = workspace / root / slug(plan.subject) / slug(plan.session)
     # Recording again continues the count, so that nothing is overwritten.
     done = max(
         (int(found[1]) for path in folder.glob("*.parquet") if (found := re.search(r"_(\d+)$", path.stem))),
@@ -156,7 +154,7 @@ def record_dataset(source: Source, plan: Plan, raw_folder: Path) -> None:
         )
     _say(f"Saved {recorder.n_saved} recordings in {folder}.")
     if recorder.n_saved:
-        if not _declare(Path("params.yaml"), plan.name, root):
+        if not _declare(workspace / "params.yaml", plan.name, root):
             _say(f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {root.as_posix()}")
         _say(f"Train on it: kedro run --pipeline=robust --params robust.dataset={plan.name}")
     if failure:

@@ -6,12 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from myoflow.core.files import read_json, write_json
-from myoflow.models.storage import Arrays, decode, encode
+from myoflow.models.storage import load_encoded, save_encoded
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import Gate, Trigger
-
-FORMAT_VERSION = 1
 
 
 class Classifier(Protocol):
@@ -35,15 +32,8 @@ class Model:
     gate: Gate | None = None  # call a static window rest
 
     def save(self, folder: Path) -> None:
-        from safetensors.numpy import save
-
-        arrays: Arrays = {}
-        write_json(folder / "model.json", {"version": FORMAT_VERSION, "model": encode(self, arrays)})
-        (folder / "arrays.safetensors").write_bytes(save(arrays))
+        save_encoded(folder, "model", self)
 
     @classmethod
     def load(cls, folder: Path) -> "Model":
-        from safetensors.numpy import load_file
-
-        content = read_json(folder / "model.json", FORMAT_VERSION)
-        return decode(content["model"], load_file(folder / "arrays.safetensors"))
+        return load_encoded(folder, "model")

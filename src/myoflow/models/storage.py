@@ -2,11 +2,15 @@
 
 from dataclasses import fields
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from myoflow.core.files import read_json, write_json
+
 Arrays = dict[str, np.ndarray]
+FORMAT_VERSION = 1
 
 # Only these classes are ever built from a file. Their names and fields are part of the stored formats.
 _STORABLE = {
@@ -20,11 +24,11 @@ _STORABLE = {
     "signal.envelopes": ("Envelope",),
     "signal.features": ("Features",),
     "signal.filters": ("HoldGaps", "PickChannels", "Offset", "Causal", "ZeroPhase"),
-    "signal.motion": ("Trigger", "Gate"),
+    "signal.motion": ("Trigger", "Gate", "Onsets"),
     "signal.pca": ("TrialPca", "SharedPca"),
     "signal.scaling": ("Standardise", "MinMax", "MaxAbs", "ZeroLeadIn"),
     "signal.spectrograms": ("SpectrogramSequence",),
-    "signal.wavelets": ("Scalogram",),
+    "signal.wavelets": ("Scalogram", "LogMagnitude", "Enlarge"),
 }
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}
 
@@ -59,3 +63,19 @@ def decode(value: Any, arrays: Arrays, barred: tuple[str, ...] = ()) -> Any:
         raise KeyError(value["type"])
     kind = getattr(import_module(f"myoflow.{_MODULE_OF[value['type']]}"), value["type"])
     return kind(**{name: decode(item, arrays, barred) for name, item in value.items() if name != "type"})
+
+
+def save_encoded(folder: Path, name: str, value: Any) -> None:
+    """Write `value` as `name`.json, with its arrays beside it."""
+    from safetensors.numpy import save
+
+    arrays: Arrays = {}
+    write_json(folder / f"{name}.json", {"version": FORMAT_VERSION, name: encode(value, arrays)})
+    (folder / "arrays.safetensors").write_bytes(save(arrays))
+
+
+def load_encoded(folder: Path, name: str) -> Any:
+    from safetensors.numpy import load
+
+    content = read_json(folder / f"{name}.json", FORMAT_VERSION)
+    return decode(content[name], load((folder / "arrays.safetensors").read_bytes()))

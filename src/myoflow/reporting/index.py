@@ -9,11 +9,8 @@ from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import SUMMARY, StoredReport
 
 
-def index_page(folder: Path) -> Page:
-    """Every report in the folder is listed, so that running one study does not drop the others."""
-    reports = [StoredReport(path.parent) for path in sorted(folder.glob(f"[!.]*/{SUMMARY}"))]
-    studies = [report for report in reports if "main" in report.metrics]
-    table = pd.DataFrame(
+def _main_models(studies: list[StoredReport]) -> pd.DataFrame:
+    return pd.DataFrame(
         {
             "study": report.name,
             **{key: report.metrics[key] for key in ("dataset", "profile")},
@@ -26,6 +23,19 @@ def index_page(folder: Path) -> Page:
         }
         for report in studies
     )
+
+
+def short_table(studies: list[StoredReport]) -> str:
+    """For the end of a run."""
+    table = _main_models(studies).drop(columns=["main", "macro F1 (%)", "parameters"])
+    return table.to_string(index=False, float_format="{:.1f}".format, na_rep="-")
+
+
+def index_page(folder: Path) -> Page:
+    """Every report in the folder is listed, so that running one study does not drop the others."""
+    reports = [StoredReport(path.parent) for path in sorted(folder.glob(f"[!.]*/{SUMMARY}"))]
+    studies = [report for report in reports if "main" in report.metrics]
+    table = _main_models(studies)
     links = {report.name: f"{report.folder.name}/report.html" for report in reports}
     links |= {f"{path.stem} signal quality": f"datasets/{path.name}" for path in sorted(folder.glob("datasets/*.html"))}
     note = (

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Generic, TypeVar
 
 import pandas as pd
 
@@ -11,35 +11,38 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.metrics import scores_by, subject_accuracy
 from myoflow.reporting.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
-from myoflow.training.windows import WindowStore
+from myoflow.training.study_settings import StudySettings
+from myoflow.training.windows import ACTIVITY, WindowStore
+
+S = TypeVar("S", bound=StudySettings, covariant=True)
 
 
 @dataclass
-class ReportInputs:
-    settings: Any  # the study's own block
-    dataset: Dataset
+class ReportInputs(Generic[S]):
+    settings: S  # the study's own block
+    recordings: Dataset
     motion: pd.DataFrame
-    store: WindowStore
+    windows: WindowStore
     results: PredictionStore
-    baselines: PredictionStore | None
+    comparison: PredictionStore | None = None  # the classic baselines on the same folds
 
     @property
     def is_papers_data(self) -> bool:
-        return self.dataset.name == self.settings.paper_dataset
+        return self.recordings.name == self.settings.paper_dataset
 
     def title(self, text: str) -> str:
         """The title of one of the paper's tables."""
         return (
             text
             if self.is_papers_data
-            else f"{text}, on {self.dataset.name} (not the paper's data, so no reproduction)"
+            else f"{text}, on {self.recordings.name} (not the paper's data, so no reproduction)"
         )
 
     @cached_property
     def example(self) -> pd.Series:
         """The index row of a window to show: a fairly strong one from the first training side."""
-        rows = self.store.index.iloc[self.store.folds[0].train]
-        return rows.sort_values("activity:signal", kind="stable").iloc[int(0.8 * len(rows))]
+        rows = self.windows.index.iloc[self.windows.folds[0].train]
+        return rows.sort_values(ACTIVITY, kind="stable").iloc[int(0.8 * len(rows))]
 
 
 @dataclass

@@ -11,7 +11,7 @@ from myoflow.training.predictions import PredictionStore
 
 def across_protocols(inputs: ReportInputs) -> ReportSections:
     """The first protocol that ran gives the headline."""
-    protocols = list(dict.fromkeys(fold.protocol for fold in inputs.store.folds))
+    protocols = list(dict.fromkeys(fold.protocol for fold in inputs.windows.folds))
 
     def accuracies(results: PredictionStore) -> pd.DataFrame:
         return pd.DataFrame(
@@ -22,10 +22,10 @@ def across_protocols(inputs: ReportInputs) -> ReportSections:
         )
 
     table = accuracies(inputs.results)
-    if inputs.baselines:
-        table.loc["best baseline"] = accuracies(inputs.baselines).max()
+    if inputs.comparison:
+        table.loc["best baseline"] = accuracies(inputs.comparison).max()
     percent = 100 * table.rename_axis("model")
-    chance = ("chance", 100 / len(inputs.store.classes))
+    chance = ("chance", 100 / len(inputs.windows.classes))
     return ReportSections(
         protocols[0],
         tables=[Table("protocols", "Accuracy under each protocol", percent.add_suffix(" (%)").reset_index())],

@@ -60,7 +60,7 @@ def _single_class_notices(decisions: dict[str, pd.DataFrame]) -> list[str]:
 
 
 def _audit(inputs: ReportInputs, sections: ReportSections, notices: list[str]) -> Table:
-    results, chance, rows = inputs.results, 1 / len(inputs.store.classes), list[dict[str, object]]()
+    results, chance, rows = inputs.results, 1 / len(inputs.windows.classes), list[dict[str, object]]()
     for protocol, name in PROTOCOLS.items():
         frame = results.predictions(role="audit", variant=results.main, protocol=protocol)
         if not len(frame):
@@ -84,7 +84,7 @@ def _audit(inputs: ReportInputs, sections: ReportSections, notices: list[str]) -
 
 def _curves(results: PredictionStore) -> pd.DataFrame:
     """Each variant's first round of training; the trials of a search are not variants."""
-    searched = results.jobs["variant"][results.jobs["info"].map(lambda info: "trial" in info)]
+    searched = [variant for variant, _ in results.search_trials]
     history = results.history[~results.history["variant"].isin(searched)]
     history = history[history["protocol"] == history.groupby("variant")["protocol"].transform("first")]
     if history.empty:
@@ -94,9 +94,10 @@ def _curves(results: PredictionStore) -> pd.DataFrame:
 
 
 def _method_notes(inputs: ReportInputs, main: pd.DataFrame) -> list[str]:
-    store = inputs.store
+    windows = inputs.windows
     notes = [
-        f"Data: {inputs.dataset.name} at {store.rate_hz:g} Hz, {len(store.classes)} gestures. {inputs.dataset.credit}",
+        f"Data: {inputs.recordings.name} at {windows.rate_hz:g} Hz, {len(windows.classes)} gestures. "
+        f"{inputs.recordings.credit}",
         f"{len(main):,} test decisions from {main['subject'].nunique()} subject(s). Accuracy is top-1, averaged over "
         "subjects. CI is its 95% interval over subjects, and p is from a paired t-test; both need two subjects.",
     ]
@@ -104,19 +105,19 @@ def _method_notes(inputs: ReportInputs, main: pd.DataFrame) -> list[str]:
         notes.append(
             "The quick profile trains fewer folds, subjects and epochs, on smaller inputs, than full or paper."
         )
-    if inputs.dataset.kind != "holds":
+    if inputs.recordings.kind != "holds":
         notes.append("Onsets and the lag after cues are model-labelled, by the motion detector.")
-    return notes + store.notes
+    return notes + windows.notes
 
 
-def study_report(name: str, inputs: ReportInputs, sections: ReportSections) -> Report:
-    settings, results, classes = inputs.settings, inputs.results, inputs.store.classes
+def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
+    settings, results, classes = inputs.settings, inputs.results, inputs.windows.classes
     decisions = _decisions(results, sections)
     main, main_accuracy = decisions[results.main], subject_accuracy(decisions[results.main])
     rows = {variant: _headline_row(results, variant, frame, main_accuracy) for variant, frame in decisions.items()}
     shown, note = {results.main: main}, f"The main model, {results.main}, was fixed before any scoring."
     metrics = {
-        "dataset": inputs.dataset.name,
+        "dataset": inputs.recordings.name,
         "profile": settings.profile,
         "protocol": sections.protocol,
         "main": results.main,
@@ -125,16 +126,16 @@ def study_report(name: str, inputs: ReportInputs, sections: ReportSections) -> R
         "macro_f1": float(mean_scores(main)["macro_f1"]),
         **sections.metrics,
     }
-    if inputs.baselines:
-        rivals = _decisions(inputs.baselines, sections)
+    if inputs.comparison:
+        rivals = _decisions(inputs.comparison, sections)
         best = max(rivals, key=lambda variant: subject_accuracy(rivals[variant]).mean())
-        rows[f"baseline: {best}"] = _headline_row(inputs.baselines, best, rivals[best], main_accuracy)
+        rows[f"baseline: {best}"] = _headline_row(inputs.comparison, best, rivals[best], main_accuracy)
         shown[f"baseline: {best}"] = rivals[best]
         metrics["baseline_accuracy"] = float(subject_accuracy(rivals[best]).mean())
         note += f" The baseline is the best of {len(rivals)} on the same test windows, a choice that flatters it."
 
     notices = [
-        *filter(None, [settings.stand_in_notice(name)]),
+        *filter(None, [settings.stand_in_notice()]),
         *sections.notices,
         *_single_class_notices(decisions),
     ]
@@ -184,7 +185,7 @@ def study_report(name: str, inputs: ReportInputs, sections: ReportSections) -> R
     used = settings.model_dump(mode="json")
     page = Page(
         title=settings.title,
-        subtitle=f"{settings.citation} · {inputs.dataset.name} · {settings.profile} profile · {protocol}",
+        subtitle=f"{settings.citation} · {inputs.recordings.name} · {settings.profile} profile · {protocol}",
         cards={label: f"{100 * metrics[key]:.1f}%" for label, key in shares.items() if key in metrics},
         notices=notices,
         notes=_method_notes(inputs, main) + sections.notes,
@@ -201,15 +202,15 @@ def study_report(name: str, inputs: ReportInputs, sections: ReportSections) -> R
         }
         for variant, row in rows.items()
     }
-    made_from = [inputs.dataset.digest, inputs.store.digest, results.digest]
+    made_from = [inputs.recordings.digest, inputs.windows.digest, results.digest]
     summary = {
-        "key": digest_text(name, used, made_from, metrics),
+        "key": digest_text(settings.name, used, made_from, metrics),
         "made_from": made_from,
         "settings": used,
-        "dataset_hash": inputs.dataset.digest,
+        "dataset_hash": inputs.recordings.digest,
         "variants": variants,
     }
-    return Report(name, page, metrics, summary)
+    return Report(settings.name, page, metrics, summary)
 
 
 def _sampled(decisions: pd.DataFrame) -> pd.DataFrame:

@@ -12,12 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from filelock import FileLock
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, digest_file, slug
+from myoflow.reporting.relocation import ARTIFACTS, DATABASE, EXPERIMENT, relocate_artifacts
 from myoflow.reporting.report import StoredReport
 
-EXPERIMENT = "myoflow"
 _KEY = "myoflow.key"
 
 
@@ -29,22 +30,28 @@ def _flat(settings: dict[str, Any], prefix: str = "") -> dict[str, str]:
     return flat
 
 
-def git_commit() -> str:
+def git_commit(folder: Path) -> str:
     try:
-        found = subprocess.run(["git", "rev-parse", "--verify", "HEAD"], capture_output=True, text=True).stdout.strip()
+        found = subprocess.run(
+            ["git", "rev-parse", "--verify", "HEAD"], cwd=folder, capture_output=True, text=True
+        ).stdout.strip()
     except OSError:
         found = ""
     return found or "none"
 
 
 class Tracker:
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, artifacts: Path | None = None) -> None:
+        """`artifacts` is where a new experiment keeps them; by default the store decides."""
         self.client = client
         experiment = client.get_experiment_by_name(EXPERIMENT)
         if experiment and experiment.lifecycle_stage == "deleted":
             client.restore_experiment(experiment.experiment_id)
         kind = {"mlflow.experimentKind": "custom_model_development"}
-        self.experiment = experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, tags=kind)
+        location = str(artifacts) if artifacts else None
+        self.experiment = (
+            experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, location, kind)
+        )
 
     def _find(self, query: str) -> list[Any]:
         return self.client.search_runs([self.experiment], query)
@@ -69,7 +76,7 @@ class Tracker:
             ]
         self.client.log_batch(run_id, points, [Param(*item) for item in parameters.items()])
 
-    def log(self, report: StoredReport) -> str:
+    def log(self, report: StoredReport, commit: str) -> str:
         """The id of the result's run, which is made unless it is there."""
         summary, metrics = report.summary, report.metrics
         # A partly logged result, this one's or that of settings since abandoned, gives way.
@@ -79,7 +86,6 @@ class Tracker:
                 self.client.delete_run(child.info.run_id)
         if found := self._find(f"tags.`{_KEY}` = '{summary['key']}'"):
             return found[0].info.run_id
-        commit = git_commit()
         tags = {
             "dataset_hash": summary["dataset_hash"],
             "git_commit": commit,
@@ -107,7 +113,7 @@ class Tracker:
         """Log a bundle as a model of its result's run, once, and return the URI that loads it."""
         from mlflow import pyfunc
 
-        run_id, digest = self.log(report), digest_file(path)
+        run_id, digest = self.log(report, origin["git_commit"]), digest_file(path)
         known = self.client.search_logged_models([self.experiment], f"tags.bundle_sha256 = '{digest}'")
         if ready := [model for model in known if model.status == "READY"]:
             return f"models:/{ready[0].model_id}"
@@ -137,9 +143,26 @@ def _numbers(metrics: dict[str, Any]) -> dict[str, float]:
 
 
 @contextmanager
-def tracker() -> Iterator[Tracker]:
-    """The workspace's SQLite store, unless MLFLOW_TRACKING_URI names another."""
+def _own_store(folder: Path) -> Iterator[str]:
+    """The URI of the workspace's SQLite store, which is made if need be. One process at a time logs there."""
+    import mlflow
+
+    database = folder / DATABASE
+    with FileLock(folder / ".myoflow" / "mlflow.lock"):
+        if not database.exists():
+            # Built aside, since a half-made database would refuse every later run.
+            with atomic(database) as draft:
+                mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+        relocate_artifacts(folder)
+        yield f"sqlite:///{database.as_posix()}"
+
+
+@contextmanager
+def tracker(folder: Path) -> Iterator[Tracker]:
+    """The SQLite store in the workspace `folder`, unless MLFLOW_TRACKING_URI names another."""
     os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+    # A pool would hold the database open, and Windows cannot rename an open file.
+    os.environ["MLFLOW_SQLALCHEMYSTORE_POOLCLASS"] = "NullPool"
     for name, value in (("MAX_RETRIES", "2"), ("BACKOFF_FACTOR", "1"), ("TIMEOUT", "20")):
         os.environ.setdefault(f"MLFLOW_HTTP_REQUEST_{name}", value)
     os.environ.setdefault("MLFLOW_LOGGING_LEVEL", "ERROR")
@@ -148,17 +171,16 @@ def tracker() -> Iterator[Tracker]:
     from sqlalchemy.exc import SQLAlchemyError
 
     logging.getLogger("alembic").setLevel(logging.WARNING)
-    database = Path("mlflow.db").resolve()
-    uri = os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{database.as_posix()}"
+    folder, named = folder.resolve(), os.environ.get("MLFLOW_TRACKING_URI")
     try:
-        if not os.environ.get("MLFLOW_TRACKING_URI") and not database.exists():
-            # Built aside, since a half-made database would refuse every later run.
-            with atomic(database) as draft:
-                mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
-        yield Tracker(mlflow.MlflowClient(uri))
+        if named:
+            yield Tracker(mlflow.MlflowClient(named))
+        else:
+            with _own_store(folder) as uri:
+                yield Tracker(mlflow.MlflowClient(uri), folder / ARTIFACTS / EXPERIMENT)
     except (MlflowException, SQLAlchemyError) as error:
-        shown = re.sub(r"//[^/@]*@", "//", f"{uri} cannot be used ({str(error)[:200]})")  # without any password
+        problem = f"{named or folder / DATABASE} cannot be used ({str(error)[:200]})"
         raise MyoflowError(
-            f"MLflow at {shown}. The results are safe. Mend or unset MLFLOW_TRACKING_URI and run again: only the "
-            "logging is repeated."
+            f"MLflow at {re.sub(r'//[^/@]*@', '//', problem)}. The results are safe. Mend or unset "  # no password
+            "MLFLOW_TRACKING_URI and run again: only the logging is repeated."
         ) from None

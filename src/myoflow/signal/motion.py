@@ -59,6 +59,17 @@ class Trigger:
         return onset, len(level) if still_moving else max(onset + 1, int(confirmed[-1]) + 1 - self.window // 2)
 
 
+@dataclass(frozen=True)
+class Onsets:
+    """What a trigger found in some trials. Each array has shape (n_trials,), in samples of the trial's recording."""
+
+    trigger: Trigger
+    rows: np.ndarray  # of the window index
+    starts: np.ndarray
+    offsets: np.ndarray
+    missed: np.ndarray  # true where there was no motion; such a trial keeps its own start and end
+
+
 def cue_lag(levels: np.ndarray, before: np.ndarray, hold: int, longest: int) -> tuple[int, int] | None:
     """When the muscles follow a cue, and when they have settled, in samples after it.
 

@@ -68,6 +68,10 @@ class SharedPca(Step):
     scale: float = 1.0
     shares: np.ndarray | None = None
 
+    @property
+    def count(self) -> int:
+        return 0 if self.axes is None else len(self.axes)
+
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
         sums, powers = [], []
         for batch in batches:

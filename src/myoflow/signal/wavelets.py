@@ -84,7 +84,41 @@ class Scalogram(Step):
     def frequencies(self) -> np.ndarray:
         return np.geomspace(self.high_hz, self.low_hz, self.size)
 
-    def __call__(self, windows: np.ndarray) -> np.ndarray:
+    def magnitudes(self, windows: np.ndarray) -> np.ndarray:
+        """The images of windows (n_windows, n_channels, n_times) before the logarithm, so in proportion to them."""
         scales = tuple(scales_for(self.wavelet, self.frequencies(), self.rate_hz).tolist())
         images = cwt_magnitude(windows.reshape(-1, windows.shape[2]), self.wavelet, scales, self.size)
-        return np.log1p(images, out=images).reshape(*windows.shape[:2], self.size, self.size)
+        return images.reshape(*windows.shape[:2], self.size, self.size)
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        images = self.magnitudes(windows)
+        return np.log1p(images, out=images)
+
+
+@dataclass(frozen=True)
+class LogMagnitude(Step):
+    """Magnitudes (n_windows, n_channels, size, size) to the scalograms of the first `count` channels times `gain`."""
+
+    count: int
+    gain: float
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        return np.log1p(windows[:, : self.count] * np.float32(self.gain))
+
+
+@lru_cache(maxsize=4)
+def _bilinear(n_in: int, n_out: int) -> np.ndarray:
+    """The matrix (n_in, n_out) that interpolates between the centres of pixels."""
+    centres = (np.arange(n_out) + 0.5) * n_in / n_out - 0.5
+    return np.array([np.interp(centres, np.arange(n_in), pixel) for pixel in np.eye(n_in)], np.float32)
+
+
+@dataclass(frozen=True)
+class Enlarge(Step):
+    """Square images (n_windows, n_channels, side, side) to (n_windows, n_channels, size, size)."""
+
+    size: int
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        weights = _bilinear(windows.shape[-1], self.size)
+        return weights.T @ windows @ weights

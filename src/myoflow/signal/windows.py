@@ -1,7 +1,12 @@
 """Cutting signals into windows."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+
+_VALUES_AT_ONCE = 1 << 21
+_ROWS_AT_ONCE = 512
 
 
 def samples(milliseconds: float, rate_hz: float) -> int:
@@ -37,3 +42,13 @@ def window_sums(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarr
     running = np.zeros((len(edges), len(values)))
     np.cumsum(stretches.T, axis=0, dtype=np.float64, out=running[1:])
     return running[np.searchsorted(edges, starts + length)] - running[np.searchsorted(edges, starts)]
+
+
+def in_batches(n_rows: int, compute: Callable[[slice], np.ndarray], values_per_row: int = 1) -> Iterator[np.ndarray]:
+    """`compute` on consecutive slices of rows, sized so that neither its input nor its output is large."""
+    first, stride = 0, 1
+    while first < n_rows:
+        batch = compute(slice(first, first + stride))
+        yield batch
+        first += stride
+        stride = int(np.clip(_VALUES_AT_ONCE // max(values_per_row, batch[0].size), 1, _ROWS_AT_ONCE))

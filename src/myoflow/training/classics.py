@@ -6,10 +6,12 @@ from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Forest, Lda, Svm
 from myoflow.models.fitted import Classifier
 from myoflow.signal.features import GROUPS, Features
+from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise
-from myoflow.training.fold_data import FoldData, Learner, TrainingJob
+from myoflow.training.fold_data import FoldData
+from myoflow.training.job import Learner, TrainingJob
 from myoflow.training.settings import Classics
-from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.training.windows import WindowStore
 
 LDA_SHRINKAGE = 1e-4  # only enough to survive redundant features
 
@@ -34,18 +36,20 @@ class Classic(Learner):
         return Forest.fit(scaler(inputs), labels, data.n_classes, self.trees, self.seed)
 
 
-def classic_jobs(store: WindowStore, settings: Classics, folds: list[Fold], *, keeps_model: bool) -> list[TrainingJob]:
+def classic_jobs(
+    windows: WindowStore, settings: Classics, fold: Fold, *, keeps_model: bool, onsets: Onsets | None = None
+) -> list[TrainingJob]:
     """Every group with every classifier. A group without a view of its own is computed from the signal."""
     return [
         TrainingJob(
             f"{group}_{kind}",
             fold,
             Classic(kind, settings.trees, settings.max_train_windows, settings.seed),
-            view=group if group in store.views else SIGNAL,
-            steps=() if group in store.views else (Features(GROUPS[group]),),
+            view=windows.views.get(group, windows.signal),
+            steps=() if group in windows.views else (Features(GROUPS[group]),),
+            onsets=onsets,
             keeps_model=keeps_model and fold.number == 0,
         )
-        for fold in folds
         for group in dict.fromkeys(settings.groups)
         for kind in dict.fromkeys(settings.classifiers)
     ]

@@ -1,109 +1,40 @@
-"""One job, and what its learner may see of the data."""
+"""What a job's learner may see of the data. `rows` and `shifts` always have shape (n_rows,)."""
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from myoflow.datasets.labelling import Detector
-from myoflow.evaluation.splits import Fold
-from myoflow.models.fitted import Classifier, Model
-from myoflow.signal import motion
+from myoflow.models.fitted import Model
 from myoflow.signal.chain import Step, run_steps
-from myoflow.signal.windows import samples, thin
-from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.signal.windows import in_batches, thin
+from myoflow.training.job import TrainingJob
+from myoflow.training.windows import WindowStore
 
-_VALUES_AT_ONCE = 1 << 21
-_ROWS_AT_ONCE = 512
 _ONSET_SHIFTS_MS = (0, -20, 20, 50)  # onsets are uncertain, and there is only one per trial
-
-
-class Learner:
-    """Fits a classifier. Subclasses are dataclasses of settings, which identify their checkpoints."""
-
-    def fit(self, data: "FoldData") -> Classifier:
-        raise NotImplementedError
-
-    def predict(self, data: "FoldData", classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
-        """Probabilities for the rows, by the milliseconds of signal behind each decision."""
-        window_ms = 1000 * data.chain.window / data.store.rate_hz
-        return {window_ms: np.concatenate([classifier.probabilities(batch) for batch in data.batches(rows)])}
-
-
-@dataclass(frozen=True)
-class TrainingJob:
-    variant: str
-    fold: Fold
-    learner: Learner
-    view: str = SIGNAL
-    steps: tuple[Step, ...] = ()  # follow the view's own, and are fitted on the fold's training side
-    start_from: Path | None = None  # an earlier job, whose weights and fitted steps this one continues
-    gated: bool = False
-    parts: tuple[str, ...] = ("test",)  # the sides to predict
-    keeps_model: bool = True
-    cost: float = 1.0  # relative; orders the jobs and weighs the progress bar
-    info: dict[str, Any] = field(default_factory=dict)  # stored beside the job's results
 
 
 class FoldData:
     def __init__(self, store: WindowStore, job: TrainingJob, folder: Path, checkpoint_seconds: float) -> None:
-        self.store, self.job, self.folder, self.checkpoint_seconds = (
-            store,
-            job,
-            folder,
-            checkpoint_seconds,
-        )
-        index = store.index
-        self.labels: np.ndarray = index["label"].to_numpy() if job.fold.labels is None else job.fold.labels
+        self.store, self.job = store, job
+        self.folder, self.checkpoint_seconds = folder, checkpoint_seconds
+        self.earlier = Model.load(job.start_from / "model") if job.start_from else None
+        self.chain = self.earlier.chain if self.earlier else job.view.chain
         self.n_classes = len(store.classes)
-        self.chain = store.views[job.view]
         self.history: list[dict[str, float]] = []
-        self.starts, self.stops = (index[edge].to_numpy().copy() for edge in ("start", "stop"))
+        self._reported = 0.0
+
+        # Each of these has shape (n_windows,).
+        self.labels = store.labels(job.fold)
+        self.starts, self.stops = (store.index[edge].to_numpy().copy() for edge in ("start", "stop"))
         self.offsets = self.stops.copy()  # where each trial's motion ends
-        self.no_onset = np.zeros(len(index), bool)
-        self._origins, self._own_steps, self._reported = (
-            index["origin"].to_numpy(),
-            len(self.chain.steps),
-            0.0,
-        )
-        self.trigger = self._find_onsets() if store.facts["after_onset"] else None
-
-    def fit_gate(self) -> motion.Gate | None:
-        if self.store.rest is None:
-            return None
-        rows = self.job.fold.train
-        return motion.Gate.fit(self.activity(rows), self.labels[rows] == self.store.rest)
-
-    def activity(self, rows: np.ndarray) -> np.ndarray:
-        return self.store.index[f"activity:{self.job.view}"].to_numpy()[rows]
-
-    def _find_onsets(self) -> motion.Trigger:
-        """Fit the detector's threshold on the training trials, and move every trial's start to its onset."""
-        detector, fold, rate_hz = (
-            Detector(**self.store.facts["after_onset"]),
-            self.job.fold,
-            self.store.rate_hz,
-        )
-        if self.store.dataset["kind"] != "trials":
-            # Held gestures need no detector here; live, one tells rest from the first gesture.
-            threshold = (self.fit_gate() or motion.Gate(0.0)).threshold
-            return detector.trigger(rate_hz, threshold / detector.rest_factor, repeat=self.chain.window)
-        signal, window = self.store.array(self.job.view), samples(detector.window_ms, rate_hz)
-        levels = {
-            row: motion.activity(signal[self._origins[row] :][self.starts[row] : self.stops[row]], window)
-            for row in np.concatenate([fold.train, fold.validation, fold.test])
-        }
-        quiet = np.median([motion.quiet_level(levels[row], window) for row in fold.train])
-        trigger = detector.trigger(rate_hz, float(quiet))
-        for row, level in levels.items():
-            span = trigger.span(level)
-            self.no_onset[row] = span is None
-            if span:
-                self.starts[row], self.offsets[row] = self.starts[row] + span
-        return trigger
+        self.no_onset = np.zeros(len(store.index), bool)
+        if onsets := job.onsets:
+            self.starts[onsets.rows] = onsets.starts
+            self.offsets[onsets.rows] = onsets.offsets
+            self.no_onset[onsets.rows] = onsets.missed
 
     def train_rows(self, at_most: int | None = None) -> np.ndarray:
         """A gesture without an onset shows nothing to learn, so it is only ever tested."""
@@ -113,34 +44,33 @@ class FoldData:
 
     def train_examples(self, at_most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """Training rows, each with the shift of its window in samples."""
-        shifts = [round(ms * self.store.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.trigger else [0]
+        shifts = [round(ms * self.store.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.job.onsets else [0]
         rows = self.train_rows(at_most and max(2, at_most // len(shifts)))
         return np.tile(rows, len(shifts)), np.repeat(shifts, len(rows))
 
     def windows(self, rows: np.ndarray, shifts: np.ndarray | int = 0, length: int | None = None) -> np.ndarray:
-        """The view's output. After an onset, a window that outlasts its trial holds the last sample."""
-        if not self.trigger:
+        """The view's output (n_rows, ...). After an onset, a window that outlasts its trial holds the last sample."""
+        if not self.job.onsets:
             return self.store.take(self.job.view, rows)
+        origins, firsts = (self.store.index[name].to_numpy()[rows, None] for name in ("origin", "start"))
         positions = (self.starts[rows] + shifts)[:, None] + np.arange(length or self.chain.window)
-        first = self.store.index["start"].to_numpy()[rows]
-        positions = self._origins[rows, None] + np.clip(positions, first[:, None], self.stops[rows, None] - 1)
-        return np.ascontiguousarray(self.store.array(self.job.view)[positions].swapaxes(1, 2))
+        positions = origins + np.clip(positions, firsts, self.stops[rows, None] - 1)
+        return np.ascontiguousarray(self.job.view.array()[positions].swapaxes(1, 2))
 
     def transform(self, windows: np.ndarray) -> np.ndarray:
-        return run_steps(self.chain.steps[self._own_steps :], windows)
+        """The job's own steps on what `windows` gave."""
+        return run_steps(self.chain.steps[len(self.job.view.chain.steps) :], windows)
 
     def batches(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> Iterator[np.ndarray]:
         """Model inputs, a few rows at a time."""
-        first, stride = 0, 1
-        while first < len(rows):
-            some = slice(first, first + stride)
-            windows = self.windows(rows[some], 0 if shifts is None else shifts[some])
-            batch = self.transform(windows)
-            yield batch
-            first += stride
-            stride = int(np.clip(_VALUES_AT_ONCE // max(windows[0].size, batch[0].size), 1, _ROWS_AT_ONCE))
+
+        def inputs(some: slice) -> np.ndarray:
+            return self.transform(self.windows(rows[some], 0 if shifts is None else shifts[some]))
+
+        return in_batches(len(rows), inputs, self.windows(rows[:1]).size)
 
     def inputs(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> np.ndarray:
+        """Model inputs, shape (n_rows, ...)."""
         inputs, first = np.empty(0, np.float32), 0
         for batch in self.batches(rows, shifts):
             if not first:
@@ -150,10 +80,8 @@ class FoldData:
         return inputs
 
     def fit_steps(self) -> None:
-        if self.job.start_from:
-            self.chain = Model.load(self.job.start_from / "model").chain
-            return
-        for step in self.job.steps:
+        """An earlier model's steps are fitted already."""
+        for step in () if self.earlier else self.job.steps:
             self.add_step(step.fitted(self.batches(self.train_rows())))
 
     def add_step(self, step: Step) -> None:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from myoflow.models.fitted import Classifier, Model
+from myoflow.models.fitted import Classifier
 from myoflow.models.weights import Weights, build
 from myoflow.signal.augment import Jitter
 from myoflow.signal.windows import thin
-from myoflow.training.fold_data import FoldData, Learner
+from myoflow.training.fold_data import FoldData
+from myoflow.training.job import Learner
 from myoflow.training.settings import Recipe
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Network(Learner):
         torch.set_num_threads(1)
         torch.manual_seed(self.recipe.seed)
         shape = data.inputs(data.job.fold.train[:1]).shape[1:]
-        earlier = Model.load(data.job.start_from / "model").classifier if data.job.start_from else None
+        earlier = data.earlier.classifier if data.earlier else None
         network: Any = (
             earlier.module()
             if isinstance(earlier, Weights)
@@ -81,5 +82,5 @@ class Unchanged(Learner):
     """The model of the job's `start_from`, to be scored on other windows."""
 
     def fit(self, data: FoldData) -> Classifier:
-        assert data.job.start_from is not None
-        return Model.load(data.job.start_from / "model").classifier
+        assert data.earlier is not None
+        return data.earlier.classifier

@@ -12,15 +12,53 @@ import pyarrow.parquet as pq
 
 from myoflow.core.files import digest_file, read_json, slug, write_json
 from myoflow.models.fitted import Model
-from myoflow.training.worker import JobOutput
+from myoflow.training.job import SearchTrial
+from myoflow.training.worker import JobMeasures, JobOutput
 
 FORMAT_VERSION = 1
 _KEYS = ("role", "variant", "protocol", "fold")
 
 
+def _record(role: str, output: JobOutput, measures: JobMeasures, model: str | None) -> dict[str, Any]:
+    """A job's row of results.json."""
+    job = output.job
+    info = job.search._asdict() if job.search else {"weights_sha256": job.weights_sha256} if job.weights_sha256 else {}
+    return {
+        **_keys(role, output),
+        "subject": job.fold.subject,
+        "view": job.view.name,
+        "seconds": measures.seconds,
+        "n_parameters": measures.n_parameters,
+        "ms_per_decision": measures.ms_per_decision,
+        "model": model,
+        "info": info,
+    }
+
+
+def _keys(role: str, output: JobOutput) -> dict[str, Any]:
+    job = output.job
+    return dict(zip(_KEYS, (role, job.variant, job.fold.protocol, job.fold.number), strict=True))
+
+
+def _table(role: str, output: JobOutput) -> pa.Table:
+    predictions = output.predictions()
+    # Dictionaries would differ between jobs; Parquet encodes the repeats by itself.
+    text = dict.fromkeys(predictions.select_dtypes("category").columns, "string")
+    return pa.Table.from_pandas(predictions.astype(text).assign(**_keys(role, output)), preserve_index=False)
+
+
+def _keep_model(output: JobOutput, folder: Path) -> str:
+    job = output.job
+    place = f"models/{slug(job.variant)}/{job.fold.protocol}/{slug(job.fold.subject)}"
+    (folder / place).mkdir(parents=True)
+    for file in (output.folder / "model").iterdir():
+        shutil.copyfile(file, folder / place / file.name)
+    return place
+
+
 @dataclass
 class PredictionWriter:
-    """Outcomes, to be gathered from their checkpoints. `main` names the variant that the study is judged by."""
+    """Finished jobs, to be gathered from their checkpoints. `main` names the variant that the study is judged by."""
 
     main: str
     outputs: list[JobOutput]
@@ -28,36 +66,14 @@ class PredictionWriter:
 
     def save(self, folder: Path) -> None:
         folder.mkdir()
-        jobs, history, writer = [], [], None
-        for role, output in [*(("study", o) for o in self.outputs), *(("audit", o) for o in self.audit)]:
-            job, facts = output.job, dict(output.facts)
-            keys = dict(zip(_KEYS, (role, job.variant, job.fold.protocol, job.fold.number), strict=True))
-            model = f"models/{slug(job.variant)}/{job.fold.protocol}/{slug(job.fold.subject)}"
-            keep = role == "study" and job.fold.number == 0 and job.keeps_model
-            if keep:
-                (folder / model).mkdir(parents=True)
-                for file in (output.folder / "model").iterdir():
-                    shutil.copyfile(file, folder / model / file.name)
-            history += [{**keys, "subject": job.fold.subject, **row} for row in facts.pop("history")]
-            del facts["version"]
-            jobs.append(
-                {
-                    **keys,
-                    "subject": job.fold.subject,
-                    "view": job.view,
-                    **facts,
-                    "model": model if keep else None,
-                    "info": job.info,
-                }
-            )
-            predictions = output.predictions()
-            # Dictionaries would differ between jobs; Parquet encodes the repeats by itself.
-            text = dict.fromkeys(predictions.select_dtypes("category").columns, "string")
-            table = pa.Table.from_pandas(predictions.astype(text).assign(**keys), preserve_index=False)
-            writer = writer or pq.ParquetWriter(folder / "predictions.parquet", table.schema)
-            writer.write_table(table)
-        if writer:
-            writer.close()
+        jobs, history = [], []
+        with pq.ParquetWriter(folder / "predictions.parquet", _table("study", self.outputs[0]).schema) as writer:
+            for role, output in [*(("study", o) for o in self.outputs), *(("audit", o) for o in self.audit)]:
+                job, measures = output.job, output.measures()
+                keep = role == "study" and job.fold.number == 0 and job.keeps_model
+                jobs.append(_record(role, output, measures, _keep_model(output, folder) if keep else None))
+                history += [{**_keys(role, output), "subject": job.fold.subject, **row} for row in measures.history]
+                writer.write_table(_table(role, output))
         pd.DataFrame(history, columns=None if history else [*_KEYS, "subject", "epoch"]).to_parquet(
             folder / "history.parquet"
         )
@@ -70,11 +86,16 @@ class PredictionWriter:
 
 class PredictionStore:
     def __init__(self, folder: Path) -> None:
-        facts = read_json(folder / "results.json", FORMAT_VERSION)
+        stored = read_json(folder / "results.json", FORMAT_VERSION)
         self.folder = folder
-        self.main: str = facts["main"]
-        self.classes: list[str] = facts["classes"]
-        self.jobs = pd.DataFrame(facts["jobs"])
+        self.main: str = stored["main"]
+        self.classes: list[str] = stored["classes"]
+        self.jobs = pd.DataFrame(stored["jobs"]).drop(columns="info")
+        self.search_trials: dict[tuple[str, int], SearchTrial] = {  # by variant and fold
+            (job["variant"], job["fold"]): SearchTrial(**job["info"])
+            for job in stored["jobs"]
+            if job["role"] == "study" and "trial" in job["info"]
+        }
 
     @classmethod
     def load(cls, folder: Path) -> "PredictionStore":

@@ -20,7 +20,7 @@ from myoflow.core.code import source_digest
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_text
 from myoflow.core.progress import progress
-from myoflow.training.fold_data import TrainingJob
+from myoflow.training.job import TrainingJob
 from myoflow.training.pools import worker_pool
 from myoflow.training.settings import Execution
 from myoflow.training.windows import WindowStore
@@ -33,7 +33,7 @@ def _identity(value: Any) -> object:
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.astype(np.float64).tobytes()).hexdigest()
     if is_dataclass(value):
-        return type(value).__name__, [_identity(getattr(value, field.name)) for field in fields(value)]
+        return type(value).__name__, [_identity(getattr(value, field.name)) for field in fields(value) if field.compare]
     if isinstance(value, Path):
         return value.parent.name  # an earlier job's key
     return [_identity(item) for item in value] if isinstance(value, tuple | list) else value

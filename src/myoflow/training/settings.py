@@ -49,6 +49,16 @@ class JitteredRecipe(Recipe):
         return Jitter(self.effort_jitter, self.gain_jitter, self.flip_signs)
 
 
+class RobustRecipe(JitteredRecipe):
+    delays: Annotated[int, Field(ge=0, le=4)]
+    delays_after_onset: Annotated[int, Field(ge=0, le=4)]
+    turns: NonNegativeInt
+    turn_penalty: NonNegativeFloat
+    shrinkage: Annotated[float, Field(gt=0, le=1)]
+    temperature: PositiveFloat
+    hidden: PositiveInt
+
+
 class Classics(Settings):
     groups: Annotated[list[FeatureGroup], Field(min_length=1)]
     classifiers: Annotated[list[Literal["lda", "svm", "forest"]], Field(min_length=1)]

@@ -1,12 +1,12 @@
-"""Running one job, wherever it is sent: fit, predict, and leave the outcome in the job's folder."""
+"""Running one job, wherever it is sent: fit, predict, and leave the output in the job's folder."""
 
 import os
 import threading
 import time
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,22 +16,32 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, read_json, write_json
 from myoflow.models.fitted import Model
 from myoflow.signal.chain import run_steps
-from myoflow.training.fold_data import FoldData, TrainingJob
-from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.training.fold_data import FoldData
+from myoflow.training.gate import fit_gate
+from myoflow.training.job import TrainingJob
+from myoflow.training.windows import WindowStore
 
 FORMAT_VERSION = 1
 DONE = "done"
 _ONE_AT_A_TIME = threading.Lock()  # torch's random state is global, and a Dask worker may have threads
 
 
+class JobMeasures(NamedTuple):
+    seconds: float
+    n_parameters: int
+    ms_per_decision: float
+    history: list[dict[str, float]]  # a row per epoch
+
+
 @dataclass(frozen=True)
 class JobOutput:
+    """A finished job, and the folder with its predictions and model."""
+
     job: TrainingJob
     folder: Path
 
-    @cached_property
-    def facts(self) -> dict[str, Any]:
-        return read_json(self.folder / "outcome.json", FORMAT_VERSION)
+    def measures(self) -> JobMeasures:
+        return JobMeasures(**read_json(self.folder / "measures.json", FORMAT_VERSION)["measures"])
 
     def predictions(self) -> pd.DataFrame:
         return pd.read_parquet(self.folder / "predictions.parquet")
@@ -43,7 +53,7 @@ def _predictions(data: FoldData, model: Model, part: str) -> list[pd.DataFrame]:
         return []
     where = store.index.iloc[rows][["subject", "session", "recording", "segment"]].reset_index(drop=True)
     # Without an onset, or behind a shut gate, the classifier is never asked.
-    silent = data.no_onset[rows] | (model.gate.is_static(data.activity(rows)) if model.gate else False)
+    silent = data.no_onset[rows] | (model.gate.is_static(store.activity(data.job.view)[rows]) if model.gate else False)
     frames = []
     for signal_ms, probabilities in data.job.learner.predict(data, model.classifier, rows).items():
         if not np.isfinite(probabilities).all():
@@ -67,7 +77,7 @@ def _predictions(data: FoldData, model: Model, part: str) -> list[pd.DataFrame]:
 
 def _milliseconds_per_decision(data: FoldData, model: Model) -> float:
     """Steps and classifier on one filtered window; the median of a few."""
-    window, times = data.store.take(SIGNAL, data.job.fold.train[:1]), []
+    window, times = data.store.take(data.store.signal, data.job.fold.train[:1]), []
     for _ in range(5):
         began = time.perf_counter()
         model.classifier.probabilities(run_steps(model.chain.steps, window))
@@ -81,25 +91,20 @@ def _fit_and_store(data: FoldData) -> None:
     classifier = job.learner.fit(data)
     # After a resume, the saved epochs count too.
     seconds = max(sum(row["seconds"] for row in data.history), time.monotonic() - began)
-    model = Model(data.chain, classifier, data.trigger, data.fit_gate() if job.gated else None)
+    gate = fit_gate(data.store, job.view, job.fold) if job.gated else None
+    model = Model(data.chain, classifier, job.onsets.trigger if job.onsets else None, gate)
     predictions = pd.concat([frame for part in job.parts for frame in _predictions(data, model, part)])
-    facts = {
-        "version": FORMAT_VERSION,
-        "seconds": seconds,
-        "n_parameters": classifier.n_parameters,
-        "ms_per_decision": _milliseconds_per_decision(data, model),
-        "history": data.history,
-    }
+    measures = JobMeasures(seconds, classifier.n_parameters, _milliseconds_per_decision(data, model), data.history)
     with atomic(data.folder / DONE, folder=True) as draft:
         predictions.to_parquet(draft / "predictions.parquet", index=False)
-        write_json(draft / "outcome.json", facts)
+        write_json(draft / "measures.json", {"version": FORMAT_VERSION, "measures": measures._asdict()})
         if job.keeps_model:
             model.save(draft / "model")
     (data.folder / "epoch.safetensors").unlink(missing_ok=True)
 
 
 @lru_cache(maxsize=2)
-def _prepared(folder: Path, digest: str) -> WindowStore:
+def _store_at(folder: Path, digest: str) -> WindowStore:
     return WindowStore(folder)
 
 
@@ -114,7 +119,7 @@ def _thread_pools() -> Any:
 def run_job(
     job: TrainingJob, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
 ) -> None:
-    """`windows` is the prepared folder and its digest; `code` is the study's module and its digest."""
+    """`windows` is the window store's folder and its digest; `code` is the study's module and its digest."""
     if not windows[0].is_dir() or source_digest(code[0]) != code[1]:
         raise MyoflowError(
             f"A worker (process {os.getpid()}) lacks {windows[0]} or runs other myoflow code. Give every worker the "
@@ -125,7 +130,7 @@ def run_job(
             return
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            _fit_and_store(FoldData(_prepared(*windows), job, folder, checkpoint_seconds))
+            _fit_and_store(FoldData(_store_at(*windows), job, folder, checkpoint_seconds))
         except MyoflowError as error:
             raise MyoflowError(
                 f"{job.variant}, subject {job.fold.subject}, fold {job.fold.number + 1}: {error}"

@@ -7,7 +7,7 @@ from kedro.io.catalog_config_resolver import CatalogConfigResolver
 from ruamel.yaml import YAML, YAMLError
 
 from myoflow.core.errors import MyoflowError
-from myoflow.workspace.folders import TEMPLATE
+from myoflow.workspace.folders import TEMPLATE, home_of
 
 FILE = "conf/base/catalog.yml"
 # The types and readers that catalogs of earlier releases name.
@@ -19,6 +19,7 @@ _MOVED = {
     "myoflow.training.prepared:Prepared": "myoflow.training.windows:WindowStore",
     "myoflow.training.results:Results": "myoflow.training.predictions:PredictionStore",
 }
+_KEPT_AT_HOME = ("home_folder", "raw_folder")
 Entries = dict[str, dict[str, Any]]
 
 
@@ -31,16 +32,29 @@ def _read(path: Path) -> Entries:
         raise MyoflowError(f"{path}: {' '.join(str(error).split())[:300]}. Mend the YAML there.") from None
 
 
-def completed(own: Entries) -> Entries:
+def completed(own: Entries, root: Path) -> Entries:
     """A workspace's entries under today's names, and the default of each entry that it lacks."""
     entries = _read(TEMPLATE / FILE)
     for name, entry in own.items():
         moved = {key: _MOVED[entry[key]] for key in ("type", "reader") if entry.get(key) in _MOVED}
         entries[name] = entry | moved
+    if (home := home_of(root)) != root:
+        for name in _KEPT_AT_HOME:
+            entries[name] = entries[name] | {"path": (home / entries[name]["path"]).as_posix()}
     return entries
 
 
-def catalog_of(root: Path) -> CatalogConfigResolver:
-    own = {name: entry for name, entry in _read(root / FILE).items() if not name.startswith("_")}  # YAML anchors
-    in_memory = {"{default}": {"type": "kedro.io.MemoryDataset"}}
-    return CatalogConfigResolver(completed(own), default_runtime_patterns=in_memory)
+class Catalog:
+    """The entries of a workspace, for work outside a Kedro session."""
+
+    def __init__(self, root: Path) -> None:
+        own = {name: entry for name, entry in _read(root / FILE).items() if not name.startswith("_")}  # YAML anchors
+        in_memory = {"{default}": {"type": "kedro.io.MemoryDataset"}}
+        self.root = root
+        self._resolver = CatalogConfigResolver(completed(own, root), default_runtime_patterns=in_memory)
+
+    def entry(self, name: str) -> dict[str, Any]:
+        return self._resolver.resolve_pattern(name)
+
+    def path(self, name: str) -> Path:
+        return self.root / self.entry(name)["path"]

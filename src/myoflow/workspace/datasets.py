@@ -1,13 +1,36 @@
 """The dataset types of conf/base/catalog.yml."""
 
-from importlib import import_module
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-from kedro.io import AbstractDataset
+from kedro.io import AbstractDataset, DatasetError
 
+from myoflow.core.errors import MyoflowError, explain
 from myoflow.core.files import atomic, read_json, remove_drafts, write_json
+from myoflow.pipelines.wiring import resolve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class DatasetFault(DatasetError, MyoflowError):
+    """Kedro passes this on as it is. What it wraps loses its cause on the way out of a parallel runner's process."""
+
+    saving: Path | None = None
+
+
+@contextmanager
+def _explained(saving: Path | None = None) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if message := explain(error):
+            fault = DatasetFault(message)
+            fault.saving = saving
+            raise fault from None
+        raise
 
 
 class _AtPath(AbstractDataset):
@@ -20,15 +43,23 @@ class _AtPath(AbstractDataset):
     def _exists(self) -> bool:
         return self.path.exists()
 
-    def load(self) -> Any:
+    def _read(self) -> Any:
         return self.path
 
-    def save(self, data: Any) -> None:
+    def _write(self, data: Any) -> None:
         raise NotImplementedError(f"{self.path} is only read")
+
+    def load(self) -> Any:
+        with _explained():
+            return self._read()
+
+    def save(self, data: Any) -> None:
+        with _explained(saving=self.path):
+            self._write(data)
 
 
 class Location(_AtPath):
-    """A folder that nodes are told of, and that DVC does not track."""
+    """A path that nodes are told of, and that DVC does not track."""
 
 
 class Stored(_AtPath):
@@ -38,30 +69,36 @@ class Stored(_AtPath):
         super().__init__(path, metadata)
         self.reader = reader
 
-    def load(self) -> Any:
-        if self.reader is None:
-            return self.path
-        module, name = self.reader.split(":")
-        return getattr(import_module(module), name).load(self.path)
+    def _read(self) -> Any:
+        return resolve(self.reader).load(self.path) if self.reader else self.path
 
-    def save(self, data: Any) -> None:
+    def _write(self, data: Any) -> None:
         remove_drafts(self.path)
         with atomic(self.path) as draft:
             data.save(draft)
 
 
+class Updated(Stored):
+    """A folder that `save(path)` updates in place."""
+
+    def _write(self, data: Any) -> None:
+        data.save(self.path)
+
+
 class Json(_AtPath):
-    def load(self) -> dict[str, Any]:
+    def _read(self) -> dict[str, Any]:
         return read_json(self.path, 1)
 
-    def save(self, data: dict[str, Any]) -> None:
+    def _write(self, data: dict[str, Any]) -> None:
         write_json(self.path, {"version": 1, **data})
 
 
 class Parquet(_AtPath):
-    def load(self) -> pd.DataFrame:
+    def _read(self) -> "pd.DataFrame":
+        import pandas as pd
+
         return pd.read_parquet(self.path)
 
-    def save(self, data: pd.DataFrame) -> None:
+    def _write(self, data: "pd.DataFrame") -> None:
         with atomic(self.path) as draft:
             data.to_parquet(draft)

@@ -7,82 +7,97 @@ not change with a parameter, and `dvc exp run -S study.dataset=...` works.
 import io
 import re
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
-from myoflow.core.code import source_files
-from myoflow.core.files import write_text
 from myoflow.pipelines import graph
-from myoflow.workspace import params
-from myoflow.workspace.catalog import catalog_of
+from myoflow.pipelines.studies import STUDIES
+from myoflow.workspace import fingerprints, params
+from myoflow.workspace.catalog import Catalog
 
+MAIN = "dvc.yaml"
+SCOREBOARD, SCOREBOARD_LOCK = "scoreboard/dvc.yaml", "scoreboard/dvc.lock"
 _HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
 _UNTRACKED_PARAMS = ("execution",)  # where work runs has no bearing on its result
+_SOURCE = "src/myoflow"
+# DVC counts every output of a stage that never ran as missing, so this stands in until the scoreboard is wanted.
+_SCOREBOARD_STARTER = {"start": {"wdir": "..", "cmd": ["myoflow sync --scoreboard", f"dvc repro {SCOREBOARD}"]}}
 
 
-class _Stages:
-    def __init__(self, root: Path, code: str) -> None:
-        self.catalog = catalog_of(root)
-        self.code = code
+def _stage_name(node: Node) -> str:
+    """A dataset's nodes are one stage, which DVC repeats for each."""
+    return re.sub(r"-EACH_\w+", "", node.name)
 
-    def path(self, name: str) -> str:
-        return self.catalog.resolve_pattern(name)["path"]
 
-    def of(self, node: Node, options: str = "") -> dict[str, Any]:
+class DvcFiles:
+    def __init__(self, root: Path) -> None:
+        self.root, self.catalog, self._raw = root, Catalog(root), params.read_raw(root / params.FILE)
+        self._dataset_of = {study: f"OF_{study}_END" for study in STUDIES if study in self._raw}
+        self._sources = graph.sources_node(self._dataset_of)
+        self._own, self._datasets = graph.own_dataset_nodes("EACH_KEY"), graph.dataset_nodes("EACH_ITEM")
+        self._studies = graph.study_nodes(self._dataset_of)
+        self._scoreboard = graph.scoreboard_pipeline().nodes if {"scoreboard", "robust"} <= set(self._raw) else []
+
+    def nodes(self) -> dict[str, Node]:
+        """By the name of their stage."""
+        everything = [self._sources, *self._own, *self._datasets, *self._studies, *self._scoreboard]
+        return {_stage_name(node): node for node in everything}
+
+    def _params(self, node: Node) -> list[str]:
         keys = [name.removeprefix("params:") for name in node.inputs if name.startswith("params:")]
         # A block's values may be given per profile, so its study's profile counts with it.
-        keys += [f"{key.split('.')[0]}.profile" for key in keys if key.endswith((".features", ".training"))]
-        entries = [self.catalog.resolve_pattern(name) for name in node.inputs if not name.startswith("params:")]
-        modules = [
-            node.func.__module__,
-            *(entry["reader"].split(":")[0] for entry in entries if "reader" in entry),
-        ]
-        modules += [
-            value.__name__ for value in getattr(node.func, "keywords", {}).values() if isinstance(value, ModuleType)
-        ]
-        outputs = [self.catalog.resolve_pattern(name) for name in node.outputs]
+        keys += [f"{found[1]}.profile" for key in keys if (found := re.match(r"(\w+)\.(features|training)", key))]
+        return list(dict.fromkeys(params.tracked_key(self._raw, key) for key in keys if key not in _UNTRACKED_PARAMS))
+
+    def _stage(self, node: Node, options: str = "") -> dict[str, Any]:
+        inputs = [self.catalog.entry(name) for name in node.inputs if not name.startswith("params:")]
+        outputs = [self.catalog.entry(name) for name in node.outputs]
+        data = [entry["path"] for entry in inputs if not entry["type"].endswith("Location")]
         stage = {
             "cmd": f"kedro run {options}--nodes={node.name}",
-            "deps": [entry["path"] for entry in entries if not entry["type"].endswith("Location")]
-            + [f"{self.code}/{file}" for file in source_files(*modules)],
-            "params": [key for key in dict.fromkeys(keys) if key not in _UNTRACKED_PARAMS],
+            "deps": [*data, f"{fingerprints.FOLDER}/{_stage_name(node)}"],
+            "params": self._params(node),
             "outs": [{out["path"]: dict(out["metadata"])} if "metadata" in out else out["path"] for out in outputs],
         }
         return {key: value for key, value in stage.items() if value}
 
+    def _workspace_stage(self) -> dict[str, Any]:
+        """Its output is never cached, so it also runs first in a clone and in an experiment's copy."""
+        source = {"deps": [_SOURCE]} if (self.root / _SOURCE / "__init__.py").is_file() else {}
+        outs = [{fingerprints.FOLDER: {"cache": False}}]
+        return {"cmd": "kedro prepare", **source, "params": ["datasets"], "outs": outs}
 
-def _main_file(stages: _Stages, names: list[str]) -> dict[str, Any]:
-    dataset_of = {name: f"OF_{name}_END" for name in names}
-    found = {"sources": stages.of(graph.sources_node(names))}
-    listing = stages.of(graph.own_source_node("EACH_KEY"))
-    listing["deps"].insert(0, "${item.folder}")
-    found["list"] = {"foreach": "${datasets}", "do": listing}
-    for node in graph.dataset_nodes("EACH_ITEM"):
-        # DVC names these stages by value, so studies on one dataset share one stage.
-        found[node.name.split("-")[0]] = {"foreach": list(dataset_of.values()), "do": stages.of(node)}
-    nodes = [node for name in names for node in graph.study_nodes(name, dataset_of[name])]
-    # Every study's windows are cut first, so that one that cannot run says so before any training.
-    nodes.sort(key=lambda node: not node.name.startswith("features-"))
-    found |= {node.name: stages.of(node) for node in nodes + graph.closing_nodes(dataset_of)}
-    reports = {name: stages.path(f"{name}_report") for name in names}
-    plots = [
-        {
-            f"{name}-confusion": {
-                "template": "confusion",
-                "x": "predicted",
-                "y": {f"{folder}/tables/decisions.csv": "truth"},
-            }
+    def _main(self) -> dict[str, Any]:
+        stages = {"workspace": self._workspace_stage(), "sources": self._stage(self._sources)}
+        stages |= {_stage_name(node): {"foreach": "${datasets}", "do": self._stage(node)} for node in self._own}
+        stages["copy"]["do"]["deps"].insert(0, "${item.folder}")
+        for node in self._datasets:
+            # DVC names these stages by value, so studies on one dataset share one stage.
+            stages[_stage_name(node)] = {"foreach": list(self._dataset_of.values()), "do": self._stage(node)}
+        stages |= {node.name: self._stage(node) for node in self._studies}
+        reports = {study: self.catalog.entry(f"{study}_report")["path"] for study in self._dataset_of}
+        confusion = {"template": "confusion", "x": "predicted"}
+        plots = [
+            {f"{study}-confusion": {**confusion, "y": {f"{folder}/tables/decisions.csv": "truth"}}}
+            for study, folder in reports.items()
+        ]
+        return {
+            "stages": stages,
+            "metrics": [f"{folder}/metrics.json" for folder in reports.values()],
+            "plots": [*plots, *(f"{folder}/figures" for folder in reports.values())],
         }
-        for name, folder in reports.items()
-    ]
-    return {
-        "stages": found,
-        "metrics": [f"{folder}/metrics.json" for folder in reports.values()],
-        "plots": [*plots, *(f"{folder}/figures" for folder in reports.values())],
-    }
+
+    def texts(self) -> dict[Path, str]:
+        """The scoreboard has its stages once its lock file is there."""
+        files = {self.root / MAIN: _text(self._main())}
+        if self._scoreboard and (self.root / SCOREBOARD_LOCK).is_file():
+            stages = {n.name: {"wdir": "..", **self._stage(n, "--pipeline=scoreboard ")} for n in self._scoreboard}
+            files[self.root / SCOREBOARD] = _text({"stages": stages})
+        elif (self.root / SCOREBOARD).is_file():
+            files[self.root / SCOREBOARD] = _text({"stages": _SCOREBOARD_STARTER})
+        return files
 
 
 def _text(content: dict[str, Any]) -> str:
@@ -91,20 +106,3 @@ def _text(content: dict[str, Any]) -> str:
     yaml.dump(content, stream)
     text = re.sub(r"OF_(\w+?)_END", r"${\1.dataset}", stream.getvalue())
     return _HEADER + text.replace("EACH_ITEM", "${item}").replace("EACH_KEY", "${key}")
-
-
-def dvc_files(root: Path, code: str) -> dict[Path, str]:
-    """The files' texts by path. `code` is where the package's source is, as seen from `root`."""
-    raw, stages = params.read_raw(root / params.FILE), _Stages(root, code)
-    files = {root / "dvc.yaml": _text(_main_file(stages, [name for name in params.studies() if name in raw]))}
-    if "scoreboard" in raw and "robust" in raw:
-        board = {
-            node.name: {"wdir": "..", **stages.of(node, "--pipeline=scoreboard ")} for node in graph.scoreboard_nodes()
-        }
-        files[root / "scoreboard" / "dvc.yaml"] = _text({"stages": board})
-    return files
-
-
-def write_dvc_files(root: Path, code: str) -> None:
-    for path, text in dvc_files(root, code).items():
-        write_text(path, text)

@@ -1,29 +1,27 @@
 """`myoflow export`: finding a study's result in the workspace, and logging its bundle."""
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 from myoflow.bundles.export import Export
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
+from myoflow.live.rehearsal import replayed_scores
+from myoflow.pipelines.studies import STUDIES
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
-from myoflow.workspace.catalog import catalog_of
-from myoflow.workspace.params import studies
+from myoflow.workspace.catalog import Catalog
 
 
 def export_study(
     root: Path, study: str, target: Path, subject: str | None, variant: str | None, held_out: Path | None
 ) -> str:
-    if study not in studies():
-        raise MyoflowError(f"STUDY: got {study!r}. Allowed: {', '.join(studies())}.")
-    catalog = catalog_of(root)
-
-    def path(name: str) -> Path:
-        return root / catalog.resolve_pattern(name)["path"]
-
+    if study not in STUDIES:
+        raise MyoflowError(f"STUDY: got {study!r}. Allowed: {', '.join(sorted(STUDIES))}.")
+    path = Catalog(root).path
     run_it = f"Run `kedro run --pipeline={study}` or `dvc repro` first."
     if not path(f"{study}_report").is_dir():
         raise MyoflowError(f"{study} has no result in {root}. {run_it}")
@@ -32,7 +30,7 @@ def export_study(
         WindowStore(path(f"{study}_windows")),
         PredictionStore(path(f"{study}_results")),
     )
-    dataset = Dataset(path(f"{store.dataset['name']}_recordings"))
+    dataset = Dataset(path(f"{store.dataset.name}_recordings"))
     if report.summary["made_from"] != [dataset.digest, store.digest, results.digest]:
         raise MyoflowError(f"The report, models and data of {study} are from different runs. {run_it}")
     export, settings = (
@@ -42,23 +40,24 @@ def export_study(
     origin = {
         "study": study,
         "profile": settings["profile"],
-        "git_commit": git_commit(),
+        "git_commit": git_commit(root),
         "result": report.summary["key"],
     }
     bundle = export.bundle(origin, vote=settings.get("decoding", {}).get("vote", 1))
+    bundle = replace(bundle, origin=bundle.origin | replayed_scores(bundle, export.tests, dataset))
     if held_out:
         export.held_out_recording().save(held_out)
     bundle.save(target)
-    facts = bundle.origin
+    origin = bundle.origin
     lines = [
-        f"Wrote {target}: {study}, {facts['variant']}, subject {facts['subject']}, {len(bundle.channels)} channels "
+        f"Wrote {target}: {study}, {origin['variant']}, subject {origin['subject']}, {len(bundle.channels)} channels "
         f"at {bundle.rate_hz:g} Hz.",
-        f"On {facts['replayed_windows']} test windows ({facts['protocol']}, no vote): "
-        f"{facts['offline_accuracy']:.1%} offline, {facts['live_accuracy']:.1%} live.",
+        f"On {origin['replayed_windows']} test windows ({origin['protocol']}, no vote): "
+        f"{origin['offline_accuracy']:.1%} offline, {origin['live_accuracy']:.1%} live.",
     ]
     try:
-        with tracker() as tracking:
-            lines.append(f"MLflow model: {tracking.log_bundle(report, target, facts)}")
+        with tracker(path("home_folder")) as tracking:
+            lines.append(f"MLflow model: {tracking.log_bundle(report, target, origin)}")
     except MyoflowError as error:
         logging.getLogger(__name__).warning("The bundle is written but not logged. %s", error)
     return "\n".join(lines)

@@ -1,6 +1,27 @@
-"""Where a workspace and its template are."""
+"""Where a workspace, its home and its template are."""
+
+from pathlib import Path
 
 from myoflow.core.code import PACKAGE
 
 # A wheel carries the repository's own files; an editable installation finds them in place.
 TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parents[1]
+
+
+def is_workspace(folder: Path) -> bool:
+    project = folder / "pyproject.toml"
+    return project.is_file() and b'package_name = "myoflow"' in project.read_bytes()
+
+
+def find_workspace() -> Path:
+    """The workspace that the working directory is or lies in; without one, the working directory."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if is_workspace(folder)), here)
+
+
+def home_of(root: Path) -> Path:
+    """`root`, or the workspace that it is a passing copy of, as `dvc exp run --temp` and `--queue` make."""
+    for folder in root.parents:
+        if folder.parts[-3:] == (".dvc", "tmp", "exps"):
+            return folder.parents[2]
+    return root

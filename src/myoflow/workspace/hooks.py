@@ -1,10 +1,9 @@
-"""How a Kedro run meets params.yaml, the workspace's lock and the user's terminal."""
+"""How a Kedro run meets the workspace: its catalog, its lock, its faults and the user's terminal."""
 
 import logging
-import sys
-from functools import cached_property
+import os
 from pathlib import Path
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar
 
 from filelock import FileLock, Timeout
 from kedro.framework.context import KedroContext
@@ -13,39 +12,21 @@ from kedro.framework.project import pipelines
 from kedro.pipeline import Node, Pipeline
 
 from myoflow.core.errors import MyoflowError, explain
-from myoflow.workspace import params
-from myoflow.workspace.catalog import completed
+from myoflow.reporting.relocation import relocate_artifacts
+from myoflow.workspace import fingerprints, own_data, params, terminal, upkeep
+from myoflow.workspace.catalog import Catalog, completed
+from myoflow.workspace.context import stop
 
 logger = logging.getLogger(__name__)
 
 
-def stop(message: str) -> NoReturn:
-    print(f"Error: {message}", file=sys.stderr)
-    raise SystemExit(1)
-
-
-def load_or_stop(root: Path, overrides: dict[str, Any] | None = None) -> dict[str, Any]:
-    try:
-        return params.load(root, overrides)
-    except MyoflowError as error:
-        stop(str(error))
-
-
-class Context(KedroContext):
-    """Parameters come from params.yaml and `--params`, validated and with each profile applied."""
-
-    @cached_property
-    def params(self) -> dict[str, Any]:
-        return load_or_stop(self.project_path, self._runtime_params)
-
-    def _get_parameters(self) -> dict[str, Any]:
-        nested = {
-            f"{name}.{key}": item
-            for name, block in self.params.items()
-            if name != "version"
-            for key, item in dict(block).items()
-        }
-        return {"parameters": self.params} | {f"params:{name}": value for name, value in (self.params | nested).items()}
+def _failed_stage(error: Exception, pipeline: Pipeline, catalog: Any) -> str:
+    """Most nodes leave their work to the saving of their output, where Kedro does not tell of the node."""
+    if saving := getattr(error, "saving", None):
+        for node in pipeline.nodes:
+            if any(getattr(catalog.get(name), "path", None) == saving for name in node.outputs):
+                return node.name
+    return getattr(error, "stage", "")
 
 
 class Hooks:
@@ -54,44 +35,57 @@ class Hooks:
 
     @hook_impl
     def after_context_created(self, context: KedroContext) -> None:
-        self.root, Hooks.active_params = context.project_path, context.params
-        context.config_loader["catalog"] = completed(context.config_loader["catalog"])
+        self.root: Path = context.project_path
+        terminal.configure_logging(self.root)
+        Hooks.active_params = self.settings = context.params
+        context.config_loader["catalog"] = completed(context.config_loader["catalog"], self.root)
         pipelines.configure("myoflow.pipeline_registry")
 
+    def _check_workspace(self, catalog: Any) -> None:
+        # DVC must not record what new code made under the old code's fingerprints.
+        if "DVC_STAGE" in os.environ and fingerprints.are_of_other_code(self.root) and any(upkeep.sync(self.root)):
+            raise MyoflowError(upkeep.RUN_AGAIN)
+        if self.settings["datasets"]:
+            own_data.refuse_folders_in_outputs(Catalog(self.root), self.settings)
+        relocate_artifacts(catalog.load("home_folder"))
+
     @hook_impl
-    def before_pipeline_run(self, pipeline: Pipeline) -> None:
-        self.lock, self.failed_node = FileLock(self.root / ".myoflow" / "run.lock"), ""
+    def before_pipeline_run(self, pipeline: Pipeline, catalog: Any) -> None:
+        self.lock = FileLock(self.root / ".myoflow" / "run.lock")
         try:
             self.lock.acquire(timeout=0)
+            self._check_workspace(catalog)
         except Timeout:
             stop(f"another run is using {self.root}. Wait for it to end, or use a second workspace.")
-        names, settings = {node.name for node in pipeline.nodes}, Hooks.active_params or {}
-        for study in params.datasets_by_study(settings):
-            if f"features-{study}" in names and (notice := settings[study].stand_in_notice(study)):
+        except MyoflowError as error:
+            self.lock.release()
+            stop(str(error))
+        names = {node.name for node in pipeline.nodes}
+        for study in params.datasets_by_study(self.settings):
+            if f"features-{study}" in names and (notice := self.settings[study].stand_in_notice()):
                 logger.info("%s: %s", study, notice)
 
     @hook_impl
-    def before_node_run(self, node: Node) -> None:
-        self.failed_node = node.name
+    def before_node_run(self, node: Node, inputs: dict[str, Any]) -> None:
+        # Tracking also runs for a report that DVC took from its cache.
+        if node.name.startswith("track-"):
+            terminal.announce(inputs[node.inputs[0]])
+
+    @hook_impl
+    def on_node_error(self, error: Exception, node: Node) -> None:
+        error.stage = node.name  # type: ignore[attr-defined]  # under a parallel runner, this is another process
 
     @hook_impl
     def after_pipeline_run(self, pipeline: Pipeline, catalog: Any) -> None:
         self.lock.release()
-        for node in pipeline.nodes:
-            if node.name in ("index", "track-scoreboard"):
-                for report in (catalog.load(name) for name in node.inputs if name.endswith("_report")):
-                    print(f"\n{report.summary['headline']}\nReport: {report.folder / 'report.html'}")
-            if node.name == "index":
-                print(f"\nAll studies: {catalog.load('index_page')}")
+        terminal.conclude(pipeline, catalog)
 
     @hook_impl
-    def on_pipeline_error(self, error: Exception) -> None:
+    def on_pipeline_error(self, error: Exception, pipeline: Pipeline, catalog: Any) -> None:
         self.lock.release()
         if message := explain(error):
-            stage, _, study = self.failed_node.partition("-")
-            dataset = params.datasets_by_study(Hooks.active_params or {}).get(study)
-            stop(
-                f"{study} cannot run on {dataset}: {message}"
-                if stage == "features"
-                else f"{self.failed_node}: {message}"
-            )
+            stage = _failed_stage(error, pipeline, catalog)
+            if stage.startswith("features-"):
+                study = stage.removeprefix("features-")
+                stop(f"{study} cannot run on {self.settings[study].dataset}: {message}")
+            stop(f"{stage}: {message}" if stage else message)

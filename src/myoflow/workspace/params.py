@@ -1,8 +1,5 @@
 """Reading and validating params.yaml, the only copy of every setting."""
 
-import re
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,23 +9,15 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import check_version
 from myoflow.core.settings import Settings, validated
 from myoflow.datasets.declaration import Declaration
-from myoflow.datasets.labelling import Labelling
-from myoflow.datasets.public import ORIGINS
+from myoflow.datasets.detector import Labelling
+from myoflow.datasets.public import ORIGINS, check_own_name
 from myoflow.pipelines.scoreboard.settings import Scoreboard
-from myoflow.pipelines.study_settings import PROFILES, StudySettings
+from myoflow.pipelines.studies import STUDIES, settings_of
 from myoflow.training.settings import Classics, Execution
+from myoflow.training.study_settings import PROFILES
 
 FORMAT_VERSION = 1
 FILE = "params.yaml"
-_DATASET_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}")
-
-
-@cache
-def studies() -> dict[str, type[StudySettings]]:
-    """Every folder here whose settings module has a `Study`."""
-    folders = sorted(path.parent.name for path in Path(__file__).parents[1].glob("pipelines/*/settings.py"))
-    modules = {name: import_module(f"myoflow.pipelines.{name}.settings") for name in folders}
-    return {name: module.Study for name, module in modules.items() if hasattr(module, "Study")}
 
 
 class _Shared(Settings):
@@ -81,27 +70,34 @@ def _for_profile(value: Any, profile: str, place: str) -> Any:
     return value[profile]
 
 
+def tracked_key(raw: dict[str, Any], key: str) -> str:
+    """The dotted `key`, or the nearest block above it where the file gives that block per profile."""
+    parts, block = key.split("."), raw
+    for depth, part in enumerate(parts):
+        if set(block) & set(PROFILES) and depth and parts[0] in STUDIES:
+            return ".".join(parts[:depth])
+        block = block[part] if isinstance(block.get(part), dict) else {}
+    return key
+
+
 def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
     """Validated settings by top-level key. A study without a block is left out."""
     raw = dict(_merged(raw, overrides or {}))
     check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
-    for name in studies():
+    for name in STUDIES:
         if isinstance(block := raw.get(name), dict):
             active = block["profile"] if block.get("profile") in PROFILES else "quick"
             for profile in (active, *PROFILES):  # a fault in a profile that is not in use is still a fault
-                validated(studies()[name], _for_profile(block, profile, name), FILE, name)
+                validated(settings_of(name), _for_profile(block, profile, name), FILE, name)
             raw[name] = _for_profile(block, active, name)
-    blocks: dict[str, Any] = {name: (kind | None, None) for name, kind in studies().items()}
+    blocks: dict[str, Any] = {name: (settings_of(name) | None, None) for name in STUDIES}
     params = {
         key: value
         for key, value in validated(create_model("Params", __base__=_Shared, **blocks), raw, FILE)
         if value is not None
     }
     for name in params["datasets"]:
-        if name in ORIGINS or not _DATASET_NAME.fullmatch(name):
-            raise MyoflowError(
-                f"{FILE}: datasets: got the name {name!r}. Use letters, digits, _ and -, and no public dataset's name."
-            )
+        check_own_name(name, f"{FILE}: datasets")
     known = [*ORIGINS, *params["datasets"]]
     for name, dataset in datasets_by_study(params).items():
         if dataset not in known:
@@ -113,7 +109,7 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
 
 
 def datasets_by_study(params: dict[str, Any]) -> dict[str, str]:
-    return {name: params[name].dataset for name in studies() if name in params}
+    return {name: params[name].dataset for name in STUDIES if name in params}
 
 
 def load(root: Path, overrides: dict[str, Any] | None = None) -> dict[str, Any]:

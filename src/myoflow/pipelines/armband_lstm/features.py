@@ -1,4 +1,4 @@
-"""Envelopes; the paper's shuffled split of the first recording session; and what is left unseen."""
+"""Windows; the paper's shuffled split of the first recording session; and what is left unseen."""
 
 from dataclasses import replace
 
@@ -15,10 +15,9 @@ from myoflow.evaluation.splits import (
     first_folds,
 )
 from myoflow.pipelines.armband_lstm.settings import Features
-from myoflow.signal.envelopes import Envelope
-from myoflow.signal.windows import samples
 from myoflow.training.selection import select, sliding_windows
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
 def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> list[Fold]:
@@ -34,17 +33,17 @@ def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> 
         return []
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+    chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
-    unseen = _unseen_folds(index, settings, chosen.notes)
+    unseen = _unseen_folds(index, features, chosen.notes)
     kept_back = np.concatenate([fold.test for fold in unseen] or [np.empty(0, int)])
     shuffled = {fold.subject: fold for fold in ShuffledWindows().split(index.drop(kept_back))}
     folds = list(shuffled.values())
     for fold in unseen:
         sessions = index["session"].iloc[fold.test]
         # At most half of the later recording sessions go to further training, so that some stay unseen.
-        further = sessions.isin(sessions.unique()[: min(settings.further_sessions, sessions.nunique() // 2)]).to_numpy()
+        further = sessions.isin(sessions.unique()[: min(features.further_sessions, sessions.nunique() // 2)]).to_numpy()
         folds.append(
             replace(
                 fold,
@@ -52,5 +51,4 @@ def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> Windo
                 test=fold.test[~further],
             )
         )
-    envelope = Envelope(samples(settings.smoothing_ms, chosen.rate_hz))
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), "envelope": chosen.chain(envelope)}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

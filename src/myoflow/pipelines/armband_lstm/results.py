@@ -1,5 +1,7 @@
 """Tables 1 to 4 and the figures of Toro-Ossaba et al. (2022)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +9,12 @@ from myoflow.evaluation.metrics import scores_by
 from myoflow.evaluation.splits import ShuffledWindows
 from myoflow.evaluation.statistics import sample_sd
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
-from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS
+from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Study
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.page import Figure, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import study_report
 from myoflow.signal.chain import run_steps
 
 _PUBLISHED_VALIDATION = dict(zip(MODELS, (60.0, 85.0, 96.0, 99.0, 98.0, 99.0), strict=True))
@@ -23,7 +27,7 @@ _F1 = "F1 is the paper's: the harmonic mean of macro precision and macro recall.
 _DECISIONS_SHOWN = 600
 
 
-def _table1(inputs: ReportInputs, scores: pd.DataFrame) -> Table:
+def _table1(inputs: ReportInputs[Study], scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
         {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
@@ -40,7 +44,7 @@ def _table1(inputs: ReportInputs, scores: pd.DataFrame) -> Table:
     )
 
 
-def _later_tables(inputs: ReportInputs, later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
+def _later_tables(inputs: ReportInputs[Study], later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
     scores = 100 * scores_by(later, "variant", "subject", "session")
     tables, summary = list[Table](), dict[str, pd.Series]()
     for measure, name in _NAMES.items():
@@ -58,9 +62,9 @@ def _later_tables(inputs: ReportInputs, later: pd.DataFrame) -> tuple[list[Table
     return [*tables, Table("table4", inputs.title("Table 4, summary"), table.reset_index(), note)], table
 
 
-def _preprocessing(inputs: ReportInputs) -> bytes:
-    store, row, chain = inputs.store, inputs.example, inputs.results.model(MAIN).chain
-    window = store.take("signal", np.array([row.name]))
+def _preprocessing(inputs: ReportInputs[Study]) -> bytes:
+    windows, row, chain = inputs.windows, inputs.example, inputs.results.model(MAIN).chain
+    window = windows.take(windows.signal, np.array([row.name]))
     channel = int(window[0].std(axis=1).argmax())
     centred = window[0, channel] - window[0, channel].mean()
     steps = {
@@ -69,11 +73,11 @@ def _preprocessing(inputs: ReportInputs) -> bytes:
         "moving average": run_steps(chain.steps[:1], window)[0, channel],
         "scaled to 0..1": run_steps(chain.steps, window)[0, channel],
     }
-    return figures.traces(steps, store.rate_hz)
+    return figures.traces(steps, windows.rate_hz)
 
 
-def _over_time(inputs: ReportInputs, protocol: str) -> bytes:
-    classes = inputs.store.classes
+def _over_time(inputs: ReportInputs[Study], protocol: str) -> bytes:
+    classes = inputs.windows.classes
     shown = inputs.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(_DECISIONS_SHOWN)
     figure, (top, bottom) = figures.panels(2, size=(9, 4.6), sharex=True)
     for name in classes:
@@ -94,11 +98,11 @@ def _over_time(inputs: ReportInputs, protocol: str) -> bytes:
     return figures.png(figure)
 
 
-def sections(inputs: ReportInputs) -> ReportSections:
+def _sections(inputs: ReportInputs[Study]) -> ReportSections:
     results, training, protocol = (
         inputs.results,
         inputs.settings.training,
-        inputs.store.folds[-1].protocol,
+        inputs.windows.folds[-1].protocol,
     )
     scores = first_phase(
         pd.concat([results.predictions(protocol=ShuffledWindows.name, part=p) for p in ("train", "test")])
@@ -132,3 +136,8 @@ def sections(inputs: ReportInputs) -> ReportSections:
         f"{training.final_score:.0%}: {choice}."
     )
     return found
+
+
+def evaluate(**stored: Any) -> Report:
+    inputs = ReportInputs[Study](**stored)
+    return study_report(inputs, _sections(inputs))

@@ -2,8 +2,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
-from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 Share = Annotated[float, Field(ge=0, le=1)]
 # The paper's six models, as (LSTM units, width of the dense layers around it).
@@ -32,6 +32,7 @@ class Training(Recipe):
 
 
 class Study(StudySettings):
+    name = "armband_lstm"
     title = "A small LSTM on four envelopes"
     citation = "Toro-Ossaba et al. (2022)"
     paper_dataset = "toro_armband"

@@ -1,19 +1,22 @@
 """Six models on the shuffled split; then the candidates, trained further where there is data, on unseen sessions."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from myoflow.evaluation.splits import Fold, ShuffledWindows
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
 from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Training
 from myoflow.signal.scaling import MinMax
-from myoflow.training.fold_data import TrainingJob
+from myoflow.training.audit import audit_folds
+from myoflow.training.job import TrainingJob
 from myoflow.training.networks import Network, Unchanged
+from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
+from myoflow.training.settings import Execution
+from myoflow.training.views import ViewStore
+from myoflow.training.windows import View, WindowStore
 from myoflow.training.worker import JobOutput
-
-
-def main_variant(settings: Training) -> str:
-    return MAIN
 
 
 def _network(variant: str, recipe: Training) -> Network:
@@ -21,16 +24,18 @@ def _network(variant: str, recipe: Training) -> Network:
     return Network("myoflow.models.lstm:DenseLstm", recipe, {"units": units, "dense": dense})
 
 
-def _from_scratch(variant: str, fold: Fold, settings: Training, parts: tuple[str, ...]) -> TrainingJob:
-    return TrainingJob(variant, fold, _network(variant, settings), "envelope", (MinMax(settings.scaling),), parts=parts)
+def from_scratch(
+    variant: str, envelope: View, fold: Fold, settings: Training, parts: tuple[str, ...] = ("test",)
+) -> TrainingJob:
+    return TrainingJob(variant, fold, _network(variant, settings), envelope, (MinMax(settings.scaling),), parts=parts)
 
 
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
+def _both_phases(runner: JobRunner, envelope: View, settings: Training) -> list[JobOutput]:
     shuffled = [fold for fold in runner.store.folds if fold.protocol == ShuffledWindows.name]
     # The paper's validation side is this split's test side, and it is also drawn as a curve.
     watched = [Fold(f.protocol, f.subject, f.number, f.train, f.test, validation=f.test) for f in shuffled]
     first = runner.run(
-        [_from_scratch(variant, fold, settings, ("train", "test")) for variant in MODELS for fold in watched]
+        [from_scratch(variant, envelope, fold, settings, ("train", "test")) for variant in MODELS for fold in watched]
     )
     scores = first_phase(pd.concat([output.predictions().assign(variant=output.job.variant) for output in first]))
     carried, further = (
@@ -43,9 +48,14 @@ def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
         variant, fold = earlier.job.variant, unseen.get(earlier.job.fold.subject)
         if variant in carried and fold:
             learner = _network(variant, further) if len(fold.train) > len(earlier.job.fold.train) else Unchanged()
-            jobs.append(TrainingJob(variant, fold, learner, "envelope", start_from=earlier.folder))
+            jobs.append(TrainingJob(variant, fold, learner, envelope, start_from=earlier.folder))
     return first + runner.run(jobs)
 
 
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    return runner.run([_from_scratch(MAIN, fold, settings, ("test",)) for fold in folds])
+def train(
+    windows: WindowStore, envelopes: ViewStore, training: Training, audit: bool, execution: Execution, checkpoints: Path
+) -> PredictionWriter:
+    envelope = envelopes.of("envelope", windows)
+    audited = [from_scratch(MAIN, envelope, fold, training) for fold in audit_folds(windows, audit)]
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(MAIN, _both_phases(runner, envelope, training), runner.run(audited))

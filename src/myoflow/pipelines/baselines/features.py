@@ -5,14 +5,15 @@ import pandas as pd
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import under_protocols
 from myoflow.pipelines.baselines.settings import Features
-from myoflow.signal import features
+from myoflow.signal import features as classic
 from myoflow.training.selection import select, sliding_windows
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+    chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
-    views = {group: chosen.chain(features.Features(names)) for group, names in features.GROUPS.items()}
-    folds = under_protocols(index, settings.protocols, settings.folds, chosen.notes)
+    views = {group: chosen.chain(classic.Features(names)) for group, names in classic.GROUPS.items()}
+    folds = under_protocols(index, features.protocols, features.folds, chosen.notes)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)

@@ -2,8 +2,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import Classics, ProtocolName, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Features(Windowing):
@@ -22,9 +22,9 @@ class Training(Classics):
 
 
 class Study(StudySettings):
+    name = "baselines"
     title = "Classic features and classifiers"
     citation = "Hudgins time-domain, LS4, TDPSD and autoregressive features"
-    compared = False
 
     features: Features
     training: Training

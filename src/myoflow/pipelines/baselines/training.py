@@ -1,20 +1,25 @@
 """Every feature group with every classifier."""
 
-from myoflow.evaluation.splits import Fold
+from pathlib import Path
+
 from myoflow.pipelines.baselines.settings import Training
+from myoflow.training.audit import audit_folds
 from myoflow.training.classics import classic_jobs
+from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.worker import JobOutput
+from myoflow.training.settings import Execution
+from myoflow.training.windows import WindowStore
 
 
-def main_variant(settings: Training) -> str:
-    return settings.main
-
-
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
-    return runner.run(classic_jobs(runner.store, settings, runner.store.folds, keeps_model=True))
-
-
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    jobs = classic_jobs(runner.store, settings, folds, keeps_model=False)
-    return runner.run([job for job in jobs if job.variant == settings.main])
+def train(
+    windows: WindowStore, training: Training, audit: bool, execution: Execution, checkpoints: Path
+) -> PredictionWriter:
+    jobs = [job for fold in windows.folds for job in classic_jobs(windows, training, fold, keeps_model=True)]
+    audited = [
+        job
+        for fold in audit_folds(windows, audit)
+        for job in classic_jobs(windows, training, fold, keeps_model=False)
+        if job.variant == training.main
+    ]
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(training.main, runner.run(jobs), runner.run(audited))

@@ -1,4 +1,4 @@
-"""One-second trials. PCA is fitted per fold, so the scalograms are made in training."""
+"""One-second trials, with the subjects pooled."""
 
 import pandas as pd
 
@@ -6,11 +6,12 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.training.selection import select, sliding_windows
 from myoflow.training.settings import Windowing
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Windowing) -> WindowWriter:
+    chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
-    folds = HeldOutRepetitions(settings.folds, pooled=True).split(index)
+    folds = HeldOutRepetitions(features.folds, pooled=True).split(index)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

@@ -2,8 +2,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt
 
-from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Training(Recipe):
@@ -20,6 +20,7 @@ class Training(Recipe):
 
 
 class Study(StudySettings):
+    name = "capgmyo_inception"
     title = "PCA, scalograms and Inception v3"
     citation = "Akter, Pramanik and Hamid (2023)"
     paper_dataset = "capgmyo_dba"

@@ -1,4 +1,4 @@
-"""Windows over whole sequences, changes of action included, from the plain and the denoised signal."""
+"""Windows over whole sequences, changes of action included."""
 
 import numpy as np
 import pandas as pd
@@ -7,11 +7,10 @@ from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.composite_convlstm.settings import Features
-from myoflow.signal.denoise import WaveletDenoise
-from myoflow.signal.filters import conditioning
 from myoflow.signal.windows import grid_starts
 from myoflow.training.selection import ChosenRecordings, index_of, select
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
 def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:
@@ -33,15 +32,13 @@ def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:
     )
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
-    if dataset.kind != "continuous":
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+    chosen = select(recordings, motion, features)
+    if recordings.kind != "continuous":
         raise MyoflowError(
             "it needs continuous recordings that chain several actions, and these hold one gesture each. "
             "Use handsigns, flexemg, or your own recordings labelled by a column or by events."
         )
     index = _sequence_windows(chosen)
-    plain = conditioning(chosen.rate_hz, settings.highpass_hz, settings.mains_hz)
-    denoised = chosen.chain(filters=(*plain, WaveletDenoise(settings.wavelet, settings.levels)))
-    folds = HeldOutRepetitions(settings.folds, validation=True).split(index)
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), "denoised": denoised}, folds)
+    folds = HeldOutRepetitions(features.folds, validation=True).split(index)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

@@ -1,14 +1,21 @@
 """Table 4 and Figures 6, 8 and 9 of Hua et al. (2021), with the effect of voting, transfer and decoding."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
 from myoflow.evaluation.metrics import edit_distance, recall_by_class, subject_accuracy
+from myoflow.pipelines.composite_convlstm.settings import Study
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import study_report
 from myoflow.signal.windows import samples
+from myoflow.training.views import ViewStore
+from myoflow.training.windows import View
 
 
 def _voted(predictions: pd.DataFrame, length: int) -> pd.DataFrame:
@@ -22,7 +29,7 @@ def _percent(predictions: pd.DataFrame) -> float:
     return 100 * float(subject_accuracy(predictions).mean())
 
 
-def _table4(inputs: ReportInputs, voted: dict[str, pd.DataFrame]) -> Table:
+def _table4(inputs: ReportInputs[Study], voted: dict[str, pd.DataFrame]) -> Table:
     table = percent_by_subject(
         {"without denoising (%)": voted["transfer_no_denoising"], "with denoising (%)": voted["transfer"]}
     )
@@ -30,9 +37,9 @@ def _table4(inputs: ReportInputs, voted: dict[str, pd.DataFrame]) -> Table:
     return Table("table4", inputs.title("Table 4, denoising"), table.reset_index())
 
 
-def _sequences(inputs: ReportInputs, main: pd.DataFrame) -> Table:
-    store, decoding, rest = inputs.store, inputs.settings.decoding, inputs.dataset.rest
-    shortest = -(-samples(decoding.shortest_action_ms, store.rate_hz) // store.views["signal"].hop)
+def _sequences(inputs: ReportInputs[Study], main: pd.DataFrame) -> Table:
+    windows, decoding, rest = inputs.windows, inputs.settings.decoding, inputs.recordings.rest
+    shortest = -(-samples(decoding.shortest_action_ms, windows.rate_hz) // windows.signal.chain.hop)
     cued = {name: primitives(rows, 1, rest) for name, rows in inputs.motion.groupby("recording")["gesture"]}
     dictionary = decoding.composites or {" > ".join(order): order for order in cued.values()}
     rows = []
@@ -59,18 +66,17 @@ def _sequences(inputs: ReportInputs, main: pd.DataFrame) -> Table:
     return Table("sequences", "Decoded sequences", table, note)
 
 
-def _search_table(inputs: ReportInputs) -> list[Table]:
+def _search_table(inputs: ReportInputs[Study]) -> list[Table]:
     rows = []
-    for job in inputs.results.jobs.query("role == 'study'").itertuples():
-        if "trial" in job.info:
-            validation = inputs.results.predictions(part="validation", variant=job.variant, fold=job.fold)
-            rows.append({"fold": job.fold + 1, **job.info, "validation accuracy (%)": _percent(validation)})
+    for (variant, fold), trial in inputs.results.search_trials.items():
+        validation = inputs.results.predictions(part="validation", variant=variant, fold=fold)
+        rows.append({"fold": fold + 1, **trial._asdict(), "validation accuracy (%)": _percent(validation)})
     return [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")] if rows else []
 
 
-def _signal_figures(inputs: ReportInputs) -> list[Figure]:
-    store, row = inputs.store, inputs.example
-    window = store.take("denoised", np.array([row.name]))[0]
+def _signal_figures(inputs: ReportInputs[Study], after: View) -> list[Figure]:
+    windows, row = inputs.windows, inputs.example
+    window = windows.take(after, np.array([row.name]))[0]
     channel, hamming = int(window.std(axis=1).argmax()), np.hamming(window.shape[1])
     framing = {
         "one window": window[channel],
@@ -78,22 +84,20 @@ def _signal_figures(inputs: ReportInputs) -> list[Figure]:
         "their product": window[channel] * hamming,
     }
     first = row["origin"] + row["start"]
-    plain, denoised = (
-        store.array(view)[first : first + 5 * window.shape[1], channel] for view in ("signal", "denoised")
-    )
+    plain, denoised = (view.array()[first : first + 5 * window.shape[1], channel] for view in (windows.signal, after))
     denoising = {
         "drift and mains removed": plain,
         "denoised": denoised,
         "what denoising removed": plain - denoised,
     }
     return [
-        Figure("window", "Framing", figures.traces(framing, store.rate_hz)),
-        Figure("denoising", "Wavelet denoising", figures.traces(denoising, store.rate_hz)),
+        Figure("window", "Framing", figures.traces(framing, windows.rate_hz)),
+        Figure("denoising", "Wavelet denoising", figures.traces(denoising, windows.rate_hz)),
     ]
 
 
-def sections(inputs: ReportInputs) -> ReportSections:
-    index, vote = inputs.store.index, inputs.settings.decoding.vote
+def _sections(inputs: ReportInputs[Study], denoised: View) -> ReportSections:
+    index, vote = inputs.windows.index, inputs.settings.decoding.vote
     names = ("single", "no_transfer", "transfer", "transfer_no_denoising")
     plain = {variant: inputs.results.predictions(variant=variant) for variant in names}
     voted = {variant: _voted(frame, vote) for variant, frame in plain.items()}
@@ -112,7 +116,7 @@ def sections(inputs: ReportInputs) -> ReportSections:
     against_cues, sequences = _percent(main.assign(truth=cues)), _sequences(inputs, main)
     gate = (
         f"The gate called {main['silent'].mean():.0%} of the windows rest."
-        if inputs.store.rest is not None
+        if inputs.windows.rest is not None
         else "There is no rest class, so no gate."
     )
     return ReportSections(
@@ -133,7 +137,7 @@ def sections(inputs: ReportInputs) -> ReportSections:
         ],
         figures=[
             Figure("actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)),
-            *_signal_figures(inputs),
+            *_signal_figures(inputs, denoised),
         ],
         notes=[
             f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the "
@@ -146,3 +150,8 @@ def sections(inputs: ReportInputs) -> ReportSections:
             "edit_distance": float(sequences.frame["edit distance"].mean()),
         },
     )
+
+
+def evaluate(denoised: ViewStore, **stored: Any) -> Report:
+    inputs = ReportInputs[Study](**stored)
+    return study_report(inputs, _sections(inputs, denoised.of("denoised", inputs.windows)))

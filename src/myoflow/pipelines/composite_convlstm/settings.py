@@ -3,8 +3,8 @@ from typing import Annotated
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
 from myoflow.core.settings import Settings
-from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Features(Windowing):
@@ -40,6 +40,7 @@ class Decoding(Settings):
 
 
 class Study(StudySettings):
+    name = "composite_convlstm"
     title = "Composite actions with a 3-D CNN and ConvLSTM"
     citation = "Hua, Xiao, Wang, Liu and Ning (2021)"
     paper_data_name = "the paper's composite actions"

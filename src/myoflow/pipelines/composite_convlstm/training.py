@@ -1,27 +1,27 @@
 """Search the settings on validation data, train on steady actions, then transfer to whole sequences."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from myoflow.evaluation.splits import Fold
 from myoflow.pipelines.composite_convlstm.settings import Training
 from myoflow.signal.scaling import Standardise
-from myoflow.signal.spectrograms import SpectrogramSequence
-from myoflow.training.fold_data import TrainingJob
+from myoflow.training.audit import audit_folds
+from myoflow.training.job import SearchTrial, TrainingJob
 from myoflow.training.networks import Network
+from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.windows import SIGNAL
+from myoflow.training.settings import Execution
+from myoflow.training.views import ViewStore
+from myoflow.training.windows import View, WindowStore
 from myoflow.training.worker import JobOutput
 
 _TRIALS_AT_ONCE = 2  # fixed, so that the search does not depend on the number of workers
 _TRANSFER_RATE = 0.3  # of the learning rate
 
 
-def main_variant(settings: Training) -> str:
-    return "transfer"
-
-
-def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", **more: Any) -> TrainingJob:
+def _job(variant: str, fold: Fold, settings: Training, view: View, **more: Any) -> TrainingJob:
     options = {
         "image": (settings.bands, settings.frames),
         "widths": settings.convlstm,
@@ -29,8 +29,7 @@ def _job(variant: str, fold: Fold, settings: Training, view: str = "denoised", *
         "dropout": settings.dropout,
     }
     network = Network("myoflow.models.convlstm:ConvLstm", settings, options)
-    steps = (SpectrogramSequence(settings.images, settings.bands, settings.frames), Standardise())
-    return TrainingJob(variant, fold, network, view, steps, gated=True, cost=settings.epochs, **more)
+    return TrainingJob(variant, fold, network, view, (Standardise(),), gated=True, cost=settings.epochs, **more)
 
 
 def _steady(runner: JobRunner, fold: Fold) -> Fold:
@@ -38,7 +37,7 @@ def _steady(runner: JobRunner, fold: Fold) -> Fold:
     return replace(fold, train=fold.train[is_steady[fold.train]])
 
 
-def _search(runner: JobRunner, settings: Training, fold: Fold) -> tuple[Training, list[JobOutput]]:
+def _search(runner: JobRunner, view: View, settings: Training, fold: Fold) -> tuple[Training, list[JobOutput]]:
     """The settings that do best on the fold's validation part. The configured ones are the first trial."""
     import optuna
 
@@ -63,9 +62,10 @@ def _search(runner: JobRunner, settings: Training, fold: Fold) -> tuple[Training
                 f"trial{trial.number + 1}",
                 _steady(runner, fold),
                 settings.model_copy(update={**trial.params, "epochs": settings.search_epochs}),
+                view,
                 parts=("validation",),
                 keeps_model=False,
-                info={"trial": trial.number + 1, **trial.params},
+                search=SearchTrial(trial.number + 1, **trial.params),
             )
             for trial in trials
         ]
@@ -76,15 +76,18 @@ def _search(runner: JobRunner, settings: Training, fold: Fold) -> tuple[Training
     return settings.model_copy(update=search.best_params), outputs
 
 
-def _fit(runner: JobRunner, settings: Training, folds: list[Fold], *, ablations: bool) -> list[JobOutput]:
+def _fit(
+    runner: JobRunner, denoised: View, settings: Training, folds: list[Fold], plain: View | None = None
+) -> list[JobOutput]:
+    """With the `plain` view, the ablations are trained too."""
     # One search serves a fold number of all subjects. It sees the first subject's training and validation only.
     best: dict[tuple[str, int], Training] = {}
     outputs, jobs, transfers = [], [], []
-    views = {"": "denoised", "_no_denoising": SIGNAL} if ablations else {"": "denoised"}
+    views = {"": denoised, "_no_denoising": plain} if plain else {"": denoised}
     for fold in folds:
         key = (fold.protocol, fold.number)
         if key not in best:
-            best[key], trials = _search(runner, settings, fold) if len(fold.validation) else (settings, [])
+            best[key], trials = _search(runner, denoised, settings, fold) if len(fold.validation) else (settings, [])
             outputs += trials
         tuning = best[key].model_copy(
             update={
@@ -96,14 +99,20 @@ def _fit(runner: JobRunner, settings: Training, folds: list[Fold], *, ablations:
         transfers += [_job(f"transfer{suffix}", fold, tuning, view) for suffix, view in views.items()]
     singles = runner.run(jobs)
     jobs = [replace(job, start_from=single.folder) for job, single in zip(transfers, singles, strict=True)]
-    if ablations:
-        jobs += [_job("no_transfer", fold, best[fold.protocol, fold.number]) for fold in folds]
+    if plain:
+        jobs += [_job("no_transfer", fold, best[fold.protocol, fold.number], denoised) for fold in folds]
     return outputs + singles + runner.run(jobs)
 
 
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
-    return _fit(runner, settings, runner.store.folds, ablations=True)
-
-
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    return _fit(runner, settings, folds, ablations=False)
+def train(
+    windows: WindowStore,
+    spectrograms: ViewStore,
+    training: Training,
+    audit: bool,
+    execution: Execution,
+    checkpoints: Path,
+) -> PredictionWriter:
+    denoised, plain = spectrograms.of("denoised", windows), spectrograms.of("plain", windows)
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        outputs = _fit(runner, denoised, training, windows.folds, plain)
+        return PredictionWriter("transfer", outputs, _fit(runner, denoised, training, audit_folds(windows, audit)))

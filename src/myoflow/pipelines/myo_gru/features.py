@@ -1,4 +1,4 @@
-"""Whole trials. The detector's threshold is fitted per fold, so onsets are found in training."""
+"""Whole trials."""
 
 import pandas as pd
 
@@ -7,11 +7,12 @@ from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.myo_gru.settings import Features
 from myoflow.signal.windows import samples
 from myoflow.training.selection import select, trials
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
-    index = trials(chosen, samples(settings.held_trial_ms, chosen.rate_hz))
-    folds = HeldOutRepetitions(settings.folds).split(index)
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds, settings.detector.model_dump())
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+    chosen = select(recordings, motion, features)
+    index = trials(chosen, samples(features.held_trial_ms, chosen.rate_hz))
+    folds = HeldOutRepetitions(features.folds).split(index)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

@@ -1,11 +1,16 @@
 """Table 2 and Figures 4 and 7 to 10 of Zhang, He and Yang (2020)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from myoflow.pipelines.myo_gru.settings import Study
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import study_report
 from myoflow.signal import motion
 from myoflow.signal.windows import samples
 
@@ -14,8 +19,8 @@ _TRANSIENT_SHARE = 0.9
 _TRANSIENT = "Transient time runs from the onset until the detector's activity first reaches 90% of its peak"
 
 
-def _table2(inputs: ReportInputs, by_horizon: pd.DataFrame) -> Table:
-    rate_hz = inputs.store.rate_hz
+def _table2(inputs: ReportInputs[Study], by_horizon: pd.DataFrame) -> Table:
+    rate_hz = inputs.windows.rate_hz
     published = {samples(ms, rate_hz): figures for ms, figures in _PUBLISHED.items()}
     rows = [
         (
@@ -36,48 +41,48 @@ def _table2(inputs: ReportInputs, by_horizon: pd.DataFrame) -> Table:
     )
 
 
-def _timings(inputs: ReportInputs, trigger: motion.Trigger) -> pd.DataFrame:
+def _timings(inputs: ReportInputs[Study], trigger: motion.Trigger) -> pd.DataFrame:
     """Motion and transient time of each gesture, from the label stage's onsets."""
-    store, signal, rows = inputs.store, inputs.store.array("signal"), []
-    segments = store.index.drop_duplicates("segment")
-    for row in segments[segments["label"] != store.rest].itertuples():
+    windows, signal, rows = inputs.windows, inputs.windows.signal.array(), []
+    segments = windows.index.drop_duplicates("segment")
+    for row in segments[segments["label"] != windows.rest].itertuples():
         if inputs.motion["status"][row.segment] != "no_onset":
             level = motion.activity(signal[row.origin :][row.onset : row.offset], trigger.window)
             transient = np.argmax(level >= _TRANSIENT_SHARE * level.max())
             rows.append(
                 (
                     row.subject,
-                    store.classes[row.label],
-                    *(1000 / store.rate_hz * np.array([len(level), transient])),
+                    windows.classes[row.label],
+                    *(1000 / windows.rate_hz * np.array([len(level), transient])),
                 )
             )
     return pd.DataFrame(rows, columns=["subject", "gesture", "motion (ms)", "transient (ms)"])
 
 
-def _detection(inputs: ReportInputs, trigger: motion.Trigger) -> bytes:
-    store = inputs.store
-    rows = store.index.iloc[store.folds[0].train]
-    row = rows[rows["label"] != store.rest].iloc[0]
-    segment, margin = inputs.motion.loc[row["segment"]], samples(2000, store.rate_hz)
-    first = max(0, segment["start"] - margin * (inputs.dataset.kind == "continuous"))
-    signal = store.array("signal")[row["origin"] :][first : min(segment["stop"], segment["start"] + 2 * margin)]
-    level, seconds = motion.activity(signal, trigger.window), np.arange(len(signal)) / store.rate_hz
+def _detection(inputs: ReportInputs[Study], trigger: motion.Trigger) -> bytes:
+    windows = inputs.windows
+    rows = windows.index.iloc[windows.folds[0].train]
+    row = rows[rows["label"] != windows.rest].iloc[0]
+    segment, margin = inputs.motion.loc[row["segment"]], samples(2000, windows.rate_hz)
+    first = max(0, segment["start"] - margin * (inputs.recordings.kind == "continuous"))
+    signal = windows.signal.array()[row["origin"] :][first : min(segment["stop"], segment["start"] + 2 * margin)]
+    level, seconds = motion.activity(signal, trigger.window), np.arange(len(signal)) / windows.rate_hz
     figure, (top, bottom) = figures.panels(2, size=(9, 4), sharex=True)
     top.plot(seconds, signal[:, :16], linewidth=0.5)
     top.set(title=f"{row['recording']}: {segment['gesture']}", ylabel="signal")
     bottom.plot(seconds, level, color=figures.BLUE, label="activity")
     bottom.axhline(trigger.threshold, color=figures.ORANGE, linestyle=":", label="threshold")
     if span := trigger.span(level):
-        bottom.axvspan(*np.divide(span, store.rate_hz), color=figures.BLUE, alpha=0.12, label="motion")
+        bottom.axvspan(*np.divide(span, windows.rate_hz), color=figures.BLUE, alpha=0.12, label="motion")
     bottom.set(xlabel="time (s)", ylabel="moving SD")
     figures.legend(bottom)
     return figures.png(figure)
 
 
-def sections(inputs: ReportInputs) -> ReportSections:
-    store, everything = inputs.store, inputs.results.predictions()
+def _sections(inputs: ReportInputs[Study]) -> ReportSections:
+    windows, everything = inputs.windows, inputs.results.predictions()
     decision_ms, trigger = (
-        1000 * store.views["signal"].window / store.rate_hz,
+        1000 * windows.signal.chain.window / windows.rate_hz,
         inputs.results.model("gru").trigger,
     )
     assert trigger is not None
@@ -88,7 +93,7 @@ def sections(inputs: ReportInputs) -> ReportSections:
     by_horizon = percent_by_subject(dict(iter(everything.groupby("signal_ms"))))
     curve = by_horizon.T.assign(mean=by_horizon.mean()).rename_axis("ms after the onset")
     decided = decide(everything)
-    gestures = decided[decided["truth"].cat.codes != store.rest]
+    gestures = decided[decided["truth"].cat.codes != windows.rest]
     missed = gestures.groupby("subject", observed=True)["silent"].agg(trials="size", **{"without onset": "sum"})
     found = ReportSections(
         "held_out_repetitions",
@@ -137,3 +142,8 @@ def sections(inputs: ReportInputs) -> ReportSections:
             Figure(f"time_per_{key}", title, figures.bars(means, "ms", line=("decision", decision_ms)))
         )
     return found
+
+
+def evaluate(**stored: Any) -> Report:
+    inputs = ReportInputs[Study](**stored)
+    return study_report(inputs, _sections(inputs))

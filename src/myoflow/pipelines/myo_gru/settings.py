@@ -2,9 +2,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from myoflow.datasets.labelling import Detector
-from myoflow.pipelines.study_settings import StudySettings
+from myoflow.datasets.detector import Detector
 from myoflow.training.settings import JitteredRecipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Features(Windowing):
@@ -26,6 +26,7 @@ class Training(JitteredRecipe):
 
 
 class Study(StudySettings):
+    name = "myo_gru"
     title = "Predicting a gesture from its first moments with a GRU"
     citation = "Zhang, He and Yang (2020)"
     paper_dataset = "zhang_myo"

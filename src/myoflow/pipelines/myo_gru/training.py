@@ -1,78 +1,29 @@
-"""The GRU learns every step's label, from sequences that begin with zeros as its test sequences do."""
+"""One GRU per subject and fold, which learns every step's label."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from pathlib import Path
 
 from myoflow.evaluation.splits import Fold
-from myoflow.models.fitted import softmax
 from myoflow.pipelines.myo_gru.settings import Training
+from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise, ZeroLeadIn
 from myoflow.signal.windows import samples
-from myoflow.training.fold_data import FoldData, TrainingJob
-from myoflow.training.networks import Network
+from myoflow.training.audit import audit_folds
+from myoflow.training.fold_fits import FoldFits
+from myoflow.training.job import TrainingJob
+from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.worker import JobOutput
-
-if TYPE_CHECKING:
-    from myoflow.training.loop import Examples
-
-_TRIALS_AT_ONCE = 256
+from myoflow.training.settings import Execution
+from myoflow.training.stepwise import StepwiseNetwork
+from myoflow.training.windows import WindowStore
 
 
-@dataclass(frozen=True, kw_only=True)
-class StepwiseNetwork(Network):
-    """Lengths are in samples."""
-
-    length: int
-    lead_in: int
-    onset_jitter: int
-    horizons: tuple[int, ...]
-
-    def examples(self, data: FoldData) -> "Examples":
-        from myoflow.training.loop import IGNORED, Examples
-
-        rows, jitter = data.train_rows(self.recipe.max_train_windows), self.onset_jitter
-        rest = data.n_classes if data.store.rest is None else data.store.rest
-        length = min(self.length, int((data.stops - data.starts)[rows].max()))
-        wide = data.transform(data.windows(rows, -jitter, length + 2 * jitter))[..., self.lead_in :]
-        times = data.starts[rows, None] - jitter + np.arange(wide.shape[2])
-        labels = np.where(times < data.offsets[rows, None], data.labels[rows, None], rest)
-        labels[times >= data.stops[rows, None]] = IGNORED
-
-        def draw(positions: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-            steps = random.integers(2 * jitter + 1, size=(len(positions), 1)) + np.arange(length)
-            signal = np.take_along_axis(wide[positions], steps[:, None], 2)
-            inputs = ZeroLeadIn(self.lead_in)(self.jitter(signal, random) if self.jitter else signal)
-            lead_in = np.full((len(positions), self.lead_in), rest)
-            return inputs, np.hstack([lead_in, np.take_along_axis(labels[positions], steps, 1)])
-
-        return Examples(len(rows), draw)
-
-    def predict(self, data: FoldData, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
-        """A step's output depends on no later sample, so one pass gives the decision at every horizon."""
-        horizons = sorted({*self.horizons, data.chain.window})
-        parts = np.split(rows, range(_TRIALS_AT_ONCE, len(rows), _TRIALS_AT_ONCE))
-        scores = np.concatenate(
-            [classifier.outputs(data.transform(data.windows(p, length=horizons[-1]))) for p in parts]
-        )
-        return {
-            1000 * m / data.store.rate_hz: softmax(scores[:, self.lead_in + m - 1, : data.n_classes]) for m in horizons
-        }
-
-
-def main_variant(settings: Training) -> str:
-    return "gru"
-
-
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    rate_hz = runner.store.rate_hz
+def gru_job(windows: WindowStore, onsets_per_fold: FoldFits[Onsets], settings: Training, fold: Fold) -> TrainingJob:
+    rate_hz = windows.rate_hz
     lead_in = round(settings.lead_in_ms * rate_hz / 1000)
     network = StepwiseNetwork(
         "myoflow.models.gru:StackedGru",
         settings,
-        {"adds_rest": runner.store.rest is None},
+        {"adds_rest": windows.rest is None},
         length=samples(settings.sequence_ms, rate_hz),
         lead_in=lead_in,
         onset_jitter=round(settings.onset_jitter_ms * rate_hz / 1000),
@@ -80,8 +31,19 @@ def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[J
         horizons=tuple(samples(ms, rate_hz) for ms in settings.horizons_ms),
     )
     steps = (Standardise(axes=(0, 2)), ZeroLeadIn(lead_in))
-    return runner.run([TrainingJob("gru", fold, network, steps=steps, keeps_model=fold.number == 0) for fold in folds])
+    onsets = onsets_per_fold.of("onsets", windows, fold)
+    return TrainingJob("gru", fold, network, windows.signal, steps, onsets, keeps_model=fold.number == 0)
 
 
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
-    return fit_main(runner, settings, runner.store.folds)
+def train(
+    windows: WindowStore,
+    onsets_per_fold: FoldFits[Onsets],
+    training: Training,
+    audit: bool,
+    execution: Execution,
+    checkpoints: Path,
+) -> PredictionWriter:
+    jobs = [gru_job(windows, onsets_per_fold, training, fold) for fold in windows.folds]
+    audited = [gru_job(windows, onsets_per_fold, training, fold) for fold in audit_folds(windows, audit)]
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter("gru", runner.run(jobs), runner.run(audited))

@@ -1,17 +1,22 @@
 """Tables III to VI of Liu, Zhang, Qian, Wang and Kang."""
 
+from typing import Any
+
 import pandas as pd
 
 from myoflow.evaluation.metrics import recall_by_class
+from myoflow.pipelines.noraxon_vgg.settings import Study
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import study_report
 
 _PUBLISHED_SECONDS = {"vgg_2x2": 6983.0, "vgg_3x3": 7661.0, "vgg_4x4": 13896.0}
 _PUBLISHED_ACCURACY = {"vgg_2x2": 88.87, "vgg_3x3": 93.83, "vgg_4x4": 93.91}
 
 
-def sections(inputs: ReportInputs) -> ReportSections:
+def _sections(inputs: ReportInputs[Study]) -> ReportSections:
     results, epochs = inputs.results, inputs.settings.training.epochs
     decisions = {variant: results.predictions(variant=variant) for variant in results.variants}
     subjects = percent_by_subject(decisions)
@@ -47,3 +52,8 @@ def sections(inputs: ReportInputs) -> ReportSections:
         ],
         notes=["The band-pass looks ahead; `myoflow export` measures what a live stream loses by that."],
     )
+
+
+def evaluate(**stored: Any) -> Report:
+    inputs = ReportInputs[Study](**stored)
+    return study_report(inputs, _sections(inputs))

@@ -2,8 +2,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from myoflow.pipelines.study_settings import StudySettings
 from myoflow.training.settings import JitteredRecipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Features(Windowing):
@@ -24,6 +24,7 @@ class Training(JitteredRecipe):
 
 
 class Study(StudySettings):
+    name = "noraxon_vgg"
     title = "A narrow VGG16 on raw windows"
     citation = "Liu, Zhang, Qian, Wang and Kang"
     paper_data_name = "the paper's Noraxon data"

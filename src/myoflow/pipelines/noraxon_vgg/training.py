@@ -1,35 +1,35 @@
 """One network per kernel size and subject."""
 
+from pathlib import Path
+
 from myoflow.evaluation.splits import Fold
 from myoflow.pipelines.noraxon_vgg.settings import Training
 from myoflow.signal.scaling import MaxAbs
-from myoflow.training.fold_data import TrainingJob
+from myoflow.training.audit import audit_folds
+from myoflow.training.job import TrainingJob
 from myoflow.training.networks import Network
+from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.worker import JobOutput
+from myoflow.training.settings import Execution
+from myoflow.training.windows import View, WindowStore
 
 
 def _variant(kernel: int) -> str:
     return f"vgg_{kernel}x{kernel}"
 
 
-def main_variant(settings: Training) -> str:
-    return _variant(settings.main_kernel)
-
-
-def _jobs(settings: Training, kernel: int, folds: list[Fold]) -> list[TrainingJob]:
-    network = Network(
-        "myoflow.models.vgg:Vgg", settings, {"kernel": kernel, "dense": settings.dense}, jitter=settings.jitter()
-    )
+def _job(signal: View, settings: Training, kernel: int, fold: Fold) -> TrainingJob:
+    options = {"kernel": kernel, "dense": settings.dense}
+    network = Network("myoflow.models.vgg:Vgg", settings, options, jitter=settings.jitter())
     steps = (MaxAbs(settings.scale_percentile),)
-    return [
-        TrainingJob(_variant(kernel), f, network, steps=steps, keeps_model=f.number == 0, cost=kernel) for f in folds
-    ]
+    return TrainingJob(_variant(kernel), fold, network, signal, steps, keeps_model=fold.number == 0, cost=kernel)
 
 
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
-    return runner.run([job for k in dict.fromkeys(settings.kernels) for job in _jobs(settings, k, runner.store.folds)])
-
-
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    return runner.run(_jobs(settings, settings.main_kernel, folds))
+def train(
+    windows: WindowStore, training: Training, audit: bool, execution: Execution, checkpoints: Path
+) -> PredictionWriter:
+    kernels = dict.fromkeys(training.kernels)
+    jobs = [_job(windows.signal, training, kernel, fold) for kernel in kernels for fold in windows.folds]
+    audited = [_job(windows.signal, training, training.main_kernel, fold) for fold in audit_folds(windows, audit)]
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(_variant(training.main_kernel), runner.run(jobs), runner.run(audited))

@@ -6,12 +6,12 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import under_protocols
 from myoflow.pipelines.robust.settings import Features
 from myoflow.training.selection import select, sliding_windows, trials
-from myoflow.training.windows import SIGNAL, WindowWriter
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL
 
 
-def prepare(dataset: Dataset, motion: pd.DataFrame, settings: Features) -> WindowWriter:
-    chosen = select(dataset, motion, settings)
-    index = trials(chosen, chosen.window) if settings.after_onset else sliding_windows(chosen)
-    folds = under_protocols(index, settings.protocols, settings.folds, chosen.notes)
-    detector = settings.detector.model_dump() if settings.after_onset else None
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds, detector)
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+    chosen = select(recordings, motion, features)
+    index = trials(chosen, chosen.window) if features.after_onset else sliding_windows(chosen)
+    folds = under_protocols(index, features.protocols, features.folds, chosen.notes)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

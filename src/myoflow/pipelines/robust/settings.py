@@ -1,10 +1,10 @@
 from typing import Annotated
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field
 
-from myoflow.datasets.labelling import Detector
-from myoflow.pipelines.study_settings import StudySettings
-from myoflow.training.settings import JitteredRecipe, ProtocolName, Windowing
+from myoflow.datasets.detector import Detector
+from myoflow.training.settings import ProtocolName, RobustRecipe, Windowing
+from myoflow.training.study_settings import StudySettings
 
 
 class Features(Windowing):
@@ -13,19 +13,10 @@ class Features(Windowing):
     detector: Detector
 
 
-class Training(JitteredRecipe):
-    delays: Annotated[int, Field(ge=0, le=4)]
-    delays_after_onset: Annotated[int, Field(ge=0, le=4)]
-    turns: NonNegativeInt
-    turn_penalty: NonNegativeFloat
-    shrinkage: Annotated[float, Field(gt=0, le=1)]
-    temperature: PositiveFloat
-    hidden: PositiveInt
-
-
 class Study(StudySettings):
+    name = "robust"
     title = "Robust: log-covariance, with the band's position as an unknown"
     citation = "myoflow's own method"
 
     features: Features
-    training: Training
+    training: RobustRecipe

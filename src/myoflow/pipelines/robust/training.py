@@ -1,121 +1,36 @@
-"""An LDA and a small network, which both learn each gesture at each position of the band.
+"""One model per fold."""
 
-Keeping the positions apart, and summing over them only when deciding, tolerates a turned band without
-blurring the gestures of one that has not moved.
-"""
-
-from dataclasses import dataclass, replace
-
-import numpy as np
-import pandas as pd
+from pathlib import Path
 
 from myoflow.evaluation.splits import Fold
-from myoflow.models.classic import Lda
-from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
-from myoflow.pipelines.robust.settings import Training
-from myoflow.signal.alignment import turns_to_align
-from myoflow.signal.augment import rotated
-from myoflow.signal.covariance import LogCovariance
-from myoflow.signal.scaling import Standardise
-from myoflow.training.fold_data import FoldData, Learner, TrainingJob
-from myoflow.training.networks import Network
+from myoflow.signal.motion import Onsets
+from myoflow.training.audit import audit_folds
+from myoflow.training.fold_fits import FoldFits
+from myoflow.training.job import TrainingJob
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
+from myoflow.training.settings import Execution, RobustRecipe
 from myoflow.training.windows import WindowStore
-from myoflow.training.worker import JobOutput
-
-_WINDOWS_AT_ONCE = 512
-_FEWEST_IN_A_RING = 4
-_FEWEST_STEPS = 600  # a short recording gets more epochs
 
 
-def _aligning_turns(data: FoldData, rows: np.ndarray, reach: int) -> np.ndarray:
-    """Per row, the turn that lines its repetition up with the subject's others, so that positions stay apart."""
-    turns, step = np.zeros(len(rows), int), _WINDOWS_AT_ONCE
-    amplitudes = np.concatenate([data.windows(rows[i : i + step]).std(axis=2) for i in range(0, len(rows), step)])
-    levels = pd.DataFrame(np.log(amplitudes + 0.01 * amplitudes.mean() + 1e-30))
-    where = data.store.index.iloc[rows].reset_index(drop=True).assign(label=data.labels[rows])
-    for _, own in where.groupby("subject", observed=True):
-        repetitions = [part for _, part in own.groupby(["session", "repetition"], observed=True)]
-        whole = [part for part in repetitions if part["label"].nunique() == own["label"].nunique()]
-        if whole:
-            means = np.stack([levels.loc[part.index].groupby(part["label"]).mean() for part in whole])
-            for part, turn in zip(whole, turns_to_align(means, reach), strict=True):
-                turns[part.index] = turn
-    return turns
+def train(
+    windows: WindowStore,
+    onsets_per_fold: FoldFits[Onsets],
+    training: RobustRecipe,
+    audit: bool,
+    execution: Execution,
+    checkpoints: Path,
+) -> PredictionWriter:
+    def jobs(folds: list[Fold]) -> list[TrainingJob]:
+        return [
+            robust_job(
+                windows, training, fold, onsets_per_fold.of("onsets", windows, fold) if onsets_per_fold else None
+            )
+            for fold in folds
+        ]
 
-
-@dataclass(frozen=True)
-class Robust(Learner):
-    settings: Training
-
-    def _features(self, data: FoldData, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The training windows at every turn: as they are, then jittered; and their labels, turn by turn."""
-        settings, random = self.settings, np.random.default_rng(self.settings.seed)
-        rows, shifts = data.train_examples(settings.max_train_windows)
-        plain, jittered, aligning = [], [], _aligning_turns(data, rows, turns.max())
-        for turn in turns:
-            for first in range(0, len(rows), _WINDOWS_AT_ONCE):
-                some = slice(first, first + _WINDOWS_AT_ONCE)
-                windows = rotated(data.windows(rows[some], shifts[some]), aligning[some] + turn)
-                plain.append(data.transform(windows))
-                if len(turns) > 1:
-                    windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
-                jittered.append(data.transform(settings.jitter()(windows, random)))
-        labels = np.concatenate([data.labels[rows] + place * data.n_classes for place in range(len(turns))])
-        return np.concatenate(plain), np.concatenate(jittered), labels
-
-    def fit(self, data: FoldData) -> Blend:
-        from myoflow.training.loop import Examples
-
-        settings, n_channels = self.settings, data.store.array(data.job.view).shape[1]
-        reach = (
-            min(settings.turns, (n_channels - 1) // 2)
-            if data.store.facts["ring"] and n_channels >= _FEWEST_IN_A_RING
-            else 0
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(
+            "robust", runner.run(jobs(windows.folds)), runner.run(jobs(audit_folds(windows, audit)))
         )
-        turns = np.arange(-reach, reach + 1)
-        log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
-        plain, jittered, labels = self._features(data, turns)
-        scaler = Standardise().fitted([plain])
-        data.add_step(scaler)
-        plain, jittered = scaler(plain), scaler(jittered)
-
-        lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
-        lda = replace(
-            lda,
-            log_priors=lda.log_priors + log_priors,
-            n_classes=data.n_classes,
-            temperature=settings.temperature,
-        )
-        epochs = max(settings.epochs, -(-_FEWEST_STEPS * settings.batch_size // (2 * len(labels))))
-        options = {"hidden": settings.hidden, "n_positions": len(turns)}
-        network = Network("myoflow.models.mlp:Mlp", settings.model_copy(update={"epochs": epochs}), options)
-        state = network.train(data, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
-        perceptron = Perceptron(
-            state["hidden.1.weight"],
-            state["hidden.1.bias"],
-            state["head.weight"],
-            state["head.bias"] + log_priors,
-            data.n_classes,
-        )
-        return Blend((lda, perceptron), (1.0, 1.0), (NO_FLOOR, NO_FLOOR))
-
-
-def main_variant(settings: Training) -> str:
-    return "robust"
-
-
-def robust_jobs(store: WindowStore, settings: Training, folds: list[Fold]) -> list[TrainingJob]:
-    steps = (LogCovariance(settings.delays_after_onset if store.facts["after_onset"] else settings.delays),)
-    return [
-        TrainingJob("robust", fold, Robust(settings), steps=steps, keeps_model=fold.number == 0, cost=10)
-        for fold in folds
-    ]
-
-
-def fit_main(runner: JobRunner, settings: Training, folds: list[Fold]) -> list[JobOutput]:
-    return runner.run(robust_jobs(runner.store, settings, folds))
-
-
-def fit(runner: JobRunner, settings: Training) -> list[JobOutput]:
-    return fit_main(runner, settings, runner.store.folds)

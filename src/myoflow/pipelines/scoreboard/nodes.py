@@ -7,30 +7,27 @@ import numpy as np
 import pandas as pd
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets.ingestion import Ingestion
-from myoflow.datasets.labelling import Labelling, label_motion
+from myoflow.datasets.detector import Labelling
+from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import Fold
 from myoflow.models.calibration import calibrated
 from myoflow.models.fitted import Classifier
-from myoflow.pipelines.robust.settings import Features, Training
-from myoflow.pipelines.robust.training import robust_jobs
+from myoflow.pipelines.robust.settings import Features
 from myoflow.pipelines.scoreboard.settings import BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
-from myoflow.pipelines.stages.ingest import ingest as ingest_source
 from myoflow.signal import features
 from myoflow.signal.filters import Offset
 from myoflow.training.classics import classic_jobs
-from myoflow.training.fold_data import FoldData, TrainingJob
+from myoflow.training.fold_data import FoldData
+from myoflow.training.job import TrainingJob
 from myoflow.training.networks import Unchanged
 from myoflow.training.predictions import PredictionWriter
+from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
 from myoflow.training.selection import index_of, select
-from myoflow.training.settings import Classics, Execution
-from myoflow.training.windows import SIGNAL, WindowStore, WindowWriter
-
-
-def ingest(_: Path, raw_folder: Path, *, name: str) -> Ingestion:
-    return ingest_source({"name": name}, raw_folder)
+from myoflow.training.settings import Classics, Execution, RobustRecipe
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL, WindowStore
 
 
 def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:
@@ -44,7 +41,9 @@ def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored:
     return [Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test) for count in counts]
 
 
-def prepare(dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str) -> WindowWriter:
+def cut_windows(
+    dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
+) -> WindowWriter:
     task, rate_hz = TASKS[name], dataset.entries[0].header.rate_hz
     tested = dict.fromkeys(
         e.header.subject for e in dataset.entries if e.header.session != task.train_session and not e.duplicate_of
@@ -80,11 +79,12 @@ class Calibrated(Unchanged):
         return calibrated(super().fit(data), data.inputs(rows), data.labels[rows], data.n_classes)
 
 
-def train(store: WindowStore, settings: Training, execution: Execution, checkpoints: Path) -> PredictionWriter:
+def train(store: WindowStore, settings: RobustRecipe, execution: Execution, checkpoints: Path) -> PredictionWriter:
     scored = [fold for fold in store.folds if fold.protocol == SCORED]
     ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
     with JobRunner(store, execution, checkpoints, __name__) as runner:
-        first = runner.run(robust_jobs(store, settings, scored) + classic_jobs(store, ldas, scored, keeps_model=True))
+        jobs = [robust_job(store, settings, fold) for fold in scored]
+        first = runner.run(jobs + [job for fold in scored for job in classic_jobs(store, ldas, fold, keeps_model=True)])
         jobs = [
             TrainingJob(
                 earlier.job.variant,

@@ -31,7 +31,7 @@ def _calibration(name: str, results: PredictionStore, baseline: str) -> list[dic
 
 
 def report(robust: Study, *inputs: Any) -> Report:
-    """`evidence` is each task's prepared windows and then its results."""
+    """`inputs` is each task's windows and then its results."""
     board, costs, calibration, subjects, metrics = [], [], [], [], {}
     for (name, task), results in zip(TASKS.items(), inputs[1::2], strict=True):
         accuracy = pd.DataFrame(
@@ -83,7 +83,7 @@ def report(robust: Study, *inputs: Any) -> Report:
             "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure "
             "is. LibEMG's figures are for the default subjects.",
             "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
-            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset['name']} ({p.dataset['credit']})" for p in inputs[::2])),
+            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset.name} ({p.dataset.credit})" for p in inputs[::2])),
         ],
         tables=[
             Table("scoreboard", "Accuracy per task", headline),
@@ -115,7 +115,7 @@ def report(robust: Study, *inputs: Any) -> Report:
         ],
         appendix=json.dumps(settings, indent=2),
     )
-    dataset_hash = digest_text(*(store.dataset["digest"] for store in inputs[::2]))
+    dataset_hash = digest_text(*(store.dataset.digest for store in inputs[::2]))
     variants = {
         name: {"accuracy": scores["robust"], "baseline_accuracy": scores["baseline"]}
         for name, scores in metrics.items()

@@ -10,10 +10,13 @@ from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.own import OwnDataset
 
 
-def ingest(source: dict[str, Any], raw_folder: Path) -> Ingestion:
-    name = source["name"]
-    if "declared" in source:
-        own = OwnDataset(name, Declaration(**source["declared"]))
-        return Ingestion(own.description, list(own.fields), own.read_file)
+def ingest_public(raw_folder: Path, *_: object, name: str) -> Ingestion:
     origin = public.origin_of(name)
     return Ingestion(origin, origin.files(public.locate(name, raw_folder)), partial(public.read_file, name))
+
+
+def ingest(source: dict[str, Any], raw_folder: Path, workspace_folder: Path) -> Ingestion:
+    if "declared" not in source:
+        return ingest_public(raw_folder, name=source["name"])
+    own = OwnDataset(source["name"], Declaration(**source["declared"]).within(workspace_folder))
+    return Ingestion(own.description, list(own.fields), own.read_file)

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.files import digest_text
+from myoflow.datasets.copies import Listing
 from myoflow.datasets.declaration import Declaration
-from myoflow.datasets.own import visible_files
 from myoflow.datasets.public import ORIGINS
 
 
@@ -15,7 +15,5 @@ def public_sources(receipts: Path, *_: object) -> list[dict[str, Any]]:
     return [{"name": name, "origin": origin.page, "fetched": fetched.get(name)} for name, origin in ORIGINS.items()]
 
 
-def own_source(declared: Declaration, *, name: str) -> dict[str, Any]:
-    """Sizes and times tell an edit here; the content decides later, when ingestion gives the same output or not."""
-    files = [(path.as_posix(), path.stat().st_size, path.stat().st_mtime_ns) for path in visible_files(declared)]
-    return {"name": name, "declared": declared.model_dump(mode="json"), "files": digest_text(files)}
+def own_source(declared: Declaration, copy: Listing, *, name: str) -> dict[str, Any]:
+    return {"name": name, "declared": declared.model_dump(mode="json"), "files": digest_text(copy.files)}

@@ -4,11 +4,11 @@ from helpers import REPOSITORY, STUDIES
 from myoflow import MyoflowError
 from myoflow.signal.windows import samples
 from myoflow.workspace import params
-from myoflow.workspace.dvc import dvc_files
+from myoflow.workspace.dvc import DvcFiles
 
 
 def test_the_generated_dvc_files_are_not_stale():
-    for path, text in dvc_files(REPOSITORY, "src/myoflow").items():
+    for path, text in DvcFiles(REPOSITORY).texts().items():
         assert path.read_text() == text, "run `myoflow sync`"
 
 

@@ -1,0 +1,26 @@
+"""The settings of the motion detector, for the label stage and for a study's onsets."""
+
+from typing import Literal
+
+from pydantic import PositiveFloat
+
+from myoflow.core.settings import Settings
+from myoflow.signal import motion
+from myoflow.signal.windows import samples
+
+
+class Detector(Settings):
+    window_ms: PositiveFloat
+    hold_ms: PositiveFloat
+    threshold: Literal["rest"] | PositiveFloat
+    rest_factor: PositiveFloat
+
+    def trigger(self, rate_hz: float, rest_level: float, repeat: int | None = None) -> motion.Trigger:
+        threshold = self.rest_factor * rest_level if self.threshold == "rest" else self.threshold
+        return motion.Trigger(samples(self.window_ms, rate_hz), samples(self.hold_ms, rate_hz), threshold, repeat)
+
+
+class Labelling(Detector):
+    highpass_hz: PositiveFloat | None
+    mains_hz: list[PositiveFloat]
+    longest_lag_ms: PositiveFloat

@@ -1,0 +1,41 @@
+"""The scoreboard: `robust` and three LDAs on each fixed task, then calibration."""
+
+from kedro.pipeline import Node, Pipeline
+
+from myoflow.pipelines.scoreboard.settings import TASKS
+from myoflow.pipelines.wiring import deferred
+
+
+def create_pipeline() -> Pipeline:
+    nodes = [
+        Node(
+            deferred("pipelines.stages.ingest:ingest_public", name=dataset),
+            ["raw_folder", "fetch_receipts"],
+            f"{dataset}_scoreboard_recordings",
+            name=f"scoreboard-ingest-{dataset}",
+        )
+        for dataset in dict.fromkeys(task.dataset for task in TASKS.values())
+    ]
+    for name, task in TASKS.items():
+        windows, results = f"{name}_scoreboard_windows", f"{name}_scoreboard_results"
+        cut = [
+            f"{task.dataset}_scoreboard_recordings",
+            "params:labelling",
+            "params:robust.features",
+            "params:scoreboard",
+        ]
+        trained = [windows, "params:robust.training", "params:execution", f"scoreboard-{name}_checkpoints"]
+        nodes += [
+            Node(
+                deferred("pipelines.scoreboard.nodes:cut_windows", name=name),
+                cut,
+                windows,
+                name=f"scoreboard-features-{name}",
+            ),
+            Node(deferred("pipelines.scoreboard.nodes:train"), trained, results, name=f"scoreboard-train-{name}"),
+        ]
+    scored = ["params:robust", *(f"{name}_scoreboard_{part}" for name in TASKS for part in ("windows", "results"))]
+    nodes.append(
+        Node(deferred("pipelines.scoreboard.results:report"), scored, "scoreboard_report", name="evaluate-scoreboard")
+    )
+    return Pipeline(nodes)

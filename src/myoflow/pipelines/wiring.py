@@ -1,0 +1,81 @@
+"""How a pipeline names its nodes' functions and data. Nothing here imports a node's code."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from kedro.pipeline import Node
+
+# What every study's training and report take, besides the study's own features.
+TRAINING = ("params:training", "params:audit", "execution", "checkpoints")
+REPORT = ("settings", "recordings", "motion", "windows", "results")
+_OF_A_STUDY = ("windows", "checkpoints", "results", "comparison", "report")
+
+
+def resolve(reference: str) -> Any:
+    module, name = reference.split(":")
+    return getattr(import_module(module), name)
+
+
+def _call(reference: str, *inputs: Any, **named: Any) -> Any:
+    return resolve(reference)(*inputs, **named)
+
+
+def deferred(function: str, **fixed: str) -> partial:
+    """'module:function' in myoflow, imported only if its node runs, since every DVC stage is a process."""
+    call = partial(_call, f"myoflow.{function}", **fixed)
+    call.__name__ = function.split(":")[1]  # type: ignore[attr-defined]
+    return call
+
+
+def reference_of(node: Node) -> str:
+    """The 'module:function' that a node of ours calls."""
+    assert isinstance(node.func, partial)
+    return node.func.args[0]
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Makes one study's nodes from short names. A function gets each input under its name's last word.
+
+    `params:KEY` is a key of the study's block. `NAME_per_fold` is what a stage fitted, and any name that is not
+    one of the shared ones is a stage's views.
+    """
+
+    study: str
+    dataset: str
+
+    def _entry(self, name: str) -> str:
+        shared = {
+            "recordings": f"{self.dataset}_recordings",
+            "motion": f"{self.dataset}_motion",
+            "settings": f"params:{self.study}",
+            "execution": "params:execution",
+            "home_folder": "home_folder",
+        }
+        if name in shared:
+            return shared[name]
+        if name.startswith("params:"):
+            return name.replace(":", f":{self.study}.")
+        return f"{self.study}_{name}" if name in _OF_A_STUDY else f"{name}_of_{self.study}"
+
+    def node(self, stage: str, function: str, inputs: Sequence[str], output: str) -> Node:
+        """`function` is 'module:function' in the study's folder, or 'stages.module:function'."""
+        place = function if function.startswith("stages.") else f"{self.study}.{function}"
+        named = {name.removeprefix("params:").split(".")[-1]: self._entry(name) for name in inputs}
+        return Node(
+            deferred(f"pipelines.{place}"), named, self._entry(output), name=f"{stage}-{self.study}", tags=self.study
+        )
+
+    def features(self) -> Node:
+        """The study's `features.py` cuts its windows and deals them into folds."""
+        return self.node("features", "features:cut_windows", ["recordings", "motion", "params:features"], "windows")
+
+    def compare(self, *more: str) -> Node:
+        """The classic baselines on the study's own windows and folds."""
+        named = {name: self._entry(name) for name in ("windows", "execution", *more)}
+        named |= {"settings": "params:comparison", "checkpoints": f"{self.study}-baselines_checkpoints"}
+        output, name = self._entry("comparison"), f"compare-{self.study}"
+        return Node(deferred("pipelines.stages.compare:compare"), named, output, name=name, tags=self.study)

@@ -1,0 +1,53 @@
+"""One model to train: a variant on one fold."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from myoflow.evaluation.splits import Fold
+from myoflow.models.fitted import Classifier
+from myoflow.signal.chain import Step
+from myoflow.signal.motion import Onsets
+from myoflow.training.windows import View
+
+if TYPE_CHECKING:
+    from myoflow.training.fold_data import FoldData
+
+
+class Learner:
+    """Fits a classifier. Subclasses are dataclasses of settings, which identify their checkpoints."""
+
+    def fit(self, data: "FoldData") -> Classifier:
+        raise NotImplementedError
+
+    def predict(self, data: "FoldData", classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
+        """Probabilities (n_rows, n_classes) for rows (n_rows,), by the milliseconds of signal behind each decision."""
+        window_ms = 1000 * data.chain.window / data.store.rate_hz
+        return {window_ms: np.concatenate([classifier.probabilities(batch) for batch in data.batches(rows)])}
+
+
+class SearchTrial(NamedTuple):
+    """The settings that one trial of a search tries."""
+
+    trial: int  # counted from 1
+    learning_rate: float
+    dropout: float
+
+
+@dataclass(frozen=True)
+class TrainingJob:
+    variant: str
+    fold: Fold
+    learner: Learner
+    view: View
+    steps: tuple[Step, ...] = ()  # follow the view's own, and are fitted on the fold's training side
+    onsets: Onsets | None = None  # with these, each row's window begins at its onset
+    start_from: Path | None = None  # an earlier job, whose weights and fitted steps this one continues
+    gated: bool = False
+    parts: tuple[str, ...] = ("test",)  # the sides to predict
+    keeps_model: bool = True
+    cost: float = 1.0  # relative; orders the jobs and weighs the progress bar
+    search: SearchTrial | None = None
+    weights_sha256: str | None = None  # of a file of pretrained weights

@@ -1,0 +1,100 @@
+"""Filtering a study's recordings, and storing them with its window index and folds."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_folder, write_json
+from myoflow.core.progress import progress
+from myoflow.evaluation.splits import Fold, first_folds
+from myoflow.models.storage import encode
+from myoflow.signal.chain import Chain
+from myoflow.signal.motion import window_activity
+from myoflow.signal.windows import cut
+from myoflow.training.arrays import append_rows
+from myoflow.training.selection import ChosenRecordings
+from myoflow.training.windows import ACTIVITY, FORMAT_VERSION, SIGNAL, DatasetStamp
+
+_SIDES = ("train", "test", "validation")
+_VALUES_AT_ONCE = 1 << 22
+
+
+def _described(folds: list[Fold], wanted: int, run: int | None) -> list[str]:
+    made = max(fold.number for fold in folds) + 1
+    notes = [f"{run} of the {made} folds are trained."] if run and run < made else []
+    if any(fold.protocol == "held_out_repetitions" for fold in folds) and made < wanted:
+        notes.append(f"There are repetitions for {made} folds, not the {wanted} asked for.")
+    return notes
+
+
+@dataclass
+class WindowWriter:
+    """The work is done by `save`, a recording at a time. No chain in `views` may have anything to fit."""
+
+    chosen: ChosenRecordings
+    index: pd.DataFrame
+    views: dict[str, Chain]
+    folds: list[Fold]
+
+    def _write_views(self, folder: Path) -> np.ndarray:
+        """Returns the signal's activity, shape (n_windows,)."""
+        chosen, starts = self.chosen, self.index["start"].to_numpy()
+        rows_of = self.index.groupby("recording", observed=True).indices
+        n_samples = sum(entry.n_samples for entry in chosen.entries)
+        activity = np.zeros(len(starts), np.float32)
+        with ExitStack() as stack:
+            files = {name: stack.enter_context((folder / f"{name}.npy").open("wb")) for name in self.views}
+            for entry in progress("features", chosen.entries):
+                raw, rows = chosen.dataset.signal(entry), rows_of.get(entry.header.name, [])
+                filtered = {chain.filters: chain for chain in self.views.values()}
+                signals = {filters: chain.filter(raw) for filters, chain in filtered.items()}
+                for name, chain in self.views.items():
+                    signal = signals[chain.filters]
+                    if not chain.steps:
+                        append_rows(files[name], signal, n_samples)
+                    stride = max(1, _VALUES_AT_ONCE // (chain.window * signal.shape[1]))
+                    for some in (rows[first : first + stride] for first in range(0, len(rows), stride)):
+                        if name == SIGNAL:
+                            activity[some] = window_activity(cut(signal, starts[some], chain.window))
+                        if chain.steps:
+                            append_rows(files[name], chain.inputs(signal, starts[some]), len(starts))
+        return activity
+
+    def save(self, folder: Path) -> None:
+        folder.mkdir()
+        chosen, settings = self.chosen, self.chosen.settings
+        dataset, header = chosen.dataset, chosen.entries[0].header
+        folds = first_folds(self.folds, settings.folds_run)
+        for fold in folds:
+            if self.index["label"].iloc[fold.train].nunique() < 2 or not len(fold.test):
+                raise MyoflowError(
+                    f"{fold.protocol} leaves subject {fold.subject} without two gestures to train on and some to "
+                    "test. Check that every subject and recording session has every gesture."
+                )
+        self.index.assign(**{ACTIVITY: self._write_views(folder)}).to_parquet(folder / "index.parquet")
+        sides = [getattr(fold, side) for fold in folds for side in _SIDES]
+        np.save(folder / "folds.npy", np.concatenate(sides).astype(np.int32))
+        write_json(
+            folder / "windows.json",
+            {
+                "version": FORMAT_VERSION,
+                "digest": digest_folder(folder),
+                "dataset": DatasetStamp(dataset.name, dataset.kind, dataset.credit, dataset.digest)._asdict(),
+                "classes": chosen.classes,
+                "rest": dataset.rest if dataset.rest in chosen.classes else None,
+                "rate_hz": chosen.rate_hz,
+                "channels": header.channels,
+                "unit": header.unit,
+                "ring": header.layout == "ring",
+                "views": encode(self.views, {}),
+                "splitting": {"folds": settings.folds, "folds_run": settings.folds_run},
+                "folds": [
+                    [f.protocol, f.subject, f.number, *(len(getattr(f, side)) for side in _SIDES)] for f in folds
+                ],
+                "notes": chosen.notes + _described(self.folds, settings.folds, settings.folds_run),
+            },
+        )

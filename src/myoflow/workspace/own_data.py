@@ -1,0 +1,91 @@
+"""The user's own recordings in a clone, and in DVC's passing copy of the workspace for an experiment."""
+
+import logging
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from myoflow.core.errors import MyoflowError
+from myoflow.datasets.copies import RecordingCopier, has_listing
+from myoflow.datasets.folders import lies_in
+from myoflow.pipelines.graph import studies_pipeline
+from myoflow.workspace import params
+from myoflow.workspace.catalog import Catalog
+from myoflow.workspace.folders import home_of
+
+logger = logging.getLogger(__name__)
+
+
+def copiers(catalog: Catalog) -> dict[str, RecordingCopier]:
+    return {
+        name: RecordingCopier(declared.folder, catalog.root, catalog.path(f"{name}_seen"))
+        for name, declared in params.load(catalog.root)["datasets"].items()
+    }
+
+
+def refuse_folders_in_outputs(catalog: Catalog, settings: dict[str, Any]) -> None:
+    """A stage replaces its output, and with it any recordings kept there."""
+    if not settings["datasets"]:
+        return
+    written = studies_pipeline(params.datasets_by_study(settings), settings["datasets"]).all_outputs()
+    outputs = [catalog.path(name) for name in written if "path" in catalog.entry(name)]
+    for name, declared in settings["datasets"].items():
+        if taken := next((output for output in outputs if lies_in(catalog.root / declared.folder, output)), None):
+            raise MyoflowError(
+                f"{params.FILE}: datasets.{name}.folder lies in {taken}, which the pipeline replaces. Move the "
+                "recordings into data/01_raw."
+            )
+
+
+def _link_or_copy(source: str, target: str) -> None:
+    if not Path(target).exists():
+        try:
+            os.link(source, target)
+        except OSError:
+            shutil.copyfile(source, target)
+
+
+def _bring(source: Path, target: Path) -> None:
+    """Only files that are never written to, since they may be the same on disk."""
+    if source.is_dir():
+        shutil.copytree(source, target, copy_function=_link_or_copy, dirs_exist_ok=True)
+
+
+def make_folders(root: Path) -> None:
+    """DVC runs no stage on a missing folder. An experiment's copy gets the workspace's recordings as they are now."""
+    catalog, home = Catalog(root), home_of(root)
+    for copier in copiers(catalog).values():
+        if copier.is_versioned:
+            copier.folder.mkdir(parents=True, exist_ok=True)
+            if home != root:
+                _bring(home / copier.declared_folder, copier.folder)
+        elif home != root and not copier.folder.is_dir():
+            logger.warning(
+                "An experiment cannot find %s. Give that `folder` as an absolute path.", copier.declared_folder
+            )
+    if home != root:
+        _bring(Catalog(home).path("fetch_receipts"), catalog.path("fetch_receipts"))
+
+
+def _pull(root: Path, stage: str) -> None:
+    lock = root / "dvc.lock"
+    was_run = lock.is_file() and f"  {stage}:" in lock.read_text(encoding="utf-8")
+    if was_run and subprocess.run([sys.executable, "-m", "dvc", "pull", stage], cwd=root).returncode:
+        logger.warning("The recordings of %s could not be pulled. Run `dvc pull`, then `myoflow init .`.", stage)
+
+
+def restore(root: Path) -> None:
+    """Put versioned recordings back where they are declared, as a clone needs."""
+    catalog = Catalog(root)
+    for name, copier in copiers(catalog).items():
+        copy = catalog.path(f"{name}_copy")
+        if copier.is_versioned and copier.is_empty() and not has_listing(copy):
+            _pull(root, f"copy@{name}")
+        copier.restore(copy)
+
+
+def unversioned_notices(root: Path) -> list[str]:
+    return [copier.unversioned_notice() for copier in copiers(Catalog(root)).values() if not copier.is_versioned]

@@ -1,0 +1,39 @@
+"""Raw recordings cannot be made again, so no command's output may take the place of one."""
+
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from myoflow.core.errors import MyoflowError
+from myoflow.datasets.folders import lies_in
+from myoflow.datasets.public import RAW_FOLDER
+from myoflow.workspace.folders import find_workspace
+
+
+def _recording_folders() -> list[Path]:
+    from myoflow.workspace import params
+
+    root = find_workspace()
+    folders = [root / RAW_FOLDER]
+    with suppress(MyoflowError):  # outside a workspace, or with faulty settings, nothing is declared
+        declared = params.load(root)["datasets"].values()
+        folders += [root / dataset.folder for dataset in declared if not lies_in(root, root / dataset.folder)]
+    return folders
+
+
+def _is_our_output(path: Path) -> bool:
+    """A bundle or a page, which the command that wrote it may write again."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            return "bundle.json" in archive.namelist()
+    with path.open("rb") as file:
+        return file.read(15) == b"<!doctype html>"
+
+
+def refuse_to_replace(target: Path | None, flag: str, inputs: Sequence[Path] = ()) -> None:
+    """`inputs` are the recordings, or folders of them, that the command reads."""
+    if target is None or not target.is_file() or _is_our_output(target):
+        return
+    if any(lies_in(target, place) for place in (*inputs, *_recording_folders())):
+        raise MyoflowError(f"{flag}: {target} is among your recordings, and is not replaced. Choose another name.")

@@ -1,0 +1,47 @@
+"""Keeping a workspace's generated files in step with its settings, its place and the installed code."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import write_text
+from myoflow.reporting.relocation import relocate_artifacts
+from myoflow.workspace import own_data, params
+from myoflow.workspace.dvc import SCOREBOARD_LOCK, DvcFiles
+from myoflow.workspace.fingerprints import write_fingerprints
+
+RUN_AGAIN = (
+    "myoflow has changed since this run was planned, so the plan has been renewed. Run the same command again. "
+    "Before an experiment with --temp or --queue, run `myoflow sync` in the workspace."
+)
+
+
+class Changes(NamedTuple):
+    fingerprints: bool
+    stages: bool
+
+
+def sync(root: Path) -> Changes:
+    settings, files = params.load(root), DvcFiles(root)
+    own_data.refuse_folders_in_outputs(files.catalog, settings)
+    new_code, new_stages = write_fingerprints(files.catalog, files.nodes()), False
+    for path, text in files.texts().items():
+        if not path.is_file() or path.read_text(encoding="utf-8") != text:
+            write_text(path, text)
+            new_stages = True
+    relocate_artifacts(files.catalog.path("home_folder"))
+    return Changes(new_code, new_stages)
+
+
+def add_scoreboard(root: Path) -> None:
+    if not {"scoreboard", "robust"} <= set(params.load(root)):
+        raise MyoflowError(f"{params.FILE}: the scoreboard needs the blocks `scoreboard` and `robust`. Add them.")
+    if not (root / SCOREBOARD_LOCK).is_file():
+        write_text(root / SCOREBOARD_LOCK, "schema: '2.0'\nstages: {}\n")
+
+
+def prepare(root: Path) -> None:
+    """DVC's first stage: all that the others need and that git does not bring."""
+    if sync(root).stages:
+        raise MyoflowError(RUN_AGAIN)
+    own_data.make_folders(root)
