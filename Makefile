@@ -9,11 +9,8 @@ LIBEMG := benchmarks/.venv-libemg
 setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'myoflow needs Python 3.11 or later: make PYTHON=python3.11')"
-	test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	grep -q MLFLOW_DISABLE_TELEMETRY .venv/bin/activate || echo "export MLFLOW_DISABLE_TELEMETRY=true" >> .venv/bin/activate
-	touch $@
+	@$(PYTHON) scripts/install.py
+	@touch $@
 
 repro: $(READY)
 	.venv/bin/dvc repro

@@ -2,9 +2,9 @@
 
 import json
 import struct
+from importlib.util import find_spec
 
 import edfio
-import ezc3d
 import h5py
 import numpy as np
 import openpyxl
@@ -37,6 +37,8 @@ def edf(path, bdf=False):
 
 
 def c3d(path):
+    import ezc3d
+
     file = ezc3d.c3d()
     file["parameters"]["POINT"]["RATE"]["value"], file["parameters"]["POINT"]["LABELS"]["value"] = (
         [100],
@@ -208,6 +210,14 @@ WRITERS = {
     ),
     "myoflow": (Recording(signal=SIGNAL, rate_hz=200, channels=tuple(NAMES)).save, []),
 }
+if find_spec("ezc3d") is None:  # as on ARM Linux
+    del WRITERS["c3d"]
+
+
+def test_c3d_without_its_library_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setattr("myoflow.readers.c3d.find_spec", lambda _: None)
+    (tmp_path / "log.c3d").write_bytes(b"\x02P" + bytes(1022))
+    assert "log.c3d: C3D needs ezc3d" in myoflow("inspect", tmp_path / "log.c3d").stderr
 
 
 @pytest.fixture(scope="module")

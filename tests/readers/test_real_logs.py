@@ -22,6 +22,8 @@ from helpers import myoflow
     ],
 )
 def test_real_logs(shared, file, flags, channels, samples, rate, unit, warned):
+    if file.endswith(".c3d"):
+        pytest.importorskip("ezc3d")
     found = json.loads(myoflow("inspect", shared / "formats" / file, "--json", *flags).stdout)
     assert (len(set(found["channels"])), found["samples"], found["rate_hz"], found["unit"]) == (
         channels,

@@ -8,7 +8,9 @@ import struct
 import subprocess
 import sys
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,13 @@ from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.tabular import Description, array_log
 
 _INTEL = 84
+
+
+class _Parameters(NamedTuple):
+    labels: list[str]
+    units: list[str]
+    rate_hz: float
+    events: list[tuple[float, str]]  # each onset in seconds, with its text
 
 
 def _extract(source: str, folder: Path) -> None:
@@ -33,13 +42,13 @@ def _extract(source: str, folder: Path) -> None:
     header = file["header"]["analogs"]
     minutes, seconds = np.reshape(listed("EVENT", "TIMES"), (2, -1))
     onsets = 60 * minutes + seconds - header["first_frame"] / (header["frame_rate"] or 1)
-    facts = {
-        "labels": listed("ANALOG", "LABELS") + listed("ANALOG", "LABELS2"),
-        "units": listed("ANALOG", "UNITS") + listed("ANALOG", "UNITS2"),
-        "rate_hz": header["frame_rate"],
-        "events": sorted(zip(onsets.tolist(), listed("EVENT", "LABELS"), strict=False)),
-    }
-    (folder / "facts.json").write_text(json.dumps(facts))
+    found = _Parameters(
+        labels=listed("ANALOG", "LABELS") + listed("ANALOG", "LABELS2"),
+        units=listed("ANALOG", "UNITS") + listed("ANALOG", "UNITS2"),
+        rate_hz=header["frame_rate"],
+        events=sorted(zip(onsets.tolist(), listed("EVENT", "LABELS"), strict=False)),
+    )
+    (folder / "parameters.json").write_text(json.dumps(found))
 
 
 def _promised_bytes(path: Path) -> int:
@@ -54,6 +63,11 @@ def _promised_bytes(path: Path) -> int:
 
 
 def open_c3d(path: Path, options: ReadOptions) -> Log:
+    if find_spec("ezc3d") is None:
+        raise MyoflowError(
+            f"{path}: C3D needs ezc3d, which has no wheels for ARM Linux. Build it from its source, or export the "
+            "file as CSV."
+        )
     size = path.stat().st_size
     if size < _promised_bytes(path):
         raise MyoflowError(f"{path}, byte {size}: the C3D file ends before its last frame. Copy it again.")
@@ -62,11 +76,11 @@ def open_c3d(path: Path, options: ReadOptions) -> Log:
         if subprocess.run(command, capture_output=True, timeout=20 + size / 5e6).returncode:
             raise MyoflowError(f"{path}: the C3D file is damaged. Export it again.")
         analogs = np.load(Path(folder, "analogs.npy"))
-        facts = json.loads(Path(folder, "facts.json").read_text())
-    labels, units = (facts[key] + [""] * len(analogs) for key in ("labels", "units"))
+        found = _Parameters(*json.loads(Path(folder, "parameters.json").read_text()))
+    labels, units = (texts + [""] * len(analogs) for texts in (found.labels, found.units))
     columns = [named_column(i, labels[i], units[i]) for i in range(len(analogs))]
-    log = array_log(path, Description("c3d", columns, facts["rate_hz"]), analogs.__getitem__, options)
-    log.events = [Event(onset, None, text) for onset, text in facts["events"]]
+    log = array_log(path, Description("c3d", columns, found.rate_hz), analogs.__getitem__, options)
+    log.events = [Event(onset, None, text) for onset, text in found.events]
     return log
 
 

@@ -1,0 +1,89 @@
+"""Install myoflow from this clone into .venv, with the tested versions. It needs only the standard library."""
+
+from __future__ import annotations
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+SUPPORTED = (
+    "myoflow runs on Python 3.11 to 3.14, under Linux (x86-64 or ARM64, with glibc 2.28 or later), Windows (x86-64) "
+    "or macOS 14 or later on Apple silicon."
+)
+_PACKAGES = ("--constraint", "constraints.txt", "--editable", ".[dev]")
+# A bare `mlflow ui` takes this switch only from the environment.
+_TELEMETRY_OFF = {
+    "activate": "export MLFLOW_DISABLE_TELEMETRY=true",
+    "activate.bat": "set MLFLOW_DISABLE_TELEMETRY=true",
+}
+
+
+def _numbers(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in version.split(".")[:2] if part.isdigit())
+
+
+def refusal(python: str, system: str, machine: str, release: str) -> str | None:
+    """What has no wheels here, if anything. `release` is that of macOS or of glibc."""
+    if not (3, 11) <= _numbers(python) <= (3, 14):
+        return f"Python {python}. Choose another, as in `make PYTHON=python3.13`"
+    machines = {"Linux": ("x86_64", "aarch64"), "Windows": ("win-amd64",), "Darwin": ("arm64",)}
+    if machine not in machines.get(system, ()):
+        return "an Intel Mac, or a Python built for one" if system == "Darwin" else f"{system} on {machine}"
+    if system == "Darwin" and _numbers(release) < (14,):
+        return f"macOS {release}"
+    if system == "Linux" and _numbers(release) < (2, 28):
+        return f"Linux with glibc {release}" if release else "Linux without glibc"
+    return None
+
+
+def _this_platform() -> tuple[str, str, str, str]:
+    system = platform.system()
+    # On Windows it is Python's build that counts, since one for x86-64 also runs on ARM.
+    machine = sysconfig.get_platform() if system == "Windows" else platform.machine()
+    library, version = platform.libc_ver()
+    release = platform.mac_ver()[0] if system == "Darwin" else version if library == "glibc" else ""
+    return platform.python_version(), system, machine, release
+
+
+def _succeeds(title: str, *command: str | Path) -> bool:
+    print(f"==> {title}", flush=True)
+    return subprocess.run([str(part) for part in command], cwd=REPOSITORY).returncode == 0
+
+
+def install_packages(python: Path) -> bool:
+    """With uv, which is several times quicker. pip knows of mirrors and certificates that uv may not."""
+    pip = (python, "-m", "pip", "install")
+    found = shutil.which("uv")
+    uv = (found,) if found else (python, "-m", "uv")
+    has_uv = found or _succeeds("Getting uv", *pip, "--quiet", "uv")
+    if has_uv and _succeeds("Installing with uv", *uv, "pip", "install", "--python", python, *_PACKAGES):
+        return True
+    return _succeeds("uv did not succeed, so installing with pip, which takes some minutes", *pip, *_PACKAGES)
+
+
+def main() -> None:
+    problem = refusal(*_this_platform())
+    if problem:
+        sys.exit(f"{SUPPORTED} This is {problem}.")
+    programs = REPOSITORY / ".venv" / ("Scripts" if os.name == "nt" else "bin")
+    python = programs / ("python.exe" if os.name == "nt" else "python")
+    if not python.exists() and not _succeeds("Making .venv", sys.executable, "-m", "venv", ".venv"):
+        shutil.rmtree(REPOSITORY / ".venv", ignore_errors=True)
+        sys.exit("The environment could not be made; see above. On Debian and Ubuntu, install python3-venv.")
+    if not install_packages(python):
+        sys.exit("The installation failed; see above. Check the network, and run this again.")
+    for name, line in _TELEMETRY_OFF.items():
+        script = programs / name
+        if script.is_file() and line not in script.read_text(encoding="utf-8"):
+            with script.open("a", encoding="utf-8") as stream:
+                stream.write(f"\n{line}\n")
+    print("==> myoflow is installed in .venv")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+import sys
+import tomllib
+from runpy import run_path
+
+import pytest
+from helpers import REPOSITORY
+from packaging.requirements import Requirement
+
+INSTALLER = run_path(str(REPOSITORY / "scripts/install.py"))
+
+
+@pytest.mark.parametrize(
+    ("platform", "said"),
+    [
+        (("3.11.7", "Linux", "x86_64", "2.36"), None),
+        (("3.14.0", "Linux", "aarch64", "2.28"), None),
+        (("3.13.1", "Windows", "win-amd64", ""), None),
+        (("3.12.3", "Darwin", "arm64", "14.0"), None),
+        (("3.12.3", "Darwin", "arm64", "26"), None),
+        (("3.15.0a1", "Linux", "x86_64", "2.36"), "Python 3.15"),
+        (("3.9.6", "Darwin", "arm64", "15.1"), "Python 3.9"),
+        (("3.12.3", "Darwin", "x86_64", "15.1"), "an Intel Mac"),
+        (("3.12.3", "Darwin", "arm64", "13.6.1"), "macOS 13"),
+        (("3.12.3", "Windows", "win-arm64", ""), "Windows on win-arm64"),
+        (("3.12.3", "Linux", "x86_64", "2.17"), "Linux with glibc 2.17"),
+        (("3.12.3", "Linux", "x86_64", ""), "Linux without glibc"),
+    ],
+)
+def test_a_platform_without_wheels_is_named(platform, said):
+    refusal = INSTALLER["refusal"](*platform)
+    assert refusal is None if said is None else refusal.startswith(said)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are shell scripts")
+@pytest.mark.parametrize(("uv_exit", "used"), [(0, ["uv"]), (2, ["uv", "python"])])
+def test_pip_takes_over_only_where_uv_fails(tmp_path, monkeypatch, uv_exit, used):
+    for name, code in (("uv", uv_exit), ("python", 0)):
+        (tmp_path / name).write_text(f'#!/bin/sh\necho {name} "$@" >> {tmp_path}/calls\nexit {code}\n')
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert INSTALLER["install_packages"](tmp_path / "python")
+    calls = (tmp_path / "calls").read_text().splitlines()
+    assert [call.split()[0] for call in calls] == used
+    assert all("--constraint constraints.txt" in call for call in calls)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "required"),
+    [("linux", "aarch64", False), ("linux", "x86_64", True), ("darwin", "arm64", True), ("win32", "AMD64", True)],
+)
+def test_ezc3d_is_required_only_where_it_has_wheels(system, machine, required):
+    listed = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["dependencies"]
+    (ezc3d,) = (Requirement(line) for line in listed if line.startswith("ezc3d"))
+    assert ezc3d.marker.evaluate({"sys_platform": system, "platform_machine": machine}) == required
