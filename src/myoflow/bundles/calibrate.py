@@ -45,6 +45,7 @@ def _named_gesture(path: Path, classes: Sequence[str]) -> str:
 
 
 def _starts(bundle: Bundle, signal: np.ndarray, segment: Segment, in_sequence: bool) -> np.ndarray:
+    """The starts (n_windows,) of a segment's windows in a signal (n_samples, n_channels)."""
     chain, trigger, (start, stop) = bundle.model.chain, bundle.model.trigger, segment[:2]
     if trigger and not trigger.repeat and (span := trigger.span(activity(signal[start:stop], trigger.window))):
         starts = start + span[0] + np.arange(0, trigger.hold + 1, 2)

@@ -37,7 +37,7 @@ class OnnxNetwork:
         return onnxruntime.InferenceSession(self.graph, options, ["CPUExecutionProvider"])
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
-        """The graph takes one window at a time."""
+        """Inputs (n_windows, ...) to (n_windows, n_classes). The graph takes one window at a time."""
         return np.concatenate([self._session.run(None, {"inputs": one[None]})[0] for one in inputs.astype(np.float32)])
 
 

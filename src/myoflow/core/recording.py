@@ -98,7 +98,7 @@ class Recording(Header):
 def segments_from_codes(
     codes: np.ndarray, names: Sequence[str | None], repetitions: np.ndarray | None = None
 ) -> list[Segment]:
-    """Runs of equal per-sample labels. A negative code or an empty name is unlabelled."""
+    """Runs of equal `codes` and `repetitions`, both (n_samples,). A negative code or an empty name is unlabelled."""
     if not len(codes):
         return []
     changes = codes[1:] != codes[:-1]

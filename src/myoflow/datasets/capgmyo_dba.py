@@ -48,7 +48,10 @@ _LAST_GESTURE = 8  # higher numbers are maximal contractions, not gestures
 
 
 def _middle_seconds(labels: np.ndarray, gesture: str) -> list[Segment]:
-    """The raw form's trials, cut as the preprocessed form's are: the middle second of each hold."""
+    """The raw form's trials, cut as the preprocessed form's are: the middle second of each hold.
+
+    `labels` has shape (n_samples,).
+    """
     holds = segments_from_codes((labels != 0).astype(int), [None, gesture])
     middles = [(hold.start + hold.stop) // 2 for hold in holds]
     return [

@@ -30,6 +30,7 @@ class Motion(NamedTuple):
 
 
 def _in_trial(signal: np.ndarray, start: int, rate_hz: float, settings: Labelling) -> Motion:
+    """`signal` (n_samples, n_channels) is the trial, which begins at `start` in its recording."""
     window = samples(settings.window_ms, rate_hz)
     level = motion.activity(signal, window)
     span = settings.trigger(rate_hz, motion.quiet_level(level, window)).span(level)
@@ -38,6 +39,7 @@ def _in_trial(signal: np.ndarray, start: int, rate_hz: float, settings: Labellin
 
 
 def _after_cue(signal: np.ndarray, start: int, stop: int, rate_hz: float, settings: Labelling) -> Motion:
+    """`signal` (n_samples, n_channels) is the whole recording."""
     window, first = samples(settings.window_ms, rate_hz), max(0, start - samples(_BEFORE_CUE_MS, rate_hz))
     levels, cue = motion.moving_std(signal[first:stop], window), start - first
     # At a recording's start, its first moments stand in for what came before.

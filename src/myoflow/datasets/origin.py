@@ -66,6 +66,7 @@ def numbered_channels(count: int) -> tuple[str, ...]:
 
 
 def checked(signal: np.ndarray, n_channels: int) -> np.ndarray:
+    """`signal` as float32, if its shape is (n_samples, n_channels)."""
     if signal.ndim != 2 or signal.shape[1] != n_channels or not len(signal):
         raise ValueError(f"it holds an array of {signal.shape}, not samples of {n_channels} channels")
     return signal.astype(np.float32, copy=False)
@@ -83,7 +84,7 @@ def class_of(classes: tuple[str, ...], number: str | int) -> str:
 
 
 def one_gesture(signal: np.ndarray, gesture: str, repetition: int, **header: Any) -> Incoming:
-    """A file of one gesture, by default in counts from a ring of electrodes."""
+    """A file of one gesture (n_samples, n_channels), by default in counts from a ring of electrodes."""
     defaults: dict[str, Any] = {
         "channels": numbered_channels(signal.shape[1]),
         "layout": "ring",

@@ -28,7 +28,7 @@ def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 
 def scores(matrix: np.ndarray) -> Scores:
-    """Means over classes leave out those that are neither true nor predicted anywhere."""
+    """Of a matrix (n_classes, n_classes + 1). Means leave out classes that are neither true nor predicted anywhere."""
     total, actual, called = matrix.sum(), matrix.sum(axis=1), matrix.sum(axis=0)[: len(matrix)]
     present = actual + called > 0
     hits, actual, called = np.diag(matrix)[present], actual[present], called[present]

@@ -5,13 +5,13 @@ from numpy.typing import ArrayLike
 
 
 def sample_sd(values: ArrayLike) -> float:
-    """With n - 1; NaN for a single value."""
+    """Of values (n_values,), with n - 1; NaN for a single value."""
     values = np.asarray(values, float)
     return float(values.std(ddof=1)) if len(values) > 1 else np.nan
 
 
 def confidence_interval(shares: ArrayLike) -> tuple[float, float]:
-    """The 95% Student interval of a mean of shares, kept within 0 to 1; NaN for a single value."""
+    """The 95% Student interval of the mean of shares (n_subjects,), kept within 0 to 1; NaN for a single value."""
     from scipy.special import stdtrit
 
     shares = np.asarray(shares, float)
@@ -21,7 +21,7 @@ def confidence_interval(shares: ArrayLike) -> tuple[float, float]:
 
 
 def paired_p(first: ArrayLike, second: ArrayLike) -> float:
-    """The two-sided p of a paired t-test; NaN where the differences do not vary."""
+    """The two-sided p of a paired t-test on two arrays (n_subjects,); NaN where the differences do not vary."""
     from scipy.special import stdtr
 
     differences = np.asarray(first, float) - np.asarray(second, float)

@@ -107,6 +107,7 @@ class Decoder:
         ]
 
     def _take(self, piece: np.ndarray) -> list[Decision]:
+        """The decisions that a piece (n_samples, n_channels) completes."""
         for stage in self._filters:
             piece = stage(piece)
         trigger, decisions = self._model.trigger, []

@@ -30,6 +30,7 @@ class Monitor:
         self.n_points_ever = self.n_decisions = self.n_labelled = self.n_right = self.n_skipped = 0
 
     def saw(self, samples: np.ndarray) -> None:
+        """Take the next samples (n_samples, n_channels)."""
         points = np.nan_to_num(samples[-self._n_seen % self._stride :: self._stride, self._positions]).tolist()
         with self._lock:
             self._points.extend(points)

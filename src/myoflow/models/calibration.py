@@ -22,7 +22,10 @@ def _covariance_in(classifier: Classifier) -> np.ndarray | None:
 
 
 def calibrated(classifier: Classifier, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> Classifier:
-    """An LDA of the new windows, steadied by the old covariance, in a blend with the old classifier."""
+    """An LDA of the new windows, steadied by the old covariance, in a blend with the old classifier.
+
+    `inputs` has shape (n_windows, n_features), and `labels` (n_windows,).
+    """
     new = Lda.fit(inputs, labels, n_classes, _SHRINKAGE)
     covariance, old = new.covariance, _covariance_in(classifier)
     if old is not None:

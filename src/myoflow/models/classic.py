@@ -20,7 +20,10 @@ class Lda:
 
     @classmethod
     def fit(cls, inputs: np.ndarray, labels: np.ndarray, n_classes: int, shrinkage: float) -> "Lda":
-        """Shrinks the covariance towards its diagonal. A class without examples is never predicted."""
+        """On inputs (n_windows, n_features) and labels (n_windows,).
+
+        Shrinks the covariance towards its diagonal. A class without examples is never predicted.
+        """
         members = labels == np.arange(n_classes)[:, None]
         counts = members.sum(axis=1)
         means = members.astype(np.float64) @ inputs / np.maximum(counts, 1)[:, None]
@@ -40,6 +43,7 @@ class Lda:
         return self.means.size + len(self.means)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         weights, offsets = self._linear
         return softmax(inputs @ weights + offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
@@ -57,6 +61,7 @@ class Svm:
 
     @classmethod
     def fit(cls, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> "Svm":
+        """On inputs (n_windows, n_features) and labels (n_windows,)."""
         from sklearn.svm import SVC
 
         gamma = 1 / inputs.shape[1]
@@ -83,6 +88,7 @@ class Svm:
         return self.vectors.size + int(np.count_nonzero(self.weights)) + len(self.offsets)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         inputs = inputs.astype(np.float64)
         distances = (inputs**2).sum(axis=1)[:, None] - 2 * inputs @ self.vectors.T + self._squared_norms
         margins = np.exp(-self.gamma * distances) @ self.weights + self.offsets
@@ -106,6 +112,7 @@ class Forest:
 
     @classmethod
     def fit(cls, inputs: np.ndarray, labels: np.ndarray, n_classes: int, n_trees: int, seed: int) -> "Forest":
+        """On inputs (n_windows, n_features) and labels (n_windows,)."""
         from sklearn.ensemble import RandomForestClassifier
 
         forest = RandomForestClassifier(n_trees, random_state=seed).fit(inputs, labels)
@@ -126,6 +133,7 @@ class Forest:
         return len(self.features)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         nodes = np.tile(self.roots, (len(inputs), 1))
         values, children = inputs.ravel(), self.children.ravel()
         row_starts = np.arange(len(inputs))[:, None] * inputs.shape[1]

@@ -24,6 +24,7 @@ class Perceptron:
         return self.hidden_weights.size + self.hidden_offsets.size + self.weights.size + self.offsets.size
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         hidden = np.maximum(inputs @ self.hidden_weights.T + self.hidden_offsets, 0)
         return softmax(hidden @ self.weights.T + self.offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
@@ -41,5 +42,6 @@ class Blend:
         return sum(member.n_parameters for member in self.members)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         shares = np.stack([member.probabilities(inputs) for member in self.members], axis=-1, dtype=np.float64)
         return softmax(np.log(shares + self.floors) @ np.array(self.weights))

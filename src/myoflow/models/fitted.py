@@ -16,10 +16,11 @@ class Classifier(Protocol):
     def n_parameters(self) -> int: ...
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
-        """Shape (n_windows, n_classes)."""
+        """The chain's output (n_windows, ...) to (n_windows, n_classes)."""
 
 
 def softmax(scores: np.ndarray) -> np.ndarray:
+    """Over the last axis of scores (..., n_classes)."""
     weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
     return weights / weights.sum(axis=-1, keepdims=True)
 

@@ -54,10 +54,12 @@ class Weights:
         return self.module().to(best_device())
 
     def outputs(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, *shape) to scores (n_windows, n_outputs), or (n_windows, n_steps, n_outputs)."""
         import torch
 
         with torch.inference_mode():
             return self._network(torch.tensor(inputs, device=best_device())).cpu().numpy()
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, *shape) to (n_windows, n_classes)."""
         return softmax(decision_scores(self.outputs(inputs), self.n_classes))

@@ -68,7 +68,7 @@ def _seconds_per_tick(column: Column, ticks: np.ndarray, options: ReadOptions) -
 
 
 def _counts_rows(values: np.ndarray) -> bool:
-    """Whether a column rises throughout like a clock, or by one step like a counter that may wrap."""
+    """Whether a column (n_rows,) rises throughout like a clock, or by one step like a counter that may wrap."""
     steps = np.diff(values)
     if len(values) < _SHORTEST_COUNTER or not np.isfinite(steps).all():
         return False
@@ -185,7 +185,7 @@ def _native(array: np.ndarray) -> np.ndarray:
 
 
 def samples_by_channels(path: Path, matrix: np.ndarray, options: ReadOptions, warnings: list[str]) -> np.ndarray:
-    """Orient a bare matrix, whose long side is time unless `channels_in` says otherwise."""
+    """A bare matrix as (n_samples, n_channels). Its long side is time unless `channels_in` says otherwise."""
     if matrix.ndim not in (1, 2) or matrix.dtype.kind not in "iuf" or not matrix.size:
         raise MyoflowError(
             f"{path}: the array has shape {matrix.shape} and type {matrix.dtype}. "

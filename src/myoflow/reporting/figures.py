@@ -42,6 +42,7 @@ def legend(axis: Any) -> None:
 
 
 def confusion_matrix(matrix: np.ndarray, classes: Sequence[str]) -> bytes:
+    """`matrix` has counts (n_classes, n_classes + 1), and its last column is 'no decision'."""
     columns = [*classes, "no onset"] if matrix[:, -1].any() else classes
     shares = 100 * matrix[:, : len(columns)] / np.maximum(matrix.sum(axis=1, keepdims=True), 1)
     side = min(9.0, 2.6 + 0.38 * len(classes))

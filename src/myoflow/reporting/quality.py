@@ -19,6 +19,7 @@ _SPECTRUM_SECONDS = 60
 
 
 def _traces(axis: Any, signal: np.ndarray, header: Header, shown: np.ndarray, segments: Sequence[Segment]) -> None:
+    """`signal` (n_samples, n_shown) has the channels at the positions `shown` (n_shown,)."""
     # Each point spans the extremes of its samples, so that a long recording keeps its spikes.
     edges = np.unique(np.linspace(0, len(signal) - 1, _POINTS_SHOWN).astype(int))
     spacing = 2.5 * np.percentile(np.abs(signal), 99.5) or 1
@@ -42,6 +43,7 @@ def _traces(axis: Any, signal: np.ndarray, header: Header, shown: np.ndarray, se
 
 
 def signal_figure(name: str, signal: np.ndarray, header: Header, segments: Sequence[Segment]) -> Figure:
+    """Traces and spectra of a signal (n_samples, n_channels)."""
     from scipy.signal import welch
 
     shown = thin(np.arange(signal.shape[1]), _CHANNELS_SHOWN)

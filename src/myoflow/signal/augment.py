@@ -14,6 +14,7 @@ class Jitter:
     flip: str = "none"  # none, window or channel
 
     def __call__(self, windows: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Windows (n_windows, n_channels, n_times), each with gains of its own."""
         per_window, per_channel = (len(windows), 1, 1), (*windows.shape[:2], 1)
         gains = np.exp(random.normal(0, self.effort, per_window) + random.normal(0, self.gain, per_channel))
         if self.flip != "none":
@@ -22,7 +23,10 @@ class Jitter:
 
 
 def rotated(windows: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
-    """Each window as if the ring were turned by its number of electrodes; a fraction mixes two neighbours."""
+    """Windows (n_windows, n_channels, n_times) as if the ring were turned by `electrodes` (n_windows,).
+
+    A fraction mixes two neighbours.
+    """
     whole, n_channels = np.floor(electrodes).astype(int), windows.shape[1]
     part = (electrodes - whole).astype(np.float32)[:, None, None]
     sources, each = np.arange(n_channels) - whole[:, None], np.arange(len(windows))[:, None]

@@ -31,11 +31,14 @@ class Step:
     """Maps a batch of windows, at first (n_windows, n_channels, n_times), to a batch of anything."""
 
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
-        """A copy that has learnt from training batches. Most steps have nothing to learn."""
+        """A copy that has learnt from training batches, each (n_windows, ...). Most steps have nothing to learn."""
         return self
 
     def over(self, signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-        """The step applied to windows of a signal. Steps override it to share work between windows."""
+        """The step on the windows at `starts` (n_windows,) of a signal (n_samples, n_channels).
+
+        Steps override it to share work between windows.
+        """
         return self(cut(signal, starts, length))
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
@@ -50,19 +53,21 @@ class Chain:
     steps: tuple[Step, ...] = ()
 
     def filter(self, signal: np.ndarray) -> np.ndarray:
+        """A whole signal (n_samples, n_channels) to (n_samples, n_picked_channels)."""
         signal = np.asarray(signal, np.float32)
         for stage in self.filters:
             signal = stage(signal)
         return signal
 
     def inputs(self, filtered: np.ndarray, starts: np.ndarray) -> np.ndarray:
-        """Model inputs for the windows of a filtered signal that begin at `starts`."""
+        """Inputs (n_windows, ...) from the windows at `starts` (n_windows,) of `filtered` (n_samples, n_channels)."""
         if not self.steps:
             return cut(filtered, starts, self.window)
         return run_steps(self.steps[1:], self.steps[0].over(filtered, starts, self.window))
 
 
 def run_steps(steps: Iterable[Step], batch: np.ndarray) -> np.ndarray:
+    """A batch (n_windows, ...) through each step in turn."""
     for step in steps:
         batch = step(batch)
     return batch

@@ -14,7 +14,10 @@ _upper_triangle = cache(np.triu_indices)
 
 @dataclass(frozen=True)
 class LogCovariance(Step):
-    """The matrix logarithm of the covariance of the channels and their delayed copies, with amplitudes and counts."""
+    """The matrix logarithm of the covariance of the channels and their delayed copies, with amplitudes and counts.
+
+    Windows (n_windows, n_channels, n_times) become (n_windows, n_features).
+    """
 
     delays: int
     rest_power: float = 1.0  # fitted; sets the floors, so that the signal's unit does not matter

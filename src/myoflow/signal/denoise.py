@@ -27,6 +27,7 @@ class WaveletDenoise(Filter):
     levels: int  # fewer if the signal is too short
 
     def __call__(self, signal: np.ndarray) -> np.ndarray:
+        """A whole signal (n_samples, n_channels) to the same shape."""
         import pywt
 
         levels = min(self.levels, pywt.dwt_max_level(len(signal), self.wavelet))

@@ -9,7 +9,10 @@ from myoflow.signal.chain import Step
 
 @dataclass(frozen=True)
 class Envelope(Step):
-    """Subtract each window's mean, rectify, and average the last `smoothing` samples that it has."""
+    """Subtract each window's mean, rectify, and average the last `smoothing` samples that it has.
+
+    Windows (n_windows, n_channels, n_times) keep their shape.
+    """
 
     smoothing: int
 

@@ -23,7 +23,7 @@ class _Windows:
         self.x, self.starts, self.length, self.wamp_threshold = x, starts, length, wamp_threshold
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        """Per-window sums of values that are shorter than `x` by as many samples as they look ahead."""
+        """Sums (n_windows, n_channels) of values (n_channels, n_samples - k), each of which looks k samples ahead."""
         return window_sums(values, self.starts, self.length - (self.x.shape[1] - values.shape[1]))
 
     def mean(self, values: np.ndarray) -> np.ndarray:
@@ -114,7 +114,10 @@ _FEATURES: dict[str, Callable[[_Windows], np.ndarray]] = {
 
 @dataclass(frozen=True)
 class Features(Step):
-    """Windows to vectors (n_windows, n_features): every channel of one feature, then the next feature."""
+    """Windows (n_windows, n_channels, n_times) to vectors (n_windows, n_features), feature by feature.
+
+    Every channel of one feature comes before the next feature.
+    """
 
     names: tuple[str, ...]
     wamp_threshold: float = 0.002

@@ -35,6 +35,8 @@ class HoldGaps(Filter):
 
 @dataclass(frozen=True)
 class PickChannels(Filter):
+    """A signal (n_samples, n_channels) to (n_samples, n_positions)."""
+
     positions: tuple[int, ...]
 
     def __call__(self, signal: np.ndarray) -> np.ndarray:
@@ -60,11 +62,13 @@ class Causal(Filter):
 
     @classmethod
     def of(cls, sections: np.ndarray) -> Self:
+        """From SciPy's sections (n_sections, 6)."""
         from scipy.signal import sosfilt_zi
 
         return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, sosfilt_zi(sections).tolist())))
 
     def _settled_on(self, sample: np.ndarray) -> np.ndarray:
+        """The states (n_channels, n_sections, 2) after an endless input of `sample` (n_channels,)."""
         return sample[:, None, None] * np.array(self.unit_state)
 
     def stream(self) -> Callable[[np.ndarray], np.ndarray]:

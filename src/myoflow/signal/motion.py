@@ -8,7 +8,7 @@ QUIET_PERCENTILE = 10
 
 
 def moving_std(signal: np.ndarray, window: int) -> np.ndarray:
-    """Trailing standard deviation (n_samples, n_channels) over `window` samples.
+    """Trailing standard deviation of a signal (n_samples, n_channels) over `window` samples, in the same shape.
 
     The first sample stands in for those before it, so that an offset does not look like motion.
     """
@@ -20,17 +20,17 @@ def moving_std(signal: np.ndarray, window: int) -> np.ndarray:
 
 
 def activity(signal: np.ndarray, window: int) -> np.ndarray:
-    """The moving standard deviation averaged over channels, shape (n_samples,)."""
+    """The moving standard deviation of a signal (n_samples, n_channels), averaged over channels: (n_samples,)."""
     return moving_std(signal, window).mean(axis=1)
 
 
 def quiet_level(level: np.ndarray, window: int) -> float:
-    """The activity of a trial's quietest stretch, once the moving window has filled."""
+    """The quietest stretch of a trial's activity (n_samples,), once the moving window has filled."""
     return float(np.percentile(level[min(window, len(level) - 1) :], QUIET_PERCENTILE))
 
 
 def held(flags: np.ndarray, hold: int) -> np.ndarray:
-    """The positions at which `flags` has been true for `hold` samples in a row."""
+    """The positions at which `flags` (n_samples,) has been true for `hold` samples in a row."""
     counts = np.concatenate([[0], np.cumsum(flags)])
     return np.flatnonzero(counts[hold:] - counts[:-hold] == hold) + hold - 1
 
@@ -50,7 +50,7 @@ class Trigger:
         return self.hold + self.window // 2
 
     def span(self, level: np.ndarray) -> tuple[int, int] | None:
-        """Onset and offset of the motion in a trial's activity, or None without motion."""
+        """Onset and offset of the motion in a trial's activity (n_samples,), or None without motion."""
         confirmed = held(level > self.threshold, self.hold)
         if not len(confirmed):
             return None
@@ -109,10 +109,14 @@ class Gate:
 
     @classmethod
     def fit(cls, level: np.ndarray, is_rest: np.ndarray) -> "Gate":
-        """The threshold that gains most, where silencing a gesture costs four times what catching rest earns."""
+        """The threshold that gains most, where silencing a gesture costs four times what catching rest earns.
+
+        `level` and `is_rest` have shape (n_windows,).
+        """
         order = np.argsort(level, kind="stable")
         gain = np.cumsum(np.where(is_rest[order], 1, -4))
         return cls(float(level[order[gain.argmax()]]) if gain.max() > 0 else 0.0)
 
     def is_static(self, level: np.ndarray) -> np.ndarray:
+        """For each activity in `level` (n_windows,)."""
         return level <= self.threshold

@@ -14,13 +14,16 @@ def _centred(windows: np.ndarray) -> np.ndarray:
 
 
 def channel_covariances(windows: np.ndarray) -> np.ndarray:
-    """Shape (n_windows, n_channels, n_channels)."""
+    """Windows (n_windows, n_channels, n_times) to (n_windows, n_channels, n_channels)."""
     centred = _centred(windows)
     return (centred @ centred.swapaxes(1, 2)).astype(np.float64) / windows.shape[2]
 
 
 def principal_axes(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Variances in falling order, and axes as rows, each signed so that its largest loading is positive."""
+    """Variances in falling order, and axes as rows, each signed so that its largest loading is positive.
+
+    `covariance` and the axes have shape (..., n_channels, n_channels), and the variances (..., n_channels).
+    """
     variances, columns = np.linalg.eigh(covariance)
     axes = columns[..., ::-1].swapaxes(-1, -2)
     largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=-1, keepdims=True), -1)
@@ -32,6 +35,7 @@ def _shares(variances: np.ndarray) -> np.ndarray:
 
 
 def _fewest(shares: np.ndarray, variance: float) -> int:
+    """The number of `shares` (n_channels,) that reach `variance`."""
     return min(len(shares), int(np.searchsorted(np.cumsum(shares), variance - 1e-9)) + 1)
 
 
@@ -41,7 +45,10 @@ def _typical_spread(variances: np.ndarray) -> float:
 
 @dataclass(frozen=True)
 class TrialPca(Step):
-    """Each trial is projected on its own axes. Only their count and a common scale are fitted."""
+    """Each trial is projected on its own axes. Only their count and a common scale are fitted.
+
+    Windows (n_windows, n_channels, n_times) become (n_windows, count, n_times).
+    """
 
     variance: float
     count: int = 0
@@ -61,7 +68,10 @@ class TrialPca(Step):
 
 @dataclass(frozen=True)
 class SharedPca(Step):
-    """One basis for all trials, which keeps the information of which electrodes were active."""
+    """One basis for all trials, which keeps the information of which electrodes were active.
+
+    Windows (n_windows, n_channels, n_times) become (n_windows, count, n_times).
+    """
 
     variance: float
     axes: np.ndarray | None = None  # (n_components, n_channels)

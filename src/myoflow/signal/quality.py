@@ -17,6 +17,7 @@ def _which(channels: Sequence[str], flags: np.ndarray) -> str:
 
 
 def _hum(excerpt: np.ndarray, rate_hz: float) -> list[str]:
+    """Of an excerpt (n_samples, n_channels)."""
     if len(excerpt) < rate_hz:
         return []
     power = np.abs(np.fft.rfft(excerpt * np.hanning(len(excerpt))[:, None], axis=0)) ** 2
@@ -42,6 +43,7 @@ class QualityMonitor:
         self._last_time: list[float] = []
 
     def watch(self, signal: np.ndarray, time_s: np.ndarray | None = None) -> None:
+        """Take the next block (n_samples, n_channels), with its timestamps (n_samples,) if it has any."""
         self.n_samples += len(signal)
         low, high = signal.min(axis=0), signal.max(axis=0)
         if not (np.isfinite(low).all() and np.isfinite(high).all()):

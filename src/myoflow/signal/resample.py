@@ -17,6 +17,7 @@ class Resampler:
         self._level: np.ndarray | None = None
 
     def push(self, block: np.ndarray, *, last: bool = False) -> np.ndarray:
+        """Take the next block (n_samples, n_channels), and give the resampled rows that it completes."""
         from scipy.signal import resample_poly
 
         if self._pending is None:

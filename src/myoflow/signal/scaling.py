@@ -15,7 +15,7 @@ def _nonzero(scale: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Standardise(Step):
-    """Zero mean and unit variance over `axes` of the batch."""
+    """Zero mean and unit variance over `axes` of a batch (n_windows, ...)."""
 
     axes: tuple[int, ...] = (0,)
     mean: np.ndarray | None = None
@@ -38,7 +38,10 @@ class Standardise(Step):
 
 @dataclass(frozen=True)
 class MinMax(Step):
-    """Scale to 0..1 by the extremes of the training data, of each of its channels, or of each window."""
+    """Scale to 0..1 by the extremes of the training data, of each of its channels, or of each window.
+
+    Windows (n_windows, n_channels, n_times) keep their shape.
+    """
 
     scope: str  # training, training_channel or window
     low: np.ndarray | None = None
@@ -59,7 +62,10 @@ class MinMax(Step):
 
 @dataclass(frozen=True)
 class MaxAbs(Step):
-    """Scale each channel to -1..1. Magnitudes past the training data's `percentile` are clipped."""
+    """Scale each channel to -1..1. Magnitudes past the training data's `percentile` are clipped.
+
+    Windows (n_windows, n_channels, n_times) keep their shape.
+    """
 
     percentile: float = 100.0
     scale: np.ndarray | None = None
@@ -74,7 +80,10 @@ class MaxAbs(Step):
 
 @dataclass(frozen=True)
 class ZeroLeadIn(Step):
-    """Put zeros where the signal before an onset was."""
+    """Put zeros where the signal before an onset was.
+
+    Windows (n_windows, n_channels, n_times) become (n_windows, n_channels, length + n_times).
+    """
 
     length: int
 

@@ -14,6 +14,7 @@ Kernel = Callable[[np.ndarray, np.ndarray, np.ndarray], None]
 
 
 def public_kernel(sections: np.ndarray, signals: np.ndarray, states: np.ndarray) -> None:
+    """A `Kernel` for sections (n_sections, 6), through the public function."""
     from scipy.signal import sosfilt
 
     signals[:], states.swapaxes(0, 1)[:] = sosfilt(sections, signals, zi=states.swapaxes(0, 1))

@@ -10,7 +10,10 @@ from myoflow.signal.wavelets import area_resize
 
 @dataclass(frozen=True)
 class SpectrogramSequence(Step):
-    """Hamming-weighted windows to log power, shape (n_windows, n_channels, n_images, n_bands, n_frames)."""
+    """Windows (n_windows, n_channels, n_times) to log power (n_windows, n_channels, n_images, n_bands, n_frames).
+
+    Each is Hamming-weighted first.
+    """
 
     n_images: int
     n_bands: int

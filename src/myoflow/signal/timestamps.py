@@ -12,7 +12,7 @@ class Timing(NamedTuple):
 
 
 def timing(times: np.ndarray) -> Timing | None:
-    """Loggers stamp samples singly, in pairs or in bursts, and some restart their clock."""
+    """Of times (n_samples,). Loggers stamp samples singly, in pairs or in bursts, and some restart their clock."""
     steps = np.diff(times)
     steps = steps[np.isfinite(steps)]
     if not (steps > 0).any():

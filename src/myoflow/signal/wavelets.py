@@ -18,6 +18,7 @@ class _Band(NamedTuple):
 
 
 def scales_for(wavelet: str, frequencies_hz: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The scale of each frequency (n_scales,)."""
     import pywt
 
     return pywt.frequency2scale(wavelet, frequencies_hz / rate_hz)

@@ -25,7 +25,7 @@ def cut(signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
 
 
 def thin(items: np.ndarray, at_most: int | None) -> np.ndarray:
-    """At most so many items, evenly spread."""
+    """At most so many of the items (n_items, ...), evenly spread."""
     if at_most is None or len(items) <= at_most:
         return items
     return items[np.linspace(0, len(items) - 1, at_most).round().astype(int)]

@@ -58,11 +58,11 @@ class FoldData:
         return np.ascontiguousarray(self.job.view.array()[positions].swapaxes(1, 2))
 
     def transform(self, windows: np.ndarray) -> np.ndarray:
-        """The job's own steps on what `windows` gave."""
+        """The job's own steps on what `windows` gave, (n_rows, ...)."""
         return run_steps(self.chain.steps[len(self.job.view.chain.steps) :], windows)
 
     def batches(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> Iterator[np.ndarray]:
-        """Model inputs, a few rows at a time."""
+        """Model inputs (n_some, ...) for `rows` and `shifts`, a few at a time."""
 
         def inputs(some: slice) -> np.ndarray:
             return self.transform(self.windows(rows[some], 0 if shifts is None else shifts[some]))

@@ -32,6 +32,7 @@ class Examples:
 
     @classmethod
     def of(cls, inputs: np.ndarray, labels: np.ndarray) -> "Examples":
+        """From inputs (n_examples, ...) and labels (n_examples,)."""
         return cls(len(labels), lambda positions, _: (inputs[positions], labels[positions]))
 
 
@@ -68,7 +69,7 @@ class Trainer:
         self._bfloat16 = recipe.mixed_precision and _has_fast_bfloat16(self.device)
 
     def _loss(self, inputs: np.ndarray, labels: np.ndarray) -> tuple[torch.Tensor, float]:
-        """The mean loss and the accuracy."""
+        """The mean loss and the accuracy on inputs (n_examples, ...), with labels (n_examples,) or one per step."""
         targets = torch.from_numpy(labels.astype(np.int64, copy=False)).to(self.device).flatten()
         with torch.autocast(self.device.type, torch.bfloat16, enabled=self._bfloat16):
             scores = self.network(torch.from_numpy(inputs).to(self.device)).float().flatten(0, -2)

@@ -118,7 +118,7 @@ def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Chose
 
 
 def index_of(chosen: ChosenRecordings, starts: list[np.ndarray]) -> pd.DataFrame:
-    """The window index, from each segment's window starts: its segment's row, with `start` the window's."""
+    """The window index, from each segment's starts (n_windows,): its segment's row, with `start` the window's."""
     segments, counts = chosen.segments, np.array([len(some) for some in starts])
     has_windows = pd.Series(counts).groupby(segments["gesture"]).sum() > 0
     if not has_windows.all():

@@ -46,7 +46,10 @@ class StepwiseNetwork(Network):
         return Examples(len(rows), draw)
 
     def predict(self, data: FoldData, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
-        """A step's output depends on no later sample, so one pass gives the decision at every horizon."""
+        """A step's output depends on no later sample, so one pass gives the decision at every horizon.
+
+        `rows` has shape (n_rows,), and each result (n_rows, n_classes).
+        """
         horizons = sorted({*self.horizons, data.chain.window})
         parts = np.split(rows, range(_TRIALS_AT_ONCE, len(rows), _TRIALS_AT_ONCE))
         scores = np.concatenate(
