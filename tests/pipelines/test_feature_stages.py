@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 import torch
 from helpers import REPOSITORY, TINY, ingest, prepare_study, train_study, write_sequences
+from threadpoolctl import threadpool_limits
 
 from myoflow import Decoder, MyoflowError
 from myoflow.bundles.export import Export
+from myoflow.core.files import digest_folder
 from myoflow.pipelines.capgmyo_inception import scalograms
 from myoflow.pipelines.wiring import reference_of, resolve
 from myoflow.signal.wavelets import Enlarge
@@ -69,6 +71,15 @@ def test_each_fold_has_its_own_pca_and_the_per_trial_images_are_stored_once(sequ
     assert len({view.file for view in own}) == len(windows.folds) > 2
     for view in (*shared, *own):
         assert_is_its_chain(sequences, windows, view)
+
+
+def test_the_scalograms_do_not_depend_on_the_number_of_cores(sequences, tmp_path):
+    digests = []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            prepare_study("capgmyo_inception", sequences, tmp_path / str(threads))
+        digests.append(digest_folder(tmp_path / str(threads) / "data/05_model_input"))
+    assert digests[0] == digests[1]
 
 
 def test_each_folds_pca_is_scikit_learns_on_its_training_side(sequences, tmp_path):

@@ -28,7 +28,10 @@ def _main_models(studies: list[StoredReport]) -> pd.DataFrame:
 def short_table(studies: list[StoredReport]) -> str:
     """For the end of a run."""
     table = _main_models(studies).drop(columns=["main", "macro F1 (%)", "parameters"])
-    return table.to_string(index=False, float_format="{:.1f}".format, na_rep="-")
+    cells = [list(table), *table.map(lambda v: v if isinstance(v, str) else "-" if pd.isna(v) else f"{v:.1f}").values]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sides = [">" if "%" in name else "<" for name in table]
+    return "\n".join("  ".join(map("{:{}{}}".format, row, sides, widths)) for row in cells)
 
 
 def index_page(folder: Path) -> Page:

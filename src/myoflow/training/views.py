@@ -14,6 +14,7 @@ from myoflow.signal.chain import Chain, Step
 from myoflow.signal.motion import window_activity
 from myoflow.training.arrays import append_rows
 from myoflow.training.fold_fits import key_of, stale
+from myoflow.training.threads import one_thread
 from myoflow.training.windows import View, WindowStore
 
 
@@ -55,7 +56,7 @@ class ViewWriter:
 
     def _write(self, view: _PendingView, path: Path) -> None:
         array = view.array
-        with path.open("wb") as file, progress(view.name, total=array.n_rows) as bar:
+        with one_thread(), path.open("wb") as file, progress(view.name, total=array.n_rows) as bar:
             for batch in array.batches:
                 append_rows(file, batch, array.n_rows, array.dtype)
                 bar.update(len(batch))

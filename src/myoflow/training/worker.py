@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from myoflow.signal.chain import run_steps
 from myoflow.training.fold_data import FoldData
 from myoflow.training.gate import fit_gate
 from myoflow.training.job import TrainingJob
+from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 FORMAT_VERSION = 1
@@ -108,14 +109,6 @@ def _store_at(folder: Path, digest: str) -> WindowStore:
     return WindowStore(folder)
 
 
-@lru_cache(maxsize=1)
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (brings a BLAS of its own, which must be loaded to be limited)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 def run_job(
     job: TrainingJob, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
 ) -> None:
@@ -125,7 +118,7 @@ def run_job(
             f"A worker (process {os.getpid()}) lacks {windows[0]} or runs other myoflow code. Give every worker the "
             "same installation, and the workspace at the same path."
         )
-    with _ONE_AT_A_TIME, _thread_pools().limit(limits=1):
+    with _ONE_AT_A_TIME, one_thread():
         if (folder / DONE).is_dir():
             return
         folder.mkdir(parents=True, exist_ok=True)

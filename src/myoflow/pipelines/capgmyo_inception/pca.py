@@ -4,6 +4,7 @@ from myoflow.core.progress import progress
 from myoflow.signal.pca import SharedPca, TrialPca
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
+from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 Pca = SharedPca | TrialPca
@@ -12,7 +13,8 @@ KINDS: dict[str, type[Pca]] = {"train_fold": SharedPca, "per_trial": TrialPca}
 
 def fit_pca(windows: WindowStore, variance: float, audit: bool) -> FoldFits[Pca]:
     fits = FoldFits[Pca]()
-    for fold in progress("pca", windows.folds + audit_folds(windows, audit)):
-        for kind, pca in KINDS.items():
-            fits.add(kind, windows, fold, pca(variance).fitted(windows.batches(windows.signal, fold.train)))
+    with one_thread():
+        for fold in progress("pca", windows.folds + audit_folds(windows, audit)):
+            for kind, pca in KINDS.items():
+                fits.add(kind, windows, fold, pca(variance).fitted(windows.batches(windows.signal, fold.train)))
     return fits
