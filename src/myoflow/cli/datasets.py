@@ -19,9 +19,9 @@ def data() -> None:
 def list_datasets() -> None:
     """Show each dataset, and whether its files are here."""
     from myoflow.datasets.public import ORIGINS, RAW_FOLDER
-    from myoflow.workspace.folders import find_workspace
+    from myoflow.workspace.folders import workspace_from_here
 
-    raw = find_workspace() / RAW_FOLDER
+    raw = workspace_from_here() / RAW_FOLDER
     for name, origin in ORIGINS.items():
         state = "installed" if not origin.page else "fetched" if origin.files(raw / name) else "not fetched"
         click.echo(f"{name:13} {state:12} {origin.summary}\n{'':26} {origin.credit}. Licence: {origin.licence}")
@@ -34,9 +34,9 @@ def fetch(name: str, source: Path | None) -> None:
     """Put a dataset's files in data/01_raw."""
     from myoflow.core.files import digest_text, write_json
     from myoflow.datasets.public import RAW_FOLDER, locate, origin_of
-    from myoflow.workspace.folders import find_workspace
+    from myoflow.workspace.folders import workspace_from_here
 
-    raw = find_workspace() / RAW_FOLDER
+    raw = workspace_from_here() / RAW_FOLDER
     folder = locate(name, raw, source)
     files = origin_of(name).files(folder)
     # DVC watches the receipts, so that other files are ingested anew.

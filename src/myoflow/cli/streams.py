@@ -31,10 +31,10 @@ def record(source: str, **flags: Any) -> None:
     """Prompt through gestures, and write a dataset that the studies take as it is."""
     from myoflow.devices.addresses import open_source
     from myoflow.live.record import Plan, record_dataset
-    from myoflow.workspace.folders import find_workspace
+    from myoflow.workspace.folders import workspace_from_here
 
     options = read_options(flags)
-    record_dataset(open_source(source, options), Plan(**flags), find_workspace())
+    record_dataset(open_source(source, options), Plan(**flags), workspace_from_here())
 
 
 @click.command()

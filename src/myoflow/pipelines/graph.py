@@ -8,7 +8,7 @@ from kedro.pipeline import Node, Pipeline
 from myoflow.datasets.public import ORIGINS
 from myoflow.pipelines.scoreboard.pipeline import create_pipeline as create_scoreboard
 from myoflow.pipelines.studies import pipeline_of
-from myoflow.pipelines.wiring import deferred
+from myoflow.pipelines.wiring import Deferred
 
 
 class OrderedPipeline(Pipeline):
@@ -34,15 +34,15 @@ class OrderedPipeline(Pipeline):
 def sources_node(studies: Iterable[str]) -> Node:
     inputs = ["fetch_receipts", "params:datasets", *(f"params:{study}.dataset" for study in studies)]
     outputs = [f"{name}_source" for name in ORIGINS]
-    return Node(deferred("pipelines.stages.listing:public_sources"), inputs, outputs, name="sources")
+    return Node(Deferred("pipelines.stages.listing:public_sources"), inputs, outputs, name="sources")
 
 
 def own_dataset_nodes(dataset: str) -> list[Node]:
     declared, copy = f"params:datasets.{dataset}", f"{dataset}_copy"
     copied = [declared, "workspace_folder", f"{dataset}_seen"]
-    listing = deferred("pipelines.stages.listing:own_source", name=dataset)
+    listing = Deferred("pipelines.stages.listing:own_source", name=dataset)
     return [
-        Node(deferred("pipelines.stages.copy:copy_recordings"), copied, copy, name=f"copy-{dataset}"),
+        Node(Deferred("pipelines.stages.copy:copy_recordings"), copied, copy, name=f"copy-{dataset}"),
         Node(listing, [declared, copy], f"{dataset}_source", name=f"list-{dataset}"),
     ]
 
@@ -51,15 +51,15 @@ def dataset_nodes(dataset: str) -> list[Node]:
     recordings = f"{dataset}_recordings"
     raw, labelled = [f"{dataset}_source", "raw_folder", "workspace_folder"], [recordings, "params:labelling"]
     return [
-        Node(deferred("pipelines.stages.ingest:ingest"), raw, recordings, name=f"ingest-{dataset}"),
-        Node(deferred("reporting.quality:quality_page"), recordings, f"{dataset}_quality", name=f"quality-{dataset}"),
-        Node(deferred("datasets.labelling:label_motion"), labelled, f"{dataset}_motion", name=f"label-{dataset}"),
+        Node(Deferred("pipelines.stages.ingest:ingest"), raw, recordings, name=f"ingest-{dataset}"),
+        Node(Deferred("reporting.quality:quality_page"), recordings, f"{dataset}_quality", name=f"quality-{dataset}"),
+        Node(Deferred("datasets.labelling:label_motion"), labelled, f"{dataset}_motion", name=f"label-{dataset}"),
     ]
 
 
 def _track_node(name: str) -> Node:
     inputs = [f"{name}_report", "workspace_folder", "home_folder"]
-    return Node(deferred("pipelines.stages.track:track"), inputs, f"{name}_tracked", name=f"track-{name}")
+    return Node(Deferred("pipelines.stages.track:track"), inputs, f"{name}_tracked", name=f"track-{name}")
 
 
 def study_nodes(dataset_of: dict[str, str]) -> list[Node]:
@@ -71,7 +71,7 @@ def study_nodes(dataset_of: dict[str, str]) -> list[Node]:
     nodes.sort(key=lambda node: not node.name.startswith("features-"))
     pages = [f"{study}_report" for study in dataset_of]
     pages += dict.fromkeys(f"{dataset}_quality" for dataset in dataset_of.values())
-    index = Node(deferred("pipelines.stages.index:index"), ["reporting_folder", *pages], "index_page", name="index")
+    index = Node(Deferred("pipelines.stages.index:index"), ["reporting_folder", *pages], "index_page", name="index")
     return [*nodes, index]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -19,21 +18,20 @@ def resolve(reference: str) -> Any:
     return getattr(import_module(module), name)
 
 
-def _call(reference: str, *inputs: Any, **named: Any) -> Any:
-    return resolve(reference)(*inputs, **named)
-
-
-def deferred(function: str, **fixed: str) -> partial:
+class Deferred:
     """'module:function' in myoflow, imported only if its node runs, since every DVC stage is a process."""
-    call = partial(_call, f"myoflow.{function}", **fixed)
-    call.__name__ = function.split(":")[1]  # type: ignore[attr-defined]
-    return call
+
+    def __init__(self, function: str, **fixed: str) -> None:
+        self.reference, self.fixed = f"myoflow.{function}", fixed
+        self.__name__ = function.split(":")[1]
+
+    def __call__(self, *inputs: Any, **named: Any) -> Any:
+        return resolve(self.reference)(*inputs, **named, **self.fixed)
 
 
 def reference_of(node: Node) -> str:
-    """The 'module:function' that a node of ours calls."""
-    assert isinstance(node.func, partial)
-    return node.func.args[0]
+    assert isinstance(node.func, Deferred)
+    return node.func.reference
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ class Wiring:
         place = function if function.startswith("stages.") else f"{self.study}.{function}"
         named = {name.removeprefix("params:").split(".")[-1]: self._entry(name) for name in inputs}
         return Node(
-            deferred(f"pipelines.{place}"), named, self._entry(output), name=f"{stage}-{self.study}", tags=self.study
+            Deferred(f"pipelines.{place}"), named, self._entry(output), name=f"{stage}-{self.study}", tags=self.study
         )
 
     def features(self) -> Node:
@@ -78,4 +76,4 @@ class Wiring:
         named = {name: self._entry(name) for name in ("windows", "execution", *more)}
         named |= {"settings": "params:comparison", "checkpoints": f"{self.study}-baselines_checkpoints"}
         output, name = self._entry("comparison"), f"compare-{self.study}"
-        return Node(deferred("pipelines.stages.compare:compare"), named, output, name=name, tags=self.study)
+        return Node(Deferred("pipelines.stages.compare:compare"), named, output, name=name, tags=self.study)

@@ -56,8 +56,21 @@ def area_resize(n_in: int, n_out: int) -> np.ndarray:
     return (overlap / overlap.sum(axis=0)).astype(np.float32)
 
 
-def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], width: int) -> np.ndarray:
-    """|CWT| of signals (n_signals, n_times), averaged to images (n_signals, n_scales, width)."""
+def _blocks(n_signals: int, group: int) -> list[slice]:
+    return [
+        slice(first + offset, first + min(group, offset + _SIGNALS_AT_ONCE))
+        for first in range(0, n_signals, group)
+        for offset in range(0, group, _SIGNALS_AT_ONCE)
+    ]
+
+
+def cwt_magnitude(
+    signals: np.ndarray, wavelet: str, scales: tuple[float, ...], width: int, group: int = 1
+) -> np.ndarray:
+    """|CWT| of signals (n_signals, n_times), averaged to images (n_signals, n_scales, width).
+
+    A product's rounding depends on a row's place in it, so only each `group` of consecutive signals share one.
+    """
     from scipy import fft
 
     n_times = signals.shape[1]
@@ -65,8 +78,7 @@ def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], 
     images = np.empty((len(signals), len(scales), width), np.float32)
     for band in _filter_bank(wavelet, scales, n_times):
         spectra = fft.fft(signals.astype(np.float32, copy=False), band.spectra.shape[1])
-        for first in range(0, len(signals), _SIGNALS_AT_ONCE):
-            some = slice(first, first + _SIGNALS_AT_ONCE)
+        for some in _blocks(len(signals), group):
             magnitude = np.abs(fft.ifft(spectra[some, None] * band.spectra, overwrite_x=True)[..., :n_times])
             images[some, band.rows] = (magnitude.reshape(-1, n_times) @ resize).reshape(len(magnitude), -1, width)
     return images
@@ -88,7 +100,7 @@ class Scalogram(Step):
     def magnitudes(self, windows: np.ndarray) -> np.ndarray:
         """The images of windows (n_windows, n_channels, n_times) before the logarithm, so in proportion to them."""
         scales = tuple(scales_for(self.wavelet, self.frequencies(), self.rate_hz).tolist())
-        images = cwt_magnitude(windows.reshape(-1, windows.shape[2]), self.wavelet, scales, self.size)
+        images = cwt_magnitude(windows.reshape(-1, windows.shape[2]), self.wavelet, scales, self.size, windows.shape[1])
         return images.reshape(*windows.shape[:2], self.size, self.size)
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Where a workspace, its home and its template are."""
 
+import os
 from pathlib import Path
 
 from myoflow.core.code import PACKAGE
@@ -17,6 +18,11 @@ def find_workspace() -> Path:
     """The workspace that the working directory is or lies in; without one, the working directory."""
     here = Path.cwd()
     return next((folder for folder in (here, *here.parents) if is_workspace(folder)), here)
+
+
+def workspace_from_here() -> Path:
+    """The same, as a relative path, which is how messages show it."""
+    return Path(os.path.relpath(find_workspace()))
 
 
 def home_of(root: Path) -> Path:

@@ -49,25 +49,32 @@ def _link_or_copy(source: str, target: str) -> None:
 
 
 def _bring(source: Path, target: Path) -> None:
-    """Only files that are never written to, since they may be the same on disk."""
+    """Only files that are never changed in place, since they may be the same on disk."""
     if source.is_dir():
         shutil.copytree(source, target, copy_function=_link_or_copy, dirs_exist_ok=True)
 
 
+def _bring_from_home(catalog: Catalog, home: Catalog) -> None:
+    """An experiment's copy gets the workspace's recordings as they are now."""
+    _bring(home.path("fetch_receipts"), catalog.path("fetch_receipts"))
+    for name, copier in copiers(catalog).items():
+        if copier.is_versioned:
+            _bring(home.root / copier.declared_folder, copier.folder)
+            _bring(home.path(f"{name}_seen").parent, catalog.path(f"{name}_seen").parent)
+            if copier.is_empty():
+                copier.restore(home.path(f"{name}_copy"))
+        elif not copier.folder.is_dir():
+            logger.warning("An experiment cannot find %s. Give `folder` as an absolute path.", copier.declared_folder)
+
+
 def make_folders(root: Path) -> None:
-    """DVC runs no stage on a missing folder. An experiment's copy gets the workspace's recordings as they are now."""
-    catalog, home = Catalog(root), home_of(root)
+    """DVC runs no stage on a missing folder."""
+    catalog = Catalog(root)
     for copier in copiers(catalog).values():
         if copier.is_versioned:
             copier.folder.mkdir(parents=True, exist_ok=True)
-            if home != root:
-                _bring(home / copier.declared_folder, copier.folder)
-        elif home != root and not copier.folder.is_dir():
-            logger.warning(
-                "An experiment cannot find %s. Give that `folder` as an absolute path.", copier.declared_folder
-            )
-    if home != root:
-        _bring(Catalog(home).path("fetch_receipts"), catalog.path("fetch_receipts"))
+    if home_of(root) != root:
+        _bring_from_home(catalog, Catalog(home_of(root)))
 
 
 def _pull(root: Path, stage: str) -> None:

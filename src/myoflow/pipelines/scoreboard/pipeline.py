@@ -3,13 +3,13 @@
 from kedro.pipeline import Node, Pipeline
 
 from myoflow.pipelines.scoreboard.settings import TASKS
-from myoflow.pipelines.wiring import deferred
+from myoflow.pipelines.wiring import Deferred
 
 
 def create_pipeline() -> Pipeline:
     nodes = [
         Node(
-            deferred("pipelines.stages.ingest:ingest_public", name=dataset),
+            Deferred("pipelines.stages.ingest:ingest_public", name=dataset),
             ["raw_folder", "fetch_receipts"],
             f"{dataset}_scoreboard_recordings",
             name=f"scoreboard-ingest-{dataset}",
@@ -27,15 +27,15 @@ def create_pipeline() -> Pipeline:
         trained = [windows, "params:robust.training", "params:execution", f"scoreboard-{name}_checkpoints"]
         nodes += [
             Node(
-                deferred("pipelines.scoreboard.nodes:cut_windows", name=name),
+                Deferred("pipelines.scoreboard.nodes:cut_windows", name=name),
                 cut,
                 windows,
                 name=f"scoreboard-features-{name}",
             ),
-            Node(deferred("pipelines.scoreboard.nodes:train"), trained, results, name=f"scoreboard-train-{name}"),
+            Node(Deferred("pipelines.scoreboard.nodes:train"), trained, results, name=f"scoreboard-train-{name}"),
         ]
     scored = ["params:robust", *(f"{name}_scoreboard_{part}" for name in TASKS for part in ("windows", "results"))]
     nodes.append(
-        Node(deferred("pipelines.scoreboard.results:report"), scored, "scoreboard_report", name="evaluate-scoreboard")
+        Node(Deferred("pipelines.scoreboard.results:report"), scored, "scoreboard_report", name="evaluate-scoreboard")
     )
     return Pipeline(nodes)
