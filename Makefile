@@ -20,7 +20,7 @@ demo: $(READY)
 	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --loop --web
 
 test: $(READY)
-	.venv/bin/pytest
+	.venv/bin/pytest --numprocesses=2
 
 lint: $(READY)
 	.venv/bin/ruff check .
@@ -35,3 +35,4 @@ $(LIBEMG)/ready:
 
 bench: $(READY) $(LIBEMG)/ready
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/waiting.py

@@ -45,6 +45,13 @@ for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR"):
     os.environ.pop(_name, None)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a workspace run in one process, so that it is built once."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("trained" if "trained" in item.fixturenames else item.path.stem))
+
+
 @pytest.fixture(autouse=True)
 def open_file_faults():
     """Fails any test in which myoflow renames or deletes an open file. Calling it takes the faults so far."""
@@ -56,6 +63,9 @@ def open_file_faults():
         return faults
 
     yield take
+    for note in _OPEN_FILES.glob("*.process"):
+        if not Path("/proc", note.stem).exists():
+            note.unlink()
     assert take() == ""
 
 

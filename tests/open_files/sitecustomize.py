@@ -38,10 +38,7 @@ def _watch(event, arguments):
         return
     paths = [str(Path(os.fsdecode(path)).absolute()) for path in arguments[: _PATHS_OF[event]]]
     for note in _NOTES.glob("*.process"):
-        process = Path("/proc", note.stem)
-        if not process.exists():
-            note.unlink(missing_ok=True)
-        for held in _held(process):
+        for held in _held(Path("/proc", note.stem)):
             if any(held == path or held.startswith(f"{path}/") for path in paths):
                 with (_NOTES / "faults").open("a") as faults:
                     faults.write(f"{event} {paths}: process {note.stem} holds {held}\n")

@@ -13,7 +13,7 @@ from myoflow.bundles.export import Export
 from myoflow.core.files import digest_folder
 from myoflow.pipelines.capgmyo_inception import scalograms
 from myoflow.pipelines.wiring import reference_of, resolve
-from myoflow.signal.wavelets import Enlarge
+from myoflow.signal.wavelets import Enlarge, Scalogram
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.views import ViewStore
 from myoflow.workspace.dvc import DvcFiles
@@ -42,7 +42,7 @@ def assert_is_its_chain(dataset, windows, view, **tolerance):
 def test_every_node_names_a_function_that_takes_its_inputs():
     for node in DvcFiles(REPOSITORY).nodes().values():
         by_place, by_name = ((), node._inputs) if isinstance(node._inputs, dict) else (node.inputs, {})
-        inspect.signature(resolve(reference_of(node))).bind(*by_place, **by_name, **node.func.keywords)
+        inspect.signature(resolve(reference_of(node))).bind(*by_place, **by_name, **node.func.fixed)
 
 
 @pytest.mark.parametrize(
@@ -116,6 +116,11 @@ def test_capgmyos_images_fit_the_budget_at_the_papers_size(components):
     assert 10 * 1440 * components * side**2 * np.dtype(dtype).itemsize <= 0.8e9
 
 
+def test_an_image_does_not_depend_on_the_windows_beside_it():
+    step, windows = Scalogram(244, 20, 110, 75, "cmor1.5-1.0"), np.random.default_rng(0).normal(size=(5, 3, 244))
+    np.testing.assert_array_equal(step(windows), [step(window[None])[0] for window in windows])
+
+
 def test_enlarging_is_torchs_bilinear_interpolation():
     images = np.random.default_rng(0).random((2, 3, 7, 7), np.float32)
     expected = torch.nn.functional.interpolate(torch.from_numpy(images), size=19, mode="bilinear")
@@ -132,7 +137,7 @@ def test_features_of_other_folds_are_refused(sequences, tmp_path, study):
 
 @pytest.mark.parametrize("study", ["myo_gru", "armband_lstm", "robust"])
 def test_the_audit_has_features_for_its_folds(sequences, tmp_path, study):
-    features = {"subjects": 1} | ({"after_onset": True} if study == "robust" else {})
+    features = {"subjects": 1, "sessions": None} | ({"after_onset": True} if study == "robust" else {})
     overrides = {"audit": True, "features": features, "training": {"epochs": 1}}
     results = train_study(study, *prepare_study(study, sequences, tmp_path, overrides), tmp_path)
     assert set(results.predictions(role="audit")["protocol"]) == {

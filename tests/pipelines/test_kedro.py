@@ -137,7 +137,7 @@ def test_the_quick_studies_report_before_any_papers_network_trains_and_one_table
     first_network = min(path.stat().st_mtime for path in trained.glob(".myoflow/checkpoints/capgmyo_inception/*/done"))
     for study in ("baselines", "robust"):
         assert (trained / f".myoflow/tracked/{study}.json").stat().st_mtime < first_network
-    ending = log.split("\n\n", 1)[1].splitlines()
+    ending = log[log.index("\n", log.rindex("is ready")) :].strip().splitlines()
     assert [line.split()[0] for line in ending if line] == ["study", *STUDIES, "All"]
     robust = json.loads((trained / "data/08_reporting/robust/metrics.json").read_text())
     assert ending[2].split()[-3:] == [f"{100 * robust[key]:.1f}" for key in ("accuracy", "baseline_accuracy", "chance")]

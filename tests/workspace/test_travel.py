@@ -103,14 +103,17 @@ def test_a_folder_outside_is_said_not_to_be_versioned(root, tmp_path):
 
 def test_experiments_run_in_passing_copies_and_are_logged_at_home(root):
     write_sequence(root / TINY["folder"] / "a/day1/4.csv", np.random.default_rng(4))
+    write_sequence(root / TINY["folder"] / "a/day1/1.csv", np.random.default_rng(5))
+    (root / TINY["folder"] / "b/day1/1.csv").unlink()
     before = recordings(root)
-    must("dvc", "exp", "run", "--temp", "-S", "baselines.training.trees=2", "track-baselines", cwd=root)
+    output = must("dvc", "exp", "run", "--temp", "-S", "baselines.training.trees=2", "track-baselines", cwd=root)
+    assert "ingested 12 recordings" in output
     must("dvc", "exp", "run", "--queue", "-S", "baselines.training.trees=3,4", "track-baselines", cwd=root)
     must("dvc", "exp", "run", "--run-all", "--jobs", "2", cwd=root)
     client, runs = mlflow_results(root)
     tried = {run.data.params["training.trees"]: run for run in runs if run.data.tags["study"] == "baselines"}
     assert sorted(tried) == ["2", "3", "4", "5"]
-    assert tried["2"].data.tags["dataset_hash"] != tried["5"].data.tags["dataset_hash"]  # the new recording counts
+    assert tried["2"].data.tags["dataset_hash"] != tried["5"].data.tags["dataset_hash"]  # the changes count
     assert "report.html" in [artifact.path for artifact in client.list_artifacts(tried["4"].info.run_id)]
     assert len(must("dvc", "exp", "list", "--name-only", cwd=root).split()) == 3
     assert recordings(root) == before
@@ -144,7 +147,7 @@ from kedro.framework.session import KedroSession
 from kedro.framework.startup import bootstrap_project
 bootstrap_project(sys.argv[1])
 with KedroSession.create(sys.argv[1]) as session:
-    session.run(["baselines"])
+    session.run(pipeline_names=["baselines"])
 """
 
 

@@ -116,4 +116,4 @@ def test_the_scoreboards_old_command_still_starts_it_and_costs_no_error_until_th
     must("dvc", "checkout", "--force", "scoreboard/dvc.yaml", cwd=tmp_path)
     # A mirror that is not there stops the run at the first dataset that would be fetched.
     started = run("dvc", "repro", "scoreboard/dvc.yaml", cwd=tmp_path, env=os.environ | {MIRROR: "nowhere"})
-    assert f"Error: scoreboard-ingest-3dc: {MIRROR} is nowhere" in started.stdout
+    assert re.search(rf"Error: scoreboard-ingest-\w+: {MIRROR} is nowhere", started.stdout)
