@@ -38,3 +38,20 @@ def ingested(name, folder, keep=lambda path: True):
     files = list(filter(keep, origin.files(public.locate(name, RAW))))
     Ingestion(origin, files, partial(public.read_file, name)).save(folder)
     return Dataset(folder)
+
+
+def stored(writer, folder, reader):
+    """What a node's output is to the next node."""
+    writer.save(folder)
+    return reader.load(folder)
+
+
+def windows_of(study, dataset, settings, work):
+    from importlib import import_module
+
+    from myoflow.datasets.labelling import label_motion
+    from myoflow.training.windows import WindowStore
+
+    cut_windows = import_module(f"myoflow.pipelines.{study}.features").cut_windows
+    writer = cut_windows(dataset, label_motion(dataset, settings["labelling"]), settings[study].features)
+    return stored(writer, work / "windows", WindowStore)

@@ -21,11 +21,11 @@ from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.live.loop import LiveLoop
 from myoflow.live.monitor import Monitor
+from myoflow.pipelines.studies import STUDIES
 from myoflow.readers.log import ReadOptions
-from myoflow.workspace.params import studies
 
 MODELS = [
-    *((study, None) for study in studies()),
+    *((study, None) for study in STUDIES),
     *(("baselines", v) for v in ("ls4_svm", "tdpsd_forest", "ar_forest")),
 ]
 START = "import sys, myoflow; myoflow.Decoder(sys.argv[1])"

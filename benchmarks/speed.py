@@ -9,11 +9,10 @@ import re
 import subprocess
 import sys
 import tempfile
-from importlib import import_module
 from pathlib import Path
 
 import numpy as np
-from common import RAW, REPOSITORY, best_of, ingested
+from common import RAW, REPOSITORY, best_of, ingested, stored, windows_of
 
 HERE = Path(__file__).parent
 LIBEMG = [HERE / ".venv-libemg/bin/python", HERE / "libemg_side.py"]
@@ -76,43 +75,37 @@ def scalograms(work):
     return ours[0], theirs[0]
 
 
-def cross_validation(work, study, dataset, architecture, features, epochs):
-    """Ours includes starting workers and storing results; the plain loop starts with torch and its data loaded."""
+def cross_validation(work, study, dataset, architecture, features, epochs, jobs_for):
+    """Ours includes the feature stage, starting workers and storing results; the plain loop starts with all loaded."""
     import plain_torch
 
-    from myoflow.datasets.labelling import label_motion
     from myoflow.evaluation.splits import HeldOutRepetitions
     from myoflow.training.fold_data import FoldData
     from myoflow.training.runner import JobRunner
-    from myoflow.training.windows import WindowStore
     from myoflow.workspace import params
 
     settings = params.load(
         REPOSITORY, {study: {"profile": "full", "features": features, "training": {"epochs": epochs}}}
     )
-    prepare, training = (import_module(f"myoflow.pipelines.{study}.{part}") for part in ("features", "training"))
-    prepare.prepare(dataset, label_motion(dataset, settings["labelling"]), settings[study].features).save(
-        work / "windows"
-    )
-    prepared, recipe = WindowStore(work / "windows"), settings[study].training
-    folds = HeldOutRepetitions(5).split(prepared.index)
+    windows, recipe = windows_of(study, dataset, settings, work), settings[study].training
+    folds = HeldOutRepetitions(5).split(windows.index)
 
     def ours():
-        with JobRunner(prepared, settings["execution"], work / "jobs", training.__name__) as runner:
-            return training.fit_main(runner, recipe, folds)
+        with JobRunner(windows, settings["execution"], work / "jobs", f"myoflow.pipelines.{study}.training") as runner:
+            return runner.run(jobs_for(windows, settings[study], folds))
 
-    seconds, outcomes = best_of(1, ours)
+    seconds, outputs = best_of(1, ours)
     data, hits = [], []
-    for outcome in outcomes:
-        task = FoldData(prepared, outcome.job, work, 0)
-        task.fit_steps()
-        test = task.job.fold.test[~task.no_onset[task.job.fold.test]]
-        data.append((task.job.learner.examples(task), task.inputs(test), task.labels[test]))
-        decided = outcome.predictions().query("signal_ms == 200 and not silent")
+    for output in outputs:
+        fold = FoldData(windows, output.job, work, 0)
+        fold.fit_steps()
+        test = fold.job.fold.test[~fold.no_onset[fold.job.fold.test]]
+        data.append((fold.job.learner.examples(fold), fold.inputs(test), fold.labels[test]))
+        decided = output.predictions().query("signal_ms == 200 and not silent")
         hits += (decided["truth"] == decided["predicted"]).tolist()
     theirs = best_of(
         1,
-        lambda: plain_torch.cross_validate(getattr(plain_torch, architecture), data, len(prepared.classes), recipe),
+        lambda: plain_torch.cross_validate(getattr(plain_torch, architecture), data, len(windows.classes), recipe),
     )
     print(f"  {study}: accuracy {np.mean(hits):.3f}, and {theirs[1].mean():.3f} in the plain loop")
     assert np.mean(hits) > theirs[1].mean() - EQUAL_ACCURACY
@@ -120,13 +113,29 @@ def cross_validation(work, study, dataset, architecture, features, epochs):
 
 
 def gru_cv(work):
+    from myoflow.pipelines.myo_gru.training import gru_job
+    from myoflow.pipelines.stages.onsets import find_onsets
+
+    def jobs_for(windows, study, folds):
+        onsets = find_onsets(windows, study.features.detector, audit=False)
+        return [gru_job(windows, onsets, study.training, fold) for fold in folds]
+
     dataset = ingested("myodisco", work / "data", lambda path: path.parts[-3:-1] in (("S1", "day1"), ("S2", "day1")))
-    return cross_validation(work, "myo_gru", dataset, "Gru", {}, epochs=40)
+    return cross_validation(work, "myo_gru", dataset, "Gru", {}, 40, jobs_for)
 
 
 def lstm_cv(work):
+    from myoflow.pipelines.armband_lstm.envelopes import take_envelopes
+    from myoflow.pipelines.armband_lstm.settings import MAIN
+    from myoflow.pipelines.armband_lstm.training import from_scratch
+    from myoflow.training.views import ViewStore
+
+    def jobs_for(windows, study, folds):
+        views = stored(take_envelopes(windows, study.features.smoothing_ms), work / "envelopes", ViewStore)
+        return [from_scratch(MAIN, views.of("envelope", windows), fold, study.training) for fold in folds]
+
     return cross_validation(
-        work, "armband_lstm", ingested("flexemg", work / "data"), "Lstm", {"subjects": 2}, epochs=20
+        work, "armband_lstm", ingested("flexemg", work / "data"), "Lstm", {"subjects": 2}, 20, jobs_for
     )
 
 
