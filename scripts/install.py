@@ -61,7 +61,9 @@ def install_packages(python: Path) -> bool:
     found = shutil.which("uv")
     uv = (found,) if found else (python, "-m", "uv")
     has_uv = found or _succeeds("Getting uv", *pip, "--quiet", "uv")
-    if has_uv and _succeeds("Installing with uv", *uv, "pip", "install", "--python", python, *_PACKAGES):
+    # uv leaves compiling to the first import. Where Python may not keep the result, every stage would do it again.
+    compiling = ("--compile-bytecode",) if sys.dont_write_bytecode else ()
+    if has_uv and _succeeds("Installing with uv", *uv, "pip", "install", "--python", python, *compiling, *_PACKAGES):
         return True
     return _succeeds("uv did not succeed, so installing with pip, which takes some minutes", *pip, *_PACKAGES)
 
