@@ -7,19 +7,23 @@ from pathlib import Path
 from common import REPOSITORY, process_cost, stored, windows_of
 
 
-def noise_dataset(folder, n_subjects, n_channels, n_samples):
-    """Eight gestures ten times per subject, as in CapgMyo. Each gesture has three strong channels of its own."""
+def noise(number, n_channels, n_samples):
+    """Three components carry 70% of a trial's variance, as in CapgMyo. Each gesture has three of its own."""
     import numpy as np
 
+    signal = np.random.default_rng(number).standard_normal((n_samples, n_channels), np.float32)
+    signal[:, (number % 8 + np.arange(3) * 8) % n_channels] *= np.sqrt(1.2 * n_channels)
+    return signal
+
+
+def noise_dataset(folder, n_subjects, n_channels, n_samples):
+    """Eight gestures ten times per subject, as in CapgMyo."""
     from myoflow.datasets.ingestion import Ingestion
     from myoflow.datasets.origin import DatasetDescription, one_gesture
 
     def read(number):
-        signal = np.random.default_rng(number).standard_normal((n_samples, n_channels), np.float32)
-        # Three components then carry 70% of a trial's variance, but a shared basis needs many more.
-        signal[:, (number % 8 + np.arange(3) * 8) % n_channels] *= np.sqrt(1.2 * n_channels)
         header = {"rate_hz": 1000.0, "unit": "mV", "subject": str(number // 80), "name": str(number)}
-        return [one_gesture(signal, f"g{number % 8}", number % 80 // 8, **header)]
+        return [one_gesture(noise(number, n_channels, n_samples), f"g{number % 8}", number % 80 // 8, **header)]
 
     Ingestion(DatasetDescription(name="noise", kind="holds"), range(80 * n_subjects), read).save(folder)
 
@@ -29,7 +33,7 @@ def study_in(work, study, *shape):
     from myoflow.workspace import params
 
     noise_dataset(work / "data", *shape)
-    settings = params.load(REPOSITORY, {study: {"profile": "paper"}})
+    settings = params.load(REPOSITORY, {study: {"profile": "paper", "features": {"folds_run": 1}}})
     return settings[study].training, windows_of(study, Dataset(work / "data"), settings, work)
 
 
@@ -52,13 +56,37 @@ def capgmyo_images(work):
     assert data.inputs(windows.index.index.to_numpy()).shape == (1440, 3, 299, 299)
 
 
+def capgmyo_workspace(work):
+    """All ten folds through DVC, from files in CapgMyo's layout. One training step gives models their full size."""
+    from ruamel.yaml import YAML
+    from scipy.io import savemat
+
+    process_cost("myoflow", "init", work)
+    settings = YAML().load(work / "params.yaml")
+    settings["capgmyo_inception"].update(dataset="capgmyo_dba", profile="paper")
+    settings["capgmyo_inception"]["training"].update(weights="none", epochs=1, plain_epochs=1, max_train_windows=2)
+    YAML().dump(settings, work / "params.yaml")
+    (work / "data/01_raw/capgmyo_dba").mkdir()
+    for number in range(1440):
+        subject, gesture, trial = number // 80 + 1, number % 8 + 1, number % 80 // 8 + 1
+        data = noise(number, 128, 1000).astype(float) / 100
+        content = {"data": data, "subject": subject, "gesture": gesture, "trial": trial}
+        savemat(work / f"data/01_raw/capgmyo_dba/{subject:03}-{gesture:03}-{trial:03}.mat", content)
+    process_cost("dvc", "repro", "track-capgmyo_inception", cwd=work)
+
+
 def main():
     print(f"{'myoflow --help':28}{min(process_cost('myoflow', '--help')[0] for _ in range(5)):7.2f} s")
-    for case, *more in (("baseline_features", 3), ("baseline_features", 30), ("capgmyo_images",)):
+    for case, *more in (
+        ("baseline_features", 3),
+        ("baseline_features", 30),
+        ("capgmyo_images",),
+        ("capgmyo_workspace",),
+    ):
         with tempfile.TemporaryDirectory() as work:
             seconds, peak = process_cost(sys.executable, __file__, case, work, *more)
             size = sum(path.stat().st_size for path in Path(work).rglob("*"))
-        print(f"{' '.join(map(str, [case, *more])):28}{seconds:7.1f} s{peak:7.0f} MB{size / 1e9:7.2f} GB of outputs")
+        print(f"{' '.join(map(str, [case, *more])):28}{seconds:7.1f} s{peak:7.0f} MB{size / 1e9:7.2f} GB on disk")
 
 
 if __name__ == "__main__":

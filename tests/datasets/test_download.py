@@ -107,3 +107,12 @@ def test_an_archive_past_the_limit_is_refused_before_unpacking(tmp_path, monkeyp
     with pytest.raises(MyoflowError, match="past the limit"):
         unpack(tmp_path / "a.zip", tmp_path / "in")
     assert not (tmp_path / "in").exists()
+
+
+def test_fetching_replaces_no_file_that_is_there(tmp_path):
+    (tmp_path / "mine.zip").write_bytes(zipped())
+    (tmp_path / "toro_armband/unpacked").mkdir(parents=True)
+    (tmp_path / "toro_armband/unpacked/renamed.csv").write_text("1,2")
+    with pytest.raises(MyoflowError, match="Move it away"):
+        fetch(ORIGINS["toro_armband"], tmp_path, tmp_path / "mine.zip")
+    assert (tmp_path / "toro_armband/unpacked/renamed.csv").read_text() == "1,2"
