@@ -5,7 +5,18 @@ stages:
     deps:
     - src/myoflow
     params:
+    - version
     - datasets
+    - labelling
+    - comparison
+    - scoreboard
+    - baselines
+    - robust
+    - capgmyo_inception
+    - myo_gru
+    - armband_lstm
+    - noraxon_vgg
+    - composite_convlstm
     outs:
     - .myoflow/fingerprints:
         cache: false
@@ -14,15 +25,6 @@ stages:
     deps:
     - data/01_raw/receipts
     - .myoflow/fingerprints/sources
-    params:
-    - datasets
-    - baselines.dataset
-    - robust.dataset
-    - capgmyo_inception.dataset
-    - myo_gru.dataset
-    - armband_lstm.dataset
-    - noraxon_vgg.dataset
-    - composite_convlstm.dataset
     outs:
     - data/00_sources/handsigns.json
     - data/00_sources/flexemg.json
@@ -40,9 +42,7 @@ stages:
       cmd: kedro run --nodes=copy-${key}
       deps:
       - ${item.folder}
-      - .myoflow/fingerprints/copy
-      params:
-      - datasets.${key}
+      - .myoflow/fingerprints/copy-${key}
       outs:
       - data/00_copies/${key}:
           persist: true
@@ -52,9 +52,7 @@ stages:
       cmd: kedro run --nodes=list-${key}
       deps:
       - data/00_copies/${key}
-      - .myoflow/fingerprints/list
-      params:
-      - datasets.${key}
+      - .myoflow/fingerprints/list-${key}
       outs:
       - data/00_sources/${key}.json
   ingest:
@@ -103,8 +101,6 @@ stages:
       deps:
       - data/02_intermediate/${item}
       - .myoflow/fingerprints/label
-      params:
-      - labelling
       outs:
       - data/03_primary/${item}.parquet
   features-baselines:
@@ -113,9 +109,6 @@ stages:
     - data/02_intermediate/${baselines.dataset}
     - data/03_primary/${baselines.dataset}.parquet
     - .myoflow/fingerprints/features-baselines
-    params:
-    - baselines.features
-    - baselines.profile
     outs:
     - data/04_feature/baselines
   features-robust:
@@ -124,9 +117,6 @@ stages:
     - data/02_intermediate/${robust.dataset}
     - data/03_primary/${robust.dataset}.parquet
     - .myoflow/fingerprints/features-robust
-    params:
-    - robust.features
-    - robust.profile
     outs:
     - data/04_feature/robust
   features-capgmyo_inception:
@@ -135,9 +125,6 @@ stages:
     - data/02_intermediate/${capgmyo_inception.dataset}
     - data/03_primary/${capgmyo_inception.dataset}.parquet
     - .myoflow/fingerprints/features-capgmyo_inception
-    params:
-    - capgmyo_inception.features
-    - capgmyo_inception.profile
     outs:
     - data/04_feature/capgmyo_inception
   features-myo_gru:
@@ -146,9 +133,6 @@ stages:
     - data/02_intermediate/${myo_gru.dataset}
     - data/03_primary/${myo_gru.dataset}.parquet
     - .myoflow/fingerprints/features-myo_gru
-    params:
-    - myo_gru.features
-    - myo_gru.profile
     outs:
     - data/04_feature/myo_gru
   features-armband_lstm:
@@ -157,9 +141,6 @@ stages:
     - data/02_intermediate/${armband_lstm.dataset}
     - data/03_primary/${armband_lstm.dataset}.parquet
     - .myoflow/fingerprints/features-armband_lstm
-    params:
-    - armband_lstm.features
-    - armband_lstm.profile
     outs:
     - data/04_feature/armband_lstm
   features-noraxon_vgg:
@@ -168,9 +149,6 @@ stages:
     - data/02_intermediate/${noraxon_vgg.dataset}
     - data/03_primary/${noraxon_vgg.dataset}.parquet
     - .myoflow/fingerprints/features-noraxon_vgg
-    params:
-    - noraxon_vgg.features
-    - noraxon_vgg.profile
     outs:
     - data/04_feature/noraxon_vgg
   features-composite_convlstm:
@@ -179,9 +157,6 @@ stages:
     - data/02_intermediate/${composite_convlstm.dataset}
     - data/03_primary/${composite_convlstm.dataset}.parquet
     - .myoflow/fingerprints/features-composite_convlstm
-    params:
-    - composite_convlstm.features
-    - composite_convlstm.profile
     outs:
     - data/04_feature/composite_convlstm
   train-baselines:
@@ -189,10 +164,6 @@ stages:
     deps:
     - data/04_feature/baselines
     - .myoflow/fingerprints/train-baselines
-    params:
-    - baselines.training
-    - baselines.audit
-    - baselines.profile
     outs:
     - data/06_models/baselines
   evaluate-baselines:
@@ -203,8 +174,6 @@ stages:
     - data/04_feature/baselines
     - data/06_models/baselines
     - .myoflow/fingerprints/evaluate-baselines
-    params:
-    - baselines
     outs:
     - data/08_reporting/baselines
   track-baselines:
@@ -220,11 +189,6 @@ stages:
     deps:
     - data/04_feature/robust
     - .myoflow/fingerprints/onsets-robust
-    params:
-    - robust.features.after_onset
-    - robust.features.detector
-    - robust.audit
-    - robust.profile
     outs:
     - data/05_model_input/robust/onsets
   compare-robust:
@@ -233,8 +197,6 @@ stages:
     - data/04_feature/robust
     - data/05_model_input/robust/onsets
     - .myoflow/fingerprints/compare-robust
-    params:
-    - comparison
     outs:
     - data/07_model_output/robust_baselines
   train-robust:
@@ -243,10 +205,6 @@ stages:
     - data/04_feature/robust
     - data/05_model_input/robust/onsets
     - .myoflow/fingerprints/train-robust
-    params:
-    - robust.training
-    - robust.audit
-    - robust.profile
     outs:
     - data/06_models/robust
   evaluate-robust:
@@ -258,8 +216,6 @@ stages:
     - data/06_models/robust
     - data/07_model_output/robust_baselines
     - .myoflow/fingerprints/evaluate-robust
-    params:
-    - robust
     outs:
     - data/08_reporting/robust
   track-robust:
@@ -275,8 +231,6 @@ stages:
     deps:
     - data/04_feature/capgmyo_inception
     - .myoflow/fingerprints/compare-capgmyo_inception
-    params:
-    - comparison
     outs:
     - data/07_model_output/capgmyo_inception_baselines
   pca-capgmyo_inception:
@@ -284,10 +238,6 @@ stages:
     deps:
     - data/04_feature/capgmyo_inception
     - .myoflow/fingerprints/pca-capgmyo_inception
-    params:
-    - capgmyo_inception.training.variance
-    - capgmyo_inception.audit
-    - capgmyo_inception.profile
     outs:
     - data/05_model_input/capgmyo_inception/pca
   scalograms-capgmyo_inception:
@@ -296,14 +246,6 @@ stages:
     - data/04_feature/capgmyo_inception
     - data/05_model_input/capgmyo_inception/pca
     - .myoflow/fingerprints/scalograms-capgmyo_inception
-    params:
-    - capgmyo_inception.training.wavelet_bandwidth
-    - capgmyo_inception.training.wavelet_centre
-    - capgmyo_inception.training.lowest_hz
-    - capgmyo_inception.training.highest_hz
-    - capgmyo_inception.training.image_px
-    - capgmyo_inception.audit
-    - capgmyo_inception.profile
     outs:
     - data/05_model_input/capgmyo_inception/scalograms
   train-capgmyo_inception:
@@ -312,10 +254,6 @@ stages:
     - data/04_feature/capgmyo_inception
     - data/05_model_input/capgmyo_inception/scalograms
     - .myoflow/fingerprints/train-capgmyo_inception
-    params:
-    - capgmyo_inception.training
-    - capgmyo_inception.audit
-    - capgmyo_inception.profile
     outs:
     - data/06_models/capgmyo_inception
   evaluate-capgmyo_inception:
@@ -327,8 +265,6 @@ stages:
     - data/06_models/capgmyo_inception
     - data/07_model_output/capgmyo_inception_baselines
     - .myoflow/fingerprints/evaluate-capgmyo_inception
-    params:
-    - capgmyo_inception
     outs:
     - data/08_reporting/capgmyo_inception
   track-capgmyo_inception:
@@ -344,10 +280,6 @@ stages:
     deps:
     - data/04_feature/myo_gru
     - .myoflow/fingerprints/onsets-myo_gru
-    params:
-    - myo_gru.features.detector
-    - myo_gru.audit
-    - myo_gru.profile
     outs:
     - data/05_model_input/myo_gru/onsets
   compare-myo_gru:
@@ -356,8 +288,6 @@ stages:
     - data/04_feature/myo_gru
     - data/05_model_input/myo_gru/onsets
     - .myoflow/fingerprints/compare-myo_gru
-    params:
-    - comparison
     outs:
     - data/07_model_output/myo_gru_baselines
   train-myo_gru:
@@ -366,10 +296,6 @@ stages:
     - data/04_feature/myo_gru
     - data/05_model_input/myo_gru/onsets
     - .myoflow/fingerprints/train-myo_gru
-    params:
-    - myo_gru.training
-    - myo_gru.audit
-    - myo_gru.profile
     outs:
     - data/06_models/myo_gru
   evaluate-myo_gru:
@@ -381,8 +307,6 @@ stages:
     - data/06_models/myo_gru
     - data/07_model_output/myo_gru_baselines
     - .myoflow/fingerprints/evaluate-myo_gru
-    params:
-    - myo_gru
     outs:
     - data/08_reporting/myo_gru
   track-myo_gru:
@@ -398,8 +322,6 @@ stages:
     deps:
     - data/04_feature/armband_lstm
     - .myoflow/fingerprints/compare-armband_lstm
-    params:
-    - comparison
     outs:
     - data/07_model_output/armband_lstm_baselines
   envelopes-armband_lstm:
@@ -407,9 +329,6 @@ stages:
     deps:
     - data/04_feature/armband_lstm
     - .myoflow/fingerprints/envelopes-armband_lstm
-    params:
-    - armband_lstm.features.smoothing_ms
-    - armband_lstm.profile
     outs:
     - data/05_model_input/armband_lstm/envelopes
   train-armband_lstm:
@@ -418,10 +337,6 @@ stages:
     - data/04_feature/armband_lstm
     - data/05_model_input/armband_lstm/envelopes
     - .myoflow/fingerprints/train-armband_lstm
-    params:
-    - armband_lstm.training
-    - armband_lstm.audit
-    - armband_lstm.profile
     outs:
     - data/06_models/armband_lstm
   evaluate-armband_lstm:
@@ -433,8 +348,6 @@ stages:
     - data/06_models/armband_lstm
     - data/07_model_output/armband_lstm_baselines
     - .myoflow/fingerprints/evaluate-armband_lstm
-    params:
-    - armband_lstm
     outs:
     - data/08_reporting/armband_lstm
   track-armband_lstm:
@@ -450,8 +363,6 @@ stages:
     deps:
     - data/04_feature/noraxon_vgg
     - .myoflow/fingerprints/compare-noraxon_vgg
-    params:
-    - comparison
     outs:
     - data/07_model_output/noraxon_vgg_baselines
   train-noraxon_vgg:
@@ -459,10 +370,6 @@ stages:
     deps:
     - data/04_feature/noraxon_vgg
     - .myoflow/fingerprints/train-noraxon_vgg
-    params:
-    - noraxon_vgg.training
-    - noraxon_vgg.audit
-    - noraxon_vgg.profile
     outs:
     - data/06_models/noraxon_vgg
   evaluate-noraxon_vgg:
@@ -474,8 +381,6 @@ stages:
     - data/06_models/noraxon_vgg
     - data/07_model_output/noraxon_vgg_baselines
     - .myoflow/fingerprints/evaluate-noraxon_vgg
-    params:
-    - noraxon_vgg
     outs:
     - data/08_reporting/noraxon_vgg
   track-noraxon_vgg:
@@ -491,8 +396,6 @@ stages:
     deps:
     - data/04_feature/composite_convlstm
     - .myoflow/fingerprints/compare-composite_convlstm
-    params:
-    - comparison
     outs:
     - data/07_model_output/composite_convlstm_baselines
   denoise-composite_convlstm:
@@ -501,10 +404,6 @@ stages:
     - data/02_intermediate/${composite_convlstm.dataset}
     - data/04_feature/composite_convlstm
     - .myoflow/fingerprints/denoise-composite_convlstm
-    params:
-    - composite_convlstm.features.wavelet
-    - composite_convlstm.features.levels
-    - composite_convlstm.profile
     outs:
     - data/05_model_input/composite_convlstm/denoised
   spectrograms-composite_convlstm:
@@ -513,11 +412,6 @@ stages:
     - data/04_feature/composite_convlstm
     - data/05_model_input/composite_convlstm/denoised
     - .myoflow/fingerprints/spectrograms-composite_convlstm
-    params:
-    - composite_convlstm.training.images
-    - composite_convlstm.training.bands
-    - composite_convlstm.training.frames
-    - composite_convlstm.profile
     outs:
     - data/05_model_input/composite_convlstm/spectrograms
   train-composite_convlstm:
@@ -526,10 +420,6 @@ stages:
     - data/04_feature/composite_convlstm
     - data/05_model_input/composite_convlstm/spectrograms
     - .myoflow/fingerprints/train-composite_convlstm
-    params:
-    - composite_convlstm.training
-    - composite_convlstm.audit
-    - composite_convlstm.profile
     outs:
     - data/06_models/composite_convlstm
   evaluate-composite_convlstm:
@@ -542,8 +432,6 @@ stages:
     - data/07_model_output/composite_convlstm_baselines
     - data/05_model_input/composite_convlstm/denoised
     - .myoflow/fingerprints/evaluate-composite_convlstm
-    params:
-    - composite_convlstm
     outs:
     - data/08_reporting/composite_convlstm
   track-composite_convlstm:

@@ -23,7 +23,6 @@ from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 from myoflow.workspace import creation, params
 from myoflow.workspace.catalog import completed
-from myoflow.workspace.context import node_parameters
 from myoflow.workspace.datasets import Location, Stored
 
 REPOSITORY = Path(__file__).resolve().parents[1]
@@ -124,7 +123,7 @@ def _run_nodes(nodes, settings, folder, **given):
     """Through Kedro's runner and the default catalog, but without a workspace."""
     entries = {name: entry | {"path": str(folder / entry["path"])} for name, entry in completed({}, folder).items()}
     catalog = DataCatalog.from_config(entries)
-    for name, value in (node_parameters(settings) | given).items():
+    for name, value in (params.by_node_input(settings) | given).items():
         catalog[name] = value if isinstance(value, AbstractDataset) else MemoryDataset(value, copy_mode="assign")
     SequentialRunner().run(nodes, catalog)
 

@@ -6,7 +6,7 @@ from myoflow.pipelines.graph import scoreboard_pipeline, studies_pipeline
 from myoflow.workspace.context import load_or_stop, stop
 from myoflow.workspace.folders import find_workspace
 from myoflow.workspace.hooks import Hooks
-from myoflow.workspace.params import datasets_by_study
+from myoflow.workspace.params import datasets_by_study, has_scoreboard
 
 
 class _Registered(dict[str, Pipeline]):
@@ -20,6 +20,6 @@ def register_pipelines() -> dict[str, Pipeline]:
     registered = _Registered(__default__=studies_pipeline(dataset_of, own))
     for name, dataset in dataset_of.items():
         registered[name] = studies_pipeline({name: dataset}, {dataset} & set(own))
-    if "scoreboard" in params and "robust" in params:
+    if has_scoreboard(params):
         registered["scoreboard"] = scoreboard_pipeline()
     return registered

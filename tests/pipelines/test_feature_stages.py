@@ -16,6 +16,7 @@ from myoflow.pipelines.wiring import reference_of, resolve
 from myoflow.signal.wavelets import Enlarge, Scalogram
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.views import ViewStore
+from myoflow.workspace import params
 from myoflow.workspace.dvc import DvcFiles
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -40,7 +41,7 @@ def assert_is_its_chain(dataset, windows, view, **tolerance):
 
 
 def test_every_node_names_a_function_that_takes_its_inputs():
-    for node in DvcFiles(REPOSITORY).nodes().values():
+    for node in DvcFiles(REPOSITORY, params.load(REPOSITORY)).nodes().values():
         by_place, by_name = ((), node._inputs) if isinstance(node._inputs, dict) else (node.inputs, {})
         inspect.signature(resolve(reference_of(node))).bind(*by_place, **by_name, **node.func.fixed)
 

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+from functools import reduce
+from operator import getitem
 
 import numpy as np
 import pytest
@@ -16,14 +18,14 @@ from helpers import (
     new_workspace,
     run,
     stages_run,
-    tiny_params,
     write_sequence,
 )
 from ruamel.yaml import YAML
 
-from myoflow.workspace import creation
+from myoflow.workspace import creation, params, upkeep
+from myoflow.workspace.lock import run_lock
 
-GRU_ONWARDS = ["train-myo_gru", "evaluate-myo_gru", "track-myo_gru", "index"]
+GRU_ONWARDS = ["workspace", "train-myo_gru", "evaluate-myo_gru", "track-myo_gru", "index"]
 
 
 def with_own_source(root, studies):
@@ -52,13 +54,14 @@ def test_dvc_caches_restores_and_shares_every_stage(tmp_path):
     edit(root / "params.yaml", "learning_rate: 0.01\n", "learning_rate: 0.000001\n")
     assert stages_run(root) == GRU_ONWARDS
     assert "accuracy" in dvc("metrics", "diff")
+    assert "myo_gru.training.learning_rate" in dvc("params", "diff")
     edit(root / "params.yaml", "learning_rate: 0.000001\n", "learning_rate: 0.01\n")
-    assert stages_run(root) == ["track-myo_gru"]
+    assert stages_run(root) == ["workspace", "track-myo_gru"]
     assert [run.data.tags["study"] for run in mlflow_results(root)[1]].count("myo_gru") == 2
 
     edit(root / "src/myoflow/models/vgg.py", "nn.ReLU()", "nn.GELU()")
     edit(root / "src/myoflow/models/gru.py", "units: int = 50", "units: int = 20")
-    assert stages_run(root) == ["workspace", *GRU_ONWARDS]
+    assert stages_run(root) == GRU_ONWARDS
     assert stages_run(root, "exp", "run", "-S", "myo_gru.training.epochs=2") == GRU_ONWARDS
 
     dvc("remote", "add", "--default", "store", str(tmp_path / "remote"))
@@ -87,30 +90,61 @@ def test_a_new_wavelet_redraws_the_scalograms_and_a_new_learning_rate_nothing(tm
     upto = ("repro", "scalograms-capgmyo_inception")
     assert stages_run(root, *upto)[-2:] == ["pca-capgmyo_inception", "scalograms-capgmyo_inception"]
     edit(root / "params.yaml", "quick: 0.001", "quick: 0.002")
-    assert stages_run(root, *upto) == []
+    assert stages_run(root, *upto) == ["workspace"]
     edit(root / "params.yaml", "wavelet_centre: 1.0", "wavelet_centre: 0.8")
-    assert stages_run(root, *upto) == ["scalograms-capgmyo_inception"]
+    assert stages_run(root, *upto) == ["workspace", "scalograms-capgmyo_inception"]
+
+    # Skipping the first stage must not get new results recorded under the old settings.
+    edit(root / "params.yaml", "wavelet_centre: 0.8", "wavelet_centre: 0.9")
+    assert "Run the same command again" in run("dvc", *upto, "--single-item", "--force", cwd=root).stdout
 
 
-def test_no_feature_stage_depends_on_how_a_network_trains():
-    stages = YAML(typ="safe").load(REPOSITORY / "dvc.yaml")["stages"]
-    for study in STUDIES:
-        watched = {study, f"{study}.training", f"{study}.training.learning_rate"}
-        affected = {name for name, stage in stages.items() if watched & set(stage.get("params", ()))}
-        assert affected == {f"train-{study}", f"evaluate-{study}"}
+def fingerprints(root):
+    return {path.name: path.read_text() for path in root.glob(".myoflow/fingerprints/*")}
 
 
-def test_a_block_that_is_given_per_profile_is_tracked_whole(tmp_path):
-    raw = tiny_params(["armband_lstm"])
-    raw["armband_lstm"]["features"] = {
-        name: dict(raw["armband_lstm"]["features"]) for name in ("quick", "full", "paper")
-    }
-    for profile, block in raw["armband_lstm"]["features"].items():
-        block |= {key: value[profile] for key, value in block.items() if isinstance(value, dict)}
-    YAML().dump(raw, tmp_path / "params.yaml")
-    creation.init(tmp_path)
-    stage = YAML(typ="safe").load(tmp_path / "dvc.yaml")["stages"]["envelopes-armband_lstm"]
-    assert "armband_lstm.features" in stage["params"]
+@pytest.fixture(scope="module")
+def unrun(tmp_path_factory):
+    return new_workspace(tmp_path_factory.mktemp("unrun"))
+
+
+def stages_affected(root, key, value):
+    before, raw = fingerprints(root), params.read_raw(root / "params.yaml")
+    *blocks, last = key.split(".")
+    reduce(getitem, blocks, raw)[last] = value
+    YAML().dump(raw, root / "params.yaml")
+    upkeep.sync(root)
+    return {stage for stage, digest in fingerprints(root).items() if digest != before[stage] and "score" not in stage}
+
+
+@pytest.mark.parametrize("study", STUDIES[1:])
+def test_no_feature_stage_depends_on_the_learning_rate(unrun, study):
+    assert stages_affected(unrun, f"{study}.training.learning_rate", 0.123) == {f"train-{study}", f"evaluate-{study}"}
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "stages"),
+    [
+        ("capgmyo_inception.training.variance", 0.9, "pca train evaluate"),
+        ("capgmyo_inception.training.wavelet_bandwidth", 2, "scalograms train evaluate"),
+        ("capgmyo_inception.training.image_px.paper", 150, ""),
+        ("composite_convlstm.training.bands", 12, "spectrograms train evaluate"),
+        ("composite_convlstm.decoding.vote", 3, "evaluate"),
+        ("myo_gru.features.detector.hold_ms", 60, "features onsets evaluate"),
+        ("myo_gru.training.label_smoothing", 0.1, "train evaluate"),  # a key that the file left at its default
+        ("labelling.hold_ms", 60, "label"),
+        ("datasets.tiny.rate_hz", 201, "copy list"),
+        ("execution.workers", 1, ""),
+    ],
+)
+def test_a_setting_affects_only_the_stages_that_use_it(unrun, key, value, stages):
+    assert {stage.split("-")[0] for stage in stages_affected(unrun, key, value)} == set(stages.split())
+
+
+def test_fingerprints_stay_as_they_are_while_a_stage_runs(unrun):
+    with run_lock(unrun):
+        assert stages_affected(unrun, "comparison.trees", 7) == set()
+    assert upkeep.sync(unrun).fingerprints
 
 
 @pytest.fixture(scope="module")
@@ -118,18 +152,12 @@ def edited(tmp_path_factory):
     """The stages whose fingerprint changes with a source file."""
     root = with_own_source(tmp_path_factory.mktemp("edited"), STUDIES)
 
-    def fingerprints():
-        must("kedro", "prepare", cwd=root)
-        return {path.name: path.read_text() for path in root.glob(".myoflow/fingerprints/*")}
-
-    latest = fingerprints()
-
     def change(file):
-        before = dict(latest)
+        before = fingerprints(root)
         with (root / "src/myoflow" / file).open("a") as stream:
             stream.write("\n")
-        latest.update(fingerprints())
-        return {stage for stage in latest if latest[stage] != before[stage]} - {"package"}
+        must("kedro", "prepare", cwd=root)
+        return {stage for stage, digest in fingerprints(root).items() if digest != before[stage]}
 
     return change
 

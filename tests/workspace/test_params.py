@@ -8,7 +8,7 @@ from myoflow.workspace.dvc import DvcFiles
 
 
 def test_the_generated_dvc_files_are_not_stale():
-    for path, text in DvcFiles(REPOSITORY).texts().items():
+    for path, text in DvcFiles(REPOSITORY, params.load(REPOSITORY)).texts().items():
         assert path.read_text() == text, "run `myoflow sync`"
 
 

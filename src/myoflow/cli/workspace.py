@@ -44,7 +44,7 @@ def sync(scoreboard: bool) -> None:
 
 @click.command()
 def prepare() -> None:
-    """DVC's first stage: fingerprint the code, and make the folders that the others need."""
+    """DVC's first stage: fingerprint the code and the settings, and make the folders that the others need."""
     from myoflow.workspace import upkeep
     from myoflow.workspace.folders import find_workspace
 

@@ -31,10 +31,9 @@ class OrderedPipeline(Pipeline):
         return OrderedPipeline(node for node in self._in_order if node in kept)
 
 
-def sources_node(studies: Iterable[str]) -> Node:
-    inputs = ["fetch_receipts", "params:datasets", *(f"params:{study}.dataset" for study in studies)]
+def sources_node() -> Node:
     outputs = [f"{name}_source" for name in ORIGINS]
-    return Node(Deferred("pipelines.stages.listing:public_sources"), inputs, outputs, name="sources")
+    return Node(Deferred("pipelines.stages.listing:public_sources"), "fetch_receipts", outputs, name="sources")
 
 
 def own_dataset_nodes(dataset: str) -> list[Node]:
@@ -77,7 +76,7 @@ def study_nodes(dataset_of: dict[str, str]) -> list[Node]:
 
 def studies_pipeline(dataset_of: dict[str, str], own: Iterable[str]) -> Pipeline:
     """From raw data to the report for these studies. Those on one dataset share its nodes."""
-    nodes = [sources_node(dataset_of)]
+    nodes = [sources_node()]
     nodes += [node for dataset in own for node in own_dataset_nodes(dataset)]
     nodes += [node for dataset in dict.fromkeys(dataset_of.values()) for node in dataset_nodes(dataset)]
     return OrderedPipeline(nodes + study_nodes(dataset_of))

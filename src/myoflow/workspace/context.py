@@ -9,7 +9,6 @@ from kedro.framework.context import KedroContext
 from kedro.io import MemoryDataset
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.settings import Settings
 from myoflow.workspace import params
 
 
@@ -25,21 +24,6 @@ def load_or_stop(root: Path, overrides: dict[str, Any] | None = None) -> dict[st
         stop(str(error))
 
 
-def _by_dotted_key(block: Any, key: str) -> dict[str, Any]:
-    """The block under `key`, and every block and value inside it."""
-    found = {key: block}
-    for name, value in dict(block).items() if isinstance(block, Settings | dict) else ():
-        found |= _by_dotted_key(value, f"{key}.{name}")
-    return found
-
-
-def node_parameters(settings: dict[str, Any]) -> dict[str, Any]:
-    """The settings under the names that nodes ask for them by."""
-    return {
-        key: value for name, block in settings.items() for key, value in _by_dotted_key(block, f"params:{name}").items()
-    }
-
-
 class Context(KedroContext):
     """Parameters come from params.yaml and `--params`, validated and with each profile applied."""
 
@@ -49,5 +33,5 @@ class Context(KedroContext):
 
     def _get_parameters(self) -> dict[str, Any]:
         # Settings are frozen. Left to choose how to copy them, Kedro would import pandas in every stage.
-        values = {"parameters": self.params} | node_parameters(self.params)
+        values = {"parameters": self.params} | params.by_node_input(self.params)
         return {name: MemoryDataset(value, copy_mode="assign") for name, value in values.items()}

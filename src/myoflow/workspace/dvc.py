@@ -13,69 +13,60 @@ from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
 from myoflow.pipelines import graph
-from myoflow.pipelines.studies import STUDIES
 from myoflow.workspace import fingerprints, params
 from myoflow.workspace.catalog import Catalog
 
 MAIN = "dvc.yaml"
 SCOREBOARD, SCOREBOARD_LOCK = "scoreboard/dvc.yaml", "scoreboard/dvc.lock"
 _HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
-_UNTRACKED_PARAMS = ("execution",)  # where work runs has no bearing on its result
 _SOURCE = "src/myoflow"
 # DVC counts every output of a stage that never ran as missing, so this stands in until the scoreboard is wanted.
 _SCOREBOARD_STARTER = {"start": {"wdir": "..", "cmd": ["myoflow sync --scoreboard", f"dvc repro {SCOREBOARD}"]}}
 
 
-def _stage_name(node: Node) -> str:
-    """A dataset's nodes are one stage, which DVC repeats for each."""
-    return re.sub(r"-EACH_\w+", "", node.name)
+def _fingerprint_of(node: Node) -> str:
+    """The stages that DVC repeats for each dataset in use have the same code and settings."""
+    return node.name.removesuffix("-EACH_ITEM")
 
 
 class DvcFiles:
-    def __init__(self, root: Path) -> None:
-        self.root, self.catalog, self._raw = root, Catalog(root), params.read_raw(root / params.FILE)
-        self._dataset_of = {study: f"OF_{study}_END" for study in STUDIES if study in self._raw}
-        self._sources = graph.sources_node(self._dataset_of)
-        self._own, self._datasets = graph.own_dataset_nodes("EACH_KEY"), graph.dataset_nodes("EACH_ITEM")
-        self._studies = graph.study_nodes(self._dataset_of)
-        self._scoreboard = graph.scoreboard_pipeline().nodes if {"scoreboard", "robust"} <= set(self._raw) else []
+    def __init__(self, root: Path, settings: dict[str, Any]) -> None:
+        self.root, self.catalog, self._settings = root, Catalog(root), settings
+        self._dataset_of = {study: f"OF_{study}_END" for study in params.datasets_by_study(settings)}
+        self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of)
+        self._scoreboard = graph.scoreboard_pipeline().nodes if params.has_scoreboard(settings) else []
 
     def nodes(self) -> dict[str, Node]:
-        """By the name of their stage."""
-        everything = [self._sources, *self._own, *self._datasets, *self._studies, *self._scoreboard]
-        return {_stage_name(node): node for node in everything}
-
-    def _params(self, node: Node) -> list[str]:
-        keys = [name.removeprefix("params:") for name in node.inputs if name.startswith("params:")]
-        # A block's values may be given per profile, so its study's profile counts with it.
-        keys += [f"{found[1]}.profile" for key in keys if (found := re.match(r"(\w+)\.(features|training)", key))]
-        return list(dict.fromkeys(params.tracked_key(self._raw, key) for key in keys if key not in _UNTRACKED_PARAMS))
+        """By the name of their fingerprint."""
+        own = [node for name in self._settings["datasets"] for node in graph.own_dataset_nodes(name)]
+        everything = [graph.sources_node(), *own, *self._datasets, *self._studies, *self._scoreboard]
+        return {_fingerprint_of(node): node for node in everything}
 
     def _stage(self, node: Node, options: str = "") -> dict[str, Any]:
         inputs = [self.catalog.entry(name) for name in node.inputs if not name.startswith("params:")]
         outputs = [self.catalog.entry(name) for name in node.outputs]
         data = [entry["path"] for entry in inputs if not entry["type"].endswith("Location")]
-        stage = {
+        return {
             "cmd": f"kedro run {options}--nodes={node.name}",
-            "deps": [*data, f"{fingerprints.FOLDER}/{_stage_name(node)}"],
-            "params": self._params(node),
+            "deps": [*data, f"{fingerprints.FOLDER}/{_fingerprint_of(node)}"],
             "outs": [{out["path"]: dict(out["metadata"])} if "metadata" in out else out["path"] for out in outputs],
         }
-        return {key: value for key, value in stage.items() if value}
 
     def _workspace_stage(self) -> dict[str, Any]:
         """Its output is never cached, so it also runs first in a clone and in an experiment's copy."""
         source = {"deps": [_SOURCE]} if (self.root / _SOURCE / "__init__.py").is_file() else {}
         outs = [{fingerprints.FOLDER: {"cache": False}}]
-        return {"cmd": "kedro prepare", **source, "params": ["datasets"], "outs": outs}
+        blocks = [key for key in self._settings if key != fingerprints.UNTRACKED]
+        return {"cmd": "kedro prepare", **source, "params": blocks, "outs": outs}
 
     def _main(self) -> dict[str, Any]:
-        stages = {"workspace": self._workspace_stage(), "sources": self._stage(self._sources)}
-        stages |= {_stage_name(node): {"foreach": "${datasets}", "do": self._stage(node)} for node in self._own}
+        stages = {"workspace": self._workspace_stage(), "sources": self._stage(graph.sources_node())}
+        for node in graph.own_dataset_nodes("EACH_KEY"):
+            stages[node.name.removesuffix("-EACH_KEY")] = {"foreach": "${datasets}", "do": self._stage(node)}
         stages["copy"]["do"]["deps"].insert(0, "${item.folder}")
         for node in self._datasets:
             # DVC names these stages by value, so studies on one dataset share one stage.
-            stages[_stage_name(node)] = {"foreach": list(self._dataset_of.values()), "do": self._stage(node)}
+            stages[_fingerprint_of(node)] = {"foreach": list(self._dataset_of.values()), "do": self._stage(node)}
         stages |= {node.name: self._stage(node) for node in self._studies}
         reports = {study: self.catalog.entry(f"{study}_report")["path"] for study in self._dataset_of}
         confusion = {"template": "confusion", "x": "predicted"}

@@ -1,43 +1,56 @@
-"""A digest of the code behind each stage, in a file that the stage depends on.
+"""A digest of each stage's code and settings, in a file that the stage depends on.
 
-So a stage runs again only when code that it imports has changed, wherever myoflow is installed.
+So a stage runs again only when code that it imports or a value that it uses has changed, wherever myoflow is
+installed. DVC's own `params` would serve for the values, but it parses params.yaml anew for every stage that has them,
+which nearly doubles an idle run.
 """
 
 from pathlib import Path
+from typing import Any
 
 from kedro.pipeline import Node
+from pydantic_core import to_json
 
 from myoflow.core.code import package_digest, source_digest
-from myoflow.core.files import digest_text, write_text
+from myoflow.core.files import digest_file, digest_text, write_text
 from myoflow.pipelines.wiring import reference_of
+from myoflow.workspace import params
 from myoflow.workspace.catalog import Catalog
 
 FOLDER = ".myoflow/fingerprints"
-_PACKAGE = "package"  # the digest of all the code, which is quick to check
+UNTRACKED = "execution"  # where work runs has no bearing on its result
+_STAMP = ".myoflow/fingerprinted"  # of all the code and params.yaml, which is quick to check
 
 
-def _fingerprint(node: Node, catalog: Catalog) -> str:
-    """Of the node's function and of the classes that load its inputs, with all that their modules import."""
-    entries = [catalog.entry(name) for name in node.inputs if not name.startswith("params:")]
+def _fingerprint(node: Node, catalog: Catalog, values: dict[str, Any]) -> str:
+    """The code is the node's function and the classes that load its inputs, with all that their modules import."""
+    entries = [catalog.entry(name) for name in node.inputs if name not in values]
     references = [reference_of(node), *(entry["reader"] for entry in entries if "reader" in entry)]
-    return digest_text(*(f"{reference} {source_digest(reference.split(':')[0])}" for reference in references))
+    code = [f"{reference} {source_digest(reference.split(':')[0])}" for reference in references]
+    used = {name: values[name] for name in node.inputs if name in values and name != f"params:{UNTRACKED}"}
+    return digest_text(*code, to_json(used))
 
 
 def _stored(path: Path) -> str | None:
     return path.read_text(encoding="utf-8") if path.is_file() else None
 
 
-def are_of_other_code(root: Path) -> bool:
-    return _stored(root / FOLDER / _PACKAGE) not in (None, package_digest())
+def _stamp(root: Path) -> str:
+    return digest_text(package_digest(), digest_file(root / params.FILE))
 
 
-def write_fingerprints(catalog: Catalog, nodes: dict[str, Node]) -> bool:
-    """`nodes` are by stage. True if any stage's fingerprint was there and has changed."""
-    folder, changed = catalog.root / FOLDER, False
-    digests = {stage: _fingerprint(node, catalog) for stage, node in nodes.items()}
-    for stage, digest in digests.items():
-        if (stored := _stored(folder / stage)) != digest:
-            write_text(folder / stage, digest)
+def are_stale(root: Path) -> bool:
+    stored = _stored(root / _STAMP)
+    return stored is not None and stored != _stamp(root)
+
+
+def write_fingerprints(catalog: Catalog, settings: dict[str, Any], nodes: dict[str, Node]) -> bool:
+    """`nodes` are by the name of their fingerprint. True if any fingerprint was there and has changed."""
+    folder, values, changed = catalog.root / FOLDER, params.by_node_input(settings), False
+    for name, node in nodes.items():
+        digest = _fingerprint(node, catalog, values)
+        if (stored := _stored(folder / name)) != digest:
+            write_text(folder / name, digest)
             changed |= stored is not None
-    write_text(folder / _PACKAGE, package_digest())
+    write_text(catalog.root / _STAMP, _stamp(catalog.root))
     return changed

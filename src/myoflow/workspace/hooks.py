@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any, ClassVar
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 from kedro.framework.context import KedroContext
 from kedro.framework.hooks import hook_impl
 from kedro.framework.project import pipelines
@@ -13,9 +13,10 @@ from kedro.pipeline import Node, Pipeline
 
 from myoflow.core.errors import MyoflowError, explain
 from myoflow.reporting.relocation import relocate_artifacts
-from myoflow.workspace import fingerprints, own_data, params, terminal, upkeep
+from myoflow.workspace import fingerprints, params, terminal
 from myoflow.workspace.catalog import Catalog, completed
 from myoflow.workspace.context import stop
+from myoflow.workspace.lock import busy, run_lock
 
 logger = logging.getLogger(__name__)
 
@@ -42,21 +43,26 @@ class Hooks:
         pipelines.configure("myoflow.pipeline_registry")
 
     def _check_workspace(self, catalog: Any) -> None:
-        # DVC must not record what new code made under the old code's fingerprints.
-        if "DVC_STAGE" in os.environ and fingerprints.are_of_other_code(self.root) and any(upkeep.sync(self.root)):
-            raise MyoflowError(upkeep.RUN_AGAIN)
+        if fingerprints.are_stale(self.root):
+            from myoflow.workspace import upkeep
+
+            # DVC chose the stages to run by the old fingerprints.
+            if any(upkeep.sync(self.root, in_own_run=True)) and "DVC_STAGE" in os.environ:
+                raise MyoflowError(upkeep.RUN_AGAIN)
         if self.settings["datasets"]:
-            own_data.refuse_folders_in_outputs(Catalog(self.root), self.settings)
+            from myoflow.workspace.own_data import refuse_folders_in_outputs
+
+            refuse_folders_in_outputs(Catalog(self.root), self.settings)
         relocate_artifacts(catalog.load("home_folder"))
 
     @hook_impl
     def before_pipeline_run(self, pipeline: Pipeline, catalog: Any) -> None:
-        self.lock = FileLock(self.root / ".myoflow" / "run.lock")
+        self.lock = run_lock(self.root)
         try:
-            self.lock.acquire(timeout=0)
+            self.lock.acquire()
             self._check_workspace(catalog)
         except Timeout:
-            stop(f"another run is using {self.root}. Wait for it to end, or use a second workspace.")
+            stop(busy(self.root))
         except MyoflowError as error:
             self.lock.release()
             stop(str(error))

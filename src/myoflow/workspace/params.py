@@ -70,16 +70,6 @@ def _for_profile(value: Any, profile: str, place: str) -> Any:
     return value[profile]
 
 
-def tracked_key(raw: dict[str, Any], key: str) -> str:
-    """The dotted `key`, or the nearest block above it where the file gives that block per profile."""
-    parts, block = key.split("."), raw
-    for depth, part in enumerate(parts):
-        if set(block) & set(PROFILES) and depth and parts[0] in STUDIES:
-            return ".".join(parts[:depth])
-        block = block[part] if isinstance(block.get(part), dict) else {}
-    return key
-
-
 def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
     """Validated settings by top-level key. A study without a block is left out."""
     raw = dict(_merged(raw, overrides or {}))
@@ -108,8 +98,27 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     return params
 
 
+def _by_dotted_key(block: Any, key: str) -> dict[str, Any]:
+    """The block under `key`, and every block and value inside it."""
+    found = {key: block}
+    for name, value in dict(block).items() if isinstance(block, Settings | dict) else ():
+        found |= _by_dotted_key(value, f"{key}.{name}")
+    return found
+
+
+def by_node_input(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings under the names that nodes ask for them by."""
+    return {
+        key: value for name, block in settings.items() for key, value in _by_dotted_key(block, f"params:{name}").items()
+    }
+
+
 def datasets_by_study(params: dict[str, Any]) -> dict[str, str]:
     return {name: params[name].dataset for name in STUDIES if name in params}
+
+
+def has_scoreboard(params: dict[str, Any]) -> bool:
+    return "scoreboard" in params and "robust" in params
 
 
 def load(root: Path, overrides: dict[str, Any] | None = None) -> dict[str, Any]:

@@ -9,10 +9,11 @@ from myoflow.reporting.relocation import relocate_artifacts
 from myoflow.workspace import own_data, params
 from myoflow.workspace.dvc import SCOREBOARD_LOCK, DvcFiles
 from myoflow.workspace.fingerprints import write_fingerprints
+from myoflow.workspace.lock import busy, is_running
 
 RUN_AGAIN = (
-    "myoflow has changed since this run was planned, so the plan has been renewed. Run the same command again. "
-    "Before an experiment with --temp or --queue, run `myoflow sync` in the workspace."
+    "myoflow or params.yaml has changed since this run was planned, so the plan has been renewed. Run the same command "
+    "again. Before an experiment with --temp or --queue, run `myoflow sync` in the workspace."
 )
 
 
@@ -21,20 +22,23 @@ class Changes(NamedTuple):
     stages: bool
 
 
-def sync(root: Path) -> Changes:
-    settings, files = params.load(root), DvcFiles(root)
+def sync(root: Path, *, in_own_run: bool = False) -> Changes:
+    settings = params.load(root)
+    files, new_fingerprints, new_stages = DvcFiles(root, settings), False, False
     own_data.refuse_folders_in_outputs(files.catalog, settings)
-    new_code, new_stages = write_fingerprints(files.catalog, files.nodes()), False
+    # DVC reads a stage's fingerprint when the stage ends, and must find the one that it began with.
+    if in_own_run or not is_running(root):
+        new_fingerprints = write_fingerprints(files.catalog, settings, files.nodes())
     for path, text in files.texts().items():
         if not path.is_file() or path.read_text(encoding="utf-8") != text:
             write_text(path, text)
             new_stages = True
     relocate_artifacts(files.catalog.path("home_folder"))
-    return Changes(new_code, new_stages)
+    return Changes(new_fingerprints, new_stages)
 
 
 def add_scoreboard(root: Path) -> None:
-    if not {"scoreboard", "robust"} <= set(params.load(root)):
+    if not params.has_scoreboard(params.load(root)):
         raise MyoflowError(f"{params.FILE}: the scoreboard needs the blocks `scoreboard` and `robust`. Add them.")
     if not (root / SCOREBOARD_LOCK).is_file():
         write_text(root / SCOREBOARD_LOCK, "schema: '2.0'\nstages: {}\n")
@@ -42,6 +46,8 @@ def add_scoreboard(root: Path) -> None:
 
 def prepare(root: Path) -> None:
     """DVC's first stage: all that the others need and that git does not bring."""
+    if is_running(root):
+        raise MyoflowError(busy(root))
     if sync(root).stages:
         raise MyoflowError(RUN_AGAIN)
     own_data.make_folders(root)

@@ -9,8 +9,7 @@ from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.public import ORIGINS
 
 
-def public_sources(receipts: Path, *_: object) -> list[dict[str, Any]]:
-    """The unused inputs are the datasets' names, so that DVC has them validated before anything else."""
+def public_sources(receipts: Path) -> list[dict[str, Any]]:
     fetched = {path.stem: path.read_text() for path in receipts.glob("*.json")}
     return [{"name": name, "origin": origin.page, "fetched": fetched.get(name)} for name, origin in ORIGINS.items()]
 
