@@ -55,6 +55,8 @@ def test_the_grus_lengths_at_200_hz():
         ({"myo_gru": {"training": {"epochs": {"paper": "many"}}}}, "epochs: got 'many'"),
         ({"datasets": {"a b": {"folder": "x"}}}, "got the name 'a b'"),
         ({"datasets": {"a": {"folder": "x", "pattern": "{person}.csv"}}}, "datasets.a: pattern has {person}"),
+        ({"version": "1"}, "version as '1'. Allowed: a whole number"),
+        ({"labelling": {"threshold": "REST"}}, "labelling.threshold: got 'REST'. Input should be a valid number"),
         ({"version": 2}, "Upgrade myoflow"),
     ],
 )

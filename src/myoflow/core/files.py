@@ -61,7 +61,9 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def check_version(source: object, found: object, supported: int) -> None:
-    if not isinstance(found, int) or not 1 <= found <= supported:
+    if not isinstance(found, int) or found < 1:
+        raise MyoflowError(f"{source} gives its format version as {found!r}. Allowed: a whole number from 1, unquoted.")
+    if found > supported:
         raise MyoflowError(
             f"{source} has format version {found}, and this myoflow reads up to version {supported}. Upgrade myoflow."
         )

@@ -1,11 +1,14 @@
 """The base of every validated block of settings, and the wording of its errors."""
 
 import difflib
+import re
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from myoflow.core.errors import MyoflowError
+
+_IS_A_TYPE = re.compile(r"\[|^constrained-")  # pydantic names the members of a union in a fault's place
 
 
 class Settings(BaseModel):
@@ -36,7 +39,7 @@ def validated(kind: type[S], values: object, source: str, prefix: str = "") -> S
     except ValidationError as error:
         faults = []
         for fault in error.errors():
-            keys = [prefix, *(str(key) for key in fault["loc"] if "[" not in str(key))]
+            keys = [prefix, *(str(key) for key in fault["loc"] if not _IS_A_TYPE.search(str(key)))]
             place = ".".join(key for key in keys if key) or "top level"
             if fault["type"] == "value_error":
                 faults.append(f"{place}: {fault['ctx']['error']}")
