@@ -56,8 +56,12 @@ def capgmyo_images(work):
     assert data.inputs(windows.index.index.to_numpy()).shape == (1440, 3, 299, 299)
 
 
-def capgmyo_workspace(work):
-    """All ten folds through DVC, from files in CapgMyo's layout. One training step gives models their full size."""
+def size_of(folder):
+    return sum(path.stat().st_size for path in folder.rglob("*"))
+
+
+def capgmyo_bytes(work):
+    """A workspace with DVC's cache, from files in CapgMyo's layout. One training step gives models their full size."""
     from ruamel.yaml import YAML
     from scipy.io import savemat
 
@@ -72,22 +76,26 @@ def capgmyo_workspace(work):
         data = noise(number, 128, 1000).astype(float) / 100
         content = {"data": data, "subject": subject, "gesture": gesture, "trial": trial}
         savemat(work / f"data/01_raw/capgmyo_dba/{subject:03}-{gesture:03}-{trial:03}.mat", content)
+    process_cost("dvc", "repro", "scalograms-capgmyo_inception", cwd=work)
+    features = size_of(work)
+    # Only the first fold's models are kept, so the other nine need not train.
+    settings["capgmyo_inception"]["features"]["folds_run"] = 1
+    YAML().dump(settings, work / "params.yaml")
+    process_cost("dvc", "repro", "scalograms-capgmyo_inception", cwd=work)
+    before = size_of(work)
     process_cost("dvc", "repro", "track-capgmyo_inception", cwd=work)
+    return features + size_of(work) - before
 
 
 def main():
     print(f"{'myoflow --help':28}{min(process_cost('myoflow', '--help')[0] for _ in range(5)):7.2f} s")
-    for case, *more in (
-        ("baseline_features", 3),
-        ("baseline_features", 30),
-        ("capgmyo_images",),
-        ("capgmyo_workspace",),
-    ):
-        with tempfile.TemporaryDirectory() as work:
-            seconds, peak = process_cost(sys.executable, __file__, case, work, *more)
-            size = sum(path.stat().st_size for path in Path(work).rglob("*"))
-        print(f"{' '.join(map(str, [case, *more])):28}{seconds:7.1f} s{peak:7.0f} MB{size / 1e9:7.2f} GB on disk")
+    for case in (("baseline_features", 3), ("baseline_features", 30), ("capgmyo_images",)):
+        seconds, peak = process_cost(sys.executable, __file__, *case)
+        print(f"{' '.join(map(str, case)):28}{seconds:7.1f} s{peak:7.0f} MB")
+    with tempfile.TemporaryDirectory() as work:
+        print(f"{'CapgMyo on disk':28}{capgmyo_bytes(Path(work)) / 1e9:7.1f} GB")
 
 
 if __name__ == "__main__":
-    globals()[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:]) if sys.argv[1:] else main()
+    with tempfile.TemporaryDirectory() as folder:
+        globals()[sys.argv[1]](Path(folder), *sys.argv[2:]) if sys.argv[1:] else main()
