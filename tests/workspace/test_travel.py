@@ -179,5 +179,6 @@ def test_the_parallel_runner_gives_the_same_results_and_the_same_errors(original
     failed = run(*parallel, "--nodes=features-robust", "--params=robust.features.window_ms=9000", cwd=root)
     assert failed.stdout.startswith("Error: robust cannot run on tiny: its window of 9000 ms")
     (root / TINY["folder"] / "a/day1/4.csv").write_text("emg0,emg1\nnot numbers\n")
-    failed = run(*parallel, "--nodes=ingest-tiny", cwd=root)
-    assert failed.stdout.startswith("Error: ingest-tiny: tiny: 1 of 13 files cannot be ingested")
+    for command in (parallel, ("kedro", "run")):
+        failed = run(*command, "--nodes=ingest-tiny", cwd=root)
+        assert failed.stdout.startswith("Error: ingest-tiny: tiny: 1 of 13 files cannot be ingested")

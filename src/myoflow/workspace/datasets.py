@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from kedro.io import AbstractDataset, DatasetError
 
-from myoflow.core.errors import MyoflowError, explain
+from myoflow.core.errors import explain
 from myoflow.core.files import atomic, read_json, remove_drafts, write_json
 from myoflow.pipelines.wiring import resolve
 
@@ -15,22 +15,24 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class DatasetFault(DatasetError, MyoflowError):
-    """Kedro passes this on as it is. What it wraps loses its cause on the way out of a parallel runner's process."""
-
-    saving: Path | None = None
+# Kedro wraps a dataset's error, and only its text comes back from a parallel runner's process.
+_MARK = "[for the user] "
 
 
 @contextmanager
-def _explained(saving: Path | None = None) -> Iterator[None]:
+def _explained() -> Iterator[None]:
     try:
         yield
     except Exception as error:
         if message := explain(error):
-            fault = DatasetFault(message)
-            fault.saving = saving
-            raise fault from None
+            raise DatasetError(_MARK + message) from error
         raise
+
+
+def explain_dataset_error(error: Exception) -> tuple[str, str] | None:
+    """The catalog entry whose loading or saving failed, and the message for the user; None for any other error."""
+    entry, marked, message = str(error).partition(_MARK)
+    return (entry.removesuffix(": "), message) if marked and isinstance(error, DatasetError) else None
 
 
 class _AtPath(AbstractDataset):
@@ -54,7 +56,7 @@ class _AtPath(AbstractDataset):
             return self._read()
 
     def save(self, data: Any) -> None:
-        with _explained(saving=self.path):
+        with _explained():
             self._write(data)
 
 

@@ -16,18 +16,18 @@ from myoflow.reporting.relocation import relocate_artifacts
 from myoflow.workspace import fingerprints, params, terminal
 from myoflow.workspace.catalog import Catalog, completed
 from myoflow.workspace.context import stop
+from myoflow.workspace.datasets import explain_dataset_error
 from myoflow.workspace.lock import busy, run_lock
 
 logger = logging.getLogger(__name__)
 
 
-def _failed_stage(error: Exception, pipeline: Pipeline, catalog: Any) -> str:
+def _stage_and_message(error: Exception, pipeline: Pipeline) -> tuple[str, str | None]:
     """Most nodes leave their work to the saving of their output, where Kedro does not tell of the node."""
-    if saving := getattr(error, "saving", None):
-        for node in pipeline.nodes:
-            if any(getattr(catalog.get(name), "path", None) == saving for name in node.outputs):
-                return node.name
-    return getattr(error, "stage", "")
+    if found := explain_dataset_error(error):
+        entry, message = found
+        return next((node.name for node in pipeline.nodes if entry in node.outputs), ""), message
+    return getattr(error, "stage", ""), explain(error)
 
 
 class Hooks:
@@ -87,10 +87,10 @@ class Hooks:
         terminal.conclude(pipeline, catalog)
 
     @hook_impl
-    def on_pipeline_error(self, error: Exception, pipeline: Pipeline, catalog: Any) -> None:
+    def on_pipeline_error(self, error: Exception, pipeline: Pipeline) -> None:
         self.lock.release()
-        if message := explain(error):
-            stage = _failed_stage(error, pipeline, catalog)
+        stage, message = _stage_and_message(error, pipeline)
+        if message:
             if stage.startswith("features-"):
                 study = stage.removeprefix("features-")
                 stop(f"{study} cannot run on {self.settings[study].dataset}: {message}")
