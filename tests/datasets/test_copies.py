@@ -60,6 +60,18 @@ def test_a_recording_that_the_user_deleted_stays_deleted(pair):
     assert texts(second.raw) == texts(second.copy / "files") == {"b": "2"}
 
 
+def test_a_recording_that_was_deleted_elsewhere_stays_and_is_named_once(pair, caplog):
+    first, second = pair
+    (first.raw / "a").unlink()
+    first.run()
+    second.write(new="never versioned")
+    second.pull(first)
+    second.run()
+    second.run()
+    assert caplog.text.count("lacks") == caplog.text.count("lacks 1 of your recordings, such as a.") == 1
+    assert set(texts(second.raw)) == set(texts(second.copy / "files")) == {"a", "b", "new"}
+
+
 @pytest.mark.parametrize(("cure", "kept"), [("take", "theirs"), ("keep", "1")])
 def test_a_recording_that_changed_elsewhere_stops_the_run_and_either_cure_works(pair, cure, kept):
     first, second = pair

@@ -119,6 +119,16 @@ def test_experiments_run_in_passing_copies_and_are_logged_at_home(root):
     assert recordings(root) == before
 
 
+def test_an_experiment_keeps_its_recordings_when_one_is_edited_in_place(root):
+    passing = root / ".dvc/tmp/exps/standalone/copy"
+    must("git", "clone", str(root), str(passing), cwd=root)
+    must("kedro", "prepare", cwd=passing)
+    before = recordings(root)
+    with (root / TINY["folder"] / "a/day1/1.csv").open("a") as recording:
+        recording.write("1,2,3,4,rest\n")
+    assert recordings(passing) == before != recordings(root)
+
+
 def test_an_experiment_can_be_the_first_thing_that_runs(tmp_path):
     root = new_workspace(tmp_path, ["baselines"])
     assert "ingested 12 recordings" in must("dvc", "exp", "run", "--temp", "ingest@tiny", cwd=root)

@@ -75,6 +75,16 @@ class RecordingCopier:
         inside = {path.relative_to(copy / _FILES).as_posix() for path in (copy / _FILES).rglob("*")}
         return {name: digest for name, digest in listing.files.items() if name in inside}
 
+    def _tell_of_kept(self, copied: dict[str, str], seen: dict[str, list[str]]) -> None:
+        """Recordings that were versioned once, and that a collaborator deleted or an older commit lacks."""
+        kept = sorted(name for name in seen if name not in copied and (self.folder / name).is_file())
+        if copied and kept:
+            logger.warning(
+                "%s: the version that DVC brought lacks %d of your recordings, such as %s. They stay, and are part "
+                "of your next version. Delete them to drop them.",
+                *(self.declared_folder, len(kept), kept[0]),
+            )
+
     def restore(self, copy: Path) -> None:
         """Add the recordings that came with `dvc pull`. Those that the user deleted here stay deleted."""
         seen = {} if self.is_empty() else self._seen()
@@ -86,6 +96,7 @@ class RecordingCopier:
                     f"{self.folder / name} differs from the version that DVC brought, {copy / _FILES / name}. "
                     "Copy that one over yours to take it, or delete that one to keep yours."
                 )
+        self._tell_of_kept(copied, seen)
         missing = [name for name in new if not (self.folder / name).exists()]
         for name in missing:
             _copy_file(copy / _FILES / name, self.folder / name)

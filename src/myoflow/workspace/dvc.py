@@ -31,14 +31,14 @@ def _fingerprint_of(node: Node) -> str:
 
 class DvcFiles:
     def __init__(self, root: Path, settings: dict[str, Any]) -> None:
-        self.root, self.catalog, self._settings = root, Catalog(root), settings
+        self.root, self.catalog, self.settings = root, Catalog(root), settings
         self._dataset_of = {study: f"OF_{study}_END" for study in params.datasets_by_study(settings)}
         self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of)
         self._scoreboard = graph.scoreboard_pipeline().nodes if params.has_scoreboard(settings) else []
 
     def nodes(self) -> dict[str, Node]:
         """By the name of their fingerprint."""
-        own = [node for name in self._settings["datasets"] for node in graph.own_dataset_nodes(name)]
+        own = [node for name in self.settings["datasets"] for node in graph.own_dataset_nodes(name)]
         everything = [graph.sources_node(), *own, *self._datasets, *self._studies, *self._scoreboard]
         return {_fingerprint_of(node): node for node in everything}
 
@@ -56,7 +56,7 @@ class DvcFiles:
         """Its output is never cached, so it also runs first in a clone and in an experiment's copy."""
         source = {"deps": [_SOURCE]} if (self.root / _SOURCE / "__init__.py").is_file() else {}
         outs = [{fingerprints.FOLDER: {"cache": False}}]
-        blocks = [key for key in self._settings if key != fingerprints.UNTRACKED]
+        blocks = [key for key in self.settings if key != fingerprints.UNTRACKED]
         return {"cmd": "kedro prepare", **source, "params": blocks, "outs": outs}
 
     def _main(self) -> dict[str, Any]:

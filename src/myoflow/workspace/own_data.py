@@ -1,7 +1,6 @@
 """The user's own recordings in a clone, and in DVC's passing copy of the workspace for an experiment."""
 
 import logging
-import os
 import shutil
 import subprocess
 import sys
@@ -19,10 +18,10 @@ from myoflow.workspace.folders import home_of
 logger = logging.getLogger(__name__)
 
 
-def copiers(catalog: Catalog) -> dict[str, RecordingCopier]:
+def _copiers(catalog: Catalog, settings: dict[str, Any]) -> dict[str, RecordingCopier]:
     return {
         name: RecordingCopier(declared.folder, catalog.root, catalog.path(f"{name}_seen"))
-        for name, declared in params.load(catalog.root)["datasets"].items()
+        for name, declared in settings["datasets"].items()
     }
 
 
@@ -40,24 +39,21 @@ def refuse_folders_in_outputs(catalog: Catalog, settings: dict[str, Any]) -> Non
             )
 
 
-def _link_or_copy(source: str, target: str) -> None:
+def _copy_if_missing(source: str, target: str) -> None:
     if not Path(target).exists():
-        try:
-            os.link(source, target)
-        except OSError:
-            shutil.copyfile(source, target)
+        shutil.copyfile(source, target)
 
 
 def _bring(source: Path, target: Path) -> None:
-    """Only files that are never changed in place, since they may be the same on disk."""
+    """As copies: a link would follow a recording that the user edits while the experiment runs."""
     if source.is_dir():
-        shutil.copytree(source, target, copy_function=_link_or_copy, dirs_exist_ok=True)
+        shutil.copytree(source, target, copy_function=_copy_if_missing, dirs_exist_ok=True)
 
 
-def _bring_from_home(catalog: Catalog, home: Catalog) -> None:
+def _bring_from_home(catalog: Catalog, home: Catalog, settings: dict[str, Any]) -> None:
     """An experiment's copy gets the workspace's recordings as they are now."""
     _bring(home.path("fetch_receipts"), catalog.path("fetch_receipts"))
-    for name, copier in copiers(catalog).items():
+    for name, copier in _copiers(catalog, settings).items():
         if copier.is_versioned:
             _bring(home.root / copier.declared_folder, copier.folder)
             _bring(home.path(f"{name}_seen").parent, catalog.path(f"{name}_seen").parent)
@@ -67,14 +63,13 @@ def _bring_from_home(catalog: Catalog, home: Catalog) -> None:
             logger.warning("An experiment cannot find %s. Give `folder` as an absolute path.", copier.declared_folder)
 
 
-def make_folders(root: Path) -> None:
+def make_folders(catalog: Catalog, settings: dict[str, Any]) -> None:
     """DVC runs no stage on a missing folder."""
-    catalog = Catalog(root)
-    for copier in copiers(catalog).values():
+    for copier in _copiers(catalog, settings).values():
         if copier.is_versioned:
             copier.folder.mkdir(parents=True, exist_ok=True)
-    if home_of(root) != root:
-        _bring_from_home(catalog, Catalog(home_of(root)))
+    if (home := home_of(catalog.root)) != catalog.root:
+        _bring_from_home(catalog, Catalog(home), settings)
 
 
 def _pull(root: Path, stage: str) -> None:
@@ -87,7 +82,7 @@ def _pull(root: Path, stage: str) -> None:
 def restore(root: Path) -> None:
     """Put versioned recordings back where they are declared, as a clone needs."""
     catalog = Catalog(root)
-    for name, copier in copiers(catalog).items():
+    for name, copier in _copiers(catalog, params.load(root)).items():
         copy = catalog.path(f"{name}_copy")
         if copier.is_versioned and copier.is_empty() and not has_listing(copy):
             _pull(root, f"copy@{name}")
@@ -95,4 +90,5 @@ def restore(root: Path) -> None:
 
 
 def unversioned_notices(root: Path) -> list[str]:
-    return [copier.unversioned_notice() for copier in copiers(Catalog(root)).values() if not copier.is_versioned]
+    copiers = _copiers(Catalog(root), params.load(root)).values()
+    return [copier.unversioned_notice() for copier in copiers if not copier.is_versioned]

@@ -22,12 +22,10 @@ class Changes(NamedTuple):
     stages: bool
 
 
-def sync(root: Path, *, in_own_run: bool = False) -> Changes:
-    settings = params.load(root)
-    files, new_fingerprints, new_stages = DvcFiles(root, settings), False, False
+def _sync(files: DvcFiles, *, fingerprints: bool) -> Changes:
+    settings, new_fingerprints, new_stages = files.settings, False, False
     own_data.refuse_folders_in_outputs(files.catalog, settings)
-    # DVC reads a stage's fingerprint when the stage ends, and must find the one that it began with.
-    if in_own_run or not is_running(root):
+    if fingerprints:
         new_fingerprints = write_fingerprints(files.catalog, settings, files.nodes())
     for path, text in files.texts().items():
         if not path.is_file() or path.read_text(encoding="utf-8") != text:
@@ -35,6 +33,11 @@ def sync(root: Path, *, in_own_run: bool = False) -> Changes:
             new_stages = True
     relocate_artifacts(files.catalog.path("home_folder"))
     return Changes(new_fingerprints, new_stages)
+
+
+def sync(root: Path, *, in_own_run: bool = False) -> Changes:
+    # DVC reads a stage's fingerprint when the stage ends, and must find the one that it began with.
+    return _sync(DvcFiles(root, params.load(root)), fingerprints=in_own_run or not is_running(root))
 
 
 def add_scoreboard(root: Path) -> None:
@@ -48,6 +51,7 @@ def prepare(root: Path) -> None:
     """DVC's first stage: all that the others need and that git does not bring."""
     if is_running(root):
         raise MyoflowError(busy(root))
-    if sync(root).stages:
+    files = DvcFiles(root, params.load(root))
+    if _sync(files, fingerprints=True).stages:
         raise MyoflowError(RUN_AGAIN)
-    own_data.make_folders(root)
+    own_data.make_folders(files.catalog, files.settings)
