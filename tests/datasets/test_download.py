@@ -64,6 +64,46 @@ def test_wrong_content_is_refused_and_nothing_is_kept(server, tmp_path, md5, rep
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 
+@pytest.mark.parametrize("interruption", [KeyboardInterrupt, OSError])
+def test_an_interrupted_unpacking_costs_no_download(server, tmp_path, monkeypatch, interruption):
+    def interrupted(*_):
+        raise interruption
+
+    server.replies = [zipped()]
+    wanted = origin(server.server_port, hashlib.md5(zipped()).hexdigest())
+    with monkeypatch.context() as patch, pytest.raises(interruption):
+        patch.setattr("myoflow.datasets.download.unpack", interrupted)
+        fetch(wanted, tmp_path)
+    fetch(wanted, tmp_path)
+    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["0.txt"]
+
+
+@pytest.fixture
+def download_all(tmp_path):
+    """A zip of one zip per subject, and the origin that has their checksums."""
+    inner = {f"s{k}.zip": zipped(f"top/subject {k}/0.txt") for k in (1, 2)}
+    with zipfile.ZipFile(tmp_path / "7210397.zip", "w") as archive:
+        for name, content in inner.items():
+            archive.writestr(name, content)
+    downloads = tuple(Download("", name, hashlib.md5(content).hexdigest()) for name, content in inner.items())
+    return replace(ORIGINS["toro_armband"], downloads=downloads), tmp_path / "7210397.zip"
+
+
+def test_a_zip_of_the_datasets_zips_is_accepted(download_all, tmp_path):
+    wanted, archive = download_all
+    files = [path for path in fetch(wanted, tmp_path / "raw", archive).rglob("*") if path.is_file()]
+    assert sorted(path.parent.name for path in files) == ["subject 1", "subject 2"]
+
+
+def test_zips_inside_a_zip_are_checked_and_share_its_limit(download_all, tmp_path, monkeypatch):
+    wanted, archive = download_all
+    with pytest.raises(MyoflowError, match="s2.zip in .*7210397.zip: its checksum"):
+        fetch(replace(wanted, downloads=(Download("", "s2.zip", "0" * 32),)), tmp_path / "raw", archive)
+    monkeypatch.setattr("myoflow.core.limits.MAX_UNPACKED_BYTES", 2 * len(zipped()) + 10)
+    with pytest.raises(MyoflowError, match="past the limit"):
+        fetch(wanted, tmp_path / "raw", archive)
+
+
 def test_without_a_network_the_error_says_where_to_get_and_put_the_files(server, tmp_path):
     with closed_port() as holder, pytest.raises(MyoflowError) as error:
         fetch(origin(holder.getsockname()[1]), tmp_path)

@@ -6,8 +6,8 @@ import stat
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
@@ -18,11 +18,12 @@ SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz", ".tar.xz", ".tar.bz2")
 _Member = tuple[str, int, IO[bytes] | None]  # no stream for a link or a device
 
 
-def _zip_members(archive: zipfile.ZipFile) -> Iterator[_Member]:
+def _zip_members(archive: zipfile.ZipFile) -> Generator[_Member, None, None]:
     for member in archive.infolist():
         if not member.is_dir():
             is_link = stat.S_ISLNK(member.external_attr >> 16)
-            yield member.filename, member.file_size, None if is_link else archive.open(member)
+            with nullcontext() if is_link else archive.open(member) as stream:
+                yield member.filename, member.file_size, stream
 
 
 @contextmanager
@@ -30,7 +31,8 @@ def _members(path: Path) -> Iterator[Iterator[_Member]]:
     if zipfile.is_zipfile(path) and not tarfile.is_tarfile(path):
         with zipfile.ZipFile(path) as archive:
             _check_size(path, len(archive.infolist()), sum(member.file_size for member in archive.infolist()))
-            yield _zip_members(archive)
+            with closing(_zip_members(archive)) as members:  # an open member would keep the file open
+                yield members
     else:
         with tarfile.open(path) as tar:
             yield ((m.name, m.size, tar.extractfile(m) if m.isfile() else None) for m in tar if not m.isdir())
@@ -44,8 +46,8 @@ def _check_size(path: Path, n_members: int, n_bytes: int) -> None:
         )
 
 
-def unpack(path: Path, target: Path) -> None:
-    n_bytes = 0
+def unpack(path: Path, target: Path, n_bytes: int = 0) -> int:
+    """Returns the bytes unpacked. They count on from `n_bytes`, so that archives inside another share its limit."""
     try:
         with _members(path) as members:
             for n_members, (name, size, stream) in enumerate(members, 1):
@@ -70,3 +72,4 @@ def unpack(path: Path, target: Path) -> None:
     ) as error:
         reason = str(error).splitlines()[0].rstrip(":")
         raise MyoflowError(f"{path} is not a whole zip or tar archive ({reason}). Get it again.") from None
+    return n_bytes

@@ -68,12 +68,27 @@ def _download(origin: Origin, folder: Path, cache: Path) -> list[Path]:
     return [cache / download.filename for download in origin.downloads]
 
 
+def _check_sum(origin: Origin, archive: Path, place: str) -> None:
+    md5 = next((download.md5 for download in origin.downloads if download.filename == archive.name), None)
+    if md5 and digest_file(archive, "md5") != md5:
+        raise MyoflowError(f"{place}: its checksum is not the published one. Get it again from {origin.page}.")
+
+
+def _unpack(origin: Origin, archive: Path, target: Path) -> None:
+    """An archive may hold the dataset's own archives, as figshare's "Download all" does."""
+    _check_sum(origin, archive, str(archive))
+    n_bytes = unpack(archive, target)
+    for inner in () if origin.files(target) else sorted(target.rglob("*")):
+        # macOS adds hidden files under the same names.
+        if inner.name.lower().endswith(SUFFIXES) and inner.is_file() and not inner.name.startswith("."):
+            _check_sum(origin, inner, f"{inner.name} in {archive}")
+            n_bytes = unpack(inner, target, n_bytes)
+            inner.unlink()
+
+
 def _gather(origin: Origin, source: Path, target: Path) -> None:
     if source.is_file():
-        md5 = next((download.md5 for download in origin.downloads if download.filename == source.name), None)
-        if md5 and digest_file(source, "md5") != md5:
-            raise MyoflowError(f"{source}: its checksum is not the published one. Get it again from {origin.page}.")
-        unpack(source, target)
+        _unpack(origin, source, target)
     elif files := origin.files(source.resolve()):
         # The folder's own name is kept, since it may be the subject's.
         for file in files:
@@ -105,6 +120,10 @@ def fetch(origin: Origin, raw_folder: Path, source: Path | None = None) -> Path:
                     f"{sources[0]} holds no file like {origin.pattern}, so it is not {origin.name}. "
                     f"Get it from {origin.page}."
                 )
-    finally:
-        shutil.rmtree(cache, ignore_errors=True)  # a wrong download must not be taken again
+    except MyoflowError:
+        # A wrong download must not be taken again. One whose checksum was right is not wrong.
+        for download in (download for download in origin.downloads if not download.md5):
+            (cache / download.filename).unlink(missing_ok=True)
+        raise
+    shutil.rmtree(cache, ignore_errors=True)
     return folder
