@@ -8,13 +8,14 @@ import numpy as np
 
 from myoflow.signal.chain import Step
 
-_SCALES_AT_ONCE = 16  # neighbouring scales share an FFT length, and their block stays in the CPU cache
-_SIGNALS_AT_ONCE = 4
+_VALUES_AT_ONCE = 20_000  # neighbouring scales share an FFT length, and their block stays in the CPU cache
+_COLUMNS_AT_ONCE = 16
+_LANES = 4  # SciPy transforms so many rows at once, and any that are left over one by one
 
 
 class _Band(NamedTuple):
     rows: slice
-    spectra: np.ndarray  # (n_scales, n_fft)
+    spectra: np.ndarray  # (n_scales rounded up to whole lanes, n_fft), with the inverse transform's 1 / n_fft
 
 
 def scales_for(wavelet: str, frequencies_hz: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -30,20 +31,21 @@ def _filter_bank(wavelet: str, scales: tuple[float, ...], n_times: int) -> list[
     import pywt
     from scipy import fft
 
-    bank = []
-    for first in range(0, len(scales), _SCALES_AT_ONCE):
-        rows = slice(first, first + _SCALES_AT_ONCE)
+    bank, n_scales = [], _LANES * max(1, _VALUES_AT_ONCE // (_LANES * n_times))
+    for first in range(0, len(scales), n_scales):
+        rows = slice(first, min(first + n_scales, len(scales)))
         support = pywt.ContinuousWavelet(wavelet).upper_bound * max(scales[rows])
         reach = min(n_times - 1, int(support) + 3)
         impulse = np.zeros(2 * reach + 1)
         impulse[reach] = 1
         responses = pywt.cwt(impulse, scales[rows], wavelet, method="fft")[0]
-        # Tails below float32's resolution would only lengthen the FFT.
-        felt = np.flatnonzero((np.abs(responses) > 1e-7 * np.abs(responses).max()).any(axis=0))
-        n_fft = fft.next_fast_len(n_times + int(np.abs(felt - reach).max()), real=True)
+        # Tails near float32's resolution would only lengthen the FFT.
+        felt = np.flatnonzero((np.abs(responses) > 1e-6 * np.abs(responses).max()).any(axis=0))
+        n_fft = 32 * fft.next_fast_len(-(-(n_times + int(np.abs(felt - reach).max())) // 32), real=True)
         kernels = np.zeros((len(responses), n_fft), complex)
         np.add.at(kernels.T, (felt - reach) % n_fft, responses.T[felt])
-        bank.append(_Band(rows, fft.fft(kernels).astype(np.complex64)))
+        kernels = np.pad(kernels, ((0, -len(kernels) % _LANES), (0, 0)))
+        bank.append(_Band(rows, fft.fft(kernels, norm="forward").astype(np.complex64)))
     return bank
 
 
@@ -56,31 +58,38 @@ def area_resize(n_in: int, n_out: int) -> np.ndarray:
     return (overlap / overlap.sum(axis=0)).astype(np.float32)
 
 
-def _blocks(n_signals: int, group: int) -> list[slice]:
-    return [
-        slice(first + offset, first + min(group, offset + _SIGNALS_AT_ONCE))
-        for first in range(0, n_signals, group)
-        for offset in range(0, group, _SIGNALS_AT_ONCE)
-    ]
+@lru_cache(maxsize=4)
+def _resize_blocks(n_in: int, n_out: int) -> list[tuple[slice, slice, np.ndarray]]:
+    """The parts of `area_resize` that are not zero: their rows, their columns and their values."""
+    resize, blocks = area_resize(n_in, n_out), []
+    for first in range(0, n_out, _COLUMNS_AT_ONCE):
+        columns = slice(first, first + _COLUMNS_AT_ONCE)
+        covered = np.flatnonzero(resize[:, columns].any(axis=1))
+        rows = slice(covered[0], covered[-1] + 1)
+        blocks.append((rows, columns, np.ascontiguousarray(resize[rows, columns])))
+    return blocks
 
 
-def cwt_magnitude(
-    signals: np.ndarray, wavelet: str, scales: tuple[float, ...], width: int, group: int = 1
-) -> np.ndarray:
+def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], width: int) -> np.ndarray:
     """|CWT| of signals (n_signals, n_times), averaged to images (n_signals, n_scales, width).
 
-    A product's rounding depends on a row's place in it, so only each `group` of consecutive signals share one.
+    Each signal is done by itself: its arrays stay in the cache, and its rounding does not depend on the others.
     """
     from scipy import fft
 
     n_times = signals.shape[1]
-    resize = area_resize(n_times, width)
+    bank, blocks = _filter_bank(wavelet, scales, n_times), _resize_blocks(n_times, width)
     images = np.empty((len(signals), len(scales), width), np.float32)
-    for band in _filter_bank(wavelet, scales, n_times):
-        spectra = fft.fft(signals.astype(np.float32, copy=False), band.spectra.shape[1])
-        for some in _blocks(len(signals), group):
-            magnitude = np.abs(fft.ifft(spectra[some, None] * band.spectra, overwrite_x=True)[..., :n_times])
-            images[some, band.rows] = (magnitude.reshape(-1, n_times) @ resize).reshape(len(magnitude), -1, width)
+    products, magnitudes = [np.empty_like(band.spectra) for band in bank], np.empty((len(scales), n_times), np.float32)
+    lengths = {band.spectra.shape[1] for band in bank}
+    spectra = {n_fft: fft.fft(signals.astype(np.float32, copy=False), n_fft) for n_fft in lengths}
+    for number, image in enumerate(images):
+        for (rows, kernels), product in zip(bank, products, strict=True):
+            np.multiply(spectra[product.shape[1]][number], kernels, out=product)
+            responses = fft.ifft(product, norm="forward", overwrite_x=True)
+            np.abs(responses[: rows.stop - rows.start, :n_times], out=magnitudes[rows])
+        for times, columns, weights in blocks:
+            image[:, columns] = magnitudes[:, times] @ weights
     return images
 
 
@@ -100,7 +109,7 @@ class Scalogram(Step):
     def magnitudes(self, windows: np.ndarray) -> np.ndarray:
         """The images of windows (n_windows, n_channels, n_times) before the logarithm, so in proportion to them."""
         scales = tuple(scales_for(self.wavelet, self.frequencies(), self.rate_hz).tolist())
-        images = cwt_magnitude(windows.reshape(-1, windows.shape[2]), self.wavelet, scales, self.size, windows.shape[1])
+        images = cwt_magnitude(windows.reshape(-1, windows.shape[2]), self.wavelet, scales, self.size)
         return images.reshape(*windows.shape[:2], self.size, self.size)
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
