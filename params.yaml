@@ -96,20 +96,21 @@ capgmyo_inception:
     folds_run: {quick: 1, full: 3, paper: null}
   training:
     pca: {quick: train_fold, full: train_fold, paper: per_trial}  # the main variant; both are trained
-    variance: 0.7
+    variance: {quick: 0.9, full: 0.7, paper: 0.7}  # 70% of eight electrodes is too little
     wavelet_bandwidth: 1.5  # of the complex Morlet
     wavelet_centre: 1.0
     lowest_hz: 20
     highest_hz: 400
     image_px: {quick: 75, full: 75, paper: 299}
     weights: {quick: none, full: none, paper: imagenet}  # imagenet, none or a path
-    epochs: {quick: 2, full: 10, paper: 30}
+    aids: {quick: true, full: true, paper: false}
+    epochs: {quick: 2, full: 6, paper: 30}
     plain_depths: [2, 3, 4, 5]
-    plain_epochs: {quick: 2, full: 10, paper: 30}
-    batch_size: 32
-    learning_rate: {quick: 0.001, full: 0.001, paper: 0.0001}
+    plain_epochs: {quick: 2, full: 6, paper: 30}
+    batch_size: {quick: 20, full: 20, paper: 32}
+    learning_rate: {quick: 0.0015, full: 0.0015, paper: 0.0001}
     schedule: {quick: one_cycle, full: one_cycle, paper: constant}
-    max_train_windows: {quick: 1280, full: 1300, paper: null}
+    max_train_windows: {quick: 2500, full: 2500, paper: null}
     mixed_precision: {quick: true, full: true, paper: false}
     seed: 0
 
@@ -142,7 +143,7 @@ myo_gru:
     batch_size: 32
     learning_rate: 0.01
     schedule: {quick: one_cycle, full: one_cycle, paper: plateau}
-    clip_norm: 1
+    clip_norm: {quick: 1, full: 1, paper: null}
     max_train_windows: {quick: 600, full: 1000, paper: null}
     seed: 0
 
@@ -164,13 +165,17 @@ armband_lstm:
     folds_run: 1
   training:
     scaling: training    # training, training_channel or window
-    epochs: {quick: 15, full: 100, paper: 1000}
+    effort_jitter: {quick: 0.2, full: 0.2, paper: 0}
+    gain_jitter: {quick: 0.1, full: 0.1, paper: 0}
+    contact_jitter: {quick: 0.8, full: 0.8, paper: 0}
+    aids: {quick: true, full: true, paper: false}
+    epochs: {quick: 10, full: 60, paper: 1000}
     further_epochs: {quick: 5, full: 30, paper: 150}
     batch_size: 64
     learning_rate: {quick: 0.02, full: 0.01, paper: 0.0001}
     schedule: {quick: one_cycle, full: one_cycle, paper: constant}
     clip_norm: {quick: 1, full: 1, paper: null}
-    max_train_windows: {quick: 1500, full: 3000, paper: null}
+    max_train_windows: {quick: 3000, full: 3000, paper: null}
     candidate_score: 0.98
     candidate_gap: 0.01
     final_score: 0.8
@@ -196,14 +201,15 @@ noraxon_vgg:
     main_kernel: 3
     dense: [256, 128]
     scale_percentile: {quick: 99.9, full: 99.9, paper: 100}
-    effort_jitter: {quick: 0.15, full: 0.15, paper: 0}
+    effort_jitter: {quick: 0.05, full: 0.05, paper: 0}
     gain_jitter: 0
-    flip_signs: {quick: window, full: window, paper: none}
-    epochs: {quick: 3, full: 6, paper: 50}
+    flip_signs: {quick: channel, full: channel, paper: none}
+    aids: {quick: true, full: true, paper: false}
+    epochs: {quick: 3, full: 4, paper: 50}
     batch_size: 32
-    learning_rate: 0.001
+    learning_rate: {quick: 0.005, full: 0.005, paper: 0.001}
     schedule: {quick: one_cycle, full: one_cycle, paper: constant}
-    max_train_windows: {quick: 4000, full: 10000, paper: null}
+    max_train_windows: {quick: 6000, full: 10000, paper: null}
     mixed_precision: {quick: true, full: true, paper: false}
     seed: 0
 
@@ -230,14 +236,15 @@ composite_convlstm:
     convlstm: [128, 64, 128]
     dense: 128
     dropout: 0.2
-    epochs: {quick: 2, full: 4, paper: 30}
-    transfer_epochs: {quick: 1, full: 3, paper: 15}
+    epochs: {quick: 1, full: 2, paper: 30}
+    transfer_epochs: {quick: 1, full: 2, paper: 15}
     search_trials: {quick: 4, full: 6, paper: 20}
     search_epochs: {quick: 1, full: 1, paper: 5}
+    search_windows: {quick: 2000, full: 3000, paper: null}
     batch_size: 64
     learning_rate: 0.001
     schedule: {quick: one_cycle, full: one_cycle, paper: constant}
-    max_train_windows: {quick: 1500, full: 3000, paper: null}
+    max_train_windows: {quick: 9000, full: 9000, paper: null}
     mixed_precision: {quick: true, full: true, paper: false}
     seed: 0
   decoding:

@@ -61,8 +61,9 @@ def test_a_version_1_bundle_still_decides(name):
     ]
 
 
-def test_a_version_2_bundle_still_decides():
-    decoder, random = myoflow.Decoder(VERSION_2 / "enlarged.myoflow"), np.random.default_rng(0)
+@pytest.mark.parametrize("name", ["enlarged", "denoised"])
+def test_a_version_2_bundle_still_decides(name):
+    decoder, random = myoflow.Decoder(VERSION_2 / f"{name}.myoflow"), np.random.default_rng(0)
     decided = [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in ("fist", "open", "rest")]
     assert decided == ["fist", "open", "rest"]
 

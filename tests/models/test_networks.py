@@ -6,14 +6,20 @@ import numpy as np
 import pytest
 import torch
 import torchvision
+from hypothesis import given
+from hypothesis import strategies as st
 
 from myoflow import MyoflowError, models
 from myoflow.bundles.export import to_onnx
+from myoflow.models.aids import fold_aids
 from myoflow.models.gru import StackedGru
 from myoflow.models.inception import Inception
 from myoflow.models.lstm import DenseLstm
+from myoflow.models.small_maps import for_map
 from myoflow.models.vgg import Vgg
 from myoflow.models.weights import Weights, build, decision_scores
+from myoflow.training.loop import Examples, Trainer
+from myoflow.training.settings import Recipe
 
 SHAPES = {
     "inception:Inception": (2, 75, 75),
@@ -50,6 +56,65 @@ def test_gradients_reach_every_weight_and_onnx_agrees_with_torch(name, shape):
     np.testing.assert_allclose(
         to_onnx(weights).probabilities(inputs.numpy()), weights.probabilities(inputs.numpy()), atol=1e-5
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "aided"),
+    [(name, False) for name in SHAPES if name != "inception:Inception"]
+    + [(name, True) for name in ("inception:Inception", "plain_cnn:PlainCnn", "lstm:DenseLstm", "vgg:Vgg")],
+)
+def test_each_architecture_learns_three_levels_of_effort(name, aided):
+    random, shape, labels = np.random.default_rng(0), SHAPES[name], np.arange(135) % 3
+    noise = random.normal(size=(len(labels), *shape))
+    levels = np.array([0.02, 0.1, 0.5])[labels].reshape(-1, *[1] * len(shape))
+    inputs = (levels * (noise if name.startswith("vgg") else np.abs(noise))).astype(np.float32)
+    torch.manual_seed(0)
+    network = build(f"myoflow.models.{name}", shape, 3, {})
+    if aided:
+        network.add_training_aids()
+    if not name.startswith(("lstm", "vgg")):
+        inputs = (inputs - inputs.mean()) / inputs.std()
+    targets = np.repeat(labels[:, None], shape[1], axis=1) if name.startswith("gru") else labels
+    epochs, rate = (4, 0.001) if name.startswith(("inception", "convlstm")) else (15, 0.005)
+    rate = 0.001 if name.startswith("vgg") else rate
+    examples = Examples(90, lambda some, _: (inputs[some], targets[some]), strata=labels[:90])
+    Trainer(network, Recipe(epochs=epochs, batch_size=9, learning_rate=rate, schedule="one_cycle")).fit(examples)
+    fold_aids(network)
+    with torch.no_grad():
+        decided = decision_scores(network.eval()(torch.from_numpy(inputs[90:])), 3).argmax(dim=1)
+    assert (decided.numpy() == labels[90:]).mean() > 0.9
+
+
+@pytest.mark.parametrize("kernel", [2, 3, 4])
+def test_vggs_aids_fold_into_the_papers_layers(kernel):
+    torch.manual_seed(0)
+    aided, plain, windows = Vgg(4, 21, 3, kernel), Vgg(4, 21, 3, kernel), torch.randn(8, 4, 21)
+    aided.add_training_aids()
+    recipe = Recipe(epochs=3, batch_size=4, learning_rate=0.01, schedule="constant")
+    Trainer(aided, recipe).fit(Examples.of(windows.numpy(), np.arange(8) % 3))
+    expected = aided.eval()(windows)
+    fold_aids(aided)
+    plain.load_state_dict(aided.state_dict())
+    torch.testing.assert_close(plain.eval()(windows), expected, atol=1e-4, rtol=1e-4)
+
+
+@given(st.tuples(*[st.integers(1, 3)] * 2), st.tuples(*[st.sampled_from([1, 3, 7])] * 2), st.booleans())
+def test_a_convolution_for_small_maps_equals_torchs_and_loads_its_weights(size, kernel, bias):
+    options = {"padding": (kernel[0] // 2, kernel[1] // 2), "bias": bias}
+    whole, small = torch.nn.Conv2d(2, 3, kernel, **options), for_map(torch.nn.Conv2d(2, 3, kernel, **options), size)
+    small.load_state_dict(whole.state_dict())
+    maps = torch.randn(4, 2, *size)
+    torch.testing.assert_close(small(maps), whole(maps))
+
+
+def test_inception_on_small_images_equals_torchvisions_with_fewer_weights():
+    torch.manual_seed(0)
+    theirs = torchvision.models.inception_v3(weights=None, aux_logits=False, init_weights=False, num_classes=4)
+    ours, images = Inception(3, 75, 4), torch.randn(8, 3, 75, 75)
+    ours.body.load_state_dict(theirs.state_dict())
+    ours.body.dropout.eval(), theirs.dropout.eval()
+    torch.testing.assert_close(ours.double()(images.double()), theirs.double()(images.double()))
+    assert sum(p.numel() for p in ours.parameters()) < 0.71 * sum(p.numel() for p in theirs.parameters())
 
 
 def test_the_lstm_has_the_papers_4005_parameters():

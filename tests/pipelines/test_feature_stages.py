@@ -55,9 +55,10 @@ def test_every_node_names_a_function_that_takes_its_inputs():
         ("composite_convlstm", "spectrograms", "plain"),
     ],
 )
-def test_a_shared_view_is_what_its_chain_gives(sequences, tmp_path, study, stage, name):
+def test_a_view_is_what_its_chain_gives(sequences, tmp_path, study, stage, name):
     _, windows = prepare_study(study, sequences, tmp_path)
-    view = ViewStore(tmp_path / "data/05_model_input" / study / stage).of(name, windows)
+    fold = windows.folds[0] if name == "denoised" else None
+    view = ViewStore(tmp_path / "data/05_model_input" / study / stage).of(name, windows, fold)
     assert_is_its_chain(sequences, windows, view)
     filtered = view.chain.filter(sequences.signal(sequences.entries[1]))
     assert windows.activity(view)[0] == pytest.approx(filtered[: view.chain.window].std(axis=0).mean(), rel=1e-4)
@@ -74,9 +75,23 @@ def test_each_fold_has_its_own_pca_and_the_per_trial_images_are_stored_once(sequ
         assert_is_its_chain(sequences, windows, view)
 
 
-def test_the_scalograms_do_not_depend_on_the_number_of_cores(sequences, tmp_path):
+def test_the_subjects_share_a_denoised_array_and_each_has_thresholds_of_its_own(sequences, tmp_path):
+    _, windows = prepare_study("composite_convlstm", sequences, tmp_path, {"features": {"subjects": 2}})
+    views = ViewStore(tmp_path / "data/05_model_input/composite_convlstm/spectrograms")
+    first, second = (views.of("denoised", windows, fold) for fold in windows.folds)
+    assert first.file == second.file
+    assert (first.chain.filters[-1].thresholds != second.chain.filters[-1].thresholds).any()
+    entry, rows = sequences.entries[-1], np.flatnonzero(windows.index["recording"] == sequences.entries[-1].header.name)
+    expected = second.chain.inputs(
+        second.chain.filter(sequences.signal(entry)), windows.index["start"].to_numpy()[rows]
+    )
+    np.testing.assert_allclose(windows.take(second, rows), expected, rtol=1e-4, atol=1e-4)
+
+
+def test_the_scalograms_do_not_depend_on_the_number_of_cores(sequences, tmp_path, monkeypatch):
     digests = []
     for threads in (1, 2):
+        monkeypatch.setattr(scalograms, "count_cores", lambda threads=threads: threads)
         with threadpool_limits(threads):
             prepare_study("capgmyo_inception", sequences, tmp_path / str(threads))
         digests.append(digest_folder(tmp_path / str(threads) / "data/05_model_input"))
@@ -90,7 +105,7 @@ def test_each_folds_pca_is_scikit_learns_on_its_training_side(sequences, tmp_pat
     fits = FoldFits.load(tmp_path / "data/05_model_input/capgmyo_inception/pca")
     for fold in windows.folds:
         trials = windows.take(windows.signal, fold.train).astype(float)
-        expected = PCA(0.7).fit(np.hstack(trials - trials.mean(axis=2, keepdims=True)).T)
+        expected = PCA(0.9).fit(np.hstack(trials - trials.mean(axis=2, keepdims=True)).T)
         np.testing.assert_allclose(fits.of("train_fold", windows, fold).axes, expected.components_, atol=1e-5)
 
 
@@ -136,10 +151,10 @@ def test_features_of_other_folds_are_refused(sequences, tmp_path, study):
         train_study(study, settings, windows, tmp_path)
 
 
-@pytest.mark.parametrize("study", ["myo_gru", "armband_lstm", "robust"])
+@pytest.mark.parametrize("study", ["myo_gru", "armband_lstm", "robust", "composite_convlstm"])
 def test_the_audit_has_features_for_its_folds(sequences, tmp_path, study):
     features = {"subjects": 1, "sessions": None} | ({"after_onset": True} if study == "robust" else {})
-    overrides = {"audit": True, "features": features, "training": {"epochs": 1}}
+    overrides = {"audit": True, "features": features, "training": {"epochs": 1, "max_train_windows": 64}}
     results = train_study(study, *prepare_study(study, sequences, tmp_path, overrides), tmp_path)
     assert set(results.predictions(role="audit")["protocol"]) == {
         *("shuffled_windows_leaky", "held_out_repetitions", "later_session", "shuffled_labels")

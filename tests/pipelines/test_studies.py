@@ -25,10 +25,12 @@ from helpers import (
 from myoflow import MyoflowError
 from myoflow.core.files import digest_folder
 from myoflow.models.fitted import Model
+from myoflow.training.predictions import PredictionStore
 from myoflow.workspace import params
 
 pytestmark = pytest.mark.usefixtures("in_process")
 ONE_PROTOCOL = {"protocols": ["held_out_repetitions"]}
+BRIEF = {"myo_gru": {"epochs": 2}, "armband_lstm": {"epochs": 1}, "composite_convlstm": {"search_trials": 1}}
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +73,50 @@ def test_changing_the_test_side_changes_nothing_that_was_fitted(name, sequences,
     assert other_test[0] == as_given[0]
     assert other_test[1] != as_given[1]
     assert other_training[0] != as_given[0]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_nothing_fitted_crosses_repetitions_inside_one_file(name, tmp_path):
+    random, gestures = np.random.default_rng(0), list(GAINS) * 4
+    signal, labels = np.vstack([emg(gesture, 800, random) for gesture in gestures]), np.repeat(gestures, 800)
+    features = ONE_PROTOCOL if name in ("baselines", "robust") else {}
+    found, windows = {}, None
+    for side in (None, "test"):
+        changed, work = signal.copy(), tmp_path / str(side)
+        for repetition in windows.index["repetition"][windows.folds[-1].test].unique() if side else ():
+            # The middle gesture, so that the filters have forgotten it by the repetition's ends.
+            changed[2400 * repetition - 1600 : 2400 * repetition - 800] *= 3
+        write_csv(work / "raw/a.csv", changed, labels)
+        dataset = ingest(work / "store", **TINY | {"folder": work / "raw", "pattern": "{subject}.csv"})
+        settings, windows = prepare_study(
+            name, dataset, work, {"audit": False, "features": features, "training": BRIEF.get(name, {})}
+        )
+        results = train_study(name, settings, windows, work)
+        found[side] = (digest_folder(results.folder / "models"), results.digest)
+    assert found["test"][0] == found[None][0]
+    assert found["test"][1] != found[None][1]
+
+
+def test_the_arms_of_the_composite_study_are_tuned_and_trained_alike(trained):
+    results = PredictionStore(trained / "data/06_models/composite_convlstm")
+    epochs = results.history.groupby("variant")["epoch"].max()
+    assert epochs["no_transfer"] == epochs["single"] + epochs["transfer"]
+    searched = {variant for variant, _ in results.search_trials}
+    assert searched == {f"trial{k}{arm}" for k in (1, 2, 3) for arm in ("", "_no_denoising")}
+
+
+def test_the_plain_networks_get_the_papers_pca(trained):
+    views = PredictionStore(trained / "data/06_models/capgmyo_inception").jobs.set_index("variant")["view"]
+    assert views["cnn2"] == views["inception_per_trial"] == "per_trial"
+
+
+def test_recording_sessions_and_repetitions_are_chosen(sequences, tmp_path):
+    _, windows = prepare_study(
+        "noraxon_vgg", sequences, tmp_path, {"features": {"sessions": ["day2"], "last_repetition": 2}}
+    )
+    assert set(windows.index["recording"]) == {f"{subject}/day2/{k}.csv" for subject in "ab" for k in (1, 2)}
+    with pytest.raises(MyoflowError, match="'day3'. Allowed: day1, day2"):
+        prepare_study("noraxon_vgg", sequences, tmp_path, {"features": {"sessions": ["day3"]}})
 
 
 def test_the_onset_threshold_is_fitted_without_the_test_trials(tmp_path):

@@ -8,12 +8,12 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler
 
 from myoflow.signal.alignment import turns_to_align
-from myoflow.signal.augment import rotated
+from myoflow.signal.augment import Jitter, rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.envelopes import Envelope
 from myoflow.signal.pca import SharedPca, TrialPca
 from myoflow.signal.scaling import MaxAbs, MinMax, Standardise
-from myoflow.signal.spectrograms import SpectrogramSequence
+from myoflow.signal.spectrograms import MagnitudeSequence, SpectrogramSequence
 from myoflow.signal.wavelets import Scalogram, cwt_magnitude, scales_for
 
 RANDOM = np.random.default_rng(0)
@@ -102,3 +102,15 @@ def test_turned_repetitions_are_brought_back_whatever_each_electrodes_gain():
     pattern, turns = random.normal(size=(5, 8)), np.array([0, 0, 1, 0, -1, 1])
     levels = np.stack([np.roll(pattern, turn, axis=1) + 3 * random.normal(size=8) for turn in turns])
     assert turns_to_align(levels, 1).tolist() == (-turns).tolist()
+
+
+def test_magnitudes_follow_the_signal_and_put_a_tone_in_its_band():
+    step, tone = MagnitudeSequence(4, 8, 4), np.sin(2 * np.pi * 220 * np.arange(200, dtype=np.float32) / 1000)
+    assert set(step(tone[None, None])[0, 0].argmax(axis=1).ravel()) == {int(220 / 500 * 8)}
+    np.testing.assert_allclose(step(3 * WINDOWS), 3 * step(WINDOWS), rtol=1e-4)
+
+
+def test_contact_jitter_changes_at_most_one_channel_of_a_window():
+    changed = Jitter(contact=1)(np.ones((600, 4, 2), np.float32), np.random.default_rng(0))[..., 0] != 1
+    assert changed.sum(axis=1).max() == 1
+    assert changed.mean(axis=0) == pytest.approx([1 / 6] * 4, abs=0.05)

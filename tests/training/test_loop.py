@@ -5,6 +5,7 @@ import torch
 from myoflow import MyoflowError
 from myoflow.models.vgg import Vgg
 from myoflow.training.loop import Examples, Trainer, rate_factor
+from myoflow.training.optimiser import AdamW
 from myoflow.training.settings import Recipe
 
 INPUTS = np.random.default_rng(0).normal(size=(33, 2, 16)).astype(np.float32)
@@ -28,14 +29,41 @@ def test_a_resumed_run_ends_exactly_as_an_unbroken_one(tmp_path, schedule):
     with pytest.raises(KeyboardInterrupt):
         trainer(schedule=schedule).fit(Examples.of(INPUTS, LABELS), checkpoint=tmp_path / "epoch", report=interrupt)
     resumed.fit(Examples.of(INPUTS, LABELS), checkpoint=tmp_path / "epoch", report=shares.append)
-    assert shares[0] == 0.5
+    assert shares[0] == pytest.approx((3 + 1 / 3) / 6)  # one batch after the three saved epochs
     torch.testing.assert_close(resumed.network.state_dict(), unbroken.network.state_dict(), rtol=0, atol=0)
     assert [row["loss"] for row in resumed.history] == [row["loss"] for row in unbroken.history]
 
 
 def test_a_damaged_checkpoint_means_a_fresh_start(tmp_path):
     (tmp_path / "epoch").write_bytes(b"cut")
-    assert len(trainer(epochs=1).fit(Examples.of(INPUTS, LABELS), checkpoint=tmp_path / "epoch")) == 1
+    history = trainer(epochs=1).fit(Examples.of(INPUTS, LABELS), checkpoint=tmp_path / "epoch")
+    assert [row["epoch"] for row in history] == pytest.approx([1 / 3, 2 / 3, 1])
+
+
+def test_a_short_run_has_twenty_points_and_watching_it_changes_nothing():
+    watched, unwatched = trainer(epochs=2, batch_size=2), trainer(epochs=2, batch_size=2)
+    history = watched.fit(Examples.of(INPUTS, LABELS), validation=Examples.of(INPUTS[:5], LABELS[:5]))
+    unwatched.fit(Examples.of(INPUTS, LABELS))
+    assert [row["epoch"] for row in history if "validation_loss" in row] == pytest.approx(np.arange(1, 21) / 10)
+    torch.testing.assert_close(watched.network.state_dict(), unwatched.network.state_dict(), rtol=0, atol=0)
+
+
+def test_strata_are_spread_evenly_over_an_epoch():
+    strata = np.repeat([0, 1, 2], [60, 30, 10])
+    order = Examples(100, None, strata).shuffled(np.random.default_rng(0))
+    assert sorted(order) == list(range(100))
+    assert {tuple(np.bincount(strata[batch])) for batch in np.split(order, 10)} == {(6, 3, 1)}
+
+
+def test_the_optimiser_equals_torchs():
+    ours, theirs = (torch.arange(6.0, requires_grad=True) for _ in range(2))
+    optimiser, reference = AdamW([ours], weight_decay=0.1), torch.optim.AdamW([theirs], lr=0.01, weight_decay=0.1)
+    for _ in range(5):
+        reference.zero_grad()
+        (ours.sin().sum() + theirs.sin().sum()).backward()
+        optimiser.step(0.01)
+        reference.step()
+    torch.testing.assert_close(ours, theirs)
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,14 @@ def to_onnx(weights: Weights) -> OnnxNetwork:
     return OnnxNetwork(stream.getvalue(), weights.n_parameters)
 
 
+def _reference(weights: Weights, inputs: np.ndarray) -> np.ndarray:
+    """Inputs (n_windows, ...) to (n_windows, n_classes) on the CPU, as a GPU's TF32 rounding can pass the tolerance."""
+    import torch
+
+    with torch.inference_mode():
+        return decision_scores(weights.module()(torch.tensor(inputs)), weights.n_classes).softmax(dim=1).numpy()
+
+
 def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
     """Under the headline's protocol where the variant ran under it, and never under a leakier one by choice."""
     jobs = results.jobs.dropna(subset="model")
@@ -96,7 +104,7 @@ class Export:
         if isinstance(weights := model.classifier, Weights):
             network = to_onnx(weights)
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
-            if (gap := np.abs(network.probabilities(inputs) - weights.probabilities(inputs)).max()) > _ONNX_TOLERANCE:
+            if (gap := np.abs(network.probabilities(inputs) - _reference(weights, inputs)).max()) > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )

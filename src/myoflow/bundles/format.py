@@ -15,9 +15,12 @@ from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
 from myoflow.models.fitted import Model
 from myoflow.models.storage import Arrays, decode, encode
+from myoflow.signal.denoise import WaveletShrinkage
+from myoflow.signal.spectrograms import MagnitudeSequence
 from myoflow.signal.wavelets import Enlarge
 
-FORMAT_VERSION = 2  # adds the step Enlarge
+FORMAT_VERSION = 2
+_SINCE_VERSION_2 = (Enlarge, MagnitudeSequence, WaveletShrinkage)
 _MANIFEST, _ARRAYS, _NETWORK = "bundle.json", "arrays.safetensors", "model.onnx"
 
 
@@ -60,9 +63,10 @@ class Bundle:
         network = self.model.classifier if isinstance(self.model.classifier, OnnxNetwork) else None
         model = encode(replace(self.model, classifier=None) if network else self.model, arrays)  # type: ignore[arg-type]
         members = {_ARRAYS: save(arrays)} | ({_NETWORK: network.graph} if network else {})
+        stages = (*self.model.chain.filters, *self.model.chain.steps)
         manifest = {
             # The lowest version that holds it, so that earlier releases open what they can.
-            "version": 2 if any(isinstance(step, Enlarge) for step in self.model.chain.steps) else 1,
+            "version": 2 if any(isinstance(stage, _SINCE_VERSION_2) for stage in stages) else 1,
             **{name: getattr(self, name) for name in self.__dataclass_fields__ if name != "model"},
             "model": model,
             "n_parameters": self.model.classifier.n_parameters,

@@ -1,17 +1,20 @@
 """The 3-D convolutions and ConvLSTM layers of Hua et al. (2021)."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import torch
 from torch import nn
 
+from myoflow.models.small_maps import Size, for_map
+
 
 class _ConvLstmLayer(nn.Module):
-    def __init__(self, n_in: int, width: int) -> None:
+    def __init__(self, n_in: int, width: int, size: Size) -> None:
         super().__init__()
-        self.from_input = nn.Conv2d(n_in, 4 * width, 3, padding=1)
-        self.from_state = nn.Conv2d(width, 4 * width, 3, padding=1, bias=False)
-        nn.init.kaiming_normal_(self.from_input.weight)
+        self.from_input = for_map(nn.Conv2d(n_in, 4 * width, 3, padding=1), size)
+        self.from_state = for_map(nn.Conv2d(width, 4 * width, 3, padding=1, bias=False), size)
+        nn.init.kaiming_normal_(self.from_input.get_parameter("weight"))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
         driven = self.from_input(images.flatten(0, 1))
@@ -47,8 +50,9 @@ class ConvLstm(nn.Module):
         for layer in self.convolutions:
             if isinstance(layer, nn.Conv3d):
                 nn.init.kaiming_normal_(layer.weight, nonlinearity="relu")
-        self.recurrent = nn.Sequential(*map(_ConvLstmLayer, (128, *widths), widths))
-        n_flat = widths[-1] * (image[0] // 4) * (image[1] // 4)
+        size = (image[0] // 4, image[1] // 4)
+        self.recurrent = nn.Sequential(*(_ConvLstmLayer(*pair, size) for pair in pairwise((128, *widths))))
+        n_flat = widths[-1] * size[0] * size[1]
         self.head = nn.Sequential(nn.Linear(n_flat, dense), nn.ReLU(), nn.Dropout(dropout), nn.Linear(dense, n_classes))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:

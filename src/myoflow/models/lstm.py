@@ -26,6 +26,14 @@ class DenseLstm(nn.Module):
         nn.init.ones_(bias[units : 2 * units])  # the forget gate starts open
         second_bias.requires_grad_(False)  # torch has two biases per gate, and the paper one
 
+    @torch.no_grad()
+    def add_training_aids(self) -> None:
+        """Envelopes fill about a tenth of 0 to 1 and are noisy, so start with more gain and a longer memory."""
+        first, units = next(self.parameters()), self.lstm.hidden_size
+        first.mul_(10)
+        bias = self.lstm.get_parameter("bias_ih_l0")
+        bias[:units], bias[units : 2 * units] = -2, 3  # the gates that write and that keep
+
     def forward(self, envelopes: torch.Tensor) -> torch.Tensor:
         steps = self.before(envelopes.permute(2, 0, 1))  # (batch, channel, time) -> (time, batch, dense)
         last = self.lstm(steps)[1][0][0]  # (batch, units)

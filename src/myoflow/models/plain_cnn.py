@@ -1,7 +1,11 @@
 """The sequential networks that Akter, Pramanik and Hamid (2023) compare Inception with."""
 
+import math
+
 import torch
 from torch import nn
+
+from myoflow.models.aids import smooth_start
 
 
 class PlainCnn(nn.Module):
@@ -16,6 +20,11 @@ class PlainCnn(nn.Module):
             n_channels, n_times = width, n_times // 2
         self.convolutions = nn.Sequential(*layers)
         self.head = nn.Sequential(nn.Linear(n_channels * n_times**2, 64), nn.ReLU(), nn.Linear(64, n_classes))
+
+    def add_training_aids(self) -> None:
+        for layer in self.convolutions:
+            if isinstance(layer, nn.Conv2d):
+                smooth_start(layer.weight, math.sqrt(2 / layer.in_channels) / math.prod(layer.kernel_size))
 
     def forward(self, images: torch.Tensor) -> torch.Tensor:
         maps = self.convolutions(images)  # (batch, width, side, side)

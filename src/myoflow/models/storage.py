@@ -20,14 +20,14 @@ _STORABLE = {
     "models.weights": ("Weights",),
     "signal.chain": ("Chain",),
     "signal.covariance": ("LogCovariance",),
-    "signal.denoise": ("WaveletDenoise",),
+    "signal.denoise": ("WaveletDenoise", "WaveletShrinkage"),
     "signal.envelopes": ("Envelope",),
     "signal.features": ("Features",),
     "signal.filters": ("HoldGaps", "PickChannels", "Offset", "Causal", "ZeroPhase"),
     "signal.motion": ("Trigger", "Gate", "Onsets"),
     "signal.pca": ("TrialPca", "SharedPca"),
     "signal.scaling": ("Standardise", "MinMax", "MaxAbs", "ZeroLeadIn"),
-    "signal.spectrograms": ("SpectrogramSequence",),
+    "signal.spectrograms": ("SpectrogramSequence", "MagnitudeSequence"),
     "signal.wavelets": ("Scalogram", "LogMagnitude", "Enlarge"),
 }
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}

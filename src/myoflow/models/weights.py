@@ -9,15 +9,10 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.models.fitted import softmax
+from myoflow.models.hardware import best_device
 
 if TYPE_CHECKING:
     import torch
-
-
-def best_device() -> "torch.device":
-    import torch
-
-    return torch.device("cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu")
 
 
 def build(architecture: str, shape: tuple[int, ...], n_classes: int, options: dict[str, Any]) -> "torch.nn.Module":

@@ -12,11 +12,17 @@ class Jitter:
     effort: float = 0.0  # SD of a whole window's log gain
     gain: float = 0.0  # SD of each channel's
     flip: str = "none"  # none, window or channel
+    contact: float = 0.0  # SD of a further log gain on one channel, in two windows of three
 
     def __call__(self, windows: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Windows (n_windows, n_channels, n_times), each with gains of its own."""
         per_window, per_channel = (len(windows), 1, 1), (*windows.shape[:2], 1)
         gains = np.exp(random.normal(0, self.effort, per_window) + random.normal(0, self.gain, per_channel))
+        if self.contact:
+            chosen = random.integers(round(1.5 * windows.shape[1]), size=per_window)
+            gains *= np.exp(
+                random.normal(0, self.contact, per_window) * (chosen == np.arange(windows.shape[1])[:, None])
+            )
         if self.flip != "none":
             gains *= random.choice([-1, 1], per_window if self.flip == "window" else per_channel)
         return windows * gains.astype(np.float32)

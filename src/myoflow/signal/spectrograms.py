@@ -19,15 +19,30 @@ class SpectrogramSequence(Step):
     n_bands: int
     n_frames: int
 
-    def __call__(self, windows: np.ndarray) -> np.ndarray:
+    def _band_powers(self, windows: np.ndarray) -> np.ndarray:
+        """Shape (n_windows, n_channels, n_images * n_frames, n_bands)."""
         n_times = windows.shape[2]
         length = min(n_times, max(2 * self.n_bands, n_times // 4))
         starts = np.linspace(0, n_times - length, self.n_images * self.n_frames).round().astype(int)
         tapered = windows * np.hamming(n_times).astype(np.float32)
         frames = tapered[..., starts[:, None] + np.arange(length)]  # (window, channel, frame, time)
         power = np.abs(np.fft.rfft(frames * np.hamming(length).astype(np.float32))[..., 1:]) ** 2
-        bands = power @ area_resize(power.shape[-1], self.n_bands)  # (window, channel, frame, band)
+        return power @ area_resize(power.shape[-1], self.n_bands)
+
+    def _pixels(self, powers: np.ndarray) -> np.ndarray:
+        """Of `_band_powers`, in the same shape."""
         # The floor follows the window's own power, so that the unit of the signal does not matter.
-        floor = 1e-3 * bands.mean(axis=(1, 3), keepdims=True) + np.float32(1e-30)
-        images = np.log(bands + floor).reshape(*windows.shape[:2], self.n_images, self.n_frames, self.n_bands)
+        return np.log(powers + (1e-3 * powers.mean(axis=(1, 3), keepdims=True) + np.float32(1e-30)))
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        pixels = self._pixels(self._band_powers(windows))
+        images = pixels.reshape(*windows.shape[:2], self.n_images, self.n_frames, self.n_bands)
         return np.ascontiguousarray(images.swapaxes(3, 4), np.float32)
+
+
+@dataclass(frozen=True)
+class MagnitudeSequence(SpectrogramSequence):
+    """The same with magnitudes. The logarithm, which earlier models have, magnifies the noise of quiet electrodes."""
+
+    def _pixels(self, powers: np.ndarray) -> np.ndarray:
+        return np.sqrt(powers)

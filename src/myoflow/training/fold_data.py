@@ -17,8 +17,10 @@ _ONSET_SHIFTS_MS = (0, -20, 20, 50)  # onsets are uncertain, and there is only o
 
 
 class FoldData:
-    def __init__(self, store: WindowStore, job: TrainingJob, folder: Path, checkpoint_seconds: float) -> None:
-        self.store, self.job = store, job
+    def __init__(
+        self, store: WindowStore, job: TrainingJob, folder: Path, checkpoint_seconds: float, threads: int = 1
+    ) -> None:
+        self.store, self.job, self.threads = store, job, threads
         self.folder, self.checkpoint_seconds = folder, checkpoint_seconds
         self.earlier = Model.load(job.start_from / "model") if job.start_from else None
         self.chain = self.earlier.chain if self.earlier else job.view.chain
@@ -91,4 +93,4 @@ class FoldData:
         """Leave word of the progress where the runner, perhaps on another machine, looks for it."""
         if time.monotonic() - self._reported > 1:
             self._reported = time.monotonic()
-            (self.folder / "progress").write_text(f"{share_done:.3f}")
+            (self.folder / "progress").write_text(f"{share_done:.7f}")

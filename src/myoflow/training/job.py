@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from myoflow.evaluation.splits import Fold
 from myoflow.models.fitted import Classifier
 from myoflow.signal.chain import Step
 from myoflow.signal.motion import Onsets
+from myoflow.training.threads import threaded_map
 from myoflow.training.windows import View
 
 if TYPE_CHECKING:
@@ -19,13 +20,15 @@ if TYPE_CHECKING:
 class Learner:
     """Fits a classifier. Subclasses are dataclasses of settings, which identify their checkpoints."""
 
+    uses_torch: ClassVar[bool] = False
+
     def fit(self, data: "FoldData") -> Classifier:
         raise NotImplementedError
 
     def predict(self, data: "FoldData", classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
         """Probabilities (n_rows, n_classes) for rows (n_rows,), by the milliseconds of signal behind each decision."""
         window_ms = 1000 * data.chain.window / data.store.rate_hz
-        return {window_ms: np.concatenate([classifier.probabilities(batch) for batch in data.batches(rows)])}
+        return {window_ms: np.concatenate([*threaded_map(classifier.probabilities, data.batches(rows), data.threads)])}
 
 
 class SearchTrial(NamedTuple):
@@ -48,6 +51,6 @@ class TrainingJob:
     gated: bool = False
     parts: tuple[str, ...] = ("test",)  # the sides to predict
     keeps_model: bool = True
-    cost: float = 1.0  # relative; orders the jobs and weighs the progress bar
+    cost: float = 1.0  # its time, relative to the study's other jobs
     search: SearchTrial | None = None
     weights_sha256: str | None = None  # of a file of pretrained weights

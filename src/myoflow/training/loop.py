@@ -3,8 +3,9 @@
 import json
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,14 @@ from torch import nn
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
-from myoflow.models.weights import best_device
+from myoflow.models.hardware import best_device
+from myoflow.training.optimiser import AdamW
 from myoflow.training.settings import Recipe
 
 IGNORED = -100  # a step's label that adds nothing to the loss
 PLATEAU_PATIENCE = 3  # epochs
-History = list[dict[str, float]]
+CURVE_POINTS = 20  # a run of fewer epochs is also measured within them
+History = list[dict[str, float]]  # a row per point of the curves
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,22 @@ class Examples:
 
     count: int
     draw: Callable[[np.ndarray, np.random.Generator], tuple[np.ndarray, np.ndarray]]
+    strata: np.ndarray | None = None  # (count,); each batch then holds these in their overall shares
 
     @classmethod
     def of(cls, inputs: np.ndarray, labels: np.ndarray) -> "Examples":
         """From inputs (n_examples, ...) and labels (n_examples,)."""
         return cls(len(labels), lambda positions, _: (inputs[positions], labels[positions]))
+
+    def shuffled(self, random: np.random.Generator) -> np.ndarray:
+        """The positions (count,) in the order of one epoch."""
+        if self.strata is None:
+            return random.permutation(self.count)
+        places = np.empty(self.count)
+        for stratum in np.unique(self.strata):
+            members = np.flatnonzero(self.strata == stratum)
+            places[members] = (random.permutation(len(members)) + random.random(len(members))) / len(members)
+        return np.argsort(places)
 
 
 def rate_factor(schedule: str, progress: float, losses: list[float]) -> float:
@@ -61,12 +75,21 @@ class Trainer:
         torch.backends.cudnn.deterministic = True
         self.network = network.to(self.device)
         for layer in network.modules():
-            if isinstance(layer, nn.Conv2d):
+            # In this layout, average pooling has had wrong gradients on MPS.
+            if isinstance(layer, nn.Conv2d) and self.device.type != "mps":
                 layer.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.parameters = [parameter for parameter in network.parameters() if parameter.requires_grad]
-        self.optimiser = torch.optim.AdamW(self.parameters, weight_decay=recipe.weight_decay, fused=True)
+        self.optimiser = AdamW(list(self.parameters), recipe.weight_decay)
         self.history: History = []
         self._bfloat16 = recipe.mixed_precision and _has_fast_bfloat16(self.device)
+
+    @property
+    def _epochs_done(self) -> int:
+        return int(self.history[-1]["epoch"]) if self.history else 0
+
+    def _epoch_losses(self) -> list[float]:
+        by_epoch = groupby(self.history, lambda row: math.ceil(row["epoch"]))
+        return [float(np.mean([row["loss"] for row in rows])) for _, rows in by_epoch]
 
     def _loss(self, inputs: np.ndarray, labels: np.ndarray) -> tuple[torch.Tensor, float]:
         """The mean loss and the accuracy on inputs (n_examples, ...), with labels (n_examples,) or one per step."""
@@ -80,29 +103,38 @@ class Trainer:
                 if np.isfinite(inputs).all()
                 else "the inputs hold NaN or infinity. Look for huge values on the dataset's quality page"
             )
-            raise MyoflowError(f"the loss became NaN in epoch {len(self.history) + 1}: {cause}.")
+            raise MyoflowError(f"the loss became NaN in epoch {self._epochs_done + 1}: {cause}.")
         return loss, int((scores.argmax(dim=1) == targets).sum()) / int((labels != IGNORED).sum())
 
-    def _epoch(self, examples: Examples, report: Callable[[float], None]) -> np.ndarray:
-        recipe, epoch = self.recipe, len(self.history)
+    def _step(self, inputs: np.ndarray, labels: np.ndarray, learning_rate: float) -> tuple[float, float]:
+        """Learn from a batch, shaped as for `_loss`, and return its loss and accuracy."""
+        loss, accuracy = self._loss(inputs, labels)
+        loss.backward()
+        if self.recipe.clip_norm:
+            nn.utils.clip_grad_norm_(self.parameters, self.recipe.clip_norm, foreach=self.device.type != "mps")
+        self.optimiser.step(learning_rate)
+        return loss.item(), accuracy
+
+    def _epoch(self, examples: Examples, report: Callable[[float], None]) -> Iterator[dict[str, float]]:
+        """Train for an epoch, pausing at each point of the curves."""
+        recipe, epoch, losses = self.recipe, self._epochs_done, self._epoch_losses()
         random = np.random.default_rng([recipe.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
         # Even batches, as batch normalisation cannot train on a last batch of one.
         n_batches = min(math.ceil(examples.count / recipe.batch_size), max(1, examples.count // 2))
-        losses, measures = [row["loss"] for row in self.history], []
-        self.network.train()
-        for number, positions in enumerate(np.array_split(random.permutation(examples.count), n_batches)):
-            progress = (epoch + number / n_batches) / recipe.epochs
-            self.optimiser.param_groups[0]["lr"] = recipe.learning_rate * rate_factor(recipe.schedule, progress, losses)
-            loss, accuracy = self._loss(*examples.draw(positions, random))
-            self.optimiser.zero_grad()
-            loss.backward()
-            if recipe.clip_norm:
-                nn.utils.clip_grad_norm_(self.parameters, recipe.clip_norm, foreach=self.device.type != "mps")
-            self.optimiser.step()
-            measures.append((loss.item(), accuracy))
-            report(progress)
-        return np.mean(measures, axis=0)
+        batches = np.array_split(examples.shuffled(random), n_batches)
+        n_points = min(n_batches, math.ceil(CURVE_POINTS / recipe.epochs))
+        for point, numbers in enumerate(np.array_split(np.arange(n_batches), n_points), 1):
+            began, measures = time.monotonic(), []
+            self.network.train()
+            for number in numbers.tolist():
+                progress = (epoch + number / n_batches) / recipe.epochs
+                rate = recipe.learning_rate * rate_factor(recipe.schedule, progress, losses)
+                measures.append(self._step(*examples.draw(batches[number], random), rate))
+                report((epoch + (number + 1) / n_batches) / recipe.epochs)
+            loss, accuracy = np.mean(measures, axis=0).tolist()
+            seconds = time.monotonic() - began
+            yield {"loss": loss, "accuracy": accuracy, "epoch": epoch + point / n_points, "seconds": seconds}
 
     @torch.no_grad()
     def _validate(self, examples: Examples) -> np.ndarray:
@@ -111,11 +143,12 @@ class Trainer:
         measures = [self._loss(*examples.draw(positions, np.random.default_rng(0))) for positions in batches]
         return np.average([(loss.item(), accuracy) for loss, accuracy in measures], 0, [len(b) for b in batches])
 
+    def _state(self) -> dict[str, torch.Tensor]:
+        parts = {"network": self.network.state_dict(), "optimiser": self.optimiser.state()}
+        return {f"{part}/{name}": tensor for part, tensors in parts.items() for name, tensor in tensors.items()}
+
     def _save(self, path: Path) -> None:
-        tensors = {f"network/{name}": tensor for name, tensor in self.network.state_dict().items()}
-        for number, state in self.optimiser.state_dict()["state"].items():
-            tensors |= {f"optimiser/{number}/{name}": tensor for name, tensor in state.items()}
-        plain = {name: tensor.cpu().contiguous() for name, tensor in tensors.items()}
+        plain = {name: tensor.cpu().contiguous() for name, tensor in self._state().items()}
         with atomic(path) as draft:
             try:
                 save_file(plain, draft, {"history": json.dumps(self.history)})
@@ -130,18 +163,8 @@ class Trainer:
         except (FileNotFoundError, SafetensorError):
             return
         self.history = history
-        self.network.load_state_dict({name: tensors[f"network/{name}"] for name in self.network.state_dict()})
-        for number, parameter in enumerate(self.parameters):
-            if f"optimiser/{number}/step" in tensors:
-                # The fused optimiser needs each moment laid out in memory as its parameter is.
-                state = {
-                    n: torch.empty_like(parameter).copy_(tensors[f"optimiser/{number}/{n}"])
-                    for n in ("exp_avg", "exp_avg_sq")
-                }
-                self.optimiser.state[parameter] = {
-                    **state,
-                    "step": tensors[f"optimiser/{number}/step"].to(self.device, copy=True),
-                }
+        for name, tensor in self._state().items():
+            tensor.copy_(tensors[name])
 
     def fit(
         self,
@@ -155,13 +178,11 @@ class Trainer:
         if checkpoint:
             self._resume(checkpoint)
         saved = time.monotonic()
-        while len(self.history) < self.recipe.epochs:
-            began = time.monotonic()
-            row = dict(zip(("loss", "accuracy"), self._epoch(examples, report).tolist(), strict=True))
-            row |= {"epoch": len(self.history) + 1, "seconds": time.monotonic() - began}
-            if validation and validation.count:
-                row["validation_loss"], row["validation_accuracy"] = self._validate(validation).tolist()
-            self.history.append(row)
+        while self._epochs_done < self.recipe.epochs:
+            for row in self._epoch(examples, report):
+                if validation and validation.count:
+                    row["validation_loss"], row["validation_accuracy"] = self._validate(validation).tolist()
+                self.history.append(row)
             if checkpoint and time.monotonic() - saved >= checkpoint_seconds:
                 self._save(checkpoint)
                 saved = time.monotonic()

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from myoflow.models.fitted import Classifier
 from myoflow.models.weights import Weights, build
 from myoflow.signal.augment import Jitter
@@ -14,16 +16,18 @@ from myoflow.training.settings import Recipe
 if TYPE_CHECKING:
     from myoflow.training.loop import Examples
 
-_VALIDATION_WINDOWS = 512  # enough for a curve
+_VALIDATION_WINDOWS = 256  # enough for a curve
 
 
 @dataclass(frozen=True)
 class Network(Learner):
+    uses_torch = True
     architecture: str  # 'myoflow.models.module:Class'
     recipe: Recipe
     options: dict[str, Any] = field(default_factory=dict)
     pretrained: str | None = None
     jitter: Jitter | None = None
+    aided: bool = False  # trains with the architecture's own aids, and is stored without them
 
     def __post_init__(self) -> None:
         # A study's other settings have no part in this job, nor in its checkpoint's key.
@@ -34,9 +38,13 @@ class Network(Learner):
 
         rows, shifts = data.train_examples(self.recipe.max_train_windows)
         inputs, labels, jitter = data.inputs(rows, shifts), data.labels[rows], self.jitter
-        if jitter is None:
-            return Examples.of(inputs, labels)
-        return Examples(len(rows), lambda positions, random: (jitter(inputs[positions], random), labels[positions]))
+
+        def draw(positions: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+            return jitter(inputs[positions], random) if jitter else inputs[positions], labels[positions]
+
+        # Under batch normalisation, a batch's mix of gestures and subjects shifts the levels that tell them apart.
+        subjects = data.store.index["subject"].cat.codes.to_numpy(int)[rows]
+        return Examples(len(rows), draw, subjects * data.n_classes + labels if self.aided else None)
 
     def fit(self, data: FoldData) -> Weights:
         from myoflow.training.loop import Examples
@@ -48,6 +56,7 @@ class Network(Learner):
     def train(self, data: FoldData, examples: "Examples", validation: "Examples | None" = None) -> Weights:
         import torch
 
+        from myoflow.models.aids import fold_aids
         from myoflow.training.loop import Trainer
 
         # One thread per job: results then do not depend on the number of cores, and jobs share them better.
@@ -62,19 +71,15 @@ class Network(Learner):
         )
         if self.pretrained:
             network.load_pretrained(self.pretrained)
-        trainer = Trainer(network, self.recipe)
-        data.history = trainer.fit(
+        n_parameters = sum(parameter.numel() for parameter in network.parameters() if parameter.requires_grad)
+        if self.aided:
+            network.add_training_aids()
+        data.history = Trainer(network, self.recipe).fit(
             examples, validation, data.folder / "epoch.safetensors", data.checkpoint_seconds, data.report
         )
+        fold_aids(network)
         state = {name: tensor.cpu().contiguous().numpy() for name, tensor in network.state_dict().items()}
-        return Weights(
-            self.architecture,
-            shape,
-            data.n_classes,
-            self.options,
-            state,
-            sum(p.numel() for p in trainer.parameters),
-        )
+        return Weights(self.architecture, shape, data.n_classes, self.options, state, n_parameters)
 
 
 @dataclass(frozen=True)

@@ -2,28 +2,46 @@
 
 import multiprocessing.connection
 import os
-import platform
-import shutil
 import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from importlib import import_module
+from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
+from myoflow.models.hardware import CPU, Hardware, find_hardware
 from myoflow.training.settings import Execution
+from myoflow.training.threads import count_cores
 
 _CONNECT_SECONDS = 10
 _BYTES_PER_WORKER = 2 << 30
 
 
+class Workers(NamedTuple):
+    executor: Executor
+    n_jobs: int | None  # at a time; None on a cluster
+    hardware: Hardware | None  # None on a cluster, whose workers may differ and may not be there yet
+
+    @property
+    def is_local_cpu(self) -> bool:
+        return self.hardware is not None and self.hardware.device == CPU.device
+
+    def describe(self) -> str:
+        if self.hardware is None:
+            return "the Dask cluster, where each worker uses its GPU if torch can"
+        return f"{self.hardware.name}, {self.n_jobs} job(s) at a time"
+
+    def threads_per_job(self, n_pending: int) -> int:
+        """More than one where cores would be idle."""
+        return max(1, self.n_jobs // n_pending) if self.n_jobs and self.is_local_cpu else 1
+
+
 def _default_workers() -> int:
-    """One job at a time where there seems to be a GPU; otherwise one per core, as far as memory goes."""
-    if shutil.which("nvidia-smi") or (platform.system(), platform.machine()) == ("Darwin", "arm64"):
-        return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """One per core, as far as memory goes."""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 8 << 30
-    return max(1, min(cores, memory // _BYTES_PER_WORKER))
+    return max(1, min(count_cores(), memory // _BYTES_PER_WORKER))
 
 
 def _follow_parent(abandoned: "multiprocessing.connection.Connection") -> None:
@@ -65,7 +83,30 @@ def _dask(address: str) -> Iterator[Executor]:
         yield client.get_executor(pure=False)
 
 
+def _import_torch() -> None:
+    import_module("torch")
+
+
+def _hardware_of(pool: Executor, n_wanted: int) -> Hardware:
+    """A worker is asked, as it needs torch anyway. Meanwhile the others that are wanted start too."""
+    answer = pool.submit(find_hardware)
+    for _ in range(n_wanted - 1):
+        pool.submit(_import_torch)
+    return answer.result()
+
+
 @contextmanager
-def worker_pool(execution: Execution) -> Iterator[Executor]:
-    with _dask(execution.scheduler) if execution.scheduler else _local(execution.workers or _default_workers()) as pool:
-        yield pool
+def worker_pool(execution: Execution, n_torch_jobs: int) -> Iterator[Workers]:
+    """Unless `execution` says otherwise, a GPU takes one job at a time."""
+    if execution.scheduler:
+        with _dask(execution.scheduler) as pool:
+            yield Workers(pool, None, None)
+        return
+    count = execution.workers or _default_workers()
+    with _local(count) as pool:
+        hardware = _hardware_of(pool, min(count, n_torch_jobs)) if n_torch_jobs else CPU
+        if execution.workers or hardware.device == CPU.device:
+            yield Workers(pool, count, hardware)
+            return
+    with _local(1) as pool:
+        yield Workers(pool, 1, hardware)

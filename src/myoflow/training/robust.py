@@ -46,6 +46,7 @@ def _aligning_turns(data: FoldData, rows: np.ndarray, reach: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Robust(Learner):
+    uses_torch = True
     settings: RobustRecipe
 
     def _features(self, data: FoldData, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

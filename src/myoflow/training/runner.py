@@ -7,7 +7,8 @@ outputs, so they outlive a killed stage, and none is ever taken for another's.
 import hashlib
 import logging
 import shutil
-from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, Executor, Future, wait
+import time
+from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import fields, is_dataclass
 from importlib import metadata
@@ -20,13 +21,19 @@ from myoflow.core.code import source_digest
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_text
 from myoflow.core.progress import progress
+from myoflow.training.forecast import Forecast
 from myoflow.training.job import TrainingJob
-from myoflow.training.pools import worker_pool
+from myoflow.training.pools import Workers, worker_pool
 from myoflow.training.settings import Execution
 from myoflow.training.windows import WindowStore
 from myoflow.training.worker import DONE, JobOutput, run_job
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "torch", "torchvision", "pywavelets")
+_KILLED = (
+    "A training process was killed, most often for want of memory. Run again to resume, perhaps with fewer "
+    "`execution.workers`."
+)
+logger = logging.getLogger(__name__)
 
 
 def _identity(value: Any) -> object:
@@ -39,10 +46,11 @@ def _identity(value: Any) -> object:
     return [_identity(item) for item in value] if isinstance(value, tuple | list) else value
 
 
-def _share_done(folder: Path) -> float:
+def _share_done(folder: Path, before: float) -> float:
+    """As `before`, if the job has left no word or is just writing it."""
     with suppress(OSError, ValueError):
         return float((folder / "progress").read_text())
-    return 0.0
+    return before
 
 
 class JobRunner(ExitStack):
@@ -57,46 +65,60 @@ class JobRunner(ExitStack):
             self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
         )
         self._used: set[Path] = set()
-        self._pool: Executor | None = None
+        self._started: tuple[Workers, Forecast] | None = None
         self.push(self._forget_others)
 
     def _forget_others(self, failure: type[BaseException] | None, *_: object) -> None:
         for folder in set(self.checkpoints.glob("*")) - self._used if failure is None else ():
             shutil.rmtree(folder, ignore_errors=True)
 
-    def run(self, jobs: list[TrainingJob]) -> list[JobOutput]:
+    def run(self, jobs: list[TrainingJob], cost_to_follow: float = 0) -> list[JobOutput]:
+        """`cost_to_follow` is that of the jobs in later calls, for the estimate of the whole time."""
         folders = [self.checkpoints / digest_text(self._shared, _identity(job))[:24] for job in jobs]
         self._used.update(folders)
         pending = {folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()}
         if kept := len(set(folders)) - len(pending):
-            logging.getLogger(__name__).info(
-                "%s: %d of %d jobs are already done.", self.checkpoints.name, kept, len(jobs)
-            )
-        if pending:
-            self._finish(pending)
+            logger.info("%s: %d of %d jobs are already done.", self.checkpoints.name, kept, len(jobs))
+        try:
+            if pending:
+                self._finish(pending, cost_to_follow)
+        except BrokenExecutor:
+            raise MyoflowError(_KILLED) from None
         return [JobOutput(job, folder / DONE) for job, folder in zip(jobs, folders, strict=True)]
 
-    def _finish(self, jobs: dict[Path, TrainingJob]) -> None:
-        self._pool = self._pool or self.enter_context(worker_pool(self.execution))
+    def run_together(
+        self, jobs: list[TrainingJob], others: list[TrainingJob], cost_to_follow: float = 0
+    ) -> tuple[list[JobOutput], list[JobOutput]]:
+        outputs = self.run(jobs + others, cost_to_follow)
+        return outputs[: len(jobs)], outputs[len(jobs) :]
+
+    def _start(self, n_torch_jobs: int) -> tuple[Workers, Forecast]:
+        workers = self.enter_context(worker_pool(self.execution, n_torch_jobs))
+        if n_torch_jobs:
+            logger.info("%s: training on %s.", self.checkpoints.name, workers.describe())
+        if workers.hardware and workers.hardware.trouble:
+            logger.warning("%s", workers.hardware.trouble)
+        return workers, Forecast(wants_gpu=workers.is_local_cpu and n_torch_jobs > 0)
+
+    def _finish(self, jobs: dict[Path, TrainingJob], cost_to_follow: float) -> None:
+        self._started = self._started or self._start(sum(job.learner.uses_torch for job in jobs.values()))
+        workers, forecast = self._started
+        shared = (self._windows, self._code, self.execution.checkpoint_seconds, workers.threads_per_job(len(jobs)))
         running: dict[Future, Path] = {
-            self._pool.submit(
-                run_job, job, folder, self._windows, self._code, self.execution.checkpoint_seconds
-            ): folder
+            workers.executor.submit(run_job, job, folder, *shared): folder
             for folder, job in sorted(jobs.items(), key=lambda item: -item[1].cost)
         }
-        total = sum(job.cost for job in jobs.values())
+        total, shares = sum(job.cost for job in jobs.values()), dict[Path, float]()
         with progress(self.checkpoints.name, total=total) as bar:
             while running:
                 for future in wait(running, timeout=1, return_when=FIRST_EXCEPTION).done:
-                    error = future.exception()
-                    if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
-                        raise MyoflowError(
-                            "A training process was killed, most often for want of memory. Run again to resume, "
-                            "perhaps with fewer `execution.workers`."
-                        )
-                    if error:
-                        raise error
+                    if error := future.exception():
+                        raise MyoflowError(_KILLED) if type(error).__name__ == "KilledWorker" else error
                     del running[future]
-                left = sum(jobs[folder].cost * (1 - _share_done(folder)) for folder in running.values())
+                shares = {folder: _share_done(folder, shares.get(folder, 0)) for folder in running.values()}
+                left = sum(jobs[folder].cost * (1 - share) for folder, share in shares.items())
                 bar.set_postfix_str(f"{len(jobs) - len(running)}/{len(jobs)} jobs", refresh=False)
                 bar.update(max(0, total - left - 1e-9 - bar.n))
+                if estimate := forecast.observe(time.monotonic(), left + cost_to_follow):
+                    bar.clear()
+                    logger.info("%s: %s", self.checkpoints.name, estimate)

@@ -49,19 +49,34 @@ def _chosen_entries(dataset: Dataset, settings: Windowing, notes: list[str]) -> 
     entries = [entry for entry in dataset.entries if entry.segments and not entry.duplicate_of]
     if n_copies := sum(bool(entry.duplicate_of) for entry in dataset.entries):
         notes.append(f"{n_copies} duplicate recordings are left out, so that no copy is on both sides.")
+    if (last := settings.last_repetition) is not None:
+        entries = [entry for entry in entries if any(segment.repetition <= last for segment in entry.segments)]
+        if not entries:
+            raise MyoflowError(f"`last_repetition` is {last}, and every repetition has a higher number. Raise it.")
+        notes.append(f"Only the repetitions numbered up to {last} are used.")
     everyone = list(dict.fromkeys(entry.header.subject for entry in entries))
     subjects = settings.subjects if isinstance(settings.subjects, list) else everyone[: settings.subjects]
     if unknown := [subject for subject in subjects if subject not in everyone]:
         raise MyoflowError(f"`subjects` names {unknown[0]!r}. Allowed: {', '.join(everyone)}.")
     if len(subjects) < len(everyone):
         notes.append(f"{len(subjects)} of the {len(everyone)} subjects are used.")
-    sessions = {
-        subject: list(dict.fromkeys(e.header.session for e in entries if e.header.subject == subject))
-        for subject in subjects
-    }
-    if settings.sessions and any(len(own) > settings.sessions for own in sessions.values()):
-        notes.append(f"Only each subject's first {settings.sessions} recording session(s) are used.")
-    return [e for e in entries if e.header.session in sessions.get(e.header.subject, [])[: settings.sessions]]
+    return _chosen_sessions([entry for entry in entries if entry.header.subject in subjects], settings.sessions, notes)
+
+
+def _chosen_sessions(entries: list[Entry], wanted: int | list[str] | None, notes: list[str]) -> list[Entry]:
+    by_subject: dict[str, list[str]] = {}
+    for subject, session in dict.fromkeys((entry.header.subject, entry.header.session) for entry in entries):
+        by_subject.setdefault(subject, []).append(session)
+    if isinstance(wanted, list):
+        known = list(dict.fromkeys(entry.header.session for entry in entries))
+        if unknown := [session for session in wanted if session not in known]:
+            raise MyoflowError(f"`sessions` names {unknown[0]!r}. Allowed: {', '.join(known)}.")
+        if without := [subject for subject, own in by_subject.items() if not set(own) & set(wanted)]:
+            notes.append(f"These subjects have none of the chosen recording sessions: {', '.join(without)}.")
+        return [entry for entry in entries if entry.header.session in wanted]
+    if wanted and any(len(own) > wanted for own in by_subject.values()):
+        notes.append(f"Only each subject's first {wanted} recording session(s) are used.")
+    return [entry for entry in entries if entry.header.session in by_subject[entry.header.subject][:wanted]]
 
 
 def _common_rate(entries: list[Entry]) -> float:
@@ -98,6 +113,8 @@ def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Chose
         }
     )
     segments = recordings.merge(motion.rename_axis("segment").reset_index(), on="recording")
+    if settings.last_repetition is not None:
+        segments = segments[segments["repetition"] <= settings.last_repetition].reset_index(drop=True)
     classes = [name for name in dataset.classes if name in set(segments["gesture"])]
     if len(classes) < 2:
         raise MyoflowError(f"there is only the gesture {classes[0]!r}, and two are needed. Check the dataset's labels.")
@@ -160,8 +177,7 @@ def trials(chosen: ChosenRecordings, length: int) -> pd.DataFrame:
         )
     stride = max(length, chosen.hop)
     chosen.notes.append(
-        "These gestures are held, so they have no onset from rest. Each hold is cut into trials after its lag, "
-        "and a trial's first sample stands for the onset."
+        "These gestures are held, so they do not start from rest. Each hold is cut into trials after its lag."
     )
     index = index_of(chosen, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments])
     return index.assign(stop=index["start"] + length)

@@ -21,7 +21,8 @@ class Windowing(Settings):
     step_ms: PositiveFloat
     folds: AtLeastTwo
     folds_run: PositiveInt | None
-    sessions: PositiveInt | None = None
+    sessions: PositiveInt | Annotated[list[str], Field(min_length=1)] | None = None
+    last_repetition: NonNegativeInt | None = None
     skip_lag: bool = True
 
 

@@ -1,8 +1,24 @@
-"""BLAS rounds differently with each number of threads, and training magnifies that to points of accuracy."""
+"""Threads that leave results as they are.
 
+BLAS and torch round differently with each number of threads, and training magnifies that to points of accuracy. So each
+computation has one thread, and idle cores take whole batches.
+"""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+_MOST_THREADS = 8  # each holds a batch in memory
+
+
+def count_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache
@@ -16,3 +32,17 @@ def _thread_pools() -> Any:
 def one_thread() -> AbstractContextManager:
     """Within this, a result does not depend on the number of cores."""
     return _thread_pools().limit(limits=1)
+
+
+def threaded_map(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
+    """As `map`, and only a few items ahead of its reader. Use it within `one_thread`."""
+    if (threads := min(threads, _MOST_THREADS)) == 1:
+        yield from map(function, items)
+        return
+    waiting: deque[Future[R]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for item in items:
+            waiting.append(pool.submit(function, item))
+            if len(waiting) > threads:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)

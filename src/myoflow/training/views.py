@@ -42,6 +42,7 @@ class ViewWriter:
     def __init__(self, windows: WindowStore) -> None:
         self.windows = windows
         self._views: dict[str, _PendingView] = {}
+        self._stepped: dict[tuple[Path, Step], PendingArray] = {}
 
     def add(
         self, name: str, chain: Chain, array: PendingArray, fold: Fold | None = None, finish: tuple[Step, ...] = ()
@@ -49,10 +50,11 @@ class ViewWriter:
         """A view for one fold, or for all. `array` and then `finish` must give what `chain` gives."""
         self._views[key_of(name, self.windows, fold)] = _PendingView(name, chain, array, finish)
 
-    def add_step(self, name: str, source: View, step: Step) -> None:
-        """A view for all folds: `step`, which has nothing to fit, on every window of `source`."""
+    def add_step(self, name: str, source: View, step: Step, fold: Fold | None = None) -> None:
+        """`step`, which has nothing to fit, on every window of `source`. Sources in one file give one array."""
         array = PendingArray(source, map(step, self.windows.batches(source)), len(self.windows.index))
-        self.add(name, replace(source.chain, steps=(*source.chain.steps, step)), array)
+        array = self._stepped.setdefault((source.file, step), array)
+        self.add(name, replace(source.chain, steps=(*source.chain.steps, step)), array, fold)
 
     def _write(self, view: _PendingView, path: Path) -> None:
         array = view.array

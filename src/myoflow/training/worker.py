@@ -31,7 +31,7 @@ class JobMeasures(NamedTuple):
     seconds: float
     n_parameters: int
     ms_per_decision: float
-    history: list[dict[str, float]]  # a row per epoch
+    history: list[dict[str, float]]  # a row per point of the training curves
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,12 @@ def _store_at(folder: Path, digest: str) -> WindowStore:
 
 
 def run_job(
-    job: TrainingJob, folder: Path, windows: tuple[Path, str], code: tuple[str, str], checkpoint_seconds: float
+    job: TrainingJob,
+    folder: Path,
+    windows: tuple[Path, str],
+    code: tuple[str, str],
+    checkpoint_seconds: float,
+    threads: int,
 ) -> None:
     """`windows` is the window store's folder and its digest; `code` is the study's module and its digest."""
     if not windows[0].is_dir() or source_digest(code[0]) != code[1]:
@@ -123,7 +128,7 @@ def run_job(
             return
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            _fit_and_store(FoldData(_store_at(*windows), job, folder, checkpoint_seconds))
+            _fit_and_store(FoldData(_store_at(*windows), job, folder, checkpoint_seconds, threads))
         except MyoflowError as error:
             raise MyoflowError(
                 f"{job.variant}, subject {job.fold.subject}, fold {job.fold.number + 1}: {error}"

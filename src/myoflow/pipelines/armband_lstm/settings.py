@@ -1,6 +1,6 @@
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from myoflow.training.settings import Recipe, Windowing
 from myoflow.training.study_settings import StudySettings
@@ -29,6 +29,10 @@ class Training(Recipe):
     candidate_score: Share
     candidate_gap: Share
     final_score: Share
+    aids: bool = False
+    effort_jitter: NonNegativeFloat = 0.0
+    gain_jitter: NonNegativeFloat = 0.0
+    contact_jitter: NonNegativeFloat = 0.0
 
 
 class Study(StudySettings):

@@ -22,4 +22,4 @@ def train(
         if job.variant == training.main
     ]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        return PredictionWriter(training.main, runner.run(jobs), runner.run(audited))
+        return PredictionWriter(training.main, *runner.run_together(jobs, audited))

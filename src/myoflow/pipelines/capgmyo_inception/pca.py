@@ -9,6 +9,7 @@ from myoflow.training.windows import WindowStore
 
 Pca = SharedPca | TrialPca
 KINDS: dict[str, type[Pca]] = {"train_fold": SharedPca, "per_trial": TrialPca}
+PAPERS_KIND = "per_trial"
 
 
 def fit_pca(windows: WindowStore, variance: float, audit: bool) -> FoldFits[Pca]:

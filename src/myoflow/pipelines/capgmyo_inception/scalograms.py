@@ -17,14 +17,15 @@ from myoflow.pipelines.capgmyo_inception.pca import Pca
 from myoflow.signal.filters import carried_edge
 from myoflow.signal.pca import TrialPca
 from myoflow.signal.wavelets import Enlarge, LogMagnitude, Scalogram
-from myoflow.signal.windows import in_batches
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
+from myoflow.training.threads import count_cores, threaded_map
 from myoflow.training.views import PendingArray, ViewStore, ViewWriter
 from myoflow.training.windows import View, WindowStore
 
 BYTES_PER_KIND = 800_000_000  # of PCA, over the study's folds; DVC's cache holds as much again
 _SMALLEST_PX = 32
+_TRIALS_AT_ONCE = 16
 
 
 def stored_form(n_images: int, image_px: int) -> tuple[int, str]:
@@ -49,11 +50,12 @@ class _Images:
         windows = self.views.windows
         largest = np.finfo(self.dtype).max
 
-        def compute(some: slice) -> np.ndarray:
-            return np.minimum(self.scalogram.magnitudes(pca(windows.take(windows.signal, rows[some]))), largest)
+        def compute(rows: np.ndarray) -> np.ndarray:
+            return np.minimum(self.scalogram.magnitudes(pca(windows.take(windows.signal, rows))), largest)
 
         rows = np.arange(len(windows.index))
-        return in_batches(len(rows), compute, windows.take(windows.signal, rows[:1]).size)
+        batches = np.split(rows, range(_TRIALS_AT_ONCE, len(rows), _TRIALS_AT_ONCE))
+        return threaded_map(compute, batches, count_cores())
 
     def array(self, pca: Pca) -> PendingArray:
         windows = self.views.windows

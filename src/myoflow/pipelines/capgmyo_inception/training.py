@@ -1,4 +1,4 @@
-"""Inception on both kinds of PCA, and the plain networks on the main kind."""
+"""Inception on both kinds of PCA, and the plain networks on the paper's."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file
 from myoflow.evaluation.splits import Fold
-from myoflow.pipelines.capgmyo_inception.pca import KINDS
+from myoflow.pipelines.capgmyo_inception.pca import KINDS, PAPERS_KIND
 from myoflow.pipelines.capgmyo_inception.scalograms import images_of
 from myoflow.pipelines.capgmyo_inception.settings import Training
+from myoflow.signal.scaling import Standardise
 from myoflow.training.audit import audit_folds
 from myoflow.training.job import TrainingJob
 from myoflow.training.networks import Network
@@ -17,6 +18,8 @@ from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
 from myoflow.training.views import ViewStore
 from myoflow.training.windows import WindowStore
+
+_INCEPTION_COST = 25  # of an epoch, against a plain network's
 
 
 def _inception(settings: Training, home_folder: Path) -> tuple[Network, str | None]:
@@ -27,7 +30,8 @@ def _inception(settings: Training, home_folder: Path) -> tuple[Network, str | No
         if not path.is_file():
             raise MyoflowError(f"weights is {weights!r}, which is not a file. Allowed: imagenet, none or a path.")
         weights, digest = str(path.resolve()), digest_file(path)
-    return Network("myoflow.models.inception:Inception", settings, pretrained=weights), digest
+    aided = settings.aids and weights is None
+    return Network("myoflow.models.inception:Inception", settings, pretrained=weights, aided=aided), digest
 
 
 def train(
@@ -43,16 +47,20 @@ def train(
 
     def job(variant: str, network: Network, kind: str, fold: Fold) -> TrainingJob:
         view = images_of(scalograms, kind, windows, fold)
-        return TrainingJob(variant, fold, network, view, keeps_model=fold.number == 0)
+        steps = (Standardise(axes=(0, 3)),) if training.aids else ()  # for each component and frequency
+        return TrainingJob(
+            variant, fold, network, view, steps, keeps_model=fold.number == 0, cost=network.recipe.epochs
+        )
 
     def inception_job(kind: str, fold: Fold) -> TrainingJob:
-        return replace(job(f"inception_{kind}", inception, kind, fold), cost=15, weights_sha256=weights_sha256)
+        plain = job(f"inception_{kind}", inception, kind, fold)
+        return replace(plain, cost=_INCEPTION_COST * plain.cost, weights_sha256=weights_sha256)
 
     jobs = [inception_job(kind, fold) for kind in KINDS for fold in windows.folds]
     recipe = training.model_copy(update={"epochs": training.plain_epochs})
     for depth in dict.fromkeys(training.plain_depths):
-        network = Network("myoflow.models.plain_cnn:PlainCnn", recipe, {"depth": depth})
-        jobs += [job(f"cnn{depth}", network, training.pca, fold) for fold in windows.folds]
+        network = Network("myoflow.models.plain_cnn:PlainCnn", recipe, {"depth": depth}, aided=training.aids)
+        jobs += [job(f"cnn{depth}", network, PAPERS_KIND, fold) for fold in windows.folds]
     audited = [inception_job(training.pca, fold) for fold in audit_folds(windows, audit)]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        return PredictionWriter(f"inception_{training.pca}", runner.run(jobs), runner.run(audited))
+        return PredictionWriter(f"inception_{training.pca}", *runner.run_together(jobs, audited))

@@ -4,8 +4,8 @@ from kedro.pipeline import Pipeline
 
 from myoflow.pipelines.wiring import REPORT, TRAINING, Wiring
 
-_WAVELET = ["params:features.wavelet", "params:features.levels"]
-_IMAGES = ["params:training.images", "params:training.bands", "params:training.frames"]
+_WAVELET = ["params:features.wavelet", "params:features.levels", "params:audit"]
+_IMAGES = ["params:training.images", "params:training.bands", "params:training.frames", "params:audit"]
 
 
 def create_pipeline(dataset: str) -> Pipeline:

@@ -154,4 +154,4 @@ def _sections(inputs: ReportInputs[Study], denoised: View) -> ReportSections:
 
 def evaluate(denoised: ViewStore, **stored: Any) -> Report:
     inputs = ReportInputs[Study](**stored)
-    return study_report(inputs, _sections(inputs, denoised.of("denoised", inputs.windows)))
+    return study_report(inputs, _sections(inputs, denoised.of("denoised", inputs.windows, inputs.windows.folds[0])))

@@ -3,8 +3,10 @@ from typing import Annotated
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
 from myoflow.core.settings import Settings
-from myoflow.training.settings import Recipe, Windowing
+from myoflow.training.settings import AtLeastTwo, Recipe, Windowing
 from myoflow.training.study_settings import StudySettings
+
+WITHOUT_DENOISING = "_no_denoising"  # ends the names of those variants
 
 
 class Features(Windowing):
@@ -31,6 +33,7 @@ class Training(Recipe):
     transfer_epochs: PositiveInt
     search_trials: NonNegativeInt
     search_epochs: PositiveInt
+    search_windows: AtLeastTwo | None = None
 
 
 class Decoding(Settings):

@@ -1,14 +1,16 @@
 """Search the settings on validation data, train on steady actions, then transfer to whole sequences."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from myoflow.evaluation.splits import Fold
-from myoflow.pipelines.composite_convlstm.settings import Training
+from myoflow.pipelines.composite_convlstm.search import Search, run_searches
+from myoflow.pipelines.composite_convlstm.settings import WITHOUT_DENOISING, Training
 from myoflow.signal.scaling import Standardise
 from myoflow.training.audit import audit_folds
-from myoflow.training.job import SearchTrial, TrainingJob
+from myoflow.training.job import TrainingJob
 from myoflow.training.networks import Network
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
@@ -17,91 +19,73 @@ from myoflow.training.views import ViewStore
 from myoflow.training.windows import View, WindowStore
 from myoflow.training.worker import JobOutput
 
-_TRIALS_AT_ONCE = 2  # fixed, so that the search does not depend on the number of workers
 _TRANSFER_RATE = 0.3  # of the learning rate
 
 
-def _job(variant: str, fold: Fold, settings: Training, view: View, **more: Any) -> TrainingJob:
-    options = {
-        "image": (settings.bands, settings.frames),
-        "widths": settings.convlstm,
-        "dense": settings.dense,
-        "dropout": settings.dropout,
-    }
-    network = Network("myoflow.models.convlstm:ConvLstm", settings, options)
-    return TrainingJob(variant, fold, network, view, (Standardise(),), gated=True, cost=settings.epochs, **more)
+@dataclass(frozen=True)
+class _Arm:
+    """One fold, with or without denoising."""
+
+    fold: Fold
+    view: View
+    suffix: str  # of its variants' names
+    is_steady: np.ndarray  # (n_windows,)
+
+    @property
+    def search_key(self) -> tuple[str, str, int]:
+        """One search serves a fold number of all subjects. It sees the first subject's training and validation."""
+        return self.suffix, self.fold.protocol, self.fold.number
+
+    def job(self, name: str, settings: Training) -> TrainingJob:
+        options = {
+            "image": (settings.bands, settings.frames),
+            "widths": settings.convlstm,
+            "dense": settings.dense,
+            "dropout": settings.dropout,
+        }
+        network, steps = Network("myoflow.models.convlstm:ConvLstm", settings, options), (Standardise(),)
+        return TrainingJob(name + self.suffix, self.fold, network, self.view, steps, gated=True, cost=settings.epochs)
+
+    def steady_job(self, name: str, settings: Training) -> TrainingJob:
+        steady = self.fold.train[self.is_steady[self.fold.train]]
+        return replace(self.job(name, settings), fold=replace(self.fold, train=steady))
+
+    def transfer_job(self, settings: Training, single: JobOutput) -> TrainingJob:
+        tuning = {"epochs": settings.transfer_epochs, "learning_rate": _TRANSFER_RATE * settings.learning_rate}
+        return replace(self.job("transfer", settings.model_copy(update=tuning)), start_from=single.folder)
+
+    def no_transfer_job(self, settings: Training) -> TrainingJob:
+        """For as many epochs as the transferred model has had in all."""
+        return self.job(
+            "no_transfer", settings.model_copy(update={"epochs": settings.epochs + settings.transfer_epochs})
+        )
 
 
-def _steady(runner: JobRunner, fold: Fold) -> Fold:
-    is_steady = runner.store.index["is_steady"].to_numpy()
-    return replace(fold, train=fold.train[is_steady[fold.train]])
-
-
-def _search(runner: JobRunner, view: View, settings: Training, fold: Fold) -> tuple[Training, list[JobOutput]]:
-    """The settings that do best on the fold's validation part. The configured ones are the first trial."""
-    import optuna
-
-    if not settings.search_trials:
-        return settings, []
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    search = optuna.create_study(
-        direction="maximize", sampler=optuna.samplers.TPESampler(n_startup_trials=2, seed=settings.seed)
-    )
-    search.enqueue_trial({"learning_rate": settings.learning_rate, "dropout": settings.dropout})
-    space = {
-        "learning_rate": optuna.distributions.FloatDistribution(
-            settings.learning_rate / 4, settings.learning_rate * 4, log=True
-        ),
-        "dropout": optuna.distributions.FloatDistribution(0, max(0.5, settings.dropout)),
-    }
-    outputs: list[JobOutput] = []
-    while (left := settings.search_trials - len(outputs)) > 0:
-        trials = [search.ask(dict(space)) for _ in range(min(left, _TRIALS_AT_ONCE))]
-        jobs = [
-            _job(
-                f"trial{trial.number + 1}",
-                _steady(runner, fold),
-                settings.model_copy(update={**trial.params, "epochs": settings.search_epochs}),
-                view,
-                parts=("validation",),
-                keeps_model=False,
-                search=SearchTrial(trial.number + 1, **trial.params),
-            )
-            for trial in trials
-        ]
-        for trial, output in zip(trials, runner.run(jobs), strict=True):
-            predictions = output.predictions()
-            search.tell(trial, float((predictions["truth"] == predictions["predicted"]).mean()))
-            outputs.append(output)
-    return settings.model_copy(update=search.best_params), outputs
+def _cost(n_jobs: int, settings: Training) -> float:
+    return n_jobs * (settings.epochs + settings.transfer_epochs)
 
 
 def _fit(
-    runner: JobRunner, denoised: View, settings: Training, folds: list[Fold], plain: View | None = None
+    runner: JobRunner, arms: list[_Arm], untransferred: list[_Arm], settings: Training, cost_to_follow: float = 0
 ) -> list[JobOutput]:
-    """With the `plain` view, the ablations are trained too."""
-    # One search serves a fold number of all subjects. It sees the first subject's training and validation only.
-    best: dict[tuple[str, int], Training] = {}
-    outputs, jobs, transfers = [], [], []
-    views = {"": denoised, "_no_denoising": plain} if plain else {"": denoised}
-    for fold in folds:
-        key = (fold.protocol, fold.number)
-        if key not in best:
-            best[key], trials = _search(runner, denoised, settings, fold) if len(fold.validation) else (settings, [])
-            outputs += trials
-        tuning = best[key].model_copy(
-            update={
-                "epochs": settings.transfer_epochs,
-                "learning_rate": _TRANSFER_RATE * best[key].learning_rate,
-            }
-        )
-        jobs += [_job(f"single{suffix}", _steady(runner, fold), best[key], view) for suffix, view in views.items()]
-        transfers += [_job(f"transfer{suffix}", fold, tuning, view) for suffix, view in views.items()]
-    singles = runner.run(jobs)
-    jobs = [replace(job, start_from=single.folder) for job, single in zip(transfers, singles, strict=True)]
-    if plain:
-        jobs += [_job("no_transfer", fold, best[fold.protocol, fold.number], denoised) for fold in folds]
-    return outputs + singles + runner.run(jobs)
+    """`untransferred` are those of the arms that also train on whole sequences from the start."""
+    searches: dict[tuple[str, str, int], Search] = {}
+    for arm in arms:
+        if settings.search_trials and len(arm.fold.validation) and arm.search_key not in searches:
+            searches[arm.search_key] = Search(settings, arm.steady_job)
+    training_cost = _cost(len(arms) + len(untransferred), settings)
+    trials = run_searches(runner, [*searches.values()], settings.search_trials, training_cost + cost_to_follow)
+
+    def best(arm: _Arm) -> Training:
+        return searches[arm.search_key].best() if arm.search_key in searches else settings
+
+    singles, from_the_start = runner.run_together(
+        [arm.steady_job("single", best(arm)) for arm in arms],
+        [arm.no_transfer_job(best(arm)) for arm in untransferred],
+        len(arms) * settings.transfer_epochs + cost_to_follow,
+    )
+    transfers = [arm.transfer_job(best(arm), single) for arm, single in zip(arms, singles, strict=True)]
+    return trials + singles + runner.run(transfers, cost_to_follow) + from_the_start
 
 
 def train(
@@ -112,7 +96,13 @@ def train(
     execution: Execution,
     checkpoints: Path,
 ) -> PredictionWriter:
-    denoised, plain = spectrograms.of("denoised", windows), spectrograms.of("plain", windows)
+    is_steady = windows.index["is_steady"].to_numpy()
+
+    def denoised(folds: list[Fold]) -> list[_Arm]:
+        return [_Arm(fold, spectrograms.of("denoised", windows, fold), "", is_steady) for fold in folds]
+
+    arms, audited = denoised(windows.folds), denoised(audit_folds(windows, audit))
+    plain = [_Arm(fold, spectrograms.of("plain", windows), WITHOUT_DENOISING, is_steady) for fold in windows.folds]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        outputs = _fit(runner, denoised, training, windows.folds, plain)
-        return PredictionWriter("transfer", outputs, _fit(runner, denoised, training, audit_folds(windows, audit)))
+        outputs = _fit(runner, arms + plain, arms, training, _cost(len(audited), training))
+        return PredictionWriter("transfer", outputs, _fit(runner, audited, [], training))

@@ -46,4 +46,4 @@ def train(
     jobs = [gru_job(windows, onsets_per_fold, training, fold) for fold in windows.folds]
     audited = [gru_job(windows, onsets_per_fold, training, fold) for fold in audit_folds(windows, audit)]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        return PredictionWriter("gru", runner.run(jobs), runner.run(audited))
+        return PredictionWriter("gru", *runner.run_together(jobs, audited))

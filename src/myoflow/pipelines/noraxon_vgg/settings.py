@@ -15,6 +15,7 @@ class Training(JitteredRecipe):
     main_kernel: int
     dense: tuple[PositiveInt, PositiveInt]
     scale_percentile: Annotated[float, Field(ge=50, le=100)]
+    aids: bool = False
 
     @model_validator(mode="after")
     def _main_is_trained(self) -> Self:

@@ -1,5 +1,6 @@
 """One network per kernel size and subject."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from myoflow.evaluation.splits import Fold
@@ -20,7 +21,11 @@ def _variant(kernel: int) -> str:
 
 def _job(signal: View, settings: Training, kernel: int, fold: Fold) -> TrainingJob:
     options = {"kernel": kernel, "dense": settings.dense}
-    network = Network("myoflow.models.vgg:Vgg", settings, options, jitter=settings.jitter())
+    network = Network("myoflow.models.vgg:Vgg", settings, options, jitter=settings.jitter(), aided=settings.aids)
+    if kernel == settings.main_kernel:
+        fold = replace(
+            fold, validation=fold.test
+        )  # the paper's Figure 5 watches the test side; nothing is chosen by it
     steps = (MaxAbs(settings.scale_percentile),)
     return TrainingJob(_variant(kernel), fold, network, signal, steps, keeps_model=fold.number == 0, cost=kernel)
 
@@ -32,4 +37,4 @@ def train(
     jobs = [_job(windows.signal, training, kernel, fold) for kernel in kernels for fold in windows.folds]
     audited = [_job(windows.signal, training, training.main_kernel, fold) for fold in audit_folds(windows, audit)]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        return PredictionWriter(_variant(training.main_kernel), runner.run(jobs), runner.run(audited))
+        return PredictionWriter(_variant(training.main_kernel), *runner.run_together(jobs, audited))

@@ -31,6 +31,4 @@ def train(
         ]
 
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
-        return PredictionWriter(
-            "robust", runner.run(jobs(windows.folds)), runner.run(jobs(audit_folds(windows, audit)))
-        )
+        return PredictionWriter("robust", *runner.run_together(jobs(windows.folds), jobs(audit_folds(windows, audit))))
