@@ -4,14 +4,14 @@ import numpy as np
 import torch
 from torch import nn
 
-from myoflow.models.weights import decision_scores
+from myoflow.models.weights import build, decision_scores
 
 
 class Gru(nn.Module):
     def __init__(self, n_channels, n_classes):
         super().__init__()
-        self.first, self.second = nn.GRU(n_channels, 50, batch_first=True), nn.GRU(200, 50, batch_first=True)
-        self.dense, self.head = nn.Linear(50, 200), nn.Linear(50, n_classes)
+        self.first, self.dense = nn.GRU(n_channels, 50, batch_first=True), nn.Linear(50, 200)
+        self.second, self.head = nn.GRU(200, 50, batch_first=True), nn.Linear(50, n_classes)
 
     def forward(self, signal):
         return self.head(self.second(torch.tanh(self.dense(self.first(signal.transpose(1, 2))[0])))[0])
@@ -28,12 +28,22 @@ class Lstm(nn.Module):
         return self.head(torch.tanh(self.after(states[:, -1])))
 
 
-def cross_validate(architecture, folds, n_classes, recipe):
+def starting_weights(learner, shape, n_classes):
+    """Those that myoflow's learner begins with. The stock networks list their layers in the same order."""
+    torch.manual_seed(learner.recipe.seed)
+    network = build(learner.architecture, shape, n_classes, learner.options)
+    if learner.aided:
+        network.add_training_aids()
+    return list(network.state_dict().values())
+
+
+def cross_validate(architecture, start, folds, n_classes, recipe):
     """`folds` holds each fold's training examples, test inputs and test labels. Returns the predictions' hits."""
     hits = []
     for examples, inputs, labels in folds:
         torch.manual_seed(0)
         random, network = np.random.default_rng(0), architecture(inputs.shape[1], n_classes)
+        network.load_state_dict(dict(zip(network.state_dict(), start, strict=True)))
         optimiser, n_batches = torch.optim.Adam(network.parameters()), -(-examples.count // recipe.batch_size)
         schedule = torch.optim.lr_scheduler.OneCycleLR(
             optimiser,
@@ -43,7 +53,7 @@ def cross_validate(architecture, folds, n_classes, recipe):
             cycle_momentum=False,
         )
         for _ in range(recipe.epochs):
-            for positions in np.array_split(random.permutation(examples.count), n_batches):
+            for positions in np.array_split(examples.shuffled(random), n_batches):
                 batch, targets = map(torch.from_numpy, examples.draw(positions, random))
                 loss = nn.functional.cross_entropy(network(batch).flatten(0, -2), targets.flatten())
                 optimiser.zero_grad()

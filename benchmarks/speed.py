@@ -16,7 +16,7 @@ from common import RAW, REPOSITORY, best_of, ingested, stored, windows_of
 
 HERE = Path(__file__).parent
 LIBEMG = [HERE / ".venv-libemg/bin/python", HERE / "libemg_side.py"]
-EQUAL_ACCURACY = 0.03  # two trainings from different random starts
+EQUAL_ACCURACY = 0.03  # two trainings from one start, with different random batches
 
 
 def three_dc():
@@ -59,6 +59,7 @@ def scalograms(work):
     import pywt
 
     from myoflow.signal.wavelets import Scalogram, area_resize, scales_for
+    from myoflow.training.threads import one_thread
 
     step = Scalogram(1000, 20, 400, 75, "cmor1.5-1.0")
     windows = np.stack([np.loadtxt(path, np.float32, delimiter=",")[:1000, :3].T for path in three_dc()[1][:80]])
@@ -69,7 +70,8 @@ def scalograms(work):
         )
         return np.log1p(magnitude @ area_resize(1000, 75)).transpose(1, 2, 0, 3)
 
-    ours, theirs = best_of(3, lambda: step(windows)), best_of(3, lambda: reference(windows))
+    with one_thread():
+        ours, theirs = best_of(5, lambda: step(windows)), best_of(5, lambda: reference(windows))
     # PyWavelets is timed in float32, its quickest, but there it samples some wavelets at rounded positions.
     np.testing.assert_allclose(ours[1], reference(windows.astype(np.float64)), atol=1e-3)
     return ours[0], theirs[0]
@@ -103,12 +105,11 @@ def cross_validation(work, study, dataset, architecture, features, epochs, jobs_
         data.append((fold.job.learner.examples(fold), fold.inputs(test), fold.labels[test]))
         decided = output.predictions().query("signal_ms == 200 and not silent")
         hits += (decided["truth"] == decided["predicted"]).tolist()
-    theirs = best_of(
-        1,
-        lambda: plain_torch.cross_validate(getattr(plain_torch, architecture), data, len(windows.classes), recipe),
-    )
+    start = plain_torch.starting_weights(outputs[0].job.learner, data[0][1].shape[1:], len(windows.classes))
+    stock = getattr(plain_torch, architecture)
+    theirs = best_of(1, lambda: plain_torch.cross_validate(stock, start, data, len(windows.classes), recipe))
     print(f"  {study}: accuracy {np.mean(hits):.3f}, and {theirs[1].mean():.3f} in the plain loop")
-    assert np.mean(hits) > theirs[1].mean() - EQUAL_ACCURACY
+    assert abs(np.mean(hits) - theirs[1].mean()) < EQUAL_ACCURACY
     return seconds, theirs[0]
 
 
