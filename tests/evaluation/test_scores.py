@@ -40,6 +40,9 @@ def test_scores_equal_scikit_learns(pairs):
     )
     harmonic = stats.hmean([precision, recall])
     assert scores(truth, predicted, 5)[:3] == pytest.approx((reference.accuracy_score(truth, predicted), f1, harmonic))
+    assert scores(truth, predicted, 5).balanced_accuracy == pytest.approx(
+        reference.balanced_accuracy_score(truth, predicted)
+    )
 
 
 def test_no_decision_counts_as_an_error():
@@ -47,13 +50,23 @@ def test_no_decision_counts_as_an_error():
 
 
 def test_intervals_and_tests_equal_scipys():
-    first, second = [0.5, 0.7, 0.65, 0.6], [0.45, 0.6, 0.66, 0.5]
-    assert statistics.confidence_interval(first) == pytest.approx(
-        tuple(stats.ttest_1samp(first, 0).confidence_interval())
+    first, second = [0.5, 0.7, 0.65, 0.6, 0.8], [0.45, 0.6, 0.66, 0.5, 0.7]
+    assert np.mean(first) + statistics.margin(first) == pytest.approx(
+        stats.ttest_1samp(first, 0).confidence_interval()[1]
     )
     assert statistics.paired_p(first, second) == pytest.approx(stats.ttest_rel(first, second).pvalue)
-    assert statistics.above_chance_p(0.4, 30, 0.2) == pytest.approx(stats.binomtest(12, 30, 0.2, "greater").pvalue)
-    assert np.isnan([*statistics.confidence_interval([0.5]), statistics.paired_p([0.5], [0.4])]).all()
+    assert statistics.above_chance_p(0.4, [6] * 5) == pytest.approx(stats.binomtest(12, 30, 0.2, "greater").pvalue)
+
+
+def test_four_subjects_get_no_interval_and_no_test():
+    first, second = [0.5, 0.7, 0.65, 0.6], [0.45, 0.6, 0.66, 0.5]
+    assert np.isnan([statistics.margin(first), statistics.paired_p(first, second)]).all()
+
+
+def test_guessing_seldom_beats_chance_although_one_class_has_most_holds():
+    holds = np.array([60, 6, 6])
+    recalls = np.random.default_rng(0).binomial(holds, 1 / 3, (2000, 3)) / holds
+    assert np.mean([statistics.above_chance_p(balanced, holds) < 0.01 for balanced in recalls.mean(axis=1)]) < 0.02
 
 
 def test_voting_decoding_and_matching():

@@ -13,29 +13,66 @@ from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import Tracker, tracker
 
 PAPERS_OUTPUTS = {
-    "capgmyo_inception": "folds.csv depth.csv auc.csv roc.png components.png variance.png scalograms.png depth.png",
-    "myo_gru": "table2.csv onsets.csv horizons.png detection.png time_per_subject.png time_per_gesture.png",
-    "armband_lstm": "table1.csv table2.csv table3.csv table4.csv training_curves.png preprocessing.png over_time.png",
-    "noraxon_vgg": "table3.csv table4.csv table5.csv table6.csv training_curves.png",
+    "capgmyo_inception": "folds.csv depth.csv auc.csv roc.png components.png variance.png scalograms.png depth.png"
+    " confusion_fold1.png scores_fold1.png scores_mean.png",
+    "myo_gru": "table2.csv horizons.png",
+    "armband_lstm": "table1.csv table2.csv table3.csv table4.csv training_curves.png preprocessing.png over_time.png"
+    " validation_curves.png over_time_seen.png",
+    "noraxon_vgg": "table3.csv table4.csv table5.csv table6.csv training_curves.png validation_curves.png",
     "composite_convlstm": "actions.csv table4.csv voting_and_transfer.csv sequences.csv search.csv"
-    " window.png denoising.png",
+    " window.png denoising.png action_signals.png",
     "baselines": "protocols.csv audit.csv",
     "robust": "protocols.csv",
 }
+PAPERS_NUMBERS = {
+    "capgmyo_inception": "Figure 2c, Figures 3 and 4, Figure 5, Figure 6, Figure 7a, Figure 7b, Figure 8, Figure 9",
+    "myo_gru": "Table 2, Figure 7, Figure 8",
+    "armband_lstm": "Table 1, Table 2, Table 3, Table 4, Figure 3, Figure 7, Figure 8, Figure 10, Figure 11",
+    "noraxon_vgg": "Table III, Table IV, Table V, Table VI, Figure 5, Figure 6",
+    "composite_convlstm": "Table 4, Figure 6, Figure 7, Figure 8, Figure 9",
+}
+
+
+def page_of(root, name):
+    """Without the pictures and the settings."""
+    page = (root / "data/08_reporting" / name / "report.html").read_text()
+    return re.sub(r'src="data:[^"]*"', "", page).partition("<details>")[0]
 
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_each_study_has_its_metrics_tables_figures_and_page(trained, name):
     folder = trained / "data/08_reporting" / name
     metrics, page = json.loads((folder / "metrics.json").read_text()), (folder / "report.html").read_text()
-    assert (metrics["dataset"], metrics["profile"], metrics["chance"]) == ("tiny", "quick", 1 / 3)
-    assert {"protocol", "accuracy", "macro_f1"} <= set(metrics)
+    assert (metrics["dataset"], metrics["profile"]) == ("tiny", "quick")
+    assert 1 / 3 - 1e-9 <= metrics["chance"] < 0.45
+    assert {"protocol", "accuracy", "balanced_accuracy", "macro_f1"} <= set(metrics)
     assert {*PAPERS_OUTPUTS[name].split(), "confusion.png"} <= {path.name for path in folder.glob("*/*")}
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert ("no reproduction" in page) == (name not in ("baselines", "robust"))
-    assert ("baseline: htd_lda" in page) == (name != "baselines")
+    assert ("Baseline: LDA on Hudgins features" in page) == (name != "baselines")
     assert str(folder / "report.html") in (trained / "run.log").read_text()
     assert f"{name}/report.html" in (folder.parent / "index.html").read_text()
+
+
+@pytest.mark.parametrize("name", PAPERS_NUMBERS)
+def test_a_report_lists_and_links_its_papers_results_and_names_models_plainly(trained, name):
+    page = page_of(trained, name)
+    links = re.findall(r'<a href="#([^"]+)">([^<]+)</a>', page)
+    assert [number for _, number in links] == PAPERS_NUMBERS[name].split(", ")
+    assert all(f'<h3 id="{anchor}">{number}. ' in page for anchor, number in links)
+    assert not re.search(r"inception_|cnn\d|model\d|vgg_\d|no_transfer|no_denoising|htd_lda", page)
+    assert "<td>training.schedule</td><td>one_cycle</td>" in page
+
+
+def test_what_held_gestures_cannot_measure_is_left_out_with_the_datasets_that_can(trained):
+    page = page_of(trained, "myo_gru")
+    assert re.search("Figure 9 is left out.*myodisco", page)
+    assert not re.search("after the onset|without onset|motion \\(ms\\)|published \\(", page)
+    assert "Gradients are clipped" in page
+
+
+def test_a_lowered_band_is_disclosed(trained):
+    assert "span 20 to 90 Hz, lowered from 400 Hz" in page_of(trained, "capgmyo_inception")
 
 
 @pytest.mark.parametrize("name", ["baselines", "robust", "noraxon_vgg", "armband_lstm"])
@@ -59,7 +96,7 @@ def test_the_audit_has_every_protocol_and_its_control_is_at_chance(trained):
 def test_a_model_that_predicts_one_class_is_flagged(trained):
     # One step on eight trials teaches Inception nothing.
     assert (
-        "inception_train_fold predicts a single class"
+        "Inception v3 (shared PCA) predicts a single class"
         in (trained / "data/08_reporting/capgmyo_inception/report.html").read_text()
     )
 
@@ -86,7 +123,8 @@ def test_mlflow_has_one_run_per_result_with_a_child_per_variant(trained):
         assert all({"accuracy", "macro_f1", "n_parameters", "ms_per_decision"} <= set(run.data.metrics) for run in runs)
         assert parents["noraxon_vgg"].data.tags["git_commit"] == must("git", "rev-parse", "HEAD", cwd=trained).strip()
         assert parents["noraxon_vgg"].data.params["training.epochs"] == "2"
-        assert len(store.client.get_metric_history(again, "train_loss")) == 2
+        steps = sorted(point.step for point in store.client.get_metric_history(again, "train_loss"))
+        assert steps == [*range(1, 15)]  # two epochs of seven batches
         assert {"tables", "figures", "report.html"} <= {
             artifact.path for artifact in store.client.list_artifacts(again)
         }

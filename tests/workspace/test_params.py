@@ -73,3 +73,11 @@ def test_a_broken_file_is_named_with_its_line(tmp_path, content, said):
     (tmp_path / "params.yaml").write_bytes(content)
     with pytest.raises(MyoflowError, match=said):
         params.load(tmp_path)
+
+
+def test_a_study_knows_what_its_profile_and_its_overrides_change():
+    paper = {"myo_gru": {"profile": "paper"}}
+    assert params.load(REPOSITORY, paper)["myo_gru"].profile_changes == ()
+    paper["myo_gru"]["training"] = {"epochs": 7}
+    assert params.load(REPOSITORY, paper)["myo_gru"].profile_changes == (("training.epochs", 7, 100),)
+    assert ("training.clip_norm", 1, None) in params.load(REPOSITORY)["myo_gru"].profile_changes

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+BY_SUBJECT = ("subject",)
+
 
 def confusion(predictions: pd.DataFrame, n_classes: int) -> np.ndarray:
     """Counts (n_classes, n_classes + 1): rows are the truth, and the last column is 'no decision'."""
@@ -21,6 +23,8 @@ class Scores(NamedTuple):
     one_vs_rest_accuracy: float  # the 'accuracy' of Akter et al. (2023)
     sensitivity: float  # macro recall
     specificity: float
+    balanced_accuracy: float  # the mean recall of the classes that occur
+    chance: float  # the accuracy of always deciding on the commonest class
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -41,6 +45,8 @@ def scores(matrix: np.ndarray) -> Scores:
         one_vs_rest_accuracy=float(((hits + rejections) / total).mean()),
         sensitivity=float(recall),
         specificity=float(_ratio(rejections, total - actual).mean()),
+        balanced_accuracy=float(_ratio(hits, actual)[actual > 0].mean()),
+        chance=float(actual.max() / total),
     )
 
 
@@ -52,8 +58,18 @@ def scores_by(predictions: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*keys, *Scores._fields]).set_index(list(keys))
 
 
-def subject_accuracy(predictions: pd.DataFrame) -> pd.Series:
-    return scores_by(predictions, "subject")["accuracy"]
+def mean_scores(predictions: pd.DataFrame, over: Sequence[str] = BY_SUBJECT) -> pd.Series:
+    """The `Scores` of each group of `over`, averaged over its last key first."""
+    table = scores_by(predictions, *over)
+    for depth in range(len(over) - 1, 0, -1):
+        table = table.groupby(list(over[:depth]), sort=False).mean()
+    return table.mean()
+
+
+def subject_accuracy(predictions: pd.DataFrame, over: Sequence[str] = BY_SUBJECT) -> pd.Series:
+    """Where `over` divides the subjects further, each one's mean over those parts."""
+    keys = over if over[0] == "subject" else BY_SUBJECT
+    return scores_by(predictions, *keys)["accuracy"].groupby("subject", sort=False).mean()
 
 
 def recall_by_class(predictions: pd.DataFrame) -> pd.Series:

@@ -36,9 +36,9 @@ def png(figure: Any) -> bytes:
     return buffer.getvalue()
 
 
-def legend(axis: Any) -> None:
+def legend(axis: Any, marker_scale: float = 1) -> None:
     if 0 < len(axis.get_legend_handles_labels()[1]) <= 16:
-        axis.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
+        axis.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, markerscale=marker_scale)
 
 
 def confusion_matrix(matrix: np.ndarray, classes: Sequence[str]) -> bytes:
@@ -58,14 +58,12 @@ def confusion_matrix(matrix: np.ndarray, classes: Sequence[str]) -> bytes:
 
 
 def training_curves(curves: pd.DataFrame) -> bytes:
-    """`curves` has variant, epoch, loss and accuracy, and may have their validation counterparts."""
-    figure, axes = panels(1, 2)
-    for axis, measure in zip(axes, ("loss", "accuracy"), strict=True):
+    """A line per `variant` of its `loss` and its `accuracy` over `epoch`."""
+    figure, axes = panels(1, 2, size=(9.5, 3.2))
+    for axis, measure, factor in zip(axes, ("loss", "accuracy"), (1, 100), strict=True):
         for variant, rows in curves.groupby("variant", sort=False):
-            (line,) = axis.plot(rows["epoch"], rows[measure], label=variant, marker="." if len(rows) < 20 else "")
-            if f"validation_{measure}" in rows:
-                axis.plot(rows["epoch"], rows[f"validation_{measure}"], "--", color=line.get_color(), linewidth=1)
-        axis.set(xlabel="epoch", ylabel=measure)
+            axis.plot(rows["epoch"], factor * rows[measure], label=variant, marker="." if len(rows) < 10 else "")
+        axis.set(xlabel="epoch", ylabel="loss" if factor == 1 else "accuracy (%)", xlim=(0, None))
         axis.locator_params(axis="x", integer=True)
     legend(axes[1])
     return png(figure)

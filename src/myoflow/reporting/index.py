@@ -14,8 +14,10 @@ def _main_models(studies: list[StoredReport]) -> pd.DataFrame:
         {
             "study": report.name,
             **{key: report.metrics[key] for key in ("dataset", "profile")},
-            **{key: report.metrics[key].replace("_", " ") for key in ("protocol", "main")},
+            "protocol": report.metrics["protocol"].replace("_", " "),
+            "main": report.summary.get("main_name", report.metrics["main"]),
             "accuracy (%)": 100 * report.metrics["accuracy"],
+            "balanced accuracy (%)": 100 * report.metrics.get("balanced_accuracy", float("nan")),
             "macro F1 (%)": 100 * report.metrics["macro_f1"],
             "best baseline (%)": 100 * report.metrics.get("baseline_accuracy", float("nan")),
             "chance (%)": 100 * report.metrics["chance"],
@@ -27,7 +29,7 @@ def _main_models(studies: list[StoredReport]) -> pd.DataFrame:
 
 def short_table(studies: list[StoredReport]) -> str:
     """For the end of a run."""
-    table = _main_models(studies).drop(columns=["main", "macro F1 (%)", "parameters"])
+    table = _main_models(studies).drop(columns=["main", "balanced accuracy (%)", "macro F1 (%)", "parameters"])
     cells = [list(table), *table.map(lambda v: v if isinstance(v, str) else "-" if pd.isna(v) else f"{v:.1f}").values]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     sides = [">" if "%" in name else "<" for name in table]

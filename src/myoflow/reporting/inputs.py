@@ -1,6 +1,6 @@
 """All that a study's report is computed from, and what the study adds to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
-from myoflow.evaluation.metrics import scores_by, subject_accuracy
+from myoflow.evaluation.metrics import BY_SUBJECT, subject_accuracy
 from myoflow.reporting.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.study_settings import StudySettings
@@ -51,6 +51,10 @@ class ReportSections:
 
     protocol: str  # the one that the headline is scored under
     decide: Callable[[pd.DataFrame], pd.DataFrame] = lambda predictions: predictions  # to the decisions that count
+    over: Sequence[str] = BY_SUBJECT  # what every score is a mean over, as in the paper
+    names: dict[str, str] = field(default_factory=dict)  # of the variants, as people say them
+    numbers: dict[str, str] = field(default_factory=dict)  # the paper's for the common figures, by their names
+    left_out: dict[str, str] = field(default_factory=dict)  # why a result of the paper is, by its number
     tables: list[Table] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -58,11 +62,7 @@ class ReportSections:
     metrics: dict[str, float] = field(default_factory=dict)
 
 
-def percent_by_subject(decisions: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def percent_by_subject(decisions: dict[str, pd.DataFrame], over: Sequence[str] = BY_SUBJECT) -> pd.DataFrame:
     """Accuracy in percent, with a row per subject and a column per key."""
-    table = pd.DataFrame({name: 100 * subject_accuracy(frame) for name, frame in decisions.items()})
+    table = pd.DataFrame({name: 100 * subject_accuracy(frame, over) for name, frame in decisions.items()})
     return table.set_axis(table.index.astype(str)).rename_axis("subject")
-
-
-def mean_scores(predictions: pd.DataFrame) -> pd.Series:
-    return scores_by(predictions, "subject").mean()

@@ -1,12 +1,17 @@
 """Tables and figures, and the self-contained HTML page that shows them."""
 
 import base64
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from myoflow.core.spreadsheets import spreadsheet_text
+
+_ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
 
 def _cell(value: object, column: str) -> str:
@@ -17,6 +22,19 @@ def _cell(value: object, column: str) -> str:
     return f"{value:,}" if type(value) is int else str(value)
 
 
+def _in_papers_order(number: str) -> tuple[bool, bool, int, str]:
+    """Tables come before figures, and what has no number last."""
+    found = re.search(r" (\d+|[IVX]+)", number)
+    value = 0 if not found else int(found[1]) if found[1].isdigit() else _ROMAN.index(found[1]) + 1
+    return not number, number.startswith("Figure"), value, number
+
+
+class ListedResult(NamedTuple):
+    number: str
+    text: str
+    anchor: str = ""  # none for a result that is left out
+
+
 @dataclass
 class Table:
     name: str  # of its CSV file
@@ -24,16 +42,31 @@ class Table:
     frame: pd.DataFrame
     note: str = ""
     shown: bool = True  # long tables are only written as CSV
+    number: str = ""  # the paper's own, such as "Table 2"
+    # What a page calls the first column's values, and the columns. The CSV keeps the names that programs know.
+    row_names: Mapping[str, str] = field(default_factory=dict)
+    column_names: Mapping[str, str] = field(default_factory=dict)
+
+    def _filled(self) -> pd.DataFrame:
+        return self.frame.dropna(axis=1, how="all") if len(self.frame) else self.frame
+
+    def headings(self) -> list[str]:
+        names = {**self.column_names, **{f"{key} (%)": f"{name} (%)" for key, name in self.column_names.items()}}
+        return [names.get(column, column) for column in map(str, self._filled().columns)]
 
     def numeric(self) -> list[bool]:
-        return [pd.api.types.is_numeric_dtype(kind) for kind in self.frame.dtypes]
+        return [pd.api.types.is_numeric_dtype(kind) for kind in self._filled().dtypes]
+
+    def _cells(self) -> list[list[str]]:
+        frame = self._filled()
+        return [list(map(_cell, row, map(str, frame.columns))) for row in frame.astype(object).itertuples(index=False)]
 
     def cells(self) -> list[list[str]]:
-        columns = [str(column) for column in self.frame.columns]
-        return [list(map(_cell, row, columns)) for row in self.frame.astype(object).itertuples(index=False)]
+        return [[self.row_names.get(first, first), *others] for first, *others in self._cells()]
 
     def text(self) -> str:
-        return pd.DataFrame(self.cells(), columns=self.frame.columns).to_string(index=False)
+        """For the terminal, with the names that commands take."""
+        return pd.DataFrame(self._cells(), columns=self._filled().columns).to_string(index=False)
 
     def save(self, folder: Path) -> None:
         safe = self.frame.astype(object).map(
@@ -48,6 +81,7 @@ class Figure:
     title: str
     png: bytes
     note: str = ""
+    number: str = ""  # the paper's own, such as "Figure 7b"
 
     def data_uri(self) -> str:
         return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
@@ -63,7 +97,19 @@ class Page:
     links: dict[str, str] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)  # the reason, by the paper's number
     appendix: str = ""
+
+    def papers_results(self) -> list[ListedResult]:
+        listed = [ListedResult(table.number, table.title, f"table-{table.name}") for table in self.tables]
+        listed += [ListedResult(figure.number, figure.title, f"figure-{figure.name}") for figure in self.figures]
+        listed += [ListedResult(number, reason) for number, reason in self.left_out.items()]
+        return sorted(
+            (result for result in listed if result.number), key=lambda result: _in_papers_order(result.number)
+        )
+
+    def ordered_figures(self) -> list[Figure]:
+        return sorted(self.figures, key=lambda figure: _in_papers_order(figure.number))
 
     def save(self, path: Path) -> None:
         import jinja2

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from myoflow.evaluation.metrics import subject_accuracy
+from myoflow.evaluation.metrics import mean_scores
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections
+from myoflow.reporting.names import CLASSICS, PROTOCOLS
 from myoflow.reporting.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
 
@@ -13,28 +14,21 @@ def across_protocols(inputs: ReportInputs) -> ReportSections:
     """The first protocol that ran gives the headline."""
     protocols = list(dict.fromkeys(fold.protocol for fold in inputs.windows.folds))
 
-    def accuracies(results: PredictionStore) -> pd.DataFrame:
-        return pd.DataFrame(
-            {
-                p: {v: subject_accuracy(results.predictions(variant=v, protocol=p)).mean() for v in results.variants}
-                for p in protocols
-            }
-        )
+    def row(results: PredictionStore, variant: str, measure: str = "accuracy") -> pd.Series:
+        return pd.Series({p: mean_scores(results.predictions(variant=variant, protocol=p))[measure] for p in protocols})
 
-    table = accuracies(inputs.results)
+    def accuracies(results: PredictionStore) -> pd.DataFrame:
+        return pd.DataFrame({variant: row(results, variant) for variant in results.variants}).T
+
+    table, title = accuracies(inputs.results), "Accuracy under each protocol"
     if inputs.comparison:
         table.loc["best baseline"] = accuracies(inputs.comparison).max()
+    table.loc["chance"] = row(inputs.results, inputs.results.main, "chance")
     percent = 100 * table.rename_axis("model")
-    chance = ("chance", 100 / len(inputs.windows.classes))
+    frame, named = percent.add_suffix(" (%)").reset_index(), percent.rename(index=CLASSICS, columns=PROTOCOLS)
     return ReportSections(
         protocols[0],
-        tables=[Table("protocols", "Accuracy under each protocol", percent.add_suffix(" (%)").reset_index())],
-        figures=[
-            Figure(
-                "protocols",
-                "Accuracy under each protocol",
-                figures.bars(percent, "accuracy (%)", line=chance, top=100),
-            )
-        ],
+        tables=[Table("protocols", title, frame, row_names=CLASSICS, column_names=PROTOCOLS)],
+        figures=[Figure("protocols", title, figures.bars(named, "accuracy (%)", top=100))],
         metrics={f"accuracy_{protocol}": float(table[protocol][inputs.results.main]) for protocol in protocols},
     )

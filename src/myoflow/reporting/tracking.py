@@ -71,9 +71,7 @@ class Tracker:
         points = [Metric(key, value, now, 0) for key, value in _numbers(metrics).items()]
         for column in curve.columns.drop(["variant", "epoch"]):
             name = column if column.startswith("validation") else f"train_{column}"
-            points += [
-                Metric(name, v, now, int(e)) for e, v in zip(curve["epoch"], curve[column], strict=True) if v == v
-            ]
+            points += [Metric(name, value, now, step) for step, value in enumerate(curve[column], 1) if value == value]
         self.client.log_batch(run_id, points, [Param(*item) for item in parameters.items()])
 
     def log(self, report: StoredReport, commit: str) -> str:

@@ -1,10 +1,24 @@
 """What every study's block of params.yaml has."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal, NamedTuple
+
+from pydantic import computed_field
 
 from myoflow.core.settings import Settings
 
 PROFILES = ("quick", "full", "paper")
+
+
+class ProfileChange(NamedTuple):
+    setting: str
+    used: Any
+    in_paper_profile: Any
+
+
+def _inside_blocks(settings: Settings) -> dict[str, Any]:
+    """The values of `features`, `training` and their like, by dotted key."""
+    blocks = {name: block for name, block in settings if isinstance(block, Settings)}
+    return {f"{name}.{key}": value for name, block in blocks.items() for key, value in block.model_dump().items()}
 
 
 class StudySettings(Settings):
@@ -17,6 +31,19 @@ class StudySettings(Settings):
     dataset: str
     profile: Literal["quick", "full", "paper"]
     audit: bool = False
+    _changes: tuple[ProfileChange, ...] = ()
+
+    @computed_field  # type: ignore[prop-decorator]  # so that the report's fingerprint has it
+    @property
+    def profile_changes(self) -> tuple[ProfileChange, ...]:
+        return self._changes
+
+    def compare_with(self, paper: "StudySettings") -> None:
+        """Note where these settings differ from the same block under the `paper` profile."""
+        used, published = _inside_blocks(self), _inside_blocks(paper)
+        self._changes = tuple(
+            ProfileChange(key, value, published[key]) for key, value in used.items() if value != published[key]
+        )
 
     def stand_in_notice(self) -> str | None:
         if self.paper_data_name is None or self.dataset == self.paper_dataset:

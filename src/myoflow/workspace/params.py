@@ -1,5 +1,6 @@
 """Reading and validating params.yaml, the only copy of every setting."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,7 @@ def _for_profile(value: Any, profile: str, place: str) -> Any:
 
 def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
     """Validated settings by top-level key. A study without a block is left out."""
-    raw = dict(_merged(raw, overrides or {}))
+    in_file, raw = raw, dict(_merged(raw, overrides or {}))
     check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
     for name in STUDIES:
         if isinstance(block := raw.get(name), dict):
@@ -86,6 +87,10 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
         for key, value in validated(create_model("Params", __base__=_Shared, **blocks), raw, FILE)
         if value is not None
     }
+    for name in datasets_by_study(params):
+        with suppress(MyoflowError):  # the file may be faulty where an override takes its place
+            paper = _for_profile(in_file.get(name), "paper", name)
+            params[name].compare_with(validated(settings_of(name), paper, FILE, name))
     for name in params["datasets"]:
         check_own_name(name, f"{FILE}: datasets")
     known = [*ORIGINS, *params["datasets"]]

@@ -2,108 +2,119 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.metrics import scores_by
-from myoflow.evaluation.splits import ShuffledWindows
-from myoflow.evaluation.statistics import sample_sd
+from myoflow.evaluation.splits import LaterSession, ShuffledWindows
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
 from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Study
-from myoflow.reporting import figures
+from myoflow.pipelines.armband_lstm.signal_figures import on_seen_recordings, on_unseen_recordings, preprocessing
+from myoflow.reporting.curves import validation_curves
 from myoflow.reporting.inputs import ReportInputs, ReportSections
-from myoflow.reporting.page import Figure, Table
+from myoflow.reporting.page import Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
-from myoflow.signal.chain import run_steps
 
-_PUBLISHED_VALIDATION = dict(zip(MODELS, (60.0, 85.0, 96.0, 99.0, 98.0, 99.0), strict=True))
-_PUBLISHED_LATER = {
-    "accuracy": {"model4": (79.80, 5.81), "model5": (81.20, 5.59), "model6": (87.29, 6.94)},
-    "harmonic_f1": {"model4": (72.95, 6.32), "model5": (81.10, 5.59), "model6": (85.09, 9.32)},
+_NAMES = {variant: f"Model {number}" for number, variant in enumerate(MODELS, 1)}
+_MEASURES = {"accuracy": "accuracy", "harmonic_f1": "F1", "macro_f1": "scikit-learn F1"}
+_PUBLISHED_FIRST_PHASE = {  # of models 1 to 6
+    ("accuracy", "train"): (65.75, 90.75, 97.00, 98.50, 98.75, 99.25),
+    ("harmonic_f1", "train"): (61.73, 90.68, 97.00, 98.49, 98.74, 99.25),
+    ("accuracy", "test"): (60.00, 85.00, 96.00, 99.00, 98.00, 99.00),
+    ("harmonic_f1", "test"): (53.92, 83.60, 95.89, 98.94, 97.98, 98.96),
 }
-_NAMES = {"accuracy": "accuracy", "harmonic_f1": "F1", "macro_f1": "scikit-learn F1"}
+_PUBLISHED_SESSIONS = {
+    "accuracy": {
+        "model4": (75.00, 84.43, 85.21, 74.56),
+        "model5": (87.24, 74.55, 78.95, 84.06),
+        "model6": (86.40, 96.60, 79.79, 86.40),
+    },
+    "harmonic_f1": {
+        "model4": (65.55, 75.48, 80.23, 70.54),
+        "model5": (87.20, 74.65, 78.54, 84.01),
+        "model6": (85.26, 96.60, 73.77, 84.73),
+    },
+}
+_PUBLISHED_SUMMARY = {
+    "accuracy": {"model4": "79.80 ± 5.81", "model5": "81.20 ± 5.59", "model6": "87.29 ± 6.94"},
+    "harmonic_f1": {"model4": "72.95 ± 6.32", "model5": "81.10 ± 5.59", "model6": "85.09 ± 9.32"},
+}
 _F1 = "F1 is the paper's: the harmonic mean of macro precision and macro recall."
-_DECISIONS_SHOWN = 600
+_AIDS = (
+    "Training aids, which the paper does not use: a start with more input gain and a longer memory, and batches with "
+    "the gestures in their overall shares."
+)
 
 
 def _table1(inputs: ReportInputs[Study], scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
         {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
-    for part, side in (("train", "training"), ("test", "validation")):
-        for measure in list(_NAMES)[: 2 if part == "train" else 3]:
-            table[f"{side} {_NAMES[measure]} (%)"] = 100 * scores[measure, part]
-    table["published validation accuracy (%)"] = pd.Series(_PUBLISHED_VALIDATION)
+    for (measure, part), published in _PUBLISHED_FIRST_PHASE.items():
+        heading = f"{'training' if part == 'train' else 'validation'} {_MEASURES[measure]} (%)"
+        table[heading], table[f"published {heading}"] = 100 * scores[measure, part], published
+    table["validation scikit-learn F1 (%)"] = 100 * scores["macro_f1", "test"]
     note = f"The paper's split of shuffled windows: both sides share recordings, so it overstates. {_F1}"
-    return Table(
-        "table1",
-        inputs.title("Table 1, training and validation"),
-        table.rename_axis("model").reset_index(),
-        note,
+    frame = table.rename_axis("model").reset_index()
+    return Table("table1", inputs.title("Training and validation"), frame, note, number="Table 1", row_names=_NAMES)
+
+
+def _session_table(
+    inputs: ReportInputs[Study], scores: pd.DataFrame, measure: str, number: int, as_published: bool
+) -> Table:
+    table = scores[measure].unstack("variant", sort=False)
+    if as_published:
+        theirs = pd.DataFrame(_PUBLISHED_SESSIONS[measure])
+        table = pd.concat(
+            [table, theirs.set_axis(pd.MultiIndex.from_product([["published"], [*"1234"]], names=table.index.names))]
+        )
+    title = inputs.title(f"{_MEASURES[measure].capitalize()} on each unseen recording session")
+    frame = table.sort_index(axis=1).add_suffix(" (%)").reset_index()
+    return Table(f"table{number}", title, frame, number=f"Table {number}", column_names=_NAMES)
+
+
+def _summary(scores: pd.DataFrame, as_published: bool) -> pd.DataFrame:
+    """Each subject's mean and SD over recording sessions, averaged over subjects."""
+    by_subject = scores.groupby(["variant", "subject"], sort=False)
+    means, spreads = (table.groupby("variant").mean() for table in (by_subject.mean(), by_subject.std()))
+    table = pd.DataFrame(index=means.index)
+    for measure, name in _MEASURES.items():
+        table[f"{name} (%)"], table[f"{name} SD (%)"] = means[measure], spreads[measure]
+        if as_published and measure in _PUBLISHED_SUMMARY:
+            table[f"published {name}"] = pd.Series(_PUBLISHED_SUMMARY[measure])
+    return table.rename_axis("model")
+
+
+def _add_second_phase(found: ReportSections, inputs: ReportInputs[Study]) -> None:
+    results, final_score, as_published = (
+        inputs.results,
+        inputs.settings.training.final_score,
+        found.protocol == LaterSession.name,
     )
-
-
-def _later_tables(inputs: ReportInputs[Study], later: pd.DataFrame) -> tuple[list[Table], pd.DataFrame]:
-    scores = 100 * scores_by(later, "variant", "subject", "session")
-    tables, summary = list[Table](), dict[str, pd.Series]()
-    for measure, name in _NAMES.items():
-        wide = scores[measure].unstack("variant", sort=False)
-        summary |= {f"{name} (%)": wide.mean(), f"{name} SD (%)": wide.apply(sample_sd)}
-        if published := _PUBLISHED_LATER.get(measure):
-            summary[f"published {name}"] = pd.Series(
-                {k: f"{mean:.2f} ± {sd:.2f}" for k, (mean, sd) in published.items()}
-            )
-            number = len(tables) + 2
-            title = inputs.title(f"Table {number}, {name} on each unseen recording session")
-            tables.append(Table(f"table{number}", title, wide.add_suffix(" (%)").reset_index()))
-    table = pd.DataFrame(summary).loc[later["variant"].unique().tolist()].rename_axis("model")
-    note = f"Mean and SD (n - 1) over the rows of Tables 2 and 3. {_F1}"
-    return [*tables, Table("table4", inputs.title("Table 4, summary"), table.reset_index(), note)], table
-
-
-def _preprocessing(inputs: ReportInputs[Study]) -> bytes:
-    windows, row, chain = inputs.windows, inputs.example, inputs.results.model(MAIN).chain
-    window = windows.take(windows.signal, np.array([row.name]))
-    channel = int(window[0].std(axis=1).argmax())
-    centred = window[0, channel] - window[0, channel].mean()
-    steps = {
-        "one channel of a window": window[0, channel],
-        "mean subtracted, then rectified": np.abs(centred),
-        "moving average": run_steps(chain.steps[:1], window)[0, channel],
-        "scaled to 0..1": run_steps(chain.steps, window)[0, channel],
-    }
-    return figures.traces(steps, windows.rate_hz)
-
-
-def _over_time(inputs: ReportInputs[Study], protocol: str) -> bytes:
-    classes = inputs.windows.classes
-    shown = inputs.results.predictions(variant=MAIN, protocol=protocol, probabilities=True).head(_DECISIONS_SHOWN)
-    figure, (top, bottom) = figures.panels(2, size=(9, 4.6), sharex=True)
-    for name in classes:
-        top.plot(shown[f"p:{name}"].to_numpy(), linewidth=0.8, label=name)
-    top.set_ylabel("probability")
-    bottom.plot(
-        shown["truth"].cat.codes.to_numpy(),
-        drawstyle="steps-mid",
-        color=figures.GREY,
-        linewidth=3,
-        label="true",
+    scores = 100 * scores_by(results.predictions(protocol=found.protocol), "variant", "subject", "session")
+    summary = _summary(scores, as_published)
+    note = (
+        "As in the paper, SD (n - 1) is over recording sessions, so it needs two unseen ones of a subject. Each "
+        f"subject's mean and SD are averaged. {_F1}"
     )
-    bottom.plot(shown["predicted"].cat.codes.to_numpy(), ".", color=figures.BLUE, markersize=3, label="decided")
-    bottom.set_yticks(range(len(classes)), classes)
-    bottom.set_xlabel("test windows, in time order")
-    figures.legend(top)
-    figures.legend(bottom)
-    return figures.png(figure)
+    found.tables += [
+        _session_table(inputs, scores, "accuracy", 2, as_published),
+        _session_table(inputs, scores, "harmonic_f1", 3, as_published),
+        Table("table4", inputs.title("Summary"), summary.reset_index(), note, number="Table 4", row_names=_NAMES),
+    ]
+    found.figures.append(on_unseen_recordings(inputs, found.protocol))
+    passing = summary[(summary[["accuracy (%)", "F1 (%)"]] >= 100 * final_score).all(axis=1)]
+    choice = f"{_NAMES[str(passing['accuracy (%)'].idxmax())]}, picked on these test scores" if len(passing) else "none"
+    further = (
+        "were" if (results.history["protocol"] == found.protocol).any() else "had no further recording session to be"
+    )
+    found.notes.append(
+        f"Candidates {further} trained further. Final model by the paper's rule of {final_score:.0%}: {choice}."
+    )
 
 
 def _sections(inputs: ReportInputs[Study]) -> ReportSections:
-    results, training, protocol = (
-        inputs.results,
-        inputs.settings.training,
-        inputs.windows.folds[-1].protocol,
-    )
+    results, training = inputs.results, inputs.settings.training
     scores = first_phase(
         pd.concat([results.predictions(protocol=ShuffledWindows.name, part=p) for p in ("train", "test")])
     )
@@ -111,30 +122,28 @@ def _sections(inputs: ReportInputs[Study]) -> ReportSections:
     rule = f"{training.candidate_score:.0%} in training with a gap of at most {100 * training.candidate_gap:g} point(s)"
     verdict = f"Candidates with {rule}" if qualified else f"No model reached {rule}, so the best three go on"
     found = ReportSections(
-        protocol,
+        inputs.windows.folds[-1].protocol,
+        over=("subject", "session"),
+        names=_NAMES,
+        numbers={"training_curves": "Figure 7"},
         tables=[_table1(inputs, scores)],
         figures=[
-            Figure("preprocessing", "Preprocessing steps", _preprocessing(inputs)),
-            Figure("over_time", f"Probabilities and decisions of {MAIN}", _over_time(inputs, protocol)),
+            preprocessing(inputs),
+            validation_curves(results, "model 6", "Figure 8", "On the shuffled split of Table 1."),
+            on_seen_recordings(inputs),
         ],
-        notes=[f"{verdict}: {', '.join(carried)}. {MAIN}, the paper's choice, always goes on."],
+        notes=[
+            f"{verdict}: {', '.join(map(_NAMES.__getitem__, carried))}. Model 6, the paper's choice, always goes on.",
+            *([_AIDS] if training.aids else []),
+        ],
         metrics={"accuracy_shuffled_windows_leaky": float(scores["accuracy", "test"][MAIN])},
     )
-    if protocol == ShuffledWindows.name:
-        found.notices.append(
-            "This dataset has nothing to hold out, so the only score is from the leaky split. Tables 2 to 4 "
-            "need more data."
-        )
-        return found
-    tables, summary = _later_tables(inputs, results.predictions(protocol=protocol))
-    passing = summary[(summary[["accuracy (%)", "F1 (%)"]] >= 100 * training.final_score).all(axis=1)]
-    choice = f"{passing['accuracy (%)'].idxmax()}, picked on these test scores" if len(passing) else "none"
-    further = "were" if (results.history["protocol"] == protocol).any() else "had no further recording session to be"
-    found.tables += tables
-    found.notes.append(
-        f"Candidates {further} trained further. Final model by the paper's rule of "
-        f"{training.final_score:.0%}: {choice}."
-    )
+    if found.protocol == ShuffledWindows.name:
+        found.notices.append("This dataset has nothing to hold out, so the only score is from the leaky split.")
+        reason = "It needs a later recording session, as handsigns and flexemg have."
+        found.left_out = dict.fromkeys(("Table 2", "Table 3", "Table 4", "Figure 11"), reason)
+    else:
+        _add_second_phase(found, inputs)
     return found
 
 

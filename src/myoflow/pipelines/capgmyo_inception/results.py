@@ -1,166 +1,187 @@
-"""The tables and figures of Akter, Pramanik and Hamid (2023)."""
+"""The results of Akter, Pramanik and Hamid (2023). Published figures stand only beside the paper's own PCA."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from myoflow.evaluation.metrics import scores_by
-from myoflow.pipelines.capgmyo_inception.pca import KINDS, Pca
+from myoflow.evaluation.metrics import confusion, mean_scores, scores_by
+from myoflow.pipelines.capgmyo_inception.pca import KINDS, PAPERS_KIND, Pca
 from myoflow.pipelines.capgmyo_inception.settings import Study
+from myoflow.pipelines.capgmyo_inception.signal_figures import signal_figures
 from myoflow.reporting import figures
-from myoflow.reporting.inputs import ReportInputs, ReportSections, mean_scores
+from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 from myoflow.signal.wavelets import Scalogram
 from myoflow.training.predictions import PredictionStore
 
-_PUBLISHED = {"one_vs_rest_accuracy": 99.44, "sensitivity": 97.78, "specificity": 99.68}
-_PUBLISHED_DEPTHS = {"cnn2": 17.71, "cnn3": 17.71, "cnn4": 19.79, "cnn5": 32.81, "inception_per_trial": 99.44}
-_PUBLISHED_AUC = 0.98
+_PAPERS, _OVER = f"inception_{PAPERS_KIND}", ("fold",)
+_PCA_NAMES = {"per_trial": "per-trial PCA", "train_fold": "shared PCA"}
+_NAMES = {
+    **{f"inception_{kind}": f"Inception v3 ({name})" for kind, name in _PCA_NAMES.items()},
+    **{f"cnn{depth}": f"{depth}-layer CNN ({_PCA_NAMES[PAPERS_KIND]})" for depth in range(1, 7)},
+}
 _HEADINGS = {
     "accuracy": "top-1 (%)",
     "one_vs_rest_accuracy": "one-vs-rest accuracy (%)",
     "sensitivity": "sensitivity (%)",
     "specificity": "specificity (%)",
 }
-_COMPONENTS_SHOWN = 4
+# In the order of the headings. With equal classes, top-1 is the paper's sensitivity.
+_PUBLISHED_FOLDS = {"published fold 1": (97.222, 99.306, 97.222, 99.603), "published": (97.78, 99.44, 97.78, 99.68)}
+# One-vs-rest accuracy over eight classes cannot fall below 75%, so the plain networks' figures are top-1.
+_PUBLISHED_TOP_1 = {"cnn2": 17.71, "cnn3": 17.71, "cnn4": 19.79, "cnn5": 32.81, _PAPERS: 97.78}
+_PUBLISHED_AUC = {"micro average": 0.98, "macro average": 0.98}
+_PUBLISHED_CLASS_AUC = {f"g{k}": area for k, area in enumerate((0.94, 0.97, 0.97, 1, 1, 1, 1, 1), 1)}
+_METRICS = "The paper's accuracy is one-vs-rest, averaged over classes. Its top-1 is what it calls sensitivity."
 
 
-def _per_fold(inputs: ReportInputs[Study], main: pd.DataFrame) -> Table:
-    table = 100 * scores_by(main, "fold")[list(_HEADINGS)]
+def _per_fold(results: PredictionStore, variant: str) -> pd.DataFrame:
+    table = 100 * scores_by(results.predictions(variant=variant), "fold")[list(_HEADINGS)].sort_index()
     table = table.set_axis([str(fold + 1) for fold in table.index])
-    table.loc["mean"], table.loc["published"] = table.mean(), pd.Series({"accuracy": 97.78, **_PUBLISHED})
+    table.loc["mean"] = table.mean()
+    for row, published in _PUBLISHED_FOLDS.items() if variant == _PAPERS else ():
+        table.loc[row] = published
+    return table.rename(columns=_HEADINGS).rename_axis("fold")
+
+
+def _fold_table(inputs: ReportInputs[Study], kind: str) -> Table:
+    variant = f"inception_{kind}"
+    name = "folds" if variant == inputs.results.main else f"folds_{kind}"
+    title, frame = inputs.title(f"{_NAMES[variant]} per fold"), _per_fold(inputs.results, variant).reset_index()
     note = (
-        "The paper's headline accuracy is one-vs-rest, averaged over classes. Its top-1 is what it calls sensitivity."
+        _METRICS if variant == _PAPERS else "This is not the paper's method, so no published figure stands beside it."
     )
-    frame = table.rename(columns=_HEADINGS).rename_axis("fold").reset_index()
-    return Table("folds", inputs.title(f"{inputs.results.main} per fold"), frame, note)
+    return Table(name, title, frame, note, row_names={"published": "published mean"})
 
 
-def _depths(inputs: ReportInputs[Study]) -> pd.DataFrame:
+def _metric_bars(inputs: ReportInputs[Study]) -> list[Figure]:
+    table = _per_fold(inputs.results, _PAPERS).drop(columns="top-1 (%)").rename(columns=lambda name: name[:-4])
+
+    def bars(name: str, what: str, ours: str, published: str, number: str) -> Figure:
+        pair = pd.DataFrame({"here": table.loc[ours], "published": table.loc[published]})
+        title = inputs.title(f"Scores of {_NAMES[_PAPERS]} {what}")
+        return Figure(name, title, figures.bars(pair, "%", top=100), _METRICS, number)
+
+    return [
+        bars("scores_fold1", "in fold 1", "1", "published fold 1", "Figure 7b"),
+        bars("scores_mean", "over the folds", "mean", "published", "Figure 8"),
+    ]
+
+
+def _depths(inputs: ReportInputs[Study]) -> tuple[Table, Figure]:
     results = inputs.results
-    table = 100 * pd.DataFrame({v: mean_scores(results.predictions(variant=v)) for v in sorted(results.variants)}).T
+    variants = [*sorted(variant for variant in results.variants if variant.startswith("cnn")), _PAPERS]
+    table = 100 * pd.DataFrame({v: mean_scores(results.predictions(variant=v), _OVER) for v in variants}).T
     table = table[["accuracy", "one_vs_rest_accuracy"]].rename(columns=_HEADINGS).rename_axis("network")
-    return table.assign(**{"published (%)": pd.Series(_PUBLISHED_DEPTHS)})
+    table.insert(1, "published top-1 (%)", pd.Series(_PUBLISHED_TOP_1))
+    table["published one-vs-rest accuracy (%)"] = pd.Series({_PAPERS: 99.44})
+    short = table.iloc[:, :2].set_axis(["here", "published"], axis=1).rename(lambda v: _NAMES[v].partition(" (")[0])
+    title = inputs.title("Network depth, all with per-trial PCA")
+    note = (
+        "The paper's chart sets the plain networks' top-1 beside Inception's one-vs-rest accuracy. Here all are top-1."
+    )
+    return (
+        Table("depth", title, table.reset_index(), row_names=_NAMES),
+        Figure("depth", title, figures.bars(short, "top-1 accuracy (%)", top=100), note, "Figure 9"),
+    )
 
 
-def _roc(inputs: ReportInputs[Study], main: pd.DataFrame) -> tuple[Table, Figure]:
+def _roc(inputs: ReportInputs[Study], first_fold: pd.DataFrame) -> tuple[Table, Figure]:
     from sklearn.metrics import auc, roc_curve
 
-    classes = main["truth"].cat.remove_unused_categories().cat.categories
-    is_true = np.stack([main["truth"] == name for name in classes], axis=1)
-    scores = main[[f"p:{name}" for name in classes]].to_numpy()
+    classes = first_fold["truth"].cat.remove_unused_categories().cat.categories
+    is_true = np.stack([first_fold["truth"] == name for name in classes], axis=1)
+    scores = first_fold[[f"p:{name}" for name in classes]].to_numpy()
     curves = [roc_curve(truth, score)[:2] for truth, score in zip(is_true.T, scores.T, strict=True)]
-    curves.append(roc_curve(is_true.ravel(), scores.ravel())[:2])
-    names, areas = [*classes, "micro average"], [auc(*curve) for curve in curves]
+    micro, grid = roc_curve(is_true.ravel(), scores.ravel())[:2], np.linspace(0, 1, 501)
+    macro = (np.r_[0, grid], np.r_[0, np.mean([np.interp(grid, *curve) for curve in curves], axis=0)])
+    areas = [auc(*curve) for curve in curves]
+    table = pd.DataFrame({"class": [*classes, *_PUBLISHED_AUC], "AUC": [*areas, auc(*micro), np.mean(areas)]})
+    of_classes = [_PUBLISHED_CLASS_AUC.get(name, np.nan) if inputs.is_papers_data else np.nan for name in classes]
+    table["published"] = [*of_classes, *_PUBLISHED_AUC.values()]
     figure, (axis,) = figures.panels(size=(6.5, 4))
-    for name, curve, area in zip(names, curves, areas, strict=True):
-        axis.plot(*curve, "k--" if curve is curves[-1] else "-", label=f"{name} ({area:.2f})")
+    styles = ["-"] * len(classes) + ["k--", "k:"]
+    for name, area, curve, style in zip(table["class"], table["AUC"], [*curves, micro, macro], styles, strict=True):
+        is_labelled = style != "-" or len(classes) <= 14
+        axis.plot(*curve, style, label=f"{name} ({area:.2f})" if is_labelled else None)
     axis.set(xlabel="false positive rate", ylabel="true positive rate")
     figures.legend(axis)
-    published = [np.nan] * len(classes) + [_PUBLISHED_AUC] * 2
-    table = pd.DataFrame(
-        {"class": [*names, "macro average"], "AUC": [*areas, np.mean(areas[:-1])], "published": published}
-    )
-    return Table("auc", inputs.title("Area under the ROC curve"), table), Figure(
-        "roc", "ROC curves, folds pooled", figures.png(figure)
+    what = f"of {_NAMES[_PAPERS]} in fold 1"
+    return (
+        Table("auc", inputs.title(f"Area under the ROC curves {what}"), table),
+        Figure("roc", f"ROC curves {what}", figures.png(figure), "With the area under each.", "Figure 6"),
     )
 
 
-def _variance(pca: Pca, wanted: float) -> bytes:
-    assert pca.shares is not None
-    figure, (left, right) = figures.panels(1, 2)
-    numbers = np.arange(1, len(pca.shares) + 1)
-    left.bar(numbers, 100 * pca.shares, color=figures.BLUE)
-    left.set(xlabel="component", ylabel="variance (%)")
-    right.plot(numbers, 100 * np.cumsum(pca.shares), marker=".", color=figures.BLUE)
-    right.axhline(100 * wanted, color=figures.ORANGE, linestyle=":")
-    right.set(xlabel="components", ylabel="cumulative variance (%)")
-    return figures.png(figure)
-
-
-def _scalograms(inputs: ReportInputs[Study], pca: Pca, scalogram: Scalogram) -> bytes:
-    windows = inputs.windows
-    by_class = windows.index.iloc[windows.folds[0].train].groupby("label")
-    rows = np.array([group.index[len(group) // 2] for _, group in by_class][:8])
-    images = scalogram(pca(windows.take(windows.signal, rows)))[:, :_COMPONENTS_SHOWN]
-    figure, axes = figures.panels(
-        images.shape[1], len(rows), (9, 0.7 + 1.4 * images.shape[1]), sharex=True, sharey=True
-    )
-    ticks, seconds = (
-        np.linspace(0, scalogram.size - 1, 3).astype(int),
-        windows.signal.chain.window / windows.rate_hz,
-    )
-    for axis, (component, column) in zip(axes, np.ndindex(images.shape[1], len(rows)), strict=True):
-        axis.imshow(
-            images[column, component],
-            aspect="auto",
-            vmin=0,
-            vmax=images.max(),
-            extent=(0, seconds, scalogram.size, 0),
-        )
-        axis.set_yticks(ticks, [f"{hz:.0f}" for hz in scalogram.frequencies()[ticks]])
-        gesture = windows.classes[windows.index["label"][rows[column]]]
-        axis.set(title=gesture if component == 0 else "", ylabel=f"PC {component + 1} (Hz)" if column == 0 else "")
-    figure.supxlabel("time (s)", fontsize=9)
-    return figures.png(figure)
-
-
-def _image_steps(results: PredictionStore, variant: str) -> tuple[Pca, Scalogram]:
-    pca, scalogram, *_ = results.model(variant).chain.steps
+def _image_steps(results: PredictionStore, kind: str) -> tuple[Pca, Scalogram]:
+    pca, scalogram, *_ = results.model(f"inception_{kind}").chain.steps
     assert isinstance(pca, Pca) and isinstance(scalogram, Scalogram)
     return pca, scalogram
 
 
-def _enlarged(results: PredictionStore, image_px: int) -> list[str]:
-    sides = {kind: _image_steps(results, f"inception_{kind}")[1].size for kind in KINDS}
+def _notes(inputs: ReportInputs[Study]) -> list[str]:
+    training = inputs.settings.training
+    steps = {name: _image_steps(inputs.results, kind) for kind, name in _PCA_NAMES.items()}
+    counts = " and ".join(f"{pca.count} with {name}" for name, (pca, _) in steps.items())
+    band = steps[_PCA_NAMES[PAPERS_KIND]][1]
+    lowered = (
+        f", lowered from {training.highest_hz:g} Hz to suit the rate" if band.high_hz < training.highest_hz else ""
+    )
+    start = "from scratch" if training.weights == "none" else f"from the weights {training.weights}"
+    notes = [
+        f"Components that reach {training.variance:.0%} of the variance in the first fold: {counts}.",
+        f"The scalograms span {band.low_hz:g} to {band.high_hz:g} Hz{lowered}. Images are {training.image_px} px, and "
+        f"Inception trains {start}.",
+    ]
+    notes += [
+        f"To save space, the images of the {name} are drawn at {scalogram.size} px and enlarged."
+        for name, (_, scalogram) in steps.items()
+        if scalogram.size < training.image_px
+    ]
+    if training.aids:
+        notes.append(
+            "Training aids, which the paper does not use: standardised images, batches with gestures and subjects in "
+            "their overall shares, and from scratch, "
+            "smooth starting kernels, quiet deep branches and a stem that is not trained."
+        )
+    return notes
+
+
+def _pca_notice(results: PredictionStore) -> list[str]:
+    if results.main == _PAPERS:
+        return []
+    main, papers = (mean_scores(results.predictions(variant=v), _OVER)["accuracy"] for v in (results.main, _PAPERS))
     return [
-        f"To save space, the images of the {kind} PCA are drawn at {side} px and enlarged."
-        for kind, side in sides.items()
-        if side < image_px
+        f"The headline ({main:.1%}) is from one PCA basis, shared by all trials and fitted on the training side. The "
+        f"paper fits one per trial, which loses where on the arm the signal was, and scores {papers:.1%} here. The "
+        "paper's figures below are all from that variant."
     ]
 
 
 def _sections(inputs: ReportInputs[Study]) -> ReportSections:
-    results, training = inputs.results, inputs.settings.training
-    main = results.predictions(variant=results.main, probabilities=True)
-    pca, scalogram = _image_steps(results, results.main)
-    components = pca(inputs.windows.take(inputs.windows.signal, np.array([inputs.example.name])))[0]
-    traces = {f"component {k + 1}": trace for k, trace in enumerate(components[:_COMPONENTS_SHOWN])}
-    depths, (auc_table, roc) = _depths(inputs), _roc(inputs, main)
-    start = "from scratch" if training.weights == "none" else f"from the weights {training.weights}"
+    results, classes = inputs.results, inputs.windows.classes
+    first_fold = results.predictions(variant=_PAPERS, fold=0, probabilities=True)
+    (depth_table, depth_figure), (auc_table, roc) = _depths(inputs), _roc(inputs, first_fold)
+    matrix = figures.confusion_matrix(confusion(first_fold, len(classes)), classes)
+    main = mean_scores(results.predictions(variant=results.main), _OVER)
     return ReportSections(
         "held_out_repetitions",
-        tables=[
-            _per_fold(inputs, main),
-            Table("depth", inputs.title("Network depth"), depths.reset_index()),
-            auc_table,
-        ],
+        over=_OVER,
+        names=_NAMES,
+        tables=[*(_fold_table(inputs, kind) for kind in KINDS), depth_table, auc_table],
         figures=[
+            *signal_figures(inputs, *_image_steps(results, PAPERS_KIND)),
             roc,
-            Figure("depth", "Network depth", figures.bars(depths[["top-1 (%)"]], "top-1 accuracy (%)", top=100)),
-            Figure(
-                "components",
-                "Principal components of one trial",
-                figures.traces(traces, inputs.windows.rate_hz),
-            ),
-            Figure(
-                "variance",
-                "Variance of the components",
-                _variance(pca, training.variance),
-                "On the first training fold.",
-            ),
-            Figure("scalograms", "Sample scalograms", _scalograms(inputs, pca, scalogram)),
+            Figure("confusion_fold1", f"Confusion matrix of {_NAMES[_PAPERS]} in fold 1", matrix, number="Figure 7a"),
+            *_metric_bars(inputs),
+            depth_figure,
         ],
-        notes=[
-            f"Subjects are pooled. {len(components)} components reach {training.variance:.0%} of the "
-            "variance in the first "
-            f"fold. Images are {training.image_px} px, and Inception trains {start}.",
-            *_enlarged(results, training.image_px),
-        ],
-        metrics={"one_vs_rest_accuracy": float(mean_scores(main)["one_vs_rest_accuracy"])},
+        notes=_notes(inputs),
+        notices=_pca_notice(results),
+        metrics={"one_vs_rest_accuracy": float(main["one_vs_rest_accuracy"])},
     )
 
 

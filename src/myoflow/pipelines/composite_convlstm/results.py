@@ -1,149 +1,127 @@
-"""Table 4 and Figures 6, 8 and 9 of Hua et al. (2021), with the effect of voting, transfer and decoding."""
+"""Table 4 and Figure 6 of Hua et al. (2021), with the effect of voting, transfer and decoding."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
-from myoflow.evaluation.metrics import edit_distance, recall_by_class, subject_accuracy
-from myoflow.pipelines.composite_convlstm.settings import Study
+from myoflow.evaluation.metrics import recall_by_class, subject_accuracy
+from myoflow.pipelines.composite_convlstm.sequences import sequence_table, voted
+from myoflow.pipelines.composite_convlstm.settings import WITHOUT_DENOISING, Study
+from myoflow.pipelines.composite_convlstm.signal_figures import signal_figures
 from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
-from myoflow.signal.windows import samples
+from myoflow.signal.windows import thin
 from myoflow.training.views import ViewStore
-from myoflow.training.windows import View
+from myoflow.training.windows import View, WindowStore
 
-
-def _voted(predictions: pd.DataFrame, length: int) -> pd.DataFrame:
-    codes = predictions["predicted"].cat.codes.to_numpy().copy()
-    for rows in predictions.groupby(["fold", "recording"], observed=True).indices.values():
-        codes[rows] = list(map(MajorityVote[int](length), codes[rows].tolist()))
-    return predictions.assign(predicted=pd.Categorical.from_codes(codes, dtype=predictions["truth"].dtype))
+_TRAININGS = {
+    "single": "ConvLSTM on single actions",
+    "no_transfer": "ConvLSTM without transfer",
+    "transfer": "ConvLSTM with transfer",
+}
+_NAMES = _TRAININGS | {key + WITHOUT_DENOISING: f"{name}, not denoised" for key, name in _TRAININGS.items()}
+_PUBLISHED_ONLINE = {
+    "subject": [*"12345", "mean"],
+    "without denoising (%)": (88.87, 89.64, 87.13, 86.59, 89.60, 88.37),
+    "with denoising (%)": (90.22, 91.35, 90.76, 89.87, 91.28, 90.7),
+}
+_PUBLISHED_OVERALL = 92.0
 
 
 def _percent(predictions: pd.DataFrame) -> float:
     return 100 * float(subject_accuracy(predictions).mean())
 
 
-def _table4(inputs: ReportInputs[Study], voted: dict[str, pd.DataFrame]) -> Table:
-    table = percent_by_subject(
-        {"without denoising (%)": voted["transfer_no_denoising"], "with denoising (%)": voted["transfer"]}
-    )
-    table.loc["mean"], table.loc["published mean"] = table.mean(), (88.37, 90.7)
-    return Table("table4", inputs.title("Table 4, denoising"), table.reset_index())
+def _table4(inputs: ReportInputs[Study], without: pd.DataFrame, main: pd.DataFrame) -> list[Table]:
+    table = percent_by_subject({"without denoising (%)": without, "with denoising (%)": main})
+    table.loc["mean"] = table.mean()
+    ours = "Each arm has its own search and the same epochs."
+    theirs = "These are commands recognised while people drove a simulated vehicle, so they do not compare with ours."
+    return [
+        Table(
+            "table4", inputs.title("Denoising, scored offline per window"), table.reset_index(), ours, number="Table 4"
+        ),
+        Table("table4_published", "Table 4 as published, from online trials", pd.DataFrame(_PUBLISHED_ONLINE), theirs),
+    ]
 
 
-def _sequences(inputs: ReportInputs[Study], main: pd.DataFrame) -> Table:
-    windows, decoding, rest = inputs.windows, inputs.settings.decoding, inputs.recordings.rest
-    shortest = -(-samples(decoding.shortest_action_ms, windows.rate_hz) // windows.signal.chain.hop)
-    cued = {name: primitives(rows, 1, rest) for name, rows in inputs.motion.groupby("recording")["gesture"]}
-    dictionary = decoding.composites or {" > ".join(order): order for order in cued.values()}
-    rows = []
-    for (_, recording), decisions in main.groupby(["fold", "recording"], observed=True):
-        truth = primitives(inputs.motion["gesture"][decisions["segment"].unique()], 1, rest)
-        decoded = primitives(decisions["predicted"], shortest, rest)
-        match = nearest_composite(decoded, dictionary)
-        right = match is not None and list(dictionary[match]) == truth
-        verdict = ("yes" if right else "no") if len(dictionary) > 1 else None  # one entry always matches
-        rows.append(
-            (
-                recording,
-                " > ".join(truth),
-                " > ".join(decoded),
-                edit_distance(truth, decoded),
-                match,
-                verdict,
-            )
-        )
-    table = pd.DataFrame(rows, columns=["recording", "cued", "decoded", "edit distance", "nearest composite", "right"])
+def _actions(inputs: ReportInputs[Study], single: pd.DataFrame, main: pd.DataFrame) -> tuple[Table, Figure]:
+    steady = single[inputs.windows.index["is_steady"].to_numpy()[single["window"]]]
+    actions = 100 * pd.DataFrame({"single (%)": recall_by_class(steady), "composite (%)": recall_by_class(main)})
+    actions = actions.set_axis(actions.index.astype(str)).rename_axis("action")
+    totals = [(_percent(steady), _percent(main)), (np.nan, _PUBLISHED_OVERALL)]
+    table = pd.concat([actions, pd.DataFrame(totals, ["all actions", "published"], actions.columns)])
+    title = "Single against composite actions"
     note = (
-        f"Each decoded sequence is matched to the nearest of {len(dictionary)} composite action(s); a tie matches none."
+        "Single: the model of steady actions, on steady windows. Composite: the transferred model, on whole sequences."
     )
-    return Table("sequences", "Decoded sequences", table, note)
+    return (
+        Table("actions", inputs.title(title), table.rename_axis("action").reset_index(), note),
+        Figure("actions", title, figures.bars(actions, "accuracy (%)", top=100), note, "Figure 6"),
+    )
 
 
 def _search_table(inputs: ReportInputs[Study]) -> list[Table]:
     rows = []
     for (variant, fold), trial in inputs.results.search_trials.items():
         validation = inputs.results.predictions(part="validation", variant=variant, fold=fold)
-        rows.append({"fold": fold + 1, **trial._asdict(), "validation accuracy (%)": _percent(validation)})
-    return [Table("search", "Optuna's trials", pd.DataFrame(rows), "The best of each fold is used.")] if rows else []
+        score = {"validation accuracy (%)": _percent(validation)}
+        denoised = "no" if variant.endswith(WITHOUT_DENOISING) else "yes"
+        rows.append({"fold": fold + 1, **trial._asdict(), **score, "denoised": denoised})
+    if not rows:
+        return []
+    table = pd.DataFrame(rows).sort_values(["fold", "denoised", "trial"])
+    return [Table("search", "Optuna's trials", table, "The best of each fold and arm is used.")]
 
 
-def _signal_figures(inputs: ReportInputs[Study], after: View) -> list[Figure]:
-    windows, row = inputs.windows, inputs.example
-    window = windows.take(after, np.array([row.name]))[0]
-    channel, hamming = int(window.std(axis=1).argmax()), np.hamming(window.shape[1])
-    framing = {
-        "one window": window[channel],
-        "Hamming window": hamming,
-        "their product": window[channel] * hamming,
-    }
-    first = row["origin"] + row["start"]
-    plain, denoised = (view.array()[first : first + 5 * window.shape[1], channel] for view in (windows.signal, after))
-    denoising = {
-        "drift and mains removed": plain,
-        "denoised": denoised,
-        "what denoising removed": plain - denoised,
-    }
-    return [
-        Figure("window", "Framing", figures.traces(framing, windows.rate_hz)),
-        Figure("denoising", "Wavelet denoising", figures.traces(denoising, windows.rate_hz)),
-    ]
+def _share_removed(windows: WindowStore, denoised: View) -> float:
+    rows = thin(windows.folds[0].train, 2000)
+    before, after = (np.square(windows.take(view, rows), dtype=float).sum() for view in (windows.signal, denoised))
+    return float(1 - after / before) if before else 0.0
 
 
 def _sections(inputs: ReportInputs[Study], denoised: View) -> ReportSections:
-    index, vote = inputs.windows.index, inputs.settings.decoding.vote
-    names = ("single", "no_transfer", "transfer", "transfer_no_denoising")
-    plain = {variant: inputs.results.predictions(variant=variant) for variant in names}
-    voted = {variant: _voted(frame, vote) for variant, frame in plain.items()}
-    main = voted["transfer"]
-    steady = voted["single"][index["is_steady"].to_numpy()[voted["single"]["window"]]]
-    actions = 100 * pd.DataFrame({"single (%)": recall_by_class(steady), "composite (%)": recall_by_class(main)})
-    actions = actions.set_axis(actions.index.astype(str)).rename_axis("action")
-    overall = pd.DataFrame(
-        [(_percent(steady), _percent(main)), (np.nan, 92.0)], ["all actions", "published"], actions.columns
-    )
+    windows, length = inputs.windows, inputs.settings.decoding.vote
+    vote = partial(voted, length=length, hop=windows.signal.chain.hop)
+    plain = {variant: inputs.results.predictions(variant=variant) for variant in _TRAININGS}
+    main, without = vote(plain["transfer"]), vote(inputs.results.predictions(variant=f"transfer{WITHOUT_DENOISING}"))
     voting = pd.DataFrame(
-        [(v, _percent(plain[v]), _percent(voted[v])) for v in names[:3]],
+        [(variant, _percent(frame), _percent(vote(frame))) for variant, frame in plain.items()],
         columns=["training", "without voting (%)", "with voting (%)"],
     )
-    cues = pd.Categorical.from_codes(index["cue"].to_numpy()[main["window"]], dtype=main["truth"].dtype)
-    against_cues, sequences = _percent(main.assign(truth=cues)), _sequences(inputs, main)
+    epochs = "The models with and without transfer train for as many epochs in all."
+    cues = pd.Categorical.from_codes(windows.index["cue"].to_numpy()[main["window"]], dtype=main["truth"].dtype)
+    against_cues, sequences = _percent(main.assign(truth=cues)), sequence_table(inputs, main)
+    action_table, action_figure = _actions(inputs, vote(plain["single"]), main)
     gate = (
         f"The gate called {main['silent'].mean():.0%} of the windows rest."
-        if inputs.windows.rest is not None
+        if windows.rest is not None
         else "There is no rest class, so no gate."
     )
     return ReportSections(
         "held_out_repetitions",
-        lambda predictions: _voted(predictions, vote),
+        vote,
+        names=_NAMES,
         tables=[
-            Table(
-                "actions",
-                inputs.title("Single against composite actions"),
-                pd.concat([actions, overall]).rename_axis("action").reset_index(),
-                "Single: the model of steady actions, on steady windows. Composite: the transferred model, on "
-                "whole sequences.",
-            ),
-            _table4(inputs, voted),
-            Table("voting_and_transfer", "Voting and transfer, on whole sequences", voting),
+            action_table,
+            *_table4(inputs, without, main),
+            Table("voting_and_transfer", "Voting and transfer, on whole sequences", voting, epochs, row_names=_NAMES),
             sequences,
             *_search_table(inputs),
         ],
-        figures=[
-            Figure("actions", "Single against composite actions", figures.bars(actions, "accuracy (%)", top=100)),
-            *_signal_figures(inputs, denoised),
-        ],
+        figures=[action_figure, *signal_figures(inputs, denoised)],
         notes=[
-            f"Every window of a test sequence is scored, after a vote over {vote} decisions; so is the "
+            f"Every window of a test sequence is scored, after a vote over {length} decisions; so is the "
             f"baseline's. {gate}",
             "The truth changes when the detector sees the muscles follow a cue. Against the cues themselves, "
             f"accuracy is {against_cues:.1f}%.",
+            "The denoiser takes its noise level from the quietest tenth of the training side. In the first fold it "
+            f"removes {_share_removed(windows, denoised):.0%} of the energy.",
         ],
         metrics={
             "accuracy_against_cues": against_cues / 100,

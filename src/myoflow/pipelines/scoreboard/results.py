@@ -1,19 +1,22 @@
 """The scoreboard's report."""
 
 import json
+import math
 from typing import Any
 
 import pandas as pd
 
 from myoflow.core.files import digest_text
 from myoflow.evaluation.metrics import subject_accuracy
-from myoflow.evaluation.statistics import paired_p
+from myoflow.evaluation.statistics import FEWEST_SUBJECTS
 from myoflow.pipelines.robust.settings import Study
-from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
+from myoflow.pipelines.scoreboard.settings import LIBEMG_SUBJECTS, SCORED, TASKS
 from myoflow.reporting import figures
+from myoflow.reporting.curves import CURVE_COLUMNS
+from myoflow.reporting.names import CLASSICS
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
-from myoflow.reporting.study import CURVE_COLUMNS, with_interval
+from myoflow.reporting.uncertainty import each_subject, p_of_difference, with_interval
 from myoflow.training.predictions import PredictionStore
 
 
@@ -34,9 +37,10 @@ def report(robust: Study, *inputs: Any) -> Report:
     """`inputs` is each task's windows and then its results."""
     board, costs, calibration, subjects, metrics = [], [], [], [], {}
     for (name, task), results in zip(TASKS.items(), inputs[1::2], strict=True):
-        accuracy = pd.DataFrame(
-            {v: subject_accuracy(results.predictions(variant=v, protocol=SCORED)) for v in results.variants}
-        )
+        decisions = {variant: results.predictions(variant=variant, protocol=SCORED) for variant in results.variants}
+        accuracy = pd.DataFrame({variant: subject_accuracy(frame) for variant, frame in decisions.items()})
+        is_comparable = set(accuracy.index) == LIBEMG_SUBJECTS[task.dataset]
+        verdict = "yes" if 100 * accuracy["robust"].mean() >= task.target else "no"
         baseline = str(accuracy.drop(columns="robust").mean().idxmax())
         metrics[name] = {
             "robust": float(accuracy["robust"].mean()),
@@ -46,14 +50,13 @@ def report(robust: Study, *inputs: Any) -> Report:
             {
                 "task": name,
                 "subjects": len(accuracy),
-                **{
-                    key.replace("accuracy", "robust"): value for key, value in with_interval(accuracy["robust"]).items()
-                },
-                "target (%)": float(task.target),
-                "met": "yes" if 100 * metrics[name]["robust"] >= task.target else "no",
+                **{k.replace("accuracy", "robust"): value for k, value in with_interval(decisions["robust"]).items()},
+                "target (%)": float(task.target) if is_comparable else math.nan,
+                "met": verdict if is_comparable else None,
                 "baseline (%)": 100 * metrics[name]["baseline"],
-                "LibEMG (%)": task.libemg,
-                "p against baseline": paired_p(accuracy["robust"], accuracy[baseline]),
+                "LibEMG (%)": task.libemg if is_comparable else math.nan,
+                "p against baseline": p_of_difference(decisions["robust"], decisions[baseline]),
+                **each_subject(decisions["robust"]),
             }
         )
         for variant, jobs in results.jobs[results.jobs["protocol"] == SCORED].groupby("variant", sort=False):
@@ -65,7 +68,7 @@ def report(robust: Study, *inputs: Any) -> Report:
                 {
                     "task": name,
                     "model": variant,
-                    **with_interval(accuracy[variant]),
+                    **with_interval(decisions[variant]),
                     **sizes,
                     "training (s)": round(jobs["seconds"].median(), 1),
                 }
@@ -79,9 +82,9 @@ def report(robust: Study, *inputs: Any) -> Report:
         subtitle="robust against the classic baselines and LibEMG 2.0.3",
         notes=[
             "One decision per window, no voting; accuracy is averaged over subjects. CI is its 95% interval over "
-            "subjects, and p is from a paired t-test.",
+            f"subjects, and p is from a paired t-test. Under {FEWEST_SUBJECTS} subjects, each is shown instead.",
             "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure "
-            "is. LibEMG's figures are for the default subjects.",
+            "is. That figure and the target stand only where a task has the subjects that LibEMG was measured on.",
             "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
             "Data: " + "; ".join(dict.fromkeys(f"{p.dataset.name} ({p.dataset.credit})" for p in inputs[::2])),
         ],
@@ -93,7 +96,12 @@ def report(robust: Study, *inputs: Any) -> Report:
                 curve,
                 "Labelled repetitions from the new day or user, tested on windows that no calibration saw.",
             ),
-            Table("models", "Every model, with its size and speed", pd.DataFrame(costs)),
+            Table(
+                "models",
+                "Every model, with its size and speed",
+                pd.DataFrame(costs).set_index("model").reset_index(),
+                row_names=CLASSICS,
+            ),
             Table("per_subject", "", pd.concat(subjects), shown=False),
             Table("training_curves", "", pd.DataFrame(columns=CURVE_COLUMNS), shown=False),
         ],
@@ -102,7 +110,7 @@ def report(robust: Study, *inputs: Any) -> Report:
                 "scoreboard",
                 "Accuracy per task",
                 figures.bars(
-                    headline.set_index("task")[["robust (%)", "baseline (%)", "LibEMG (%)"]],
+                    headline.set_index("task")[["robust (%)", "baseline (%)", "LibEMG (%)"]].dropna(axis=1, how="all"),
                     "accuracy (%)",
                     top=100,
                 ),

@@ -43,5 +43,12 @@ TASKS = {
         calibration=("training0", (1, 2, 4)),
     ),
 }
+# Those whom LibEMG's figures were measured on.
+LIBEMG_SUBJECTS = {
+    "handsigns": {"mg", "rr"},
+    "3dc": {str(number) for number in range(1, 7)},
+    "myo_armband": {"Female0", "Female1", *(f"Male{number}" for number in range(15))},
+    "ciil": {str(number) for number in range(12)},
+}
 BASELINE_GROUPS = ("htd", "tdpsd", "ls4")
 SCORED = "scoreboard"  # the protocol of the scored folds; calibration folds are named by their repetitions

@@ -1,0 +1,19 @@
+"""What pages call the classic models and the protocols."""
+
+from myoflow.evaluation.splits import CONTROL
+
+_GROUPS = {"htd": "Hudgins features", "ls4": "LS4 features", "tdpsd": "TDPSD features", "ar": "AR features"}
+_CLASSIFIERS = {"lda": "LDA", "svm": "SVM", "forest": "Random forest"}
+CLASSICS = {
+    f"{group}_{kind}": f"{classifier} on {features}"
+    for group, features in _GROUPS.items()
+    for kind, classifier in _CLASSIFIERS.items()
+}
+BASELINES = {f"baseline: {variant}": f"Baseline: {name}" for variant, name in CLASSICS.items()}
+PROTOCOLS = {
+    "shuffled_windows_leaky": "shuffled windows (leaky: both sides share recordings)",
+    "held_out_repetitions": "held-out repetitions",
+    "later_session": "a later recording session",
+    "new_subject": "a new subject",
+    CONTROL: "shuffled labels (control)",
+}
