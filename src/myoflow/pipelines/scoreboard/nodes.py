@@ -52,7 +52,8 @@ def cut_windows(
     if len(subjects) < 1 + task.across_subjects:
         raise MyoflowError(f"{dataset.name} has too few subjects with a test side for {name}. Fetch all of it.")
     milliseconds = {"window_ms": 1000 * task.window / rate_hz, "step_ms": 1000 * task.step / rate_hz}
-    settings = robust.model_copy(update={**milliseconds, "subjects": subjects, "sessions": None, "folds_run": None})
+    whole = dict.fromkeys(("sessions", "last_repetition", "folds_run"))
+    settings = robust.model_copy(update={**milliseconds, "subjects": subjects, **whole})
     chosen = select(dataset, label_motion(dataset, labelling), settings)
     holds = chosen.segments[["start", "stop"]].to_numpy()
     index = index_of(
