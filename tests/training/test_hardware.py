@@ -7,12 +7,18 @@ import pytest
 import torch
 from helpers import TINY, ingest, prepare_study, train_study, write_sequences
 
+from myoflow.bundles.export import Export
+from myoflow.bundles.format import OnnxNetwork
+from myoflow.datasets.store import Dataset
 from myoflow.models import hardware
 from myoflow.models.vgg import Vgg
+from myoflow.models.weights import Weights
 from myoflow.training import pools
 from myoflow.training.forecast import Forecast
 from myoflow.training.loop import Trainer
+from myoflow.training.predictions import PredictionStore
 from myoflow.training.settings import Execution, Recipe
+from myoflow.training.windows import WindowStore
 
 NO_KERNEL = "CUDA error: no kernel image is available for execution on the device"
 
@@ -98,3 +104,13 @@ def test_the_device_is_named_and_idle_cores_change_no_result(tmp_path, in_proces
         digests.add(train_study("noraxon_vgg", settings, windows, tmp_path / str(cores)).digest)
     assert len(digests) == 1
     assert "training on the CPU, 8 job(s) at a time" in caplog.text
+
+
+def test_export_checks_against_the_cpu_whatever_the_gpu_rounds_to(trained, monkeypatch):
+    monkeypatch.setattr(Weights, "outputs", lambda *_: pytest.fail("that runs on the GPU, where there is one"))
+    windows, results = (
+        WindowStore(trained / "data/04_feature/noraxon_vgg"),
+        PredictionStore(trained / "data/06_models/noraxon_vgg"),
+    )
+    export = Export(Dataset(trained / "data/02_intermediate/tiny"), windows, results, "", None, None)
+    assert isinstance(export.bundle({}, vote=1).model.classifier, OnnxNetwork)
