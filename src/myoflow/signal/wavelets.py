@@ -39,8 +39,8 @@ def _filter_bank(wavelet: str, scales: tuple[float, ...], n_times: int) -> list[
         impulse = np.zeros(2 * reach + 1)
         impulse[reach] = 1
         responses = pywt.cwt(impulse, scales[rows], wavelet, method="fft")[0]
-        # Tails near float32's resolution would only lengthen the FFT.
-        felt = np.flatnonzero((np.abs(responses) > 1e-6 * np.abs(responses).max()).any(axis=0))
+        # Tails below float32's resolution would only lengthen the FFT.
+        felt = np.flatnonzero((np.abs(responses) > 1e-7 * np.abs(responses).max()).any(axis=0))
         n_fft = 32 * fft.next_fast_len(-(-(n_times + int(np.abs(felt - reach).max())) // 32), real=True)
         kernels = np.zeros((len(responses), n_fft), complex)
         np.add.at(kernels.T, (felt - reach) % n_fft, responses.T[felt])
