@@ -64,25 +64,30 @@ def test_gradients_reach_every_weight_and_onnx_agrees_with_torch(name, shape):
     + [(name, True) for name in ("inception:Inception", "plain_cnn:PlainCnn", "lstm:DenseLstm", "vgg:Vgg")],
 )
 def test_each_architecture_learns_three_levels_of_effort(name, aided):
-    random, shape, labels = np.random.default_rng(0), SHAPES[name], np.arange(135) % 3
+    count = 1200 if name.startswith("vgg") else 90  # a few raw windows would be learnt by heart
+    random, shape, labels = np.random.default_rng(0), SHAPES[name], np.arange(count + 90) % 3
     noise = random.normal(size=(len(labels), *shape))
-    levels = np.array([0.02, 0.1, 0.5])[labels].reshape(-1, *[1] * len(shape))
+    levels = np.array([0.05, 0.15, 0.45] if name.startswith("vgg") else [0.02, 0.1, 0.5])[labels].reshape(
+        -1, *[1] * len(shape)
+    )
     inputs = (levels * (noise if name.startswith("vgg") else np.abs(noise))).astype(np.float32)
     torch.manual_seed(0)
     network = build(f"myoflow.models.{name}", shape, 3, {})
     if aided:
         network.add_training_aids()
-    if not name.startswith(("lstm", "vgg")):
+    if not name.startswith("lstm"):
         inputs = (inputs - inputs.mean()) / inputs.std()
     targets = np.repeat(labels[:, None], shape[1], axis=1) if name.startswith("gru") else labels
-    epochs, rate = (4, 0.001) if name.startswith(("inception", "convlstm")) else (15, 0.005)
-    rate = 0.001 if name.startswith("vgg") else rate
-    examples = Examples(90, lambda some, _: (inputs[some], targets[some]), strata=labels[:90])
-    Trainer(network, Recipe(epochs=epochs, batch_size=9, learning_rate=rate, schedule="one_cycle")).fit(examples)
+    epochs, rate = (4, 0.001) if name.startswith(("inception", "convlstm", "vgg")) else (15, 0.005)
+    examples = Examples(count, lambda some, _: (inputs[some], targets[some]), strata=labels[:count])
+    epochs, batch_size = (10, 30) if name.startswith("vgg") else (epochs, 9)
+    Trainer(network, Recipe(epochs=epochs, batch_size=batch_size, learning_rate=rate, schedule="one_cycle")).fit(
+        examples
+    )
     fold_aids(network)
     with torch.no_grad():
-        decided = decision_scores(network.eval()(torch.from_numpy(inputs[90:])), 3).argmax(dim=1)
-    assert (decided.numpy() == labels[90:]).mean() > 0.9
+        decided = decision_scores(network.eval()(torch.from_numpy(inputs[count:])), 3).argmax(dim=1)
+    assert (decided.numpy() == labels[count:]).mean() > 0.9
 
 
 @pytest.mark.parametrize("kernel", [2, 3, 4])

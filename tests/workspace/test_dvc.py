@@ -125,9 +125,10 @@ def test_no_feature_stage_depends_on_the_learning_rate(unrun, study):
 @pytest.mark.parametrize(
     ("key", "value", "stages"),
     [
-        ("capgmyo_inception.training.variance", 0.9, "pca train evaluate"),
+        ("capgmyo_inception.training.variance", 0.8, "pca train evaluate"),
         ("capgmyo_inception.training.wavelet_bandwidth", 2, "scalograms train evaluate"),
-        ("capgmyo_inception.training.image_px.paper", 150, ""),
+        ("capgmyo_inception.training.image_px.full", 150, ""),
+        ("capgmyo_inception.training.image_px.paper", 150, "evaluate"),  # the report lists what differs from it
         ("composite_convlstm.training.bands", 12, "spectrograms train evaluate"),
         ("composite_convlstm.decoding.vote", 3, "evaluate"),
         ("myo_gru.features.detector.hold_ms", 60, "features onsets evaluate"),
