@@ -35,6 +35,7 @@ class DenseLstm(nn.Module):
         bias[:units], bias[units : 2 * units] = -2, 3  # the gates that write and that keep
 
     def forward(self, envelopes: torch.Tensor) -> torch.Tensor:
-        steps = self.before(envelopes.permute(2, 0, 1))  # (batch, channel, time) -> (time, batch, dense)
+        steps = envelopes.permute(2, 0, 1).contiguous()  # (time, batch, channel); a strided input is slower
+        steps = self.before(steps)  # (time, batch, dense)
         last = self.lstm(steps)[1][0][0]  # (batch, units)
         return self.head(self.after(last))  # (batch, class)

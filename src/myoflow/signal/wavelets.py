@@ -41,7 +41,7 @@ def _filter_bank(wavelet: str, scales: tuple[float, ...], n_times: int) -> list[
         responses = pywt.cwt(impulse, scales[rows], wavelet, method="fft")[0]
         # Tails below float32's resolution would only lengthen the FFT.
         felt = np.flatnonzero((np.abs(responses) > 1e-7 * np.abs(responses).max()).any(axis=0))
-        n_fft = 32 * fft.next_fast_len(-(-(n_times + int(np.abs(felt - reach).max())) // 32), real=True)
+        n_fft = 32 * fft.next_fast_len(-(-(n_times + int(np.abs(felt - reach).max())) // 32))
         kernels = np.zeros((len(responses), n_fft), complex)
         np.add.at(kernels.T, (felt - reach) % n_fft, responses.T[felt])
         kernels = np.pad(kernels, ((0, -len(kernels) % _LANES), (0, 0)))
@@ -93,6 +93,12 @@ def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], 
     return images
 
 
+def _log_of_one_plus(values: np.ndarray) -> np.ndarray:
+    """In place. NumPy's `log1p` is several times slower, and components of unit scale do not need its precision."""
+    values += 1
+    return np.log(values, out=values)
+
+
 @dataclass(frozen=True)
 class Scalogram(Step):
     """Windows to images (n_windows, n_channels, size, size) of log(1 + |CWT|), high frequencies on top."""
@@ -113,8 +119,7 @@ class Scalogram(Step):
         return images.reshape(*windows.shape[:2], self.size, self.size)
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
-        images = self.magnitudes(windows)
-        return np.log1p(images, out=images)
+        return _log_of_one_plus(self.magnitudes(windows))
 
 
 @dataclass(frozen=True)
@@ -125,7 +130,7 @@ class LogMagnitude(Step):
     gain: float
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
-        return np.log1p(windows[:, : self.count] * np.float32(self.gain))
+        return _log_of_one_plus(windows[:, : self.count] * np.float32(self.gain))
 
 
 @lru_cache(maxsize=4)
