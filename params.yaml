@@ -97,6 +97,7 @@ capgmyo_inception:
   training:
     pca: {quick: train_fold, full: train_fold, paper: per_trial}  # the main variant; both are trained
     variance: {quick: 0.9, full: 0.7, paper: 0.7}  # 70% of eight electrodes is too little
+    varimax: {quick: true, full: true, paper: false}  # rotates train_fold's components towards single electrodes
     wavelet_bandwidth: 1.5  # of the complex Morlet
     wavelet_centre: 1.0
     lowest_hz: 20

@@ -50,7 +50,9 @@ def capgmyo_images(work):
 
     training, windows = study_in(work, "capgmyo_inception", 18, 128, 1000)
     image = training.model_dump(include={"wavelet_bandwidth", "wavelet_centre", "lowest_hz", "highest_hz", "image_px"})
-    writer = draw_scalograms(windows, fit_pca(windows, training.variance, False), **image, audit=False)
+    writer = draw_scalograms(
+        windows, fit_pca(windows, training.variance, training.varimax, False), **image, audit=False
+    )
     view = stored(writer, work / "scalograms", ViewStore).of("per_trial", windows, windows.folds[0])
     data = FoldData(windows, TrainingJob("images", windows.folds[0], Learner(), view), work, 0)
     assert data.inputs(windows.index.index.to_numpy()).shape == (1440, 3, 299, 299)

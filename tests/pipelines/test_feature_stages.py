@@ -13,6 +13,7 @@ from myoflow.bundles.export import Export
 from myoflow.core.files import digest_folder
 from myoflow.pipelines.capgmyo_inception import scalograms
 from myoflow.pipelines.wiring import reference_of, resolve
+from myoflow.signal.pca import varimax
 from myoflow.signal.wavelets import Enlarge, Scalogram
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.views import ViewStore
@@ -98,15 +99,19 @@ def test_the_scalograms_do_not_depend_on_the_number_of_cores(sequences, tmp_path
     assert digests[0] == digests[1]
 
 
-def test_each_folds_pca_is_scikit_learns_on_its_training_side(sequences, tmp_path):
+@pytest.mark.parametrize("rotated", [False, True])
+def test_each_folds_pca_is_scikit_learns_on_its_training_side(sequences, tmp_path, rotated):
     from sklearn.decomposition import PCA
 
-    _, windows = prepare_study("capgmyo_inception", sequences, tmp_path, EVERY_FOLD)
+    _, windows = prepare_study(
+        "capgmyo_inception", sequences, tmp_path, EVERY_FOLD | {"training": {"varimax": rotated}}
+    )
     fits = FoldFits.load(tmp_path / "data/05_model_input/capgmyo_inception/pca")
     for fold in windows.folds:
         trials = windows.take(windows.signal, fold.train).astype(float)
         expected = PCA(0.9).fit(np.hstack(trials - trials.mean(axis=2, keepdims=True)).T)
-        np.testing.assert_allclose(fits.of("train_fold", windows, fold).axes, expected.components_, atol=1e-5)
+        axes = varimax(expected.components_) if rotated else expected.components_
+        np.testing.assert_allclose(fits.of("train_fold", windows, fold).axes, axes, atol=1e-4)
 
 
 def test_images_past_the_budget_are_stored_small_and_decide_alike_live(sequences, tmp_path, monkeypatch):

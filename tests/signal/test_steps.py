@@ -11,7 +11,7 @@ from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import Jitter, rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.envelopes import Envelope
-from myoflow.signal.pca import SharedPca, TrialPca
+from myoflow.signal.pca import SharedPca, TrialPca, varimax
 from myoflow.signal.scaling import MaxAbs, MinMax, Standardise
 from myoflow.signal.spectrograms import MagnitudeSequence, SpectrogramSequence
 from myoflow.signal.wavelets import Scalogram, cwt_magnitude, scales_for
@@ -40,6 +40,15 @@ def test_shared_pca_equals_scikit_learn():
     reference = PCA(0.7).fit(np.concatenate((WINDOWS - WINDOWS.mean(2, keepdims=True)).swapaxes(1, 2)))
     np.testing.assert_allclose(step.axes, reference.components_, atol=1e-4)
     np.testing.assert_allclose(step.shares[: len(step.axes)], reference.explained_variance_ratio_, rtol=1e-4)
+
+
+@given(st.integers(0, 1000), st.integers(1, 4))
+def test_varimax_finds_the_groups_of_electrodes_that_components_mix(seed, count):
+    random = np.random.default_rng(seed)
+    groups = np.kron(np.eye(4), [0.6, 0.8])[:count]
+    mixing = np.linalg.qr(random.normal(size=(count, count)))[0]
+    found = np.abs(varimax(mixing @ groups))
+    np.testing.assert_allclose(found[found.argmax(axis=1).argsort()], groups, atol=1e-5)
 
 
 def test_trial_pca_equals_scikit_learn_with_one_count_for_all():

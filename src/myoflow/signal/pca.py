@@ -8,6 +8,8 @@ import numpy as np
 
 from myoflow.signal.chain import Step
 
+_VARIMAX_ROUNDS = 200
+
 
 def _centred(windows: np.ndarray) -> np.ndarray:
     return windows - windows.mean(axis=2, keepdims=True)
@@ -28,6 +30,16 @@ def principal_axes(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     axes = columns[..., ::-1].swapaxes(-1, -2)
     largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=-1, keepdims=True), -1)
     return np.maximum(variances[..., ::-1], 0), axes * np.sign(largest)
+
+
+def varimax(axes: np.ndarray) -> np.ndarray:
+    """Axes (n_components, n_channels), turned within their span so that each loads on few channels (Kaiser, 1958)."""
+    turned = axes
+    for _ in range(_VARIMAX_ROUNDS):
+        gradient = turned**3 - turned * (turned**2).mean(axis=1, keepdims=True)
+        left, _, right = np.linalg.svd(gradient @ axes.T)
+        turned = left @ right @ axes
+    return turned
 
 
 def _shares(variances: np.ndarray) -> np.ndarray:
@@ -92,6 +104,10 @@ class SharedPca(Step):
         shares = _shares(variances)
         scale = _typical_spread(np.concatenate(powers) * shares[0])
         return replace(self, axes=axes[: _fewest(shares, self.variance)], scale=scale, shares=shares)
+
+    def rotated(self) -> Self:
+        assert self.axes is not None, "fit the step first"
+        return replace(self, axes=varimax(self.axes))
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
         assert self.axes is not None, "fit the step first"

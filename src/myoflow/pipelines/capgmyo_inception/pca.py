@@ -12,10 +12,11 @@ KINDS: dict[str, type[Pca]] = {"train_fold": SharedPca, "per_trial": TrialPca}
 PAPERS_KIND = "per_trial"
 
 
-def fit_pca(windows: WindowStore, variance: float, audit: bool) -> FoldFits[Pca]:
+def fit_pca(windows: WindowStore, variance: float, varimax: bool, audit: bool) -> FoldFits[Pca]:
     fits = FoldFits[Pca]()
     with one_thread():
         for fold in progress("pca", windows.folds + audit_folds(windows, audit)):
             for kind, pca in KINDS.items():
-                fits.add(kind, windows, fold, pca(variance).fitted(windows.batches(windows.signal, fold.train)))
+                fitted = pca(variance).fitted(windows.batches(windows.signal, fold.train))
+                fits.add(kind, windows, fold, fitted.rotated() if varimax and isinstance(fitted, SharedPca) else fitted)
     return fits

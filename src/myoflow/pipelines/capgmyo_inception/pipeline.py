@@ -4,6 +4,7 @@ from kedro.pipeline import Pipeline
 
 from myoflow.pipelines.wiring import REPORT, TRAINING, Wiring
 
+_PCA = ["params:training.variance", "params:training.varimax"]
 _IMAGE = [
     f"params:training.{key}" for key in ("wavelet_bandwidth", "wavelet_centre", "lowest_hz", "highest_hz", "image_px")
 ]
@@ -14,7 +15,7 @@ def create_pipeline(dataset: str) -> Pipeline:
     return Pipeline(
         [
             study.features(),
-            study.node("pca", "pca:fit_pca", ["windows", "params:training.variance", "params:audit"], "pca_per_fold"),
+            study.node("pca", "pca:fit_pca", ["windows", *_PCA, "params:audit"], "pca_per_fold"),
             study.node(
                 "scalograms",
                 "scalograms:draw_scalograms",

@@ -141,6 +141,8 @@ def _notes(inputs: ReportInputs[Study]) -> list[str]:
         for name, (_, scalogram) in steps.items()
         if scalogram.size < training.image_px
     ]
+    if training.varimax:
+        notes.append("The shared PCA's components are rotated (varimax), so that each draws on few electrodes.")
     if training.aids:
         notes.append(
             "Training aids, which the paper does not use: standardised images, batches with gestures and subjects in "

@@ -17,6 +17,7 @@ class Training(Recipe):
     weights: str
     plain_depths: list[Annotated[int, Field(ge=1, le=6)]]
     plain_epochs: PositiveInt
+    varimax: bool = False
     aids: bool = False
 
 
