@@ -4,7 +4,7 @@ import io
 import warnings
 from dataclasses import replace
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,11 +22,15 @@ from myoflow.training.gate import fit_gate
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 
+if TYPE_CHECKING:
+    from torch.nn import Module
+
 _ONNX_TOLERANCE = 1e-3  # in probability
 _HELD_OUT_SECONDS = 120
 
 
-def to_onnx(weights: Weights) -> OnnxNetwork:
+def _deciding(weights: Weights) -> "Module":
+    """From inputs (n_windows, ...) to probabilities (n_windows, n_classes), on the CPU."""
     import torch
 
     class Deciding(torch.nn.Module):
@@ -37,11 +41,17 @@ def to_onnx(weights: Weights) -> OnnxNetwork:
         def forward(self, inputs: torch.Tensor) -> torch.Tensor:
             return decision_scores(self.network(inputs), weights.n_classes).softmax(dim=1)
 
+    return Deciding().eval()
+
+
+def to_onnx(weights: Weights) -> OnnxNetwork:
+    import torch
+
     stream: Any = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):
         # The tracing exporter keeps GRU and LSTM as single ONNX operators, which is what makes them quick.
         torch.onnx.export(
-            Deciding().eval(),
+            _deciding(weights),
             (torch.zeros(1, *weights.shape),),
             stream,
             input_names=["inputs"],
@@ -56,7 +66,7 @@ def _reference(weights: Weights, inputs: np.ndarray) -> np.ndarray:
     import torch
 
     with torch.inference_mode():
-        return decision_scores(weights.module()(torch.tensor(inputs)), weights.n_classes).softmax(dim=1).numpy()
+        return _deciding(weights)(torch.tensor(inputs)).numpy()
 
 
 def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:

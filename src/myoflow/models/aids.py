@@ -26,7 +26,7 @@ class _Foldable(nn.Module):
         raise NotImplementedError
 
 
-class _Normalised(_Foldable):
+class WithBatchNorm(_Foldable):
     def __init__(self, convolution: nn.Conv2d) -> None:
         super().__init__()
         self.convolution, self.norm = convolution, nn.BatchNorm2d(convolution.out_channels)
@@ -39,7 +39,9 @@ class _Normalised(_Foldable):
         return fuse_conv_bn_eval(self.convolution.eval(), self.norm.eval())
 
 
-class _Split(_Foldable):
+class SplitOverTime(_Foldable):
+    """A layer on flattened (row, time) as the sum of weights that all times share and weights for each time."""
+
     def __init__(self, dense: nn.Linear, n_times: int) -> None:
         super().__init__()
         self.dense, self.n_times = dense, n_times
@@ -55,15 +57,6 @@ class _Split(_Foldable):
     def folded(self) -> nn.Module:
         self.dense.weight.add_(self.shared.repeat_interleave(self.n_times, dim=1)).div_(self.n_times)
         return self.dense
-
-
-def with_batch_norm(convolution: nn.Conv2d) -> nn.Module:
-    return _Normalised(convolution)
-
-
-def split_over_time(dense: nn.Linear, n_times: int) -> nn.Module:
-    """A layer on flattened (row, time) as the sum of weights that all times share and weights for each time."""
-    return _Split(dense, n_times)
 
 
 def fold_aids(network: nn.Module) -> None:

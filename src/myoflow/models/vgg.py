@@ -7,7 +7,7 @@ from typing import cast
 import torch
 from torch import nn
 
-from myoflow.models.aids import smooth_start, split_over_time, with_batch_norm
+from myoflow.models.aids import SplitOverTime, WithBatchNorm, smooth_start
 
 BLOCKS = ((4, 4), (8, 8), (16, 16, 16), (32, 32, 32), (32, 32, 32))
 _POOLED_BLOCK = 2
@@ -56,8 +56,8 @@ class Vgg(nn.Module):
             if isinstance(layer, nn.Conv2d):
                 if layer.in_channels > 1:  # the first takes the raw signal, whose mean says nothing
                     _start_along_time(layer.weight)
-                self.convolutions[place] = with_batch_norm(layer)
-        self.head[0] = split_over_time(cast(nn.Linear, self.head[0]), self._n_pooled_times)
+                self.convolutions[place] = WithBatchNorm(layer)
+        self.head[0] = SplitOverTime(cast(nn.Linear, self.head[0]), self._n_pooled_times)
 
     def forward(self, windows: torch.Tensor) -> torch.Tensor:
         maps = self.convolutions(windows.unsqueeze(1))  # (batch, 1, channel, time) -> (batch, 32, channel/2, time/2)

@@ -78,7 +78,8 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     for name in STUDIES:
         if isinstance(block := raw.get(name), dict):
             active = block["profile"] if block.get("profile") in PROFILES else "quick"
-            for profile in (active, *PROFILES):  # a fault in a profile that is not in use is still a fault
+            # A fault in a profile that is not in use is still a fault.
+            for profile in dict.fromkeys((active, *PROFILES)):
                 validated(settings_of(name), _for_profile(block, profile, name), FILE, name)
             raw[name] = _for_profile(block, active, name)
     blocks: dict[str, Any] = {name: (settings_of(name) | None, None) for name in STUDIES}
