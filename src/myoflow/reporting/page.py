@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -46,9 +46,11 @@ class Table:
     # What a page calls the first column's values, and the columns. The CSV keeps the names that programs know.
     row_names: Mapping[str, str] = field(default_factory=dict)
     column_names: Mapping[str, str] = field(default_factory=dict)
+    page_order: Sequence[str] = ()  # of the columns; in the CSV, new ones go last so that the others keep their places
 
     def _filled(self) -> pd.DataFrame:
-        return self.frame.dropna(axis=1, how="all") if len(self.frame) else self.frame
+        frame = self.frame[list(self.page_order)] if self.page_order else self.frame
+        return frame.dropna(axis=1, how="all") if len(frame) else frame
 
     def headings(self) -> list[str]:
         names = {**self.column_names, **{f"{key} (%)": f"{name} (%)" for key, name in self.column_names.items()}}

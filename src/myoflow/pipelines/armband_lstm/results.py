@@ -6,6 +6,7 @@ import pandas as pd
 
 from myoflow.evaluation.metrics import scores_by
 from myoflow.evaluation.splits import LaterSession, ShuffledWindows
+from myoflow.evaluation.statistics import sample_sd
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
 from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Study
 from myoflow.pipelines.armband_lstm.signal_figures import on_seen_recordings, on_unseen_recordings, preprocessing
@@ -50,13 +51,23 @@ def _table1(inputs: ReportInputs[Study], scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
         {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
-    for (measure, part), published in _PUBLISHED_FIRST_PHASE.items():
+    published = {}
+    for (measure, part), values in _PUBLISHED_FIRST_PHASE.items():
         heading = f"{'training' if part == 'train' else 'validation'} {_MEASURES[measure]} (%)"
-        table[heading], table[f"published {heading}"] = 100 * scores[measure, part], published
+        table[heading], published[heading] = 100 * scores[measure, part], values
     table["validation scikit-learn F1 (%)"] = 100 * scores["macro_f1", "test"]
-    note = f"The paper's split of shuffled windows: both sides share recordings, so it overstates. {_F1}"
-    frame = table.rename_axis("model").reset_index()
-    return Table("table1", inputs.title("Training and validation"), frame, note, number="Table 1", row_names=_NAMES)
+    for heading in dict.fromkeys(["validation accuracy (%)", *published]):
+        table[f"published {heading}"] = published[heading]
+    pairs = [name for heading in published for name in (heading, f"published {heading}")]
+    return Table(
+        "table1",
+        inputs.title("Training and validation"),
+        table.rename_axis("model").reset_index(),
+        f"The paper's split of shuffled windows: both sides share recordings, so it overstates. {_F1}",
+        number="Table 1",
+        row_names=_NAMES,
+        page_order=["model", "layers", *pairs, "validation scikit-learn F1 (%)"],
+    )
 
 
 def _session_table(
@@ -76,7 +87,7 @@ def _session_table(
 def _summary(scores: pd.DataFrame, as_published: bool) -> pd.DataFrame:
     """Each subject's mean and SD over recording sessions, averaged over subjects."""
     by_subject = scores.groupby(["variant", "subject"], sort=False)
-    means, spreads = (table.groupby("variant").mean() for table in (by_subject.mean(), by_subject.std()))
+    means, spreads = (table.groupby("variant").mean() for table in (by_subject.mean(), by_subject.agg(sample_sd)))
     table = pd.DataFrame(index=means.index)
     for measure, name in _MEASURES.items():
         table[f"{name} (%)"], table[f"{name} SD (%)"] = means[measure], spreads[measure]

@@ -99,8 +99,9 @@ def report(robust: Study, *inputs: Any) -> Report:
             Table(
                 "models",
                 "Every model, with its size and speed",
-                pd.DataFrame(costs).set_index("model").reset_index(),
+                pd.DataFrame(costs),
                 row_names=CLASSICS,
+                page_order=["model", *(column for column in costs[0] if column != "model")],
             ),
             Table("per_subject", "", pd.concat(subjects), shown=False),
             Table("training_curves", "", pd.DataFrame(columns=CURVE_COLUMNS), shown=False),
