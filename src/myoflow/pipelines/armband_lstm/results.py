@@ -41,6 +41,7 @@ _PUBLISHED_SUMMARY = {
     "harmonic_f1": {"model4": "72.95 ± 6.32", "model5": "81.10 ± 5.59", "model6": "85.09 ± 9.32"},
 }
 _F1 = "F1 is the paper's: the harmonic mean of macro precision and macro recall."
+_JITTERED = " Only the training windows get random gains, which makes them the harder ones."
 _AIDS = (
     "Training aids, which the paper does not use: a start with more input gain and a longer memory, and batches with "
     "the gestures in their overall shares."
@@ -132,6 +133,7 @@ def _sections(inputs: ReportInputs[Study]) -> ReportSections:
     carried, qualified = candidates(scores, training)
     rule = f"{training.candidate_score:.0%} in training with a gap of at most {100 * training.candidate_gap:g} point(s)"
     verdict = f"Candidates with {rule}" if qualified else f"No model reached {rule}, so the best three go on"
+    has_jitter = any((training.effort_jitter, training.gain_jitter, training.contact_jitter))
     found = ReportSections(
         inputs.windows.folds[-1].protocol,
         over=("subject", "session"),
@@ -140,7 +142,9 @@ def _sections(inputs: ReportInputs[Study]) -> ReportSections:
         tables=[_table1(inputs, scores)],
         figures=[
             preprocessing(inputs),
-            validation_curves(results, "model 6", "Figure 8", "On the shuffled split of Table 1."),
+            validation_curves(
+                results, "model 6", "Figure 8", "On the shuffled split of Table 1." + _JITTERED * has_jitter
+            ),
             on_seen_recordings(inputs),
         ],
         notes=[
