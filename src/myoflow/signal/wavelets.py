@@ -1,5 +1,6 @@
 """Scalograms from a cached FFT filter bank. The values are those of PyWavelets' `cwt`."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from myoflow.signal.chain import Step
 
 _VALUES_AT_ONCE = 20_000  # neighbouring scales share an FFT length, and their block stays in the CPU cache
 _COLUMNS_AT_ONCE = 16
+_SIGNALS_AT_ONCE = 16  # so that their spectra stay in the cache too
 _LANES = 4  # SciPy transforms so many rows at once, and any that are left over one by one
 
 
@@ -78,18 +80,22 @@ def cwt_magnitude(signals: np.ndarray, wavelet: str, scales: tuple[float, ...], 
     from scipy import fft
 
     n_times = signals.shape[1]
-    bank, blocks = _filter_bank(wavelet, scales, n_times), _resize_blocks(n_times, width)
+    n_periods = math.gcd(n_times, width)  # the averaging repeats so often along a row
+    bank, blocks = _filter_bank(wavelet, scales, n_times), _resize_blocks(n_times // n_periods, width // n_periods)
     images = np.empty((len(signals), len(scales), width), np.float32)
     products, magnitudes = [np.empty_like(band.spectra) for band in bank], np.empty((len(scales), n_times), np.float32)
     lengths = {band.spectra.shape[1] for band in bank}
-    spectra = {n_fft: fft.fft(signals.astype(np.float32, copy=False), n_fft) for n_fft in lengths}
     for number, image in enumerate(images):
+        if not number % _SIGNALS_AT_ONCE:
+            some = signals[number : number + _SIGNALS_AT_ONCE].astype(np.float32, copy=False)
+            spectra = {n_fft: fft.fft(some, n_fft) for n_fft in lengths}
         for (rows, kernels), product in zip(bank, products, strict=True):
-            np.multiply(spectra[product.shape[1]][number], kernels, out=product)
+            np.multiply(spectra[product.shape[1]][number % _SIGNALS_AT_ONCE], kernels, out=product)
             responses = fft.ifft(product, norm="forward", overwrite_x=True)
             np.abs(responses[: rows.stop - rows.start, :n_times], out=magnitudes[rows])
+        source, target = (array.reshape(len(scales) * n_periods, -1) for array in (magnitudes, image))
         for times, columns, weights in blocks:
-            image[:, columns] = magnitudes[:, times] @ weights
+            target[:, columns] = source[:, times] @ weights
     return images
 
 
