@@ -1,217 +1,16 @@
 """One contract for every reader, on files written here in each format."""
 
 import json
-import struct
-from importlib.util import find_spec
+from contextlib import suppress
 
-import edfio
-import h5py
 import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
-import scipy.io
 from helpers import myoflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from logs import PERSON, SIGNAL, WRITERS, options
 
 from myoflow import MyoflowError, Recording, read
-
-SIGNAL = np.random.default_rng(0).integers(-99, 99, (200, 8)).astype(float)
-NAMES = [f"EMG{i}" for i in range(1, 9)]
-PERSON = "Doe_1970"
-
-
-def text(header, row):
-    return lambda path: path.write_text(
-        header + "".join(row(i, [f"{v:g}" for v in x]) + "\n" for i, x in enumerate(SIGNAL))
-    )
-
-
-def edf(path, bdf=False):
-    file, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
-    exact = {"physical_range": (-500, 500), "digital_range": (-500, 500)}
-    signals = [signal(x, 200, label=n, physical_dimension="uV", **exact) for n, x in zip(NAMES, SIGNAL.T, strict=True)]
-    signals.append(signal(np.arange(50.0), 50, label="Acc X", physical_dimension="g"))
-    file(signals, patient=edfio.Patient(name=PERSON), annotations=[edfio.EdfAnnotation(0.25, 0.5, "fist")]).write(path)
-
-
-def c3d(path):
-    import ezc3d
-
-    file = ezc3d.c3d()
-    file["parameters"]["POINT"]["RATE"]["value"], file["parameters"]["POINT"]["LABELS"]["value"] = (
-        [100],
-        ["wrist"],
-    )
-    file["parameters"]["ANALOG"]["RATE"]["value"], file["parameters"]["ANALOG"]["LABELS"]["value"] = (
-        [200],
-        ["Fz", *NAMES],
-    )
-    file["data"]["points"], file["data"]["analogs"] = (
-        np.ones((4, 1, 100)),
-        np.c_[np.ones(200), SIGNAL].T[None],
-    )
-    file.write(f"{path}.c3d")
-    path.with_name(f"{path.name}.c3d").rename(path)
-
-
-def xdf(path):
-    def chunk(tag, content):
-        return b"\4" + struct.pack("<IH", len(content) + 2, tag) + content
-
-    def header(number, kind, count, rate, form):
-        fields = f"<name>{kind}</name><type>{kind}</type><channel_count>{count}</channel_count>"
-        fields += f"<nominal_srate>{rate}</nominal_srate><channel_format>{form}</channel_format><desc/>"
-        return chunk(2, struct.pack("<I", number) + f"<info>{fields}</info>".encode())
-
-    samples = b"".join(struct.pack("<Bd8f", 8, 5 + i / 200, *row) for i, row in enumerate(SIGNAL))
-    path.write_bytes(
-        b"XDF:"
-        + chunk(1, b"<info><version>1.0</version></info>")
-        + header(1, "EMG", 8, 200, "float32")
-        + header(2, "Markers", 1, 0, "string")
-        + chunk(3, struct.pack("<IBI", 1, 4, 200) + samples)
-        + chunk(3, struct.pack("<IBIBdBB", 2, 4, 1, 8, 5.25, 1, 4) + b"fist")
-    )
-
-
-def mat73(path):
-    with h5py.File(path, "w", userblock_size=512) as file:
-        file["trial/emg"], file["trial/fs"] = SIGNAL.T, [[200.0]]
-    with path.open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
-
-
-def ninapro(path):
-    labels = np.repeat([0, 3], [50, 149])[:, None]  # one short, as in the real files
-    scipy.io.savemat(
-        path,
-        {
-            "emg": SIGNAL,
-            "acc": SIGNAL[:, :3],
-            "restimulus": labels,
-            "rerepetition": labels // 3,
-            "stimulus": 0 * labels,
-        },
-        appendmat=False,
-    )
-
-
-def npy(path):
-    with path.open("wb") as file:
-        np.save(file, SIGNAL.T)
-
-
-def xlsx(path):
-    book = openpyxl.Workbook()
-    for row in [
-        [f"Recording of {PERSON}"],
-        [],
-        ["Time (ms)", *NAMES],
-        *([5 * i, *x] for i, x in enumerate(SIGNAL)),
-    ]:
-        book.active.append(row)
-    book.save(path)
-
-
-OPENSIGNALS = {
-    "id": {
-        "device name": PERSON,
-        "sampling rate": 200,
-        "sensor": ["EMG"] * 8 + ["ACC"],
-        "column": ["nSeq", *NAMES, "A9"],
-    }
-}
-EMGWORKS = "".join(
-    f"Label: {n} Sampling frequency: 2.0e+002 Number of points: 7 start: 0 Unit: V Domain Unit: s\n" for n in NAMES
-)
-DISCOVER = (
-    "Application:, Trigno Discover (2.1)\nDate/Time:, 1/2/2024 9:00:00 AM\nCollection Length (seconds):, 1\n"
-    + ", ".join(f"Sensor {i}" for i in range(10))
-    + "\n"
-    + ", ".join(["sensor mode: 40"] * 10)
-    + "\n"
-    + "EMG 1 (mV), " * 9
-    + "ACC X (G)\n"
-    + "200 Hz, " * 8
-    + "100 Hz, 50 Hz\n"
-)
-# By expected format: the writer, and the flags that a user must add.
-WRITERS = {
-    "text": (text(f"time,{','.join(NAMES)},gyro_x,marker\n", lambda i, x: f"{i / 200},{','.join(x)},0.5,0"), []),
-    "myo": (
-        text(
-            f"timestamp,{','.join(NAMES).lower()}\n", lambda i, x: f"{1541872950000000 + i // 2 * 10000},{','.join(x)}"
-        ),
-        [],
-    ),
-    "noraxon": (
-        text(
-            f'"type";"begin_time";"frequency";"last_name"\n"record";"0,00";"200.0";"{PERSON}"\n\n"time";"Marker";'
-            + ";".join(f'"M{i} (uV)"' for i in range(8))
-            + "\n",
-            lambda i, x: f"0,{5 * i:03};;" + ";".join(f"{v},0" for v in x),
-        ),
-        [],
-    ),
-    "delsys_emgworks": (
-        text(
-            f"{EMGWORKS}\n" + ",".join(f'X[s],"{n}"' for n in NAMES) + "\n",
-            lambda i, x: ",".join(f"{i / 200},{v}" for v in x),
-        ),
-        [],
-    ),
-    "delsys_api": (
-        text(
-            "(1)Sensor" + "," * 8 + "\n" + "EMG 1 (200.0)," * 8 + "ACC X (370.4)\n", lambda i, x: ",".join(x) + ",1" * 1
-        ),
-        [],
-    ),
-    "delsys_discover": (text(DISCOVER, lambda i, x: ", ".join([*x, "0.1" * (i < 100), "0.2" * (i < 50)])), []),
-    "openbci": (
-        text(
-            "%OpenBCI Raw EEG Data\n%Sample Rate = 200.0 Hz\n",
-            lambda i, x: ", ".join([str(i), *x, "0", "0", "1", f"12:00:00.{5 * i:03}"]),
-        ),
-        [],
-    ),
-    "brainflow": (
-        text("", lambda i, x: "\t".join([str(i), *x, *"0" * 13, f"{1733955883 + i / 200:.6f}", "0"])),
-        ["--channels", "1-8", "--rate", "200"],
-    ),
-    "opensignals": (
-        text(
-            f"# OpenSignals Text File Format\n# {json.dumps(OPENSIGNALS)}\n# EndOfHeader\n",
-            lambda i, x: "\t".join([str(i % 16), *x, "3", ""]),
-        ),
-        [],
-    ),
-    "serial_monitor": (
-        text("Starting\n", lambda i, x: "10:00:01.250 -> " + " ".join(f"A{k}: {v}" for k, v in enumerate(x))),
-        ["--rate", "200"],
-    ),
-    "edf": (edf, []),
-    "bdf": (lambda path: edf(path, bdf=True), []),
-    "c3d": (c3d, []),
-    "xdf": (xdf, []),
-    "mat": (lambda path: scipy.io.savemat(path, {"data": SIGNAL, "Fs": 200, "who": PERSON}, appendmat=False), []),
-    "mat 7.3": (mat73, []),
-    "ninapro": (ninapro, ["--rate", "200"]),
-    "npy": (npy, ["--rate", "200"]),
-    "xlsx": (xlsx, []),
-    "parquet": (
-        lambda path: (
-            pd.DataFrame(SIGNAL, columns=NAMES)
-            .assign(time=pd.date_range("2024", periods=200, freq="5ms"))
-            .to_parquet(path)
-        ),
-        [],
-    ),
-    "myoflow": (Recording(signal=SIGNAL, rate_hz=200, channels=tuple(NAMES)).save, []),
-}
-if find_spec("ezc3d") is None:  # as on ARM Linux
-    del WRITERS["c3d"]
 
 
 def test_c3d_without_its_library_says_what_to_do(tmp_path, monkeypatch):
@@ -229,18 +28,14 @@ def files(tmp_path_factory):
     return found
 
 
-def options(name):
-    flags = WRITERS[name][1]
-    return {"rate_hz": 200} | ({"channels": list(range(1, 9))} if "--channels" in flags else {}) if flags else {}
-
-
 @pytest.mark.parametrize("name", WRITERS)
 def test_the_emg_and_nothing_else_comes_back(files, name, tmp_path):
     before = files[name].read_bytes()
     found = json.loads(myoflow("inspect", files[name], "--json", *WRITERS[name][1]).stdout)
-    assert list(found) == ["format", "rate_hz", "channels", "samples", "unit", "warnings"]
+    assert list(found) == ["format", "rate_hz", "channels", "samples", "unit", "warnings", "columns"]
     assert (found["format"], found["rate_hz"], found["samples"]) == (name.split()[0], 200, 200)
-    assert len(set(found["channels"])) == 8
+    assert len(set(found["channels"])) == 8 == sum(column["use"] == "EMG" for column in found["columns"])
+    assert all(column["why"] for column in found["columns"])
     recording = read(files[name], **options(name))
     np.testing.assert_array_equal(recording.signal, SIGNAL)
     recording.save(tmp_path / "stored.parquet")
@@ -261,7 +56,7 @@ def test_ninapro_takes_the_corrected_labels(files):
     assert read(files["ninapro"], rate_hz=200).segments == ((0, 50, "rest", 0), (50, 200, "3", 1))
 
 
-@pytest.mark.parametrize(("name", "stop"), [("edf", 150), ("xdf", 200)])
+@pytest.mark.parametrize(("name", "stop"), [("edf", 150), ("xdf", 200), ("labchart", 200), ("delsys_discover 2", 200)])
 def test_annotations_become_labels(files, name, stop, tmp_path):
     from helpers import ingest
 
@@ -281,3 +76,22 @@ def test_a_cut_file_gives_our_error_or_a_start_of_the_samples(files, name, share
         assert str(path) in str(error)
     else:
         assert len(signal) < 5 or np.array_equal(signal[:-1], SIGNAL[: len(signal) - 1])
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_no_setting_is_ignored_in_silence(files, name, caplog):
+    """Each is at a value that could not leave the signal as it is, if it were heeded."""
+    wrong = {"board": "ganglion", "delimiter": "|", "variable": "absent", "trial_axis": 2, "channels_per_sample": 3}
+    wrong |= {"skip_bytes": 1, "channels_in": "columns" if name == "npy" else "rows", "time_column": "absent"}
+    for key, value in wrong.items():
+        caplog.clear()
+        with suppress(MyoflowError):
+            signal = read(files[name], **options(name), **{key: value}).signal
+            assert f"`{key}`" in caplog.text or not np.array_equal(signal, SIGNAL), key
+
+
+def test_c3d_with_a_latin_1_label_under_an_accented_path(files, tmp_path):
+    pytest.importorskip("ezc3d")
+    (path := tmp_path / "prüfung.c3d").write_bytes(files["c3d"].read_bytes().replace(b"EMG1", b"EMG\xe9"))
+    read(path).save(tmp_path / "stored.parquet")
+    assert Recording.load(tmp_path / "stored.parquet").channels[:2] == ("EMGé", "EMG2")

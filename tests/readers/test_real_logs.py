@@ -1,7 +1,10 @@
 import json
 
+import numpy as np
 import pytest
 from helpers import myoflow
+
+from myoflow import read
 
 
 @pytest.mark.parametrize(
@@ -18,6 +21,7 @@ from helpers import myoflow
         ("trigno.edf", [], 2, 3777, 1259, "mV", "Implausible amplitude"),
         ("biosemi.bdf", [], 72, 2048, 2048, "uV", None),
         ("vicon.c3d", [], 32, 11600, 2000, "V", "Flat channels"),
+        ("emg_healthy.hea", [], 1, 50860, 4000, "mV", None),
         ("minimal.xdf", [], 3, 9, 10, "unknown", "too low"),
     ],
 )
@@ -47,3 +51,8 @@ def test_real_refusals(shared, file, said):
     assert (done.exit_code, done.stdout) == (1, "")
     assert said in done.stderr
     assert file in done.stderr
+
+
+def test_wfdb_has_its_headers_first_value_and_checksum(shared):
+    counts = np.round(10000 * read(shared / "formats/emg_healthy.dat").signal[:, 0].astype(float)).astype(np.int16)
+    assert (counts[0], counts.sum(dtype=np.int16)) == (-333, -29438)

@@ -8,3 +8,7 @@ MAX_CHANNELS = 4096
 MAX_LINE_BYTES = 1 << 20
 MAX_BUNDLE_BYTES = 4 * GB
 MAX_WORKBOOK_BYTES = 16 * GB  # unpacked
+MAX_JSON_BYTES = GB  # it is parsed in memory, at about ten times its size
+MAX_NESTING = 32  # of JSON, HDF5 groups, and MATLAB structs and cells
+MAX_VARIABLES = 100_000  # in one such file
+MAX_EXPANSION = 1000  # of HDF5 and WFDB, as a multiple of the size on disk

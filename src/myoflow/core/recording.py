@@ -44,7 +44,7 @@ class Header:
     channels: tuple[str, ...]
     unit: str = "unknown"
     layout: str = "none"  # ring, grid or none
-    grid: tuple[tuple[int, ...], ...] = ()  # rows of channel positions
+    grid: tuple[tuple[int, ...], ...] = ()  # rows of channel positions: a grid's, or its rings
     subject: str = "unknown"
     session: str = "1"
     name: str = ""
@@ -124,7 +124,7 @@ def extend_segments(segments: list[Segment], more: Iterable[Segment], offset: in
 def joined(blocks: Iterable[Block]) -> tuple[np.ndarray, tuple[Segment, ...]]:
     parts, segments, n_samples = [], list[Segment](), 0
     for block in blocks:
-        extend_segments(segments, block.segments, n_samples)
+        extend_segments(segments, (segment for segment in block.segments if segment.gesture), n_samples)
         parts.append(block.signal)
         n_samples += len(block.signal)
     return np.concatenate(parts), tuple(segments)

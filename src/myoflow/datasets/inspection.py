@@ -20,5 +20,6 @@ def inspect_file(path: Path, options: ReadOptions) -> dict[str, Any]:
         "channels": list(log.channels),
         "samples": monitor.n_samples,
         "unit": log.unit,
-        "warnings": no_rate + log.warnings + monitor.warnings(),
+        "warnings": no_rate + log.warnings_as_one() + monitor.warnings(),
+        "columns": [column._asdict() for column in log.columns],
     }

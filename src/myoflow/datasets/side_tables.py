@@ -1,12 +1,12 @@
 """The small tables beside a user's recordings: manifests and events files."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.cells import is_number, split
-from myoflow.readers.columns import words
+from myoflow.readers.cells import as_float, is_number, split
+from myoflow.readers.column_names import words
 from myoflow.readers.log import Event
 from myoflow.readers.text_file import TextFile
 from myoflow.readers.text_layout import is_blank
@@ -24,7 +24,9 @@ _SYNONYMS = {
 _KEY_OF = {synonym: key for key, synonyms in _SYNONYMS.items() for synonym in synonyms}
 
 
-def read_rows(path: Path, required: Sequence[str], encoding: str | None) -> list[tuple[int, dict[str, str]]]:
+def read_rows(
+    path: Path, required: Sequence[str], encoding: str | None, key_of: Mapping[str, str] = _KEY_OF
+) -> list[tuple[int, dict[str, str]]]:
     """Each row with its line number, by the known column names. Title rows are passed over."""
     if not path.is_file():
         raise MyoflowError(f"{path} is missing. Add it, or correct the dataset's declaration.")
@@ -35,7 +37,7 @@ def read_rows(path: Path, required: Sequence[str], encoding: str | None) -> list
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not is_blank(line)]
     for place, (_, line) in enumerate(lines[:50]):
         for delimiter in sorted(",;\t| ", key=lambda mark: (mark == " ", -line.count(mark))):
-            keys = [_KEY_OF.get(words(cell)) for cell in split(line, delimiter)]
+            keys = [key_of.get(words(cell)) for cell in split(line, delimiter)]
             if all(key in keys for key in required):
                 return [_row(path, number, keys, split(row, delimiter)) for number, row in lines[place + 1 :]]
     raise MyoflowError(f"{path}: no header row with the columns {' and '.join(required)}. Add one.")
@@ -53,7 +55,7 @@ def read_events(path: Path, encoding: str | None) -> list[Event]:
         times = {key: row[key] for key in ("onset", "duration", "end") if row.get(key, "n/a").lower() != "n/a"}
         if "onset" not in times or "gesture" not in row or not all(map(is_number, times.values())):
             raise MyoflowError(f"{path}, line {number}: an event needs a gesture and times in seconds. Mend it.")
-        seconds = {key: float(text.replace(",", ".")) for key, text in times.items()}
+        seconds = {key: as_float(text) for key, text in times.items()}
         duration = seconds["end"] - seconds["onset"] if "end" in seconds else seconds.get("duration")
         if not all(0 <= value < 1e9 for value in (seconds["onset"], duration or 0)):
             raise MyoflowError(f"{path}, line {number}: times count from the recording's start. Mend them.")

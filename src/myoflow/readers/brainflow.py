@@ -36,7 +36,7 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
     if board and board.n_columns != width:
         raise MyoflowError(f"{name}: {options.board} writes {board.n_columns} columns, not {width}. Fix `board`.")
     for column in columns:
-        column.role = "emg" if board and 1 <= column.position <= board.n_channels else "other"
+        column.settle("emg" if board and 1 <= column.position <= board.n_channels else "other")
         column.unit = "uV" if column.role == "emg" else ""
     # The clock column stamps arrival in bursts, too coarsely to give the rate.
-    return Description("brainflow", columns, float(board.rate_hz) if board else None)
+    return Description("brainflow", columns, float(board.rate_hz) if board else None, settings=("board",))

@@ -4,6 +4,8 @@ ezc3d can crash or hang on a damaged file, so it runs as a process of its own.
 """
 
 import json
+import os
+import shutil
 import struct
 import subprocess
 import sys
@@ -15,9 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import readable
+from myoflow.readers.arrays import array_log
 from myoflow.readers.columns import named_column
 from myoflow.readers.log import Event, Log, ReadOptions
-from myoflow.readers.tabular import Description, array_log
+from myoflow.readers.tabular import Description
 
 _INTEL = 84
 
@@ -32,7 +36,9 @@ class _Parameters(NamedTuple):
 def _extract(source: str, folder: Path) -> None:
     import ezc3d
 
-    file = ezc3d.c3d(source)
+    # On Windows, ezc3d opens only paths in ASCII, and the temporary folder's own may not be one.
+    os.chdir(folder)
+    file = ezc3d.c3d(source if source.isascii() else shutil.copyfile(source, "copy.c3d"))
     parameters = file["parameters"]
 
     def listed(group: str, name: str) -> list:
@@ -77,11 +83,14 @@ def open_c3d(path: Path, options: ReadOptions) -> Log:
             raise MyoflowError(f"{path}: the C3D file is damaged. Export it again.")
         analogs = np.load(Path(folder, "analogs.npy"))
         found = _Parameters(*json.loads(Path(folder, "parameters.json").read_text()))
-    labels, units = (texts + [""] * len(analogs) for texts in (found.labels, found.units))
+    labels, units = (
+        [readable(text, options.encoding) for text in texts] + [""] * len(analogs)
+        for texts in (found.labels, found.units)
+    )
     columns = [named_column(i, labels[i], units[i]) for i in range(len(analogs))]
-    log = array_log(path, Description("c3d", columns, found.rate_hz), analogs.__getitem__, options)
-    log.events = [Event(onset, None, text) for onset, text in found.events]
-    return log
+    events = [Event(onset, None, readable(text, options.encoding)) for onset, text in found.events]
+    description = Description("c3d", columns, found.rate_hz, events=events, settings=("encoding",))
+    return array_log(path, description, analogs.__getitem__, options)
 
 
 if __name__ == "__main__":

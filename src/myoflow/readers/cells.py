@@ -6,6 +6,7 @@ import re
 # The lookahead and possessive repeats keep hostile lines from making the match slow.
 NUMBER = r"[-+]?(?=[.,]?[0-9])[0-9]*+(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]++)?"
 _NUMBER = re.compile(rf"{NUMBER}|[-+]?inf(?:inity)?", re.I)
+DELIMITERS = {"tab": "\t", "space": " "}  # by the names that settings use
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
 _VALUE = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
 _LABELLED = re.compile(rf"[\s,;|]*+([^\W\d][\w .()\[\]#-]*+)[:=]\s*+({_VALUE}(?:[ \t,;]++{_VALUE})*+)(?![\w:.])")
@@ -14,6 +15,10 @@ MONITOR_CLOCK = re.compile(r"^\s*\d\d:\d\d:\d\d[.,]\d+\s*->\s*")
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def as_float(cell: str) -> float:
+    return float(cell.replace(",", "."))
 
 
 def is_missing(cell: str) -> bool:

@@ -12,9 +12,10 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_FILE_BYTES
+from myoflow.core.names import readable
 from myoflow.core.recording import Block, Recording, joined
 from myoflow.core.settings import validated
-from myoflow.readers import c3d, edf, matlab, npy, parquet, text, xdf, xlsx
+from myoflow.readers import binary, c3d, edf, hdf5, matlab, npy, parquet, text, wav, wfdb_record, xdf, xlsx
 from myoflow.readers.log import Log, ReadOptions
 
 _Reader = Callable[[Path, ReadOptions], Log]
@@ -24,16 +25,27 @@ _SIGNATURES: list[tuple[bytes, str, _Reader]] = [
     (b"XDF:", "XDF", xdf.open_xdf),
     (b"PK\x03\x04", "xlsx", xlsx.open_xlsx),
     (b"\xffBIOSEMI", "BDF", partial(edf.open_edf, bdf=True)),
-    (b"MATLAB 7.3", "MATLAB", partial(matlab.open_matlab, hdf5=True)),
-    (b"\x89HDF", "HDF5", partial(matlab.open_matlab, hdf5=True)),
+    (b"MATLAB 7.3", "MATLAB", partial(matlab.open_matlab, version_7_3=True)),
+    (b"\x89HDF", "HDF5", hdf5.open_hdf5),
     (b"MATLAB 5", "MATLAB", matlab.open_matlab),
 ]
+_READ_FOR_ANY_FORMAT = (
+    *("rate_hz", "channels", "unit", "channels_per_sample"),
+    *("label_column", "repetition_column", "time_column", "time_unit"),
+)
 
 
-def _reader_for(start: bytes) -> tuple[str, _Reader]:
+def _reader_for(path: Path, start: bytes, options: ReadOptions) -> tuple[str, _Reader]:
     for signature, name, reader in _SIGNATURES:
         if start.startswith(signature):
             return name, reader
+    if start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE":
+        return "WAV", wav.open_wav
+    if wfdb_record.header_of(path) or wfdb_record.is_header(start.decode("utf-8-sig", "replace")):
+        return "WFDB", wfdb_record.open_wfdb
+    if options.sample_type:  # before the formats whose signatures raw samples could match
+        return "raw binary", binary.open_binary
+    start = start[:256]
     if start.startswith(b"0      ") and b"\n" not in start and any(map(str.isalpha, start.decode("latin-1"))):
         return "EDF", edf.open_edf
     if start[1:2] == b"P" and 0 < start[0] < 32 and b"\0" in start:
@@ -64,9 +76,15 @@ def open_log(path: Path, options: ReadOptions) -> Log:
     if size > MAX_FILE_BYTES:
         raise MyoflowError(f"{path} is past the limit of {MAX_FILE_BYTES:,} bytes. Split it.")
     with _damage_named(path, "a file"), path.open("rb") as stream:
-        kind, reader = _reader_for(stream.read(256))
+        kind, reader = _reader_for(path, stream.read(8192), options)
     with _damage_named(path, kind):
         log = reader(path, options)
+    log.channels = tuple(map(readable, log.channels))
+    log.warnings[:0] = [
+        f"`{key}` has no effect on this format ({log.format}). Remove it, unless other files need it."
+        for key in options.given()
+        if key not in (*_READ_FOR_ANY_FORMAT, *log.settings)
+    ]
     if log.rate_hz is not None and not (math.isfinite(log.rate_hz) and log.rate_hz > 0):
         log.no_rate_because, log.rate_hz = f"the file gives a rate of {log.rate_hz} Hz", None
 
@@ -84,7 +102,7 @@ def open_log(path: Path, options: ReadOptions) -> Log:
 
 def whole(log: Log, *, quiet: bool = False) -> Recording:
     header, (signal, segments) = log.header(), joined(log.blocks)
-    for warning in () if quiet else log.warnings:
+    for warning in () if quiet else log.warnings_as_one():
         logging.getLogger(__name__).warning("%s: %s", log.path, warning)
     return Recording(**header.fields(), signal=signal, segments=segments)
 

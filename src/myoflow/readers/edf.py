@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.readers.arrays import array_log
 from myoflow.readers.columns import named_column
 from myoflow.readers.log import Event, Log, ReadOptions
-from myoflow.readers.tabular import Description, array_log
+from myoflow.readers.tabular import Description
 
 
 class _Samples:
@@ -34,6 +35,14 @@ def _check_header(path: Path) -> None:
             f"{path}, bytes 184 to 256: the EDF header is short or its fields are shifted (header size "
             f"{size.decode('latin-1')!r}, signal count {n_signals.decode('latin-1')!r}). Export the file again."
         )
+
+
+def duration_s(path: Path) -> float:
+    """By the header's count of records and their length; infinite where it leaves that open."""
+    with path.open("rb") as stream:
+        fixed = stream.read(256)
+    seconds = float(fixed[236:244]) * float(fixed[244:252])
+    return seconds if seconds > 0 else float("inf")
 
 
 def open_edf(path: Path, options: ReadOptions, *, bdf: bool = False) -> Log:

@@ -3,16 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, StrictInt
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt, model_validator
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_CHANNELS
 from myoflow.core.recording import Block, Header
 from myoflow.core.settings import Settings
 
-ColumnRef = StrictInt | str  # a position counted from 0, or a name in any letter case
+ColumnRef = StrictInt | str  # a position counted from 0 or from -1 at the end, or a name in any letter case
 VALUES_PER_BLOCK = 1 << 22
+SampleType = Literal[
+    "int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64",
+    "int16_be", "uint16_be", "int32_be", "uint32_be", "float32_be", "float64_be",
+]  # fmt: skip
 
 
 class ReadOptions(Settings):
@@ -30,8 +35,31 @@ class ReadOptions(Settings):
     decimal: Literal[".", ","] | None = None
     skip_rows: NonNegativeInt = 0
     bad_rows: Literal["error", "skip"] = "error"
-    variable: str | None = None  # MATLAB variable, worksheet or XDF stream
+    variable: str | None = None  # an array, worksheet, XDF stream, LabChart block or Vicon section
     channels_in: Literal["columns", "rows"] | None = None
+    time_column: ColumnRef | None = None
+    channels_per_sample: PositiveInt | None = None
+    trial_axis: Annotated[int, Field(ge=-1, le=2)] | None = None
+    sample_type: SampleType | None = None
+    channel_count: Annotated[PositiveInt, Field(le=MAX_CHANNELS)] | None = None
+    skip_bytes: NonNegativeInt = 0
+
+    @model_validator(mode="after")
+    def _binary_is_declared_whole(self) -> Self:
+        if (self.sample_type is None) != (self.channel_count is None):
+            raise ValueError("sample_type and channel_count go together")
+        return self
+
+    def given(self) -> list[str]:
+        """The reader settings that are not at their defaults."""
+        return [key for key, field in ReadOptions.model_fields.items() if getattr(self, key) != field.default]
+
+
+class ColumnFate(NamedTuple):
+    position: int
+    name: str
+    use: str  # EMG, time, label, repetition or left out
+    why: str
 
 
 class Event(NamedTuple):
@@ -55,11 +83,20 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     layout: str = "none"
+    columns: list[ColumnFate] = field(default_factory=list)
+    trial_starts: list[int] = field(default_factory=list)  # samples; empty unless it holds several trials or blocks
+    settings: tuple[str, ...] = ()  # those that its format reads, beyond the ones for any table
     stored: Header | None = None  # set for myoflow's own recordings
     no_rate_because: str = "the file gives no sampling rate"
 
     def rate_request(self) -> str:
         return f"{self.no_rate_because}. Give it with `rate_hz` (--rate HZ on the command line)"
+
+    def warnings_as_one(self) -> list[str]:
+        """For where the file is taken as one recording."""
+        count = len(self.trial_starts)
+        joined = f"Its {count} trials or blocks are joined end to end. In a dataset, each is a recording of its own."
+        return self.warnings + [joined] * (count > 1)
 
     def header(self) -> Header:
         if self.rate_hz is None:

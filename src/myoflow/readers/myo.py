@@ -1,7 +1,8 @@
 """Myo Data Capture: a timestamp in Unix microseconds, shared by pairs of rows, and eight channels."""
 
-from myoflow.readers.cells import is_number
-from myoflow.readers.columns import Column, words
+from myoflow.readers.cells import as_float, is_number
+from myoflow.readers.column_names import words
+from myoflow.readers.columns import Column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
 from myoflow.readers.text_layout import Layout
@@ -14,7 +15,7 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
     if not {"timestamp", *(f"emg {i}" for i in range(1, 9))} <= set(by_name) or "emg 9" in by_name:
         return None
     stamps = [cell for row in layout.rows for cell in row[by_name["timestamp"].position :][:1] if is_number(cell)]
-    if not any(1e15 < float(stamp.replace(",", ".")) < 4e15 for stamp in stamps):
+    if not any(1e15 < as_float(stamp) < 4e15 for stamp in stamps):
         return None
     for column in columns:
         column.unit = "counts" if column.role == "emg" else column.unit

@@ -24,7 +24,8 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
         raise MyoflowError(f"{layout.file.name}: the header gives no channel count. Name them with `channels`.")
     for column in columns:
         if 1 <= column.position <= count:
-            column.role, column.unit = "emg", "uV"
+            column.settle("emg")
+            column.unit = "uV"
         elif column.role != "time":
-            column.role = "other"
+            column.settle("other")
     return Description("openbci", columns, float(rate[1]) if rate else None)

@@ -6,9 +6,10 @@ from pathlib import Path
 import pyarrow as pa
 
 from myoflow.core.recording import stored_header
+from myoflow.readers.batches import Batch, Types
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import VALUES_PER_BLOCK, Log, ReadOptions
-from myoflow.readers.tabular import Batch, Description, Types, tabular_log
+from myoflow.readers.tabular import Description, tabular_log
 
 
 def open_parquet(path: Path, options: ReadOptions) -> Log:

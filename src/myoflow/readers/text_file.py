@@ -1,6 +1,7 @@
 """A text file in any encoding and with any line ends, as UTF-8 chunks of whole lines."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from myoflow.core.limits import MAX_LINE_BYTES
 
 CHUNK_BYTES = 16 << 20
 _SNIFF_BYTES = 1 << 16
+_CONTROL = re.compile("[\x01-\x08\x0e-\x1f]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -46,10 +48,14 @@ class TextFile:
             text = start.decode(self._encoding or "utf-8", "ignore").rstrip("\0")
         except LookupError:
             raise MyoflowError(f"{self.name}: `encoding` is {encoding!r}. Use a name such as cp1251.") from None
-        if "\0" in text[:4096]:
+        self.start = text[:4096].lstrip("\ufeff")
+        if (
+            "\0" in (self.start or start[:1].decode("latin-1"))
+            or len(_CONTROL.findall(self.start)) > 2 + len(self.start) / 20
+        ):
             raise MyoflowError(
-                f"{self.name}: not a format that myoflow reads. Export it as CSV, xlsx, EDF, BDF, C3D, XDF, "
-                "MATLAB, NumPy or Parquet."
+                f"{self.name}: not a format that myoflow knows. For raw binary samples, set `sample_type` (such as "
+                "int16) and `channel_count`; for WFDB, put its .hea file beside it. Otherwise export it as CSV or EDF."
             )
 
     def _as_utf8(self, chunk: bytes) -> bytes:
@@ -86,6 +92,10 @@ class TextFile:
                 raise self.line_too_long()
         if rest := rest.rstrip(b"\0\x1a"):  # what power cuts and DOS leave at the end
             yield self._as_utf8(rest)
+
+    def whole(self) -> str:
+        """For a format without lines, which therefore have no limit."""
+        return self._as_utf8(b"".join(self._pieces(CHUNK_BYTES))).decode()
 
     def line_too_long(self) -> MyoflowError:
         return MyoflowError(

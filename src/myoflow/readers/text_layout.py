@@ -3,19 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 
 from myoflow.core.errors import MyoflowError
 from myoflow.readers import cells
 from myoflow.readers.cells import is_missing, is_number
-from myoflow.readers.columns import voltage_unit
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.text_file import TextFile
+from myoflow.readers.text_header import ColumnHeadings, headings, numbers_its_columns, trimmed
 
 HEAD_LINES = 600
 _SAMPLE_LINES = 24
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_UNIT_CELL = re.compile(r"[(\[]?(s|ms|sec|us|g|deg/s|counts|a\.?u\.?|-|)[)\]]?", re.I)
+_GROUPED = re.compile(r"^[-+]?\d{1,3}(?:[.,' ]\d{3})+[.,]\d+$", re.M)
+_BRACKETED = re.compile(rf"^(?:[\[({{]+ *{cells.NUMBER}|{cells.NUMBER} *[\])}}]+)$", re.M)
 _SPREADSHEET_ERROR = re.compile(r'[ "]*#(N/A|[A-Z/0]+[!?])', re.I)
 Splitter = Callable[[str], list[str]]
 
@@ -32,6 +34,12 @@ class Layout:
     first_line: int  # counted from 1
     rows: list[list[str]]  # a sample
     ragged: bool = False  # rows may stop short or run on
+    units: list[str] = field(default_factory=list)  # empty without a row of them
+    last_line: int | None = None  # where another table follows
+    comments_from: int | None = None  # the position from which cells are free text
+    tidy: Callable[[bytes], bytes] | None = None  # empties the lines of a chunk that are no data
+    is_labelled: bool = False  # each value has its name before it, and no delimiter counts
+    trouble: str = ""  # why this is no table, unless a device's header says that it is
 
     @property
     def width(self) -> int:
@@ -48,7 +56,7 @@ def is_comment(line: str) -> bool:
 
 def _delimiter(file: TextFile, lines: list[str], sample: list[str], options: ReadOptions) -> str:
     if options.delimiter:
-        return {"tab": "\t", "space": " "}.get(options.delimiter, options.delimiter)
+        return cells.DELIMITERS.get(options.delimiter, options.delimiter)
     bare = [re.sub(r'"[^"]*"', "0.0", line).strip(" ") for line in sample]
 
     def mostly(test: Callable[[str], object]) -> bool:
@@ -82,7 +90,7 @@ def _delimiter(file: TextFile, lines: list[str], sample: list[str], options: Rea
     )
 
 
-def _decimal(file: TextFile, values: list[str], delimiter: str | None, options: ReadOptions) -> str | None:
+def decimal_mark(file: TextFile, values: list[str], delimiter: str | None, options: ReadOptions) -> str | None:
     commas, points = [v for v in values if "," in v], [v for v in values if "." in v]
     if options.decimal or not commas:
         return options.decimal or ("." if points else None)
@@ -129,32 +137,46 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[bool | None]:
     return [2 * sum(map(is_number, column)) >= len(column) if column else None for column in filled]
 
 
-def _trimmed(row: list[str]) -> list[str]:
-    return row[: max((i + 1 for i, cell in enumerate(row) if cell), default=0)]
-
-
-def _header(file: TextFile, above: list[tuple[int, str]], split: Splitter, needed: int, width: int) -> list[str]:
-    rows = [_trimmed(split(line.lstrip("#% "))) for _, line in above[-2:]]
-    if not rows or sum(map(is_number, rows[-1])) > len(rows[-1]) / 2:
-        return []
-    names = rows[-1]
-    if len(rows) == 2 and all(_UNIT_CELL.fullmatch(c) or voltage_unit(c.strip("()[]")) for c in names):
-        units = [*names, *[""] * width]
-        names = [f"{n} ({u.strip('()[]')})" if u else n for n, u in zip(rows[0], units, strict=False)]
-    if needed <= len(names) <= width:
-        return names
-    if len(names) > 1 and not is_comment(above[-1][1]) and (len(names) > width or len(names) == needed - 1):
+def _header(
+    file: TextFile, above: list[tuple[int, str]], split: Splitter, sizes: tuple[int, int], is_numbered: bool
+) -> ColumnHeadings:
+    """`sizes` are the fewest and the most names that fit the rows."""
+    found, (needed, width) = headings([split(line.lstrip("#% ")) for _, line in above[-2:]], is_numbered), sizes
+    count = len(found.names)
+    if needed <= count <= width:
+        return found
+    if count > 1 and not is_comment(above[-1][1]) and (count > width or count == needed - 1):
         raise MyoflowError(
-            f"{file.name}, line {above[-1][0]}: the header has {len(names)} names but the rows have {width} "
+            f"{file.name}, line {above[-1][0]}: the header has {count} names but the rows have {width} "
             f"values. Mend the header, set `delimiter`, or pass over it with `skip_rows: {above[-1][0]}`."
         )
-    return []
+    return ColumnHeadings([], [])
 
 
-def detect_layout(file: TextFile, options: ReadOptions) -> Layout:
-    head = list(enumerate(file.head(options.skip_rows + HEAD_LINES), 1))[options.skip_rows :]
+def _trouble(
+    lines: list[tuple[int, str]], is_data: Callable[[str], bool], rows: list[list[str]], options: ReadOptions
+) -> str:
+    """Why the text from its first row on is no table of samples. `rows` are some of those that look like one."""
+    if cell := _BRACKETED.search("\n".join(rows[0] + rows[-1])):
+        return f": its numbers stand in brackets, as in {cell[0][:20]!r}. Remove the brackets, or save it as JSON."
+    tried = [(number, line) for number, line in lines[:: 1 + 2 * len(lines) // _SAMPLE_LINES] if not is_comment(line)]
+    others = [number for number, line in tried if not is_data(line)]
+    if len(others) > max(1, 0.3 * len(tried)) and (options.bad_rows == "error" or len(others) > 0.8 * len(tried)):
+        return (
+            f", line {others[0]}: many of its lines are no rows of numbers, so it is not a table. If it is a "
+            "recording, export it as CSV with one sample to a line."
+        )
+    if len(tried) - len(others) < 2 and len(tried) == len(lines):
+        return ": it has only one row of numbers. If that is a channel, set `channels_in: rows`."
+    return ""
+
+
+def detect_layout(file: TextFile, first_lines: list[str], options: ReadOptions) -> Layout:
+    """`first_lines` begin after `skip_rows`."""
+    head = enumerate(first_lines, options.skip_rows + 1)
     lines = [(number, line) for number, line in head if not is_blank(line)]
-    candidates = [line for _, line in lines if re.search(r"\d", line) and not is_comment(line)]
+    from_the_end = (line for _, line in reversed(lines) if re.search(r"\d", line) and not is_comment(line))
+    candidates = list(islice(from_the_end, 2 * _SAMPLE_LINES))[::-1]
     sample = candidates[-min(_SAMPLE_LINES, len(candidates) // 2 + 1) :]
     no_table = MyoflowError(
         f"{file.name}: no rows of numbers in its first {HEAD_LINES} lines. Check that it is a recording, or set "
@@ -178,37 +200,55 @@ def detect_layout(file: TextFile, options: ReadOptions) -> Layout:
         values = [cell for cell, kind in zip(row, numeric, strict=False) if kind and not is_missing(cell)]
         filled = len(row) >= needed and any(row) and not is_comment(line)
         # A spreadsheet pads a lone number in a title row to the table's width.
-        title = len(values) == 1 == len(_trimmed(row)) and sum(map(bool, numeric)) > 2
+        title = len(values) == 1 == len(trimmed(row)) and sum(map(bool, numeric)) > 2
         return filled and not title and all(map(is_number, values)) and (bool(values) or all(map(is_missing, row)))
 
-    start = next((place for place, (_, line) in enumerate(lines) if is_data(line)), None)
+    def is_numbered(place: int) -> bool:
+        below = [split(line) for _, line in lines[place + 1 : place + 6]]
+        return not names and numbers_its_columns(split(lines[place][1]), numeric, below)
+
+    starts = (place for place, (_, line) in enumerate(lines) if is_data(line))
+    start = next(starts, None)
+    if start is not None and is_numbered(start):
+        start = next(starts, None)
     if start is None:
         raise no_table
 
     def is_broken_row(line: str) -> bool:
-        row = _trimmed(split(line))
+        row = trimmed(split(line))
         fragment = bool(re.fullmatch(r"[-+\d.,;|\seE\"]*\d[-+\d.,;|\seE\"]*", line)) or (names and line[-1].isdigit())
         n_numbers = sum(map(is_number, row))
         damaged = n_numbers > len(row) / 2 or (len(row) == needed and 2 * n_numbers >= sum(map(bool, numeric)))
-        return not is_comment(line) and bool(fragment or damaged)
+        has_its_clock = any(
+            re.sub(r"\d", "0", cell) == re.sub(r"\d", "0", usual)
+            for cell, usual in zip(row, rows[0], strict=False)
+            if re.search(r"\d:\d", usual)
+        )
+        return not is_comment(line) and bool(fragment or damaged or has_its_clock)
 
     # Broken rows belong to the data, where they are dropped with a warning or refused with their line.
-    while start and is_broken_row(lines[start - 1][1]):
+    while start and is_broken_row(lines[start - 1][1]) and not is_numbered(start - 1):
         start -= 1
     first_rows = [split(line) for _, line in lines[start : start + _SAMPLE_LINES]]
     early = _numeric_columns(first_rows, width)
-    for row in first_rows + rows:
-        if wrong := next((cell for cell in row if re.fullmatch(r"[-+]?\d{1,3}([.,' ]\d{3})+[.,]\d+", cell)), None):
-            raise MyoflowError(f"{file.name}: {wrong!r} has thousands separators. Save the file without them.")
-    values = [cell for row in first_rows[1:] + rows for cell in row if is_number(cell)]
+    one_to_a_line = "\n".join(cell for row in first_rows + rows for cell in row)
+    if wrong := _GROUPED.search(one_to_a_line):
+        raise MyoflowError(f"{file.name}: {wrong[0]!r} has thousands separators. Save the file without them.")
+    values = [cell for row in first_rows[1:] + rows for cell in row if ("." in cell or "," in cell) and is_number(cell)]
+    header = ColumnHeadings(names, [])
+    if not names:
+        header = _header(file, lines[:start], split, (needed, width), start > 0 and is_numbered(start - 1))
     return Layout(
         file=file,
         split=split,
         delimiter=delimiter,
-        decimal=_decimal(file, values, delimiter, options),
+        decimal=decimal_mark(file, values, delimiter, options),
         numeric=[bool(late if late is not None else first) for late, first in zip(numeric, early, strict=True)],
         preamble=[line for _, line in lines[:start]],
-        names=names or _header(file, lines[:start], split, needed, width),
+        names=header.names,
+        units=header.units,
+        is_labelled=bool(names),
+        trouble=_trouble(lines[start:], is_data, rows, options),
         first_line=lines[start][0],
         rows=first_rows,
     )

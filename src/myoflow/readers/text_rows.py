@@ -9,12 +9,15 @@ from pyarrow import csv
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_LINE_BYTES
-from myoflow.readers.cells import MISSING, is_missing, is_number
+from myoflow.readers.batches import Batch, Types
+from myoflow.readers.cells import MISSING, as_float, is_missing, is_number
 from myoflow.readers.log import ReadOptions
-from myoflow.readers.tabular import Batch, Types
 from myoflow.readers.text_layout import Layout, is_blank, is_comment
 
 _NULLS = [pad + spelling for word in MISSING for spelling in (word, word.upper()) for pad in ("", " ")]
+_TAIL_BYTES = 1 << 13
+_TOTAL = rb'\n"?(total|sum|summe|gesamt|mean|average|mittelwert)\b[^\n]*+'
+_TOTALS = re.compile(rb"(?:" + _TOTAL + rb"){1,4}\s*+\Z", re.I)
 
 
 def _after_lines(chunk: bytes, n_lines: int) -> bytes:
@@ -37,21 +40,36 @@ class Rows:
         self.bad_line: tuple[int, str] | None = None  # an error, unless it turns out to be the last line
 
     def __iter__(self) -> Iterator[Batch]:
-        line = 1
-        for chunk in self.layout.file.chunks():
+        layout, line = self.layout, 1
+        for chunk in layout.file.chunks():
             n_lines = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
-            above = max(0, self.layout.first_line - line)
+            if layout.last_line and line + n_lines > layout.last_line:
+                chunk = chunk[: len(chunk) - len(_after_lines(chunk, layout.last_line - line + 1))]
+            above = max(0, layout.first_line - line)
             if data := _after_lines(chunk, above) if above else chunk:
+                data = self._without_totals(layout.tidy(data) if layout.tidy else data)
                 yield self._with_arrow(data) or self._line_by_line(data, line + above)
             line += n_lines
+            if layout.last_line and line > layout.last_line:
+                break
         if self.bad_line:
             self.warnings.append(f"Line {self.bad_line[0]}, the last, is half-written and was dropped.")
         if self.skipped:
             self.warnings.append(f"{len(self.skipped)} bad rows were skipped, the first at line {self.skipped[0]}.")
         self.warnings += [warning for warning in self.layout.file.warnings if warning not in self.warnings]
 
+    def _without_totals(self, chunk: bytes) -> bytes:
+        """A spreadsheet's last rows may be sums, whose title stands in a column that is not read."""
+        found = _TOTALS.search(b"\n" + chunk if len(chunk) < _TAIL_BYTES else chunk[-_TAIL_BYTES:])
+        if not found or any(row[0].lower() == found[1].decode().lower() for row in self.layout.rows[:2]):
+            return chunk
+        self.warnings.append(f"Its last row is a {found[1].decode()}, and was dropped.")
+        return chunk[: max(0, len(chunk) - len(found[0]) + 1)]
+
     def _with_arrow(self, chunk: bytes) -> Batch | None:
         layout = self.layout
+        if max(self.types) >= layout.width:
+            return None
         if layout.delimiter is None or self.bad_line or self.n_empty or not chunk.endswith(b"\n"):
             return None
         try:
@@ -83,13 +101,15 @@ class Rows:
         if not is_number(cell) or (mark and self.decimal and mark != self.decimal):
             raise ValueError(f"{cell[:40]!r} in column {position} is not a number like those before it")
         self.decimal = self.decimal or mark
-        return float(cell.replace(",", "."))
+        return as_float(cell)
 
     def _values(self, line: str, left_open: bool) -> list[float | str] | None:
         """The wanted cells of a line; None if all are empty, as when a slower signal has ended."""
-        layout, row = self.layout, self.layout.split(line)
+        layout, row = self.layout, self.layout.split(line)[: self.layout.comments_from]
         if not layout.ragged:
-            last_number = max(i for i, numeric in enumerate(layout.numeric) if numeric)
+            last_number = max(
+                (i for i, numeric in enumerate(layout.numeric[: layout.comments_from]) if numeric), default=0
+            )
             if len(row) <= max(last_number, *self.types) - self._open_ended() or any(row[layout.width :]):
                 raise ValueError(f"it has {len(row)} values where {layout.width} are expected")
             if left_open and self._is_cut(row, last_number):

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.readers.arrays import array_log
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import Event, Log, ReadOptions
-from myoflow.readers.tabular import Description, array_log
+from myoflow.readers.tabular import Description
 
 
 def _field(node: Any, *keys: str) -> Any:
@@ -57,7 +58,7 @@ def open_xdf(path: Path, options: ReadOptions) -> Log:
         for i, node in enumerate(described[: samples.shape[1]])
     ]
     columns.append(Column(samples.shape[1], "time", "s", role="time"))
-    description = Description("xdf", columns, float(_field(info, "nominal_srate")) or None)
+    description = Description("xdf", columns, float(_field(info, "nominal_srate")) or None, settings=("variable",))
     if complaints.seen:
         description.warnings.append("The file is damaged or cut short; what could be read was read.")
     log = array_log(path, description, [*samples.T, times].__getitem__, options)

@@ -46,6 +46,7 @@ def open_xlsx(path: Path, options: ReadOptions) -> Log:
         folder.cleanup()
         raise
     weakref.finalize(log.blocks, folder.cleanup)
+    log.settings = ("variable", *(key for key in log.settings if key not in ("delimiter", "encoding")))
     if log.format == "text":
         log.format = "xlsx"
     return log

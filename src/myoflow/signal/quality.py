@@ -34,8 +34,8 @@ def _hum(excerpt: np.ndarray, rate_hz: float) -> list[str]:
 
 
 class QualityMonitor:
-    def __init__(self, channels: Sequence[str], rate_hz: float | None, unit: str) -> None:
-        self.channels, self.rate_hz, self.unit = channels, rate_hz, unit
+    def __init__(self, channels: Sequence[str], rate_hz: float | None, unit: str, is_envelope: bool = False) -> None:
+        self.channels, self.rate_hz, self.unit, self.is_envelope = channels, rate_hz, unit, is_envelope
         self.n_samples = self._n_missing = self._n_gaps = self._n_backwards = 0
         self._low, self._high = np.full(len(channels), np.nan), np.full(len(channels), np.nan)
         self._excerpt = np.empty((0, len(channels)), np.float32)
@@ -75,7 +75,7 @@ class QualityMonitor:
         if self.rate_hz and self._timing and abs(self._timing.step * self.rate_hz - 1) > 0.03:
             measured = 1 / self._timing.step
             found.append(f"The rate of {self.rate_hz:g} Hz disagrees with the timestamps ({measured:.4g} Hz).")
-        if self.rate_hz and self.rate_hz < LOWEST_RATE_HZ:
+        if self.rate_hz and self.rate_hz < LOWEST_RATE_HZ and not self.is_envelope:
             found.append(f"A rate of {self.rate_hz:g} Hz is too low for raw EMG; record at 200 Hz or more.")
         return found
 
@@ -87,18 +87,18 @@ class QualityMonitor:
         if len(excerpt) < 50 or not excerpt.size:
             return found
         low, high, middle = excerpt.min(axis=0), excerpt.max(axis=0), np.median(excerpt, axis=0)
-        spread = excerpt.std(axis=0)
         # Rectified EMG sits on a floor at zero with a long upper tail; raw EMG is symmetric about its offset.
         floored = (low >= 0) & (low <= 0.15 * (high - low)) & (high - middle > 2.5 * (middle - low))
-        rectified = floored.mean() > 0.5
-        if rectified:
-            found.append("The signal looks already rectified (no negative swing); the studies expect raw EMG.")
+        rectified = self.is_envelope or floored.mean() > 0.5
+        if rectified and not self.is_envelope:
+            found.append("The signal looks already rectified (no negative swing). If so, declare `envelope: true`.")
         clipped = np.zeros(len(flat), bool)
         for rail, inward in ((high, -1),) if rectified else ((high, -1), (low, 1)):
             on_rail = (excerpt == rail).sum(axis=0)
             near_rail = (inward * (excerpt - rail) < 0.1 * (high - low)).sum(axis=0) - on_rail
-            coarse = np.array([len(np.unique(column[:2000])) < 25 for column in excerpt.T])
-            clipped[~flat] |= (on_rail > max(4, 0.005 * len(excerpt))) & (2 * on_rail > near_rail) & ~coarse
+            railing = (on_rail > max(4, 0.005 * len(excerpt))) & (2 * on_rail > near_rail)
+            railing[railing] = [len(np.unique(column[:2000])) >= 25 for column in excerpt.T[railing]]  # not just coarse
+            clipped[~flat] |= railing
         if clipped.any():
             found.append(f"Clipped channels: {_which(self.channels, clipped)}. Lower the gain.")
         repeats = (excerpt[1:] == excerpt[:-1]).all(axis=1)
@@ -106,6 +106,6 @@ class QualityMonitor:
         if repeats.mean() > 0.45:
             found.append(f"{repeats.mean():.0%} of rows are repeated; the logger may poll faster than the device.")
         peak = float(np.abs(excerpt - middle).max())
-        if peak > _PLAUSIBLE_PEAK.get(self.unit, np.inf) and spread.max() > 0:
+        if peak > _PLAUSIBLE_PEAK.get(self.unit, np.inf):
             found.append(f"Implausible amplitude for EMG: {peak:.4g} {self.unit}. The unit may be wrong; set `unit`.")
         return found + (_hum(excerpt - excerpt.mean(axis=0), self.rate_hz) if self.rate_hz else [])

@@ -4,6 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+_FEWEST_PAUSES = 3
+_LONGEST_PAUSE_S = 1.1  # longer ones lie between trials, unless the steps between them are too short for samples
+_STEP_IN_A_BURST_S = 1e-4
+
 
 class Timing(NamedTuple):
     step: float  # the mean step, gaps and restarts aside
@@ -11,16 +15,29 @@ class Timing(NamedTuple):
     uneven: bool
 
 
+def _pause_between_bursts(forward: np.ndarray) -> float | None:
+    """The step in which most of the time passes, if that is a pause between bursts. `forward` is (n_steps,)."""
+    ordered = np.sort(forward)
+    ordered = np.minimum(ordered, ordered[-min(len(ordered), _FEWEST_PAUSES)])  # one or two are gaps
+    usual, pause = np.median(ordered), ordered[np.searchsorted(np.cumsum(ordered), 0.4 * ordered.sum())]
+    is_burst = pause > 3 * usual and (pause < _LONGEST_PAUSE_S or usual < _STEP_IN_A_BURST_S)
+    return float(pause) if is_burst else None
+
+
 def timing(times: np.ndarray) -> Timing | None:
-    """Of times (n_samples,). Loggers stamp samples singly, in pairs or in bursts, and some restart their clock."""
+    """Of seconds (n_samples,). Loggers stamp samples singly, in pairs or in bursts, and some restart their clock."""
     steps = np.diff(times)
     steps = steps[np.isfinite(steps)]
-    if not (steps > 0).any():
+    forward = steps[steps > 0]
+    if not len(forward):
         return None
-    longest = 3 * float(np.median(steps[steps > 0]))
-    jumps = steps[steps > longest]
-    if len(jumps) >= 5 and jumps.sum() > 0.6 * steps[steps > 0].sum():
-        longest = 3 * float(np.median(jumps))  # the jumps are the pauses between bursts
+    usual = float(np.median(forward))
+    if forward.max() > 3 * usual:
+        usual = _pause_between_bursts(forward) or usual
+    longest = 3.000001 * usual  # with room for rounding
+    ticks = np.flatnonzero((steps > usual / 3) & (steps <= longest))
+    if 2 <= len(ticks) < 0.6 * len(steps):
+        steps = steps[ticks[0] + 1 : ticks[-1] + 1]  # whole bursts, each with its pause
     step = float(steps[np.abs(steps) <= longest].mean())
     return Timing(step, longest, bool(np.median(np.abs(steps - step)) > step / 2)) if step > 0 else None
 
