@@ -14,7 +14,6 @@ from ruamel.yaml import YAML
 
 from myoflow import cli
 from myoflow.datasets.declaration import Declaration
-from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.own import OwnDataset
 from myoflow.datasets.store import Dataset
@@ -114,8 +113,7 @@ def myoflow(*arguments):
 
 
 def ingest(target, **declared):
-    own = OwnDataset("tiny", Declaration(**{**declared, "folder": str(declared["folder"])}))
-    Ingestion(own.description, list(own.fields), own.read_file).save(target)
+    OwnDataset("tiny", Declaration(**{**declared, "folder": str(declared["folder"])})).ingestion().save(target)
     return Dataset(target)
 
 

@@ -94,3 +94,45 @@ def test_trials_are_labelled_and_one_without_motion_is_counted(raw, tmp_path):
     moving = motion[motion["status"] == "moving"]
     assert (moving["onset"] - (80 + 10 * moving["repetition"])).abs().max() <= 12
     assert (moving["offset"] - (240 + 10 * moving["repetition"])).abs().max() <= 15
+
+
+@pytest.mark.parametrize(
+    ("declared", "said"),
+    [
+        ({"gestures": {"fits": "fist"}}, "`gestures` renames fits, which no file has"),
+        ({"sessions": ["monday"]}, "`sessions` names monday"),
+        ({"rest": "relax"}, "`rest` is relax"),
+        ({"labels": "path", "label_column": "gesture"}, "`label_column` is only left out"),
+        ({"labels": "path", "events": "x.csv"}, "`events` is not used"),
+        ({}, "`labels: column` uses it"),
+    ],
+)
+def test_what_has_no_effect_is_named(write, store, declared, said):
+    write("fist.csv", np.repeat(["up", "down"], 100))
+    dataset = store(pattern="{gesture}.csv", **declared)
+    assert said in " ".join([*dataset.warnings, *dataset.entries[0].warnings])
+
+
+def test_repetition_column_works_with_labels_from_the_path(write, store):
+    write("fist.csv", np.repeat(["3", "7"], 100))
+    (entry,) = store(pattern="{gesture}.csv", repetition_column=-1).entries
+    assert entry.segments == ((0, 100, "fist", 3), (100, 200, "fist", 7))
+
+
+def test_a_label_that_is_constant_in_each_file_never_becomes_a_channel(raw, store):
+    raw.mkdir()
+    for number, gesture in enumerate(["rest", "fist"]):
+        np.savetxt(raw / f"{gesture}.txt", np.c_[emg(gesture, 50, np.random.default_rng(0)), np.full(50, number)])
+    with pytest.raises(MyoflowError, match="`label_column: 4`"):
+        store(pattern="{gesture}.txt")
+
+
+def test_a_file_name_that_is_not_utf_8_is_stored(write, store):
+    write("caf\udce9.csv")
+    assert store(pattern="{gesture}.csv").classes == ["café"]
+
+
+def test_a_long_hold_is_cut_into_repetitions_with_gaps(write, store):
+    write("fist.csv")
+    dataset = store(pattern="{gesture}.csv", cut_into=3, cut_gap_ms=125)
+    assert dataset.entries[0].segments == ((0, 50, "fist", 1), (75, 125, "fist", 2), (150, 200, "fist", 3))

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from myoflow.cli.bundles import calibrate, export, predict
-from myoflow.cli.datasets import data, inspect
+from myoflow.cli.datasets import data
+from myoflow.cli.inspection import inspect
 from myoflow.cli.streams import live, record
 from myoflow.cli.workspace import init, prepare, sync
 from myoflow.core.errors import explain

@@ -1,13 +1,10 @@
-"""Commands that fetch datasets and look into files."""
+"""Commands that list and fetch the public datasets."""
 
-import json
-import re
 from pathlib import Path
-from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, read_options, reading
+from myoflow.cli.options import PATH
 
 
 @click.group()
@@ -43,30 +40,3 @@ def fetch(name: str, source: Path | None) -> None:
     listing = digest_text(*((path.relative_to(folder).as_posix(), path.stat().st_size) for path in files))
     write_json(raw / "receipts" / f"{name}.json", {"version": 1, "files": listing})
     click.echo(f"{name}: {len(files)} file(s) in {folder}")
-
-
-@click.command()
-@click.argument("file", type=PATH)
-@reading
-@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--html", type=PATH, metavar="PAGE", help="Also write a page with traces, spectra and class balance.")
-def inspect(file: Path, as_json: bool, html: Path | None, **flags: Any) -> None:
-    """Show what a log holds, and warn of faults in its signal."""
-    from myoflow.datasets.inspection import inspect_file
-
-    options = read_options(flags)
-    found = inspect_file(file, options)
-    if html:
-        from myoflow.reporting.inspection import write_inspection_page
-        from myoflow.workspace.raw import refuse_to_replace
-
-        refuse_to_replace(html, "--html", [file])
-        write_inspection_page(file, options, found, html)
-    if as_json:
-        click.echo(json.dumps(found))
-        return
-    rate = f"{found['rate_hz']:g} Hz ({found['samples'] / found['rate_hz']:.4g} s)" if found["rate_hz"] else "unknown"
-    shown = {**found, "rate": rate, "channels": f"{len(found['channels'])}: {', '.join(found['channels'])}"}
-    lines = [f"{key:9} {shown[key]}" for key in ("format", "channels", "samples", "rate", "unit")]
-    for line in lines + [f"warning   {warning}" for warning in found["warnings"]]:
-        click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", line))  # names from the file must not steer the terminal

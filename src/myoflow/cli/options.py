@@ -28,16 +28,31 @@ def _channel_list(text: str) -> list[int | str]:
     return channels
 
 
-def read_options(flags: dict[str, Any]) -> Any:
-    """Take the reader's flags out of a command's."""
-    from myoflow.core.settings import validated
-    from myoflow.readers.log import ReadOptions
+def _value(key: str, text: str) -> Any:
+    """Lists and tables are written as in params.yaml."""
+    from ruamel.yaml import YAML, YAMLError
 
-    values = dict(setting.partition("=")[::2] for setting in flags.pop("settings"))
+    try:
+        return YAML(typ="safe").load(text) if key in ("gestures", "sessions", "grid", "envelope") else text
+    except YAMLError:
+        return text
+
+
+def settings_in(flags: dict[str, Any]) -> dict[str, Any]:
+    """Take the reader's flags out of a command's."""
+    pairs = (setting.partition("=")[::2] for setting in flags.pop("settings"))
+    values: dict[str, Any] = {key: _value(key, text) for key, text in pairs}
     values |= {key: value for key in ("rate_hz", "channels", "board") if (value := flags.pop(key)) is not None}
     if "channels" in values:
         values["channels"] = _channel_list(values["channels"])
-    return validated(ReadOptions, values, "the reader's settings")
+    return values
+
+
+def read_options(flags: dict[str, Any]) -> Any:
+    from myoflow.core.settings import validated
+    from myoflow.readers.log import ReadOptions
+
+    return validated(ReadOptions, settings_in(flags), "the reader's settings")
 
 
 reading = _options(

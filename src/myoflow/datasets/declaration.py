@@ -2,12 +2,14 @@
 
 import re
 from pathlib import Path, PureWindowsPath
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from myoflow.readers.log import ReadOptions
 
+_EVENTS = "{stem}_events.csv"
+_GAP_MS = 500.0
 FIELDS = ("subject", "session", "gesture", "repetition")
 
 
@@ -34,7 +36,7 @@ class Declaration(ReadOptions):
     pattern: str | None = None
     manifest: str | None = None  # a table in the folder: file, and any of FIELDS
     labels: Literal["path", "column", "events", "annotations"] | None = None
-    events: str = "{stem}_events.csv"  # beside each recording
+    events: str = _EVENTS  # beside each recording
     gestures: dict[str, str | None] = {}  # renames labels; null leaves one out
     rest: str = "rest"
     sessions: list[str] = []  # in time order
@@ -42,6 +44,26 @@ class Declaration(ReadOptions):
     layout: Literal["ring", "grid", "none"] | None = None
     grid: tuple[PositiveInt, PositiveInt] | None = None  # rows, columns
     resample_hz: PositiveFloat | None = None
+    rings: PositiveInt = 1
+    envelope: bool = False  # already rectified and smoothed
+    cut_into: Annotated[int, Field(ge=2, le=1000)] | None = None  # repetitions, of each hold
+    cut_gap_ms: Annotated[NonNegativeFloat, Field(le=1e6)] = _GAP_MS
+
+    def names_events_file(self) -> bool:
+        return self.events != _EVENTS
+
+    def events_file(self, recording: Path) -> Path:
+        return recording.parent / self.events.replace("{stem}", recording.stem)
+
+    def label_source(self) -> str | None:
+        """None where the settings leave it to each file."""
+        implied = "column" if self.label_column is not None else "events" if self.names_events_file() else None
+        return self.labels or implied
+
+    def given(self) -> list[str]:
+        """`encoding` is also that of the manifest and the events files."""
+        has_tables = self.manifest or self.label_source() == "events"
+        return [key for key in super().given() if not (key == "encoding" and has_tables)]
 
     def within(self, workspace: Path) -> Self:
         """With a relative `folder` taken from the workspace, wherever the process runs."""
@@ -56,6 +78,12 @@ class Declaration(ReadOptions):
             raise ValueError("labels is 'path', so pattern needs {gesture}")
         if (self.layout == "grid") != (self.grid is not None):
             raise ValueError("layout 'grid' and grid: [rows, columns] go together")
+        if self.rings > 1 and self.layout != "ring":
+            raise ValueError("rings needs layout 'ring'")
+        if self.cut_gap_ms != _GAP_MS and not self.cut_into:
+            raise ValueError("cut_gap_ms needs cut_into")
+        if self.cut_into and self.repetition_column is not None:
+            raise ValueError("give cut_into or repetition_column, not both")
         for key in ("manifest", "events"):
             path = PureWindowsPath(getattr(self, key) or ".")
             if path.anchor or ".." in path.parts:

@@ -23,6 +23,7 @@ from myoflow.signal.resample import Resampler
 
 logger = logging.getLogger(__name__)
 _FAULTS_SHOWN = 200
+_OPTIONAL = ("is_envelope", "test_repetitions", "caveats")
 
 
 def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterator[Block]:
@@ -46,9 +47,9 @@ def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterato
     yield labelled(resampler.push(block.signal[:0], last=True))
 
 
-def _store(incoming: Incoming, folder: Path, file: str) -> dict[str, Any]:
+def _store(incoming: Incoming, folder: Path, file: str, is_envelope: bool) -> dict[str, Any]:
     header = incoming.header
-    monitor = QualityMonitor(header.channels, header.rate_hz, header.unit)
+    monitor = QualityMonitor(header.channels, header.rate_hz, header.unit, is_envelope)
     # A digest per channel does not depend on where the blocks were cut.
     digests = [hashlib.sha256() for _ in header.channels]
 
@@ -75,7 +76,7 @@ def _store(incoming: Incoming, folder: Path, file: str) -> dict[str, Any]:
     }
 
 
-def _ordered(names: Iterable[str], first: Sequence[str]) -> list[str]:
+def ordered(names: Iterable[str], first: Sequence[str]) -> list[str]:
     present = set(names)
     return [name for name in first if name in present] + sorted(present - set(first), key=natural_key)
 
@@ -110,6 +111,7 @@ class Ingestion:
     description: DatasetDescription
     files: Sequence[Path]
     read_file: Callable[[Path], Iterable[Incoming]]
+    review: Callable[[list[str], list[str]], list[str]] | None = None  # from sessions and gestures to warnings
 
     def _entries(self, folder: Path) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = []
@@ -118,7 +120,8 @@ class Ingestion:
             try:
                 for incoming in self.read_file(path):
                     # Named by origin alone, so that adding a file leaves the others as they were.
-                    entries.append(_store(incoming, folder, f"{slug(incoming.header.name)}.parquet"))
+                    file = f"{slug(incoming.header.name)}.parquet"
+                    entries.append(_store(incoming, folder, file, self.description.is_envelope))
             except MyoflowError as fault:
                 faults.append(str(fault))
         if faults:
@@ -135,11 +138,11 @@ class Ingestion:
     def save(self, folder: Path) -> None:
         folder.mkdir()
         description, entries = self.description, self._entries(folder)
-        sessions = _ordered((entry["header"]["session"] for entry in entries), description.sessions)
+        sessions = ordered((entry["header"]["session"] for entry in entries), description.sessions)
         entries.sort(key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"])))
-        classes = _ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
+        classes = ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
         chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
-        warnings = _dataset_warnings(entries)
+        warnings = _dataset_warnings(entries) + (self.review(sessions, classes) if self.review else [])
         manifest = {
             "version": FORMAT_VERSION,
             "name": description.name,
@@ -151,6 +154,8 @@ class Ingestion:
             "warnings": warnings,
             "recordings": entries,
         }
+        # Only where they apply, as the results of other datasets are keyed by this content.
+        manifest |= {key: value for key in _OPTIONAL if (value := getattr(description, key))}
         write_text(folder / MANIFEST, json.dumps(manifest))
         for warning in warnings:
             logger.warning("%s: %s", description.name, warning)

@@ -56,7 +56,12 @@ def _motions(dataset: Dataset, entry: Entry, settings: Labelling, chains: dict[f
     rate_hz = entry.header.rate_hz
     if rate_hz not in chains:
         chains[rate_hz] = Chain((HoldGaps(), *conditioning(rate_hz, settings.highpass_hz, settings.mains_hz)), 1, 1)
-    signal = chains[rate_hz].filter(dataset.signal(entry))
+    if dataset.is_envelope:
+        # With alternating signs, its spread is its level, as that of raw EMG is.
+        signal = HoldGaps()(dataset.signal(entry)).copy()
+        signal[1::2] *= -1
+    else:
+        signal = chains[rate_hz].filter(dataset.signal(entry))
     if dataset.kind == "continuous":
         return [_after_cue(signal, segment.start, segment.stop, rate_hz, settings) for segment in entry.segments]
     return [

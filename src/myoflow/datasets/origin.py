@@ -27,6 +27,9 @@ class DatasetDescription:
     classes: tuple[str, ...] = ()  # in the order of tables; others follow in natural order
     rest: str | None = "rest"
     sessions: tuple[str, ...] = ()  # in time order; others follow in natural order
+    is_envelope: bool = False  # already rectified and smoothed, so that no high-pass may touch it
+    test_repetitions: tuple[int, ...] = ()  # of its usual fixed split
+    caveats: tuple[str, ...] = ()  # for the top of every report
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +66,12 @@ def github(repository: str, commit: str) -> dict:
 
 def numbered_channels(count: int) -> tuple[str, ...]:
     return tuple(f"ch{position}" for position in range(count))
+
+
+def rows_of(n_channels: int, n_rows: int) -> tuple[tuple[int, ...], ...]:
+    """Consecutive channels as the rows of a grid, or as rings."""
+    size = n_channels // n_rows
+    return tuple(tuple(range(first, first + size)) for first in range(0, n_channels, size))
 
 
 def checked(signal: np.ndarray, n_channels: int) -> np.ndarray:

@@ -1,148 +1,69 @@
 """A user's own folder of device logs."""
 
-import logging
-import unicodedata
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
+import numpy as np
+
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import natural_key
-from myoflow.core.recording import Block, Header, Segment
-from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
-from myoflow.datasets.folders import visible_files
-from myoflow.datasets.origin import DatasetDescription, Incoming
-from myoflow.datasets.side_tables import read_events, read_rows
+from myoflow.core.names import readable
+from myoflow.core.recording import Block, Header
+from myoflow.datasets import bids
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.origin import DatasetDescription, Incoming, rows_of
+from myoflow.datasets.own_files import recordings_of
+from myoflow.datasets.own_labels import Labeller
+from myoflow.datasets.trials import HoldCutter
+from myoflow.readers.column_values import CONSTANT
 from myoflow.readers.detect import open_log
-from myoflow.readers.log import Event, Log
-
-_FOREVER = 1 << 62
-
-
-def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
-    events = sorted(events, key=lambda event: event.onset_s)
-    starts = [max(0, round(event.onset_s * rate_hz)) for event in events]
-    return [
-        Segment(
-            start,
-            min(following, start + round(event.duration_s * rate_hz) if event.duration_s else following),
-            event.text,
-        )
-        for event, start, following in zip(events, starts, [*starts[1:], _FOREVER], strict=True)
-    ]
+from myoflow.readers.log import ColumnFate, Log
 
 
 class OwnDataset:
     def __init__(self, name: str, declared: Declaration) -> None:
-        self.declared, self.folder = declared, Path(declared.folder)
+        self.declared, self.folder, self._is_bids = declared, Path(declared.folder), bids.is_bids(declared)
+        self.fields = recordings_of(declared)
+        self._labeller = Labeller(declared, self.fields, self._is_bids)
+        self._cutter = HoldCutter(declared.cut_into, declared.cut_gap_ms) if declared.cut_into else None
         self.description = DatasetDescription(
-            name=name, kind=declared.kind, rest=declared.rest, sessions=tuple(declared.sessions)
+            name=name,
+            kind=declared.kind,
+            rest=declared.rest,
+            sessions=tuple(declared.sessions),
+            is_envelope=declared.envelope,
+            caveats=(self._cutter.caveat(),) if self._cutter else (),
         )
-        self._renames = {old.casefold(): new for old, new in declared.gestures.items()}
-        self._spellings = {("gesture", declared.rest.casefold()): declared.rest}
-        self._spellings |= {("session", name.casefold()): name for name in declared.sessions}
-        self._holds_seen: Counter[tuple[str, str, str]] = Counter()
         self._first_channels: tuple[str, ...] = ()
-        self.fields = self._from_manifest(declared.manifest) if declared.manifest else self._from_pattern()
+        self._constants: dict[ColumnFate, dict[Path, float]] = {}
 
-    def _events_file(self, path: Path) -> Path:
-        return path.parent / self.declared.events.replace("{stem}", path.stem)
+    def ingestion(self) -> Ingestion:
+        return Ingestion(self.description, list(self.fields), self.read_file, self.review)
 
-    def _from_pattern(self) -> dict[Path, dict[str, str]]:
-        files = visible_files(self.folder)
-        if self.declared.labels == "events":
-            files = sorted(set(files) - {self._events_file(path) for path in files}, key=natural_key)
-        regex = pattern_regex(self.declared.pattern or "**/*")
-        matches = {path: regex.fullmatch(path.relative_to(self.folder).as_posix()) for path in files}
-        others = [path.relative_to(self.folder).as_posix() for path, found in matches.items() if not found]
-        if len(others) == len(files):
-            example = f"; one file is {others[0]}" if others else ""
-            raise MyoflowError(
-                f"{self.folder}: no file fits the pattern {self.declared.pattern!r}{example}. Fix `pattern`."
-            )
-        if others:
-            logging.getLogger(__name__).warning(
-                "%s: %d files do not fit the pattern and are left out, such as %s.",
-                self.folder,
-                len(others),
-                others[0],
-            )
-        return {path: found.groupdict() for path, found in matches.items() if found}
-
-    def _from_manifest(self, name: str) -> dict[Path, dict[str, str]]:
-        manifest, fields, faults = self.folder / name, {}, []
-        inside = set(visible_files(self.folder))
-        rows = read_rows(manifest, ("file",), self.declared.encoding)
-        filled = {key for _, row in rows for key in row if key in FIELDS}
-        for number, row in rows:
-            path = self.folder / row.get("file", "").replace("\\", "/")
-            repetition = row.get("repetition", "0").removesuffix(".0").removesuffix(",0")
-            if path not in inside or path in fields:
-                faults.append(f"{manifest}, line {number}: {path} is not in the folder, or is listed twice.")
-            elif empty := sorted(filled - set(row)):
-                faults.append(f"{manifest}, line {number}: its {empty[0]} is empty.")
-            elif not (repetition.isascii() and repetition.isdigit() and len(repetition) < 10):
-                faults.append(f"{manifest}, line {number}: repetition {repetition!r} is not a whole number.")
-            fields[path] = {key: repetition if key == "repetition" else row[key] for key in FIELDS if key in row}
-        if faults or not fields:
-            raise MyoflowError("\n".join([*faults, f"Mend {manifest}: it needs one row per recording."]))
-        return fields
-
-    def _as_first_seen(self, field: str, name: str) -> str:
-        """Names that differ only in letter case are one name."""
-        name = unicodedata.normalize("NFC", name.strip())
-        return self._spellings.setdefault((field, name.casefold()), name)
-
-    def _gesture(self, label: str) -> str | None:
-        name = self._renames.get(unicodedata.normalize("NFC", label.strip()).casefold(), label)
-        return self._as_first_seen("gesture", name) if name else None
-
-    def _known_segments(self, log: Log, fields: dict[str, str], rate_hz: float) -> list[Segment] | None:
-        """The labels that are known before the samples are read; None if they come with the samples."""
-        source = self.declared.labels or ("path" if "gesture" in fields else "annotations" if log.events else "column")
-        if source == "column":
-            return None
-        if source == "path":
-            return [Segment(0, _FOREVER, fields.get("gesture", ""))]
-        events = (
-            log.events if source == "annotations" else read_events(self._events_file(log.path), self.declared.encoding)
-        )
-        return _event_segments(events, rate_hz) if events else []
-
-    def _labelled(self, log: Log, fields: dict[str, str], header: Header) -> Iterator[Block]:
-        known = self._known_segments(log, fields, header.rate_hz)
-        offset, previous, repetition = 0, None, 0
-        for block in log.blocks:
-            size, segments = len(block.signal), []
-            for raw in block.segments if known is None else known:
-                shift = 0 if known is None else offset
-                start, stop, gesture = (
-                    max(0, raw.start - shift),
-                    min(size, raw.stop - shift),
-                    self._gesture(raw.gesture),
-                )
-                if start >= stop or gesture is None:
-                    continue
-                if previous != (offset + start, gesture):
-                    # Without a given repetition, the holds of each gesture are counted.
-                    self._holds_seen[header.subject, header.session, gesture] += 1
-                    repetition = self._holds_seen[header.subject, header.session, gesture]
-                previous = (offset + stop, gesture)
-                given = raw.repetition if log.stored else raw.repetition or repetition
-                segments.append(Segment(start, stop, gesture, int(fields.get("repetition", given))))
-            yield block._replace(segments=segments)
-            offset += size
-        if late := [segment for segment in known or () if segment.start >= offset]:
-            if 2 * len(late) > len(known or ()):
+    def review(self, sessions: list[str], gestures: list[str]) -> list[str]:
+        """What shows only once every file has been read, as warnings or as an error."""
+        for column, values in self._constants.items():
+            if len(values) == len(self.fields) and len(set(values.values())) > 1:
                 raise MyoflowError(
-                    f"{log.path}: most events begin after its end. Give times in seconds from its start."
+                    f"{self.folder}: column {column.position} ({column.name}) is constant in each file and differs "
+                    f"between them, as a label does. Set `label_column: {column.position}`, or choose with `channels`."
                 )
-            log.warnings.append(f"{len(late)} events begin after the recording's end.")
-        if previous is None and not self.declared.gestures:
-            raise MyoflowError(
-                f"{log.path}: no labels were found. Set `labels`, `label_column` or {{gesture}} in `pattern`."
-            )
+        found = self._labeller.unused_settings()
+        if unknown := [session for session in self.declared.sessions if session not in sessions]:
+            found.append(f"`sessions` names {', '.join(unknown)}, and the files have {', '.join(sessions[:30])}.")
+        if self.declared.rest not in ("rest", *gestures):
+            found.append(f"`rest` is {self.declared.rest}, and the gestures are {', '.join(gestures[:30])}.")
+        return found
+
+    def _noting_constants(self, log: Log, blocks: Iterable[Block]) -> Iterator[Block]:
+        channels = [column for column in log.columns if column.use == "EMG"][: len(log.channels)]
+        constant = {k: column for k, column in enumerate(channels) if column.why == CONSTANT.phrase}
+        for block in blocks:
+            for k, column in constant.items():
+                self._constants.setdefault(column, {})[log.path] = float(np.nan_to_num(block.signal[0, k]))
+            yield block
 
     def _in_first_order(self, incoming: Incoming) -> Incoming:
         """Files may list the same channels in another order or letter case."""
@@ -153,29 +74,37 @@ class OwnDataset:
         order, blocks = [have.index(name) for name in want], incoming.blocks
         if have != want:
             blocks = (block._replace(signal=block.signal[:, order]) for block in blocks)
-        return Incoming(replace(incoming.header, channels=self._first_channels), blocks, incoming.warnings)
+        return replace(incoming, header=replace(incoming.header, channels=self._first_channels), blocks=blocks)
 
-    def read_file(self, path: Path) -> Iterator[Incoming]:
-        declared, fields = self.declared, self.fields[path]
-        log = open_log(path, declared)
-        header = log.header()
+    def _header(self, log: Log) -> Header:
+        declared, fields, header = self.declared, self.fields[log.path], log.header()
         header = replace(
             header,
-            name=path.relative_to(self.folder).as_posix(),
-            subject=self._as_first_seen("subject", fields.get("subject", header.subject)),
-            session=self._as_first_seen("session", fields.get("session", header.session)),
+            name=readable(log.path.relative_to(self.folder).as_posix()),
+            subject=self._labeller.as_first_seen("subject", fields.get("subject", header.subject)),
+            session=self._labeller.as_first_seen("session", fields.get("session", header.session)),
             layout=declared.layout or header.layout,
         )
-        if declared.grid:
+        count = len(header.channels)
+        if declared.grid and declared.grid[0] * declared.grid[1] != count:
             rows, columns = declared.grid
-            if rows * columns != len(header.channels):
-                raise MyoflowError(
-                    f"{path}: {len(header.channels)} channels do not fill {rows} x {columns}. Fix `grid`."
-                )
-            header = replace(header, grid=tuple(tuple(range(r * columns, (r + 1) * columns)) for r in range(rows)))
-        incoming = self._in_first_order(Incoming(header, self._labelled(log, fields, header), log.warnings))
-        if declared.resample_hz and declared.resample_hz != header.rate_hz:
-            if not 1e-3 < declared.resample_hz / header.rate_hz < 100:
-                raise MyoflowError(f"{path}: {header.rate_hz:g} Hz is too far from `resample_hz`. Correct one of them.")
-            incoming.resample_hz = declared.resample_hz
-        yield incoming
+            raise MyoflowError(f"{log.path}: {count} channels do not fill {rows} x {columns}. Fix `grid`.")
+        if count % declared.rings:
+            raise MyoflowError(f"{log.path}: {count} channels do not make {declared.rings} equal rings. Fix `rings`.")
+        if declared.grid or declared.rings > 1:
+            return replace(header, grid=rows_of(count, declared.grid[0] if declared.grid else declared.rings))
+        return header if header.layout == log.header().layout else replace(header, grid=())
+
+    def read_file(self, path: Path) -> Iterator[Incoming]:
+        """A recording for each trial of the file. Each must be read before the next."""
+        log = (bids.open_recording if self._is_bids else open_log)(path, self.declared)
+        header, resample_hz = self._header(log), self.declared.resample_hz
+        if resample_hz and not 1e-3 < resample_hz / header.rate_hz < 100:
+            raise MyoflowError(f"{path}: {header.rate_hz:g} Hz is too far from `resample_hz`. Correct one of them.")
+        log.blocks = self._noting_constants(log, log.blocks)
+        for trial, numbered in groupby(self._labeller.labelled(log, header), lambda pair: pair[0]):
+            own = replace(header, name=f"{header.name}#{trial}") if log.trial_starts else header
+            blocks: Iterator[Block] = (block for _, block in numbered)
+            blocks = self._cutter.cut(blocks, own) if self._cutter else blocks
+            new_rate = None if resample_hz == header.rate_hz else resample_hz
+            yield self._in_first_order(Incoming(own, blocks, log.warnings, new_rate))

@@ -34,6 +34,9 @@ class Dataset:
         self.rest: str | None = manifest["rest"]
         self.sessions: list[str] = manifest["sessions"]
         self.warnings: list[str] = manifest["warnings"]
+        self.is_envelope: bool = manifest.get("is_envelope", False)
+        self.test_repetitions: list[int] = manifest.get("test_repetitions", [])
+        self.caveats: list[str] = manifest.get("caveats", [])
         self.digest = digest_text(manifest)
         self.entries = [
             Entry(

@@ -4,10 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from myoflow.core.files import atomic
 from myoflow.readers.detect import open_log, whole
 from myoflow.readers.log import ReadOptions
-from myoflow.reporting.page import Page
+from myoflow.reporting.page import Page, Table
 from myoflow.reporting.quality import balance_figure, signal_figure
 
 
@@ -22,5 +24,7 @@ def write_inspection_page(path: Path, options: ReadOptions, found: dict[str, Any
         "rate": f"{recording.rate_hz:g} Hz",
         "unit": recording.unit,
     }
+    tables = [Table("columns", "What became of each column", pd.DataFrame(found["columns"]))]
+    page = Page(path.name, f"Format: {found['format']}", cards, found["warnings"], tables=tables, figures=figures)
     with atomic(target) as draft:
-        Page(path.name, f"Format: {found['format']}", cards, found["warnings"], figures=figures).save(draft)
+        page.save(draft)

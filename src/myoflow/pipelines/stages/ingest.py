@@ -18,5 +18,4 @@ def ingest_public(raw_folder: Path, *_: object, name: str) -> Ingestion:
 def ingest(source: dict[str, Any], raw_folder: Path, workspace_folder: Path) -> Ingestion:
     if "declared" not in source:
         return ingest_public(raw_folder, name=source["name"])
-    own = OwnDataset(source["name"], Declaration(**source["declared"]).within(workspace_folder))
-    return Ingestion(own.description, list(own.fields), own.read_file)
+    return OwnDataset(source["name"], Declaration(**source["declared"]).within(workspace_folder)).ingestion()

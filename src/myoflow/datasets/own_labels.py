@@ -1,0 +1,141 @@
+"""The gestures and repetitions of a user's recordings, from wherever the declaration says."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.names import readable
+from myoflow.core.recording import Block, Header, Segment
+from myoflow.datasets import ninapro
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.own_files import Fields
+from myoflow.datasets.side_tables import read_events
+from myoflow.datasets.trials import by_trial, within
+from myoflow.readers.log import Event, Log
+
+_FOREVER = 1 << 62
+
+
+def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
+    events = sorted(events, key=lambda event: event.onset_s)
+    starts = [round(event.onset_s * rate_hz) for event in events]
+    return [
+        Segment(
+            start,
+            min(following, start + round(event.duration_s * rate_hz) if event.duration_s else following),
+            event.text,
+        )
+        for event, start, following in zip(events, starts, [*starts[1:], _FOREVER], strict=False)
+    ]
+
+
+def _with_repetitions(labels: list[Segment], rows: list[Segment]) -> list[Segment]:
+    """Labels from elsewhere, cut where the file's own column of repetitions changes."""
+    return [
+        Segment(row.start + part.start, row.start + part.stop, part.gesture, row.repetition)
+        for row in rows
+        for part in within(labels, row.start, row.stop)
+    ]
+
+
+class Labeller:
+    def __init__(self, declared: Declaration, fields: dict[Path, Fields], is_bids: bool) -> None:
+        self.declared, self.fields, self.is_bids = declared, fields, is_bids
+        self._renames = {self._plain(old).casefold(): new for old, new in declared.gestures.items()}
+        self._spellings = {("gesture", declared.rest.casefold()): declared.rest}
+        self._spellings |= {("session", name.casefold()): name for name in declared.sessions}
+        self._holds_seen: Counter[tuple[str, str, str]] = Counter()
+        self._labels_seen: dict[str, None] = {}
+
+    @staticmethod
+    def _plain(name: str) -> str:
+        return unicodedata.normalize("NFC", readable(name).strip())
+
+    def as_first_seen(self, field: str, name: str) -> str:
+        """Names that differ only in letter case are one name."""
+        return self._spellings.setdefault((field, self._plain(name).casefold()), self._plain(name))
+
+    @cached_property
+    def _exercises(self) -> dict[Path, int]:
+        return ninapro.exercises_that_share_numbers(list(self.fields))
+
+    def _gesture(self, label: str, log: Log) -> str | None:
+        if log.format == "ninapro" and label.isdigit() and log.path in self._exercises:
+            label = ninapro.movement(self._exercises[log.path], int(label))
+        self._labels_seen[self._plain(label).casefold()] = None
+        name = self._renames.get(self._plain(label).casefold(), label)
+        return self.as_first_seen("gesture", name) if name else None
+
+    def _known_segments(self, log: Log, rate_hz: float) -> list[Segment] | None:
+        """The labels that are known before the samples are read; None if they come with the samples."""
+        fields, source = self.fields[log.path], self.declared.label_source()
+        source = source or ("path" if "gesture" in fields else "annotations" if log.events else "column")
+        if source == "column":
+            return None
+        if source == "path":
+            return [Segment(0, _FOREVER, fields.get("gesture", ""))]
+        if source == "annotations" or (self.is_bids and not self.declared.names_events_file()):
+            return _event_segments(log.events, rate_hz)
+        return _event_segments(read_events(self.declared.events_file(log.path), self.declared.encoding), rate_hz)
+
+    def _repetition(self, segment: Segment, log: Log, n_holds: int) -> int:
+        fields = self.fields[log.path]
+        if "repetition" in fields and self.declared.repetition_column is None:
+            return int(fields["repetition"])
+        return segment.repetition if log.stored else segment.repetition or n_holds
+
+    def labelled(self, log: Log, header: Header) -> Iterator[tuple[int, Block]]:
+        """The file's blocks with their final segments, each with its trial's number."""
+        known, passed_over = self._known_segments(log, header.rate_hz), set[str]()
+        offset, previous = 0, None
+        for trial, block in by_trial(log.blocks, log.trial_starts):
+            size, found, segments = len(block.signal), list(block.segments), []
+            if known is not None:
+                passed_over.update(segment.gesture for segment in found if segment.gesture)
+                labels = within(known, offset, offset + size)
+                found = labels if self.declared.repetition_column is None else _with_repetitions(labels, found)
+            for raw in found:
+                if (gesture := self._gesture(raw.gesture, log)) is None:
+                    continue
+                key = (header.subject, header.session, gesture)
+                # Without a given repetition, the holds of each gesture are counted.
+                self._holds_seen[key] += previous != (trial, offset + raw.start, gesture)
+                previous = (trial, offset + raw.stop, gesture)
+                segments.append(Segment(*raw[:2], gesture, self._repetition(raw, log, self._holds_seen[key])))
+            yield trial, block._replace(segments=segments)
+            offset += size
+        self._check_events(log, known or [], offset)
+        if len(passed_over) > 1 and not self.declared.labels:
+            log.warnings.append("Its label column has several gestures, and is not used. `labels: column` uses it.")
+        if previous is None and not self.declared.gestures:
+            raise MyoflowError(
+                f"{log.path}: no labels were found. Set `labels`, `label_column` or {{gesture}} in `pattern`."
+            )
+
+    def _check_events(self, log: Log, known: list[Segment], n_samples: int) -> None:
+        late = sum(segment.start >= n_samples for segment in known)
+        # In BIDS, one table may serve several recordings.
+        if 2 * late > len(known) and not self.is_bids:
+            raise MyoflowError(f"{log.path}: most events begin after its end. Give times in seconds from its start.")
+        if late:
+            log.warnings.append(f"{late} events begin after the recording's end.")
+
+    def unused_settings(self) -> list[str]:
+        """Once every file has been read."""
+        declared, source, found = self.declared, self.declared.label_source(), []
+        named = {field for fields in self.fields.values() for field in fields}
+        if "gesture" in named and source not in (None, "path"):
+            found.append(f"The gesture in the path is not used, as the labels come from the {source}. See `labels`.")
+        if declared.label_column is not None and source != "column":
+            found.append(f"`label_column` is only left out of the channels, as `labels` is {source}.")
+        if declared.names_events_file() and source != "events":
+            found.append(f"`events` is not used, as `labels` is {source}.")
+        if "repetition" in named and (declared.repetition_column is not None or declared.cut_into):
+            found.append("The repetition in the path is not used, as `repetition_column` or `cut_into` gives it.")
+        if unknown := [label for label in self._renames if label not in self._labels_seen]:
+            labels = ", ".join(list(self._labels_seen)[:30])
+            found.append(f"`gestures` renames {', '.join(unknown)}, which no file has. The labels are {labels}.")
+        return found

@@ -1,0 +1,93 @@
+"""What a declaration would give, without storing anything."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import natural_key
+from myoflow.core.progress import progress
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.ingestion import ordered
+from myoflow.datasets.own import OwnDataset
+
+_MAY_BE_UNMARKED = re.compile(r"0+|-1|none|null|n/?a|unknown|unmarked|unlabell?ed|undefined|transition", re.I)
+_FEWEST_IN_A_RING = 4
+
+
+@dataclass
+class Preview:
+    n_recordings: int = 0
+    formats: Counter[tuple[int, float]] = field(default_factory=Counter)  # by (channels, rate)
+    # The numbers of the repetitions, by (subject, recording session) and then by gesture.
+    repetitions: dict[tuple[str, str], dict[str, set[int]]] = field(default_factory=lambda: defaultdict(dict))
+    samples: Counter[str] = field(default_factory=Counter)  # by gesture
+    sessions: list[str] = field(default_factory=list)
+    has_layout: bool = False
+    warnings: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def subjects(self) -> list[str]:
+        return sorted({subject for subject, _ in self.repetitions}, key=natural_key)
+
+    @property
+    def gestures(self) -> list[str]:
+        return sorted(self.samples, key=natural_key)
+
+    def counts(self, subject: str | None = None, gesture: str | None = None) -> list[int]:
+        """The repetitions of each gesture in each recording session."""
+        return [
+            len(numbers)
+            for (own, _), by_gesture in self.repetitions.items()
+            for name, numbers in by_gesture.items()
+            if subject in (None, own) and gesture in (None, name)
+        ]
+
+
+def preview(declared: Declaration) -> Preview:
+    own, found, kinds = OwnDataset("preview", declared), Preview(), dict[str, list[str]]()
+    for path in progress("reading", list(own.fields)):
+        try:
+            for incoming in own.read_file(path):
+                header = incoming.header
+                for segment in (segment for block in incoming.blocks for segment in block.segments):
+                    by_gesture = found.repetitions[header.subject, header.session]
+                    by_gesture.setdefault(segment.gesture, set()).add(segment.repetition)
+                    found.samples[segment.gesture] += segment.stop - segment.start
+                found.n_recordings += 1
+                found.formats[len(header.channels), float(f"{header.rate_hz:.4g}")] += 1
+                found.has_layout = header.layout != "none"
+                for warning in incoming.warnings:
+                    kinds.setdefault(re.sub(r"\d+", "", warning), []).append(f"{header.name}: {warning}")
+        except MyoflowError as fault:
+            found.faults.append(str(fault))
+    found.sessions = ordered((session for _, session in found.repetitions), declared.sessions)
+    found.warnings = [same[0] + f" (So too in {len(same) - 1} more.)" * (len(same) > 1) for same in kinds.values()]
+    try:
+        found.warnings += own.review(found.sessions, found.gestures)
+    except MyoflowError as fault:
+        found.faults.append(str(fault))
+    return found
+
+
+def questions(found: Preview, declared: Declaration) -> list[str]:
+    """What only the user knows."""
+    asked, total = [], max(1, found.samples.total())
+    for gesture in (name for name in found.gestures if _MAY_BE_UNMARKED.fullmatch(name) and name != declared.rest):
+        asked.append(
+            f"Does the class {gesture} ({found.samples[gesture] / total:.0%} of the samples) mean unmarked? Then leave "
+            f'it out with `gestures: {{"{gesture}": null}}`; if it is rest, use `gestures: {{"{gesture}": rest}}`.'
+        )
+    if found.gestures and declared.rest not in found.gestures:
+        asked.append("Is one of the gestures rest? Then name it with `rest`, so that a live model can fall back on it.")
+    if any(sum(found.counts(subject, gesture)) == 1 for subject in found.subjects for gesture in found.gestures):
+        asked.append(
+            "Some gestures have one repetition, so none can be held out. Can you record more? If not, `cut_into: 4` "
+            "cuts each hold, which flatters the score."
+        )
+    if len({count for count, _ in found.formats}) > 1:
+        asked.append("Which channels do all files have? A study needs the same in each: set `channels` or `pattern`.")
+    if not (found.has_layout or declared.layout) and any(count >= _FEWEST_IN_A_RING for count, _ in found.formats):
+        asked.append("Do the electrodes lie in a ring around the arm? Then add `layout: ring`.")
+    return asked

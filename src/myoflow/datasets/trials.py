@@ -1,0 +1,65 @@
+"""Cutting a file at its trials, and a long hold into repetitions."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Block, Header, Segment, joined
+
+
+def within(segments: Iterable[Segment], start: int, stop: int) -> list[Segment]:
+    """What lies between two samples, counted from the first."""
+    return [
+        segment._replace(start=max(segment.start, start) - start, stop=min(segment.stop, stop) - start)
+        for segment in segments
+        if max(segment.start, start) < min(segment.stop, stop)
+    ]
+
+
+def by_trial(blocks: Iterable[Block], starts: Sequence[int]) -> Iterator[tuple[int, Block]]:
+    """The blocks, cut at the `starts` of trials, each with its trial's number."""
+    offset = 0
+    for block in blocks:
+        size, number = len(block.signal), bisect_right(starts, offset)
+        cuts = [start - offset for start in starts[number : bisect_right(starts, offset + size - 1)]]
+        for more, (first, last) in enumerate(pairwise([0, *cuts, size])):
+            times = None if block.time_s is None else block.time_s[first:last]
+            yield number + more, Block(block.signal[first:last], within(block.segments, first, last), times)
+        offset += size
+
+
+class HoldCutter:
+    """Cuts each hold into `count` repetitions of equal length, with unlabelled gaps between them."""
+
+    def __init__(self, count: int, gap_ms: float) -> None:
+        self.count, self.gap_ms = count, gap_ms
+        self._seen: Counter[tuple[str, str, str]] = Counter()
+
+    def caveat(self) -> str:
+        return (
+            f"Each hold was cut into {self.count} repetitions, {self.gap_ms:g} ms apart. Pieces of one hold are more "
+            "alike than holds made anew, so this flatters the score under held-out repetitions."
+        )
+
+    def _pieces(self, hold: Segment, header: Header) -> Iterator[Segment]:
+        gap = round(self.gap_ms * header.rate_hz / 1000)
+        length, key = (hold.stop - hold.start + gap) // self.count - gap, (header.subject, header.session, hold.gesture)
+        if length < 1:
+            raise MyoflowError(
+                f"{header.name}, at {hold.start / header.rate_hz:g} s: this hold of {hold.gesture!r} is too short for "
+                f"{self.count} repetitions. Lower `cut_into` or `cut_gap_ms`."
+            )
+        for start in range(hold.start, hold.start + self.count * (length + gap), length + gap):
+            self._seen[key] += 1
+            yield Segment(start, start + length, hold.gesture, self._seen[key])
+
+    def cut(self, blocks: Iterable[Block], header: Header) -> Iterator[Block]:
+        """A hold's length shows only at its end, so the recording is held whole."""
+        parts = list(blocks)
+        (signal, holds), times = joined(parts), [part.time_s for part in parts if part.time_s is not None]
+        pieces = [piece for hold in holds for piece in self._pieces(hold, header)]
+        yield Block(signal, pieces, np.concatenate(times) if times else None)
