@@ -1,12 +1,15 @@
 """The plots that several reports share. Each returns a PNG."""
 
 import io
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from myoflow.reporting.fonts import supply_fonts
 
 BLUE, ORANGE, GREY = "#0b6aa2", "#d98e04", "#8793a1"
 _STYLE: Any = {
@@ -29,11 +32,21 @@ def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.2)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared).ravel()
 
 
-def png(figure: Any) -> bytes:
+def _drawn(figure: Any) -> tuple[bytes, set[int]]:
+    """The PNG, and the characters that its fonts lack."""
     buffer = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs that the font lacks
+    with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
-    return buffer.getvalue()
+    lacking = (re.match(r"Glyph (\d+)", str(warning.message)) for warning in caught)
+    return buffer.getvalue(), {int(found[1]) for found in lacking if found and chr(int(found[1])).isprintable()}
+
+
+def png(figure: Any) -> bytes:
+    picture, missing = _drawn(figure)
+    if not missing:
+        return picture
+    supply_fonts(figure, missing)
+    return _drawn(figure)[0]
 
 
 def legend(axis: Any, marker_scale: float = 1) -> None:
