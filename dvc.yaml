@@ -33,9 +33,13 @@ stages:
     - data/00_sources/italian_sign.json
     - data/00_sources/myo_armband.json
     - data/00_sources/ciil.json
+    - data/00_sources/kanoga_days.json
+    - data/00_sources/ninapro_db5.json
     - data/00_sources/capgmyo_dba.json
     - data/00_sources/zhang_myo.json
     - data/00_sources/toro_armband.json
+    - data/00_sources/ninapro_db1.json
+    - data/00_sources/ninapro_db2.json
   copy:
     foreach: ${datasets}
     do:

@@ -3,6 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 import scipy.io
+from helpers import ingest
 
 from myoflow import MyoflowError
 from myoflow.datasets import public
@@ -36,6 +37,8 @@ def test_handsigns_comes_with_the_installation(tmp_path):
         ("italian_sign", 15, 26, 8, 200, ["1"]),
         ("myo_armband", 11, 7, 8, 200, ["training0", "Test0"]),
         ("ciil", 7, 5, 8, 200, ["training", "trial_1"]),
+        ("kanoga_days", 29, 8, 8, 200, ["day1", "day2"]),
+        ("ninapro_db5", 4, 13, 16, 200, ["1"]),
     ],
 )
 def test_real_datasets_come_from_the_mirror(
@@ -95,3 +98,34 @@ def test_toro_has_one_file_per_gesture(tmp_path):
         np.savetxt(tmp_path / f"toro_armband/subject 3/{gesture}.txt", np.full((20, 4), gesture), delimiter="\t")
     dataset = ingested("toro_armband", tmp_path)
     assert (dataset.classes, dataset.entries[0].header.subject) == (list("01234"), "3")
+
+
+def write_ninapro(folder, n_channels, counts, continues):
+    """One subject's exercises, with rest as repetition 0 and a variable `exercise` that is wrong."""
+    folder.mkdir(parents=True)
+    random = np.random.default_rng(0)
+    for exercise, count in enumerate(counts, 1):
+        first = 1 + continues * sum(counts[: exercise - 1])
+        holds = [pair for m in range(first, first + count) for k in range(1, 8) for pair in ((0, 0), (m, k))]
+        labels, repetitions = np.repeat([*holds, (0, 0)], 4, axis=0).T
+        content = {"emg": random.random((len(labels) + 1, n_channels)), "exercise": 3, "age": 99}
+        scipy.io.savemat(
+            folder / f"S7_A1_E{exercise}.mat", content | {"restimulus": labels, "rerepetition": repetitions}
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "n_channels", "counts", "continues", "tested"),
+    [("ninapro_db1", 10, (12, 17, 23), False, [2, 5, 7]), ("ninapro_db2", 12, (17, 23, 9), True, [2, 5])],
+)
+def test_ninapros_exercises_stay_apart(tmp_path, name, n_channels, counts, continues, tested):
+    write_ninapro(tmp_path / name / "s7", n_channels, counts, continues)
+    dataset = ingested(name, tmp_path)
+    assert (len(dataset.classes), dataset.test_repetitions) == (1 + sum(counts), tested)
+    assert dataset.is_envelope == (name == "ninapro_db1")
+    assert [segment[2:] for segment in dataset.entries[0].segments[:4]] == [
+        *(("rest", 1), ("E1_1", 1), ("rest", 2), ("E1_1", 2))
+    ]
+    own = ingest(tmp_path / "own", folder=tmp_path / name, rate_hz=100)
+    assert len(own.classes) == 1 + sum(counts)
+    assert ("1" if continues else "E1_1") in own.classes  # numbers that are distinct stay as they are

@@ -12,8 +12,12 @@ from myoflow.datasets import (
     flexemg,
     handsigns,
     italian_sign,
+    kanoga_days,
     myo_armband,
     myodisco,
+    ninapro_db1,
+    ninapro_db2,
+    ninapro_db5,
     three_dc,
     toro_armband,
     zhang_myo,
@@ -25,8 +29,8 @@ RAW_FOLDER = Path("data/01_raw")  # in a workspace
 _MODULES: dict[str, ModuleType] = {
     module.ORIGIN.name: module
     for module in (
-        *(handsigns, flexemg, three_dc, myodisco, italian_sign, myo_armband, ciil),
-        *(capgmyo_dba, zhang_myo, toro_armband),
+        *(handsigns, flexemg, three_dc, myodisco, italian_sign, myo_armband, ciil, kanoga_days, ninapro_db5),
+        *(capgmyo_dba, zhang_myo, toro_armband, ninapro_db1, ninapro_db2),
     )
 }
 ORIGINS: dict[str, Origin] = {name: module.ORIGIN for name, module in _MODULES.items()}

@@ -73,7 +73,8 @@ class HeldOutRepetitions:
             if fewest < least:
                 raise CannotSplit(
                     f"subject {subject} has a gesture with {fewest} repetition(s), and holding repetitions out "
-                    f"needs {least} or more. Record more, or leave the subject or the gesture out."
+                    f"needs {least} or more. Record more, leave the subject or the gesture out, or cut long "
+                    "holds with the dataset's `cut_into`."
                 )
             n_folds = max(least, min(self.folds, fewest))
             fold_of = np.empty(groups.max() + 1, int)
@@ -86,6 +87,24 @@ class HeldOutRepetitions:
             for number in range(n_folds):
                 tests, validates = numbers == number, (numbers == (number + 1) % n_folds) & self.validation
                 found.append(Fold(self.name, subject, number, ids[~tests & ~validates], ids[tests], ids[validates]))
+        return found
+
+
+@dataclass(frozen=True)
+class FixedRepetitions:
+    """One fold per subject, which tests on the repetitions with these numbers, as NinaPro's benchmarks do."""
+
+    name: ClassVar[str] = "fixed_repetitions"
+    numbers: tuple[int, ...]
+
+    def split(self, index: pd.DataFrame) -> list[Fold]:
+        present = sorted(index["repetition"].unique())
+        if not self.numbers or not set(self.numbers) <= set(present):
+            raise CannotSplit(f"set `test_repetitions` to some of the repetitions {', '.join(map(str, present[:30]))}.")
+        found = []
+        for subject, rows in _by_subject(index, pooled=False):
+            tests, ids = rows["repetition"].isin(self.numbers).to_numpy(), rows.index.to_numpy()
+            found.append(Fold(self.name, subject, 0, ids[~tests], ids[tests]))
         return found
 
 
@@ -173,9 +192,12 @@ def first_folds(folds: list[Fold], count: int | None) -> list[Fold]:
     return [fold for fold in folds if count is None or fold.number < count]
 
 
-def under_protocols(index: pd.DataFrame, names: Sequence[str], folds: int, notes: list[str]) -> list[Fold]:
+def under_protocols(
+    index: pd.DataFrame, names: Sequence[str], folds: int, notes: list[str], test_repetitions: Sequence[int] = ()
+) -> list[Fold]:
     """The folds of each named protocol that the dataset allows. The others are explained in `notes`."""
-    protocols = {protocol.name: protocol for protocol in (HeldOutRepetitions(folds), LaterSession(), NewSubject(folds))}
+    known = (HeldOutRepetitions(folds), FixedRepetitions(tuple(test_repetitions)), LaterSession(), NewSubject(folds))
+    protocols = {protocol.name: protocol for protocol in known}
     found, refusals = [], []
     for name in dict.fromkeys(names):
         try:
@@ -184,5 +206,7 @@ def under_protocols(index: pd.DataFrame, names: Sequence[str], folds: int, notes
             refusals.append(f"{name} is not run: {reason}")
     if not found:
         raise CannotSplit(" ".join(refusals))
+    if any(fold.protocol == FixedRepetitions.name for fold in found):
+        notes.append(f"The fixed split tests on the repetitions {', '.join(map(str, test_repetitions))}.")
     notes += refusals
     return found

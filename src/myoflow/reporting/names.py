@@ -13,6 +13,7 @@ BASELINES = {f"baseline: {variant}": f"Baseline: {name}" for variant, name in CL
 PROTOCOLS = {
     "shuffled_windows_leaky": "shuffled windows (leaky: both sides share recordings)",
     "held_out_repetitions": "held-out repetitions",
+    "fixed_repetitions": "a fixed split of repetitions",
     "later_session": "a later recording session",
     "new_subject": "a new subject",
     CONTROL: "shuffled labels (control)",

@@ -118,7 +118,7 @@ def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
     protocol, curves = PROTOCOLS[sections.protocol], mean_curves(results)
     headline = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model").reset_index()
     tables = [Table("headline", f"Models under {protocol}", headline, note, row_names=names)]
-    notices = [*filter(None, [settings.stand_in_notice()]), *sections.notices]
+    notices = [*filter(None, [settings.stand_in_notice()]), *inputs.recordings.caveats, *sections.notices]
     notices += failure_notices(decisions, results.main, names)
     if settings.audit:
         table, leaks = audit_table(results, sections, main_name)

@@ -1,5 +1,6 @@
 """Random changes to training windows that leave the gesture what it was."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,11 +29,16 @@ class Jitter:
         return windows * gains.astype(np.float32)
 
 
-def rotated(windows: np.ndarray, electrodes: np.ndarray) -> np.ndarray:
+def rotated(windows: np.ndarray, electrodes: np.ndarray, rings: Sequence[Sequence[int]] | None = None) -> np.ndarray:
     """Windows (n_windows, n_channels, n_times) as if the ring were turned by `electrodes` (n_windows,).
 
-    A fraction mixes two neighbours.
+    A fraction mixes two neighbours. Several `rings` of channels turn alike, and channels outside them stay.
     """
+    if rings is not None:
+        turned = windows.copy()
+        for ring in rings:
+            turned[:, ring] = rotated(windows[:, ring], electrodes)
+        return turned
     whole, n_channels = np.floor(electrodes).astype(int), windows.shape[1]
     part = (electrodes - whole).astype(np.float32)[:, None, None]
     sources, each = np.arange(n_channels) - whole[:, None], np.arange(len(windows))[:, None]

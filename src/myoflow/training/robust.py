@@ -32,6 +32,7 @@ def _aligning_turns(data: FoldData, rows: np.ndarray, reach: int) -> np.ndarray:
     """For rows (n_rows,), the turn that lines its repetition up with the subject's others."""
     turns, step = np.zeros(len(rows), int), _WINDOWS_AT_ONCE
     amplitudes = np.concatenate([data.windows(rows[i : i + step]).std(axis=2) for i in range(0, len(rows), step)])
+    amplitudes = amplitudes[:, data.store.rings[0]] if data.store.rings else amplitudes
     levels = pd.DataFrame(np.log(amplitudes + 0.01 * amplitudes.mean() + 1e-30))
     where = data.store.index.iloc[rows].reset_index(drop=True).assign(label=data.labels[rows])
     for _, own in where.groupby("subject", observed=True):
@@ -61,10 +62,10 @@ class Robust(Learner):
                 some = slice(first, first + _WINDOWS_AT_ONCE)
                 windows = data.windows(rows[some], shifts[some])
                 if may_turn:
-                    windows = rotated(windows, aligning[some] + turn)
+                    windows = rotated(windows, aligning[some] + turn, data.store.rings)
                 plain.append(data.transform(windows))
                 if may_turn:
-                    windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)))
+                    windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)), data.store.rings)
                 jittered.append(data.transform(settings.jitter()(windows, random)))
         labels = np.concatenate([data.labels[rows] + place * data.n_classes for place in range(len(turns))])
         return np.concatenate(plain), np.concatenate(jittered), labels
@@ -72,10 +73,9 @@ class Robust(Learner):
     def fit(self, data: FoldData) -> Blend:
         from myoflow.training.loop import Examples
 
-        settings, n_channels = self.settings, data.job.view.array().shape[1]
-        reach = (
-            min(settings.turns, (n_channels - 1) // 2) if data.store.is_ring and n_channels >= _FEWEST_IN_A_RING else 0
-        )
+        settings, rings = self.settings, data.store.rings
+        size = min(map(len, rings)) if rings else data.job.view.array().shape[1]
+        reach = min(settings.turns, (size - 1) // 2) if data.store.is_ring and size >= _FEWEST_IN_A_RING else 0
         turns = np.arange(-reach, reach + 1)
         log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
         plain, jittered, labels = self._features(data, turns)

@@ -36,9 +36,25 @@ class ChosenRecordings:
     def hop(self) -> int:
         return samples(self.settings.step_ms, self.rate_hz)
 
+    @property
+    def rings(self) -> list[list[int]]:
+        """Each ring of electrodes, by places among the channels in use."""
+        header = self.entries[0].header
+        rings = (header.grid or [range(len(header.channels))]) if header.layout == "ring" else []
+        return [[self.positions.index(channel) for channel in ring if channel in self.positions] for ring in rings]
+
+    def refuse_envelope(self) -> None:
+        if self.dataset.is_envelope:
+            raise MyoflowError(
+                f"{self.dataset.name} is an envelope, and this study's first step needs raw EMG. Choose another "
+                "dataset, or baselines, robust, myo_gru or noraxon_vgg."
+            )
+
     def chain(self, *steps: Step, filters: tuple[Filter, ...] | None = None) -> Chain:
         """The chosen channels through `filters`, by default the settings' own, and then through `steps`."""
-        if filters is None:
+        if self.dataset.is_envelope:
+            filters = ()  # its level is its content, and a high-pass would remove that
+        elif filters is None:
             filters = conditioning(self.rate_hz, self.settings.highpass_hz, self.settings.mains_hz)
         fewer = len(self.positions) < len(self.entries[0].header.channels)
         pick = (PickChannels(self.positions),) if fewer else ()
@@ -86,7 +102,7 @@ def _common_rate(entries: list[Entry]) -> float:
         if len(header.channels) != len(first.channels):
             raise MyoflowError(
                 f"{header.name} has {len(header.channels)} channels and {first.name} has {len(first.channels)}. "
-                "Choose the same ones in all with the dataset's `channels`."
+                "Choose the same ones in all with the dataset's `channels`, or fewer files with its `pattern`."
             )
         if abs(header.rate_hz / rate_hz - 1) > RATE_TOLERANCE:
             raise MyoflowError(
@@ -122,7 +138,10 @@ def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> Chose
     if n_still := int((segments["status"] == "no_onset").sum()):
         notes.append(f"The label stage found no onset in {n_still} of {len(segments)} trials; they are kept whole.")
     n_channels = len(headers[0].channels)
-    positions = evenly_spaced(n_channels, headers[0].grid, settings.channels or n_channels)
+    grid = headers[0].grid if sum(map(len, headers[0].grid)) == n_channels else ()
+    positions = evenly_spaced(n_channels, grid, settings.channels or n_channels)
+    if dataset.is_envelope:
+        notes.append("The signal is already an envelope, so it is not filtered.")
     if len(positions) < n_channels:
         notes.append(f"{len(positions)} evenly spaced channels of {n_channels} are used.")
     chosen = ChosenRecordings(dataset, settings, entries, segments, classes, rate_hz, positions, notes)

@@ -1,15 +1,15 @@
 """Settings that every study's `features` and `training` blocks build on."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt, model_validator
 
 from myoflow.core.settings import Settings
 from myoflow.signal.augment import Jitter
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
 FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar"]
-ProtocolName = Literal["held_out_repetitions", "later_session", "new_subject"]
+ProtocolName = Literal["held_out_repetitions", "fixed_repetitions", "later_session", "new_subject"]
 
 
 class Windowing(Settings):
@@ -24,6 +24,17 @@ class Windowing(Settings):
     sessions: PositiveInt | Annotated[list[str], Field(min_length=1)] | None = None
     last_repetition: NonNegativeInt | None = None
     skip_lag: bool = True
+
+
+class UnderProtocols(Windowing):
+    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+    test_repetitions: Annotated[list[NonNegativeInt], Field(min_length=1)] | None = None  # by default the dataset's
+
+    @model_validator(mode="after")
+    def _test_repetitions_are_used(self) -> Self:
+        if self.test_repetitions and "fixed_repetitions" not in self.protocols:
+            raise ValueError("test_repetitions needs fixed_repetitions among the protocols")
+        return self
 
 
 class Recipe(Settings):

@@ -90,6 +90,7 @@ class WindowWriter:
                 "channels": header.channels,
                 "unit": header.unit,
                 "ring": header.layout == "ring",
+                **({"rings": chosen.rings} if header.layout == "ring" and header.grid else {}),
                 "views": encode(self.views, {}),
                 "splitting": {"folds": settings.folds, "folds_run": settings.folds_run},
                 "folds": [

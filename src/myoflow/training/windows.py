@@ -59,6 +59,7 @@ class WindowStore:
         self.channels: tuple[str, ...] = tuple(stored["channels"])  # of the recordings, before any are picked
         self.unit: str = stored["unit"]
         self.is_ring: bool = stored["ring"]
+        self.rings: list[list[int]] | None = stored.get("rings")  # unless all the channels in use are one ring
         self.n_folds: int = stored["splitting"]["folds"]
         self.folds_run: int | None = stored["splitting"]["folds_run"]
         self.notes: list[str] = stored["notes"]

@@ -35,6 +35,7 @@ def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> 
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
     chosen = select(recordings, motion, features)
+    chosen.refuse_envelope()
     index = sliding_windows(chosen)
     unseen = _unseen_folds(index, features, chosen.notes)
     kept_back = np.concatenate([fold.test for fold in unseen] or [np.empty(0, int)])

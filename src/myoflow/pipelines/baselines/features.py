@@ -4,16 +4,17 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import under_protocols
-from myoflow.pipelines.baselines.settings import Features
 from myoflow.signal import features as classic
 from myoflow.training.selection import select, sliding_windows
+from myoflow.training.settings import UnderProtocols
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
 
 
-def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: UnderProtocols) -> WindowWriter:
     chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
     views = {group: chosen.chain(classic.Features(names)) for group, names in classic.GROUPS.items()}
-    folds = under_protocols(index, features.protocols, features.folds, chosen.notes)
+    tested = features.test_repetitions or recordings.test_repetitions
+    folds = under_protocols(index, features.protocols, features.folds, chosen.notes, tested)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)

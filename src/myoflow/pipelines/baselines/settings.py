@@ -1,13 +1,9 @@
-from typing import Annotated, Self
+from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from myoflow.training.settings import Classics, ProtocolName, Windowing
+from myoflow.training.settings import Classics, UnderProtocols
 from myoflow.training.study_settings import StudySettings
-
-
-class Features(Windowing):
-    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
 
 
 class Training(Classics):
@@ -26,5 +22,5 @@ class Study(StudySettings):
     title = "Classic features and classifiers"
     citation = "Hudgins time-domain, LS4, TDPSD and autoregressive features"
 
-    features: Features
+    features: UnderProtocols
     training: Training

@@ -12,6 +12,7 @@ from myoflow.training.windows import SIGNAL
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Windowing) -> WindowWriter:
     chosen = select(recordings, motion, features)
+    chosen.refuse_envelope()
     index = sliding_windows(chosen)
     folds = HeldOutRepetitions(features.folds, pooled=True).split(index)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

@@ -34,6 +34,7 @@ def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
     chosen = select(recordings, motion, features)
+    chosen.refuse_envelope()
     if recordings.kind != "continuous":
         raise MyoflowError(
             "it needs continuous recordings that chain several actions, and these hold one gesture each. "

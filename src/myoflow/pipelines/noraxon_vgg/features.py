@@ -20,7 +20,7 @@ def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -
     edge = carried_edge(high, rate_hz)
     if low >= edge:
         raise MyoflowError(f"band_hz starts at {low:g} Hz and ends, at this rate, at {edge:g} Hz. Lower its start.")
-    if edge < high:
+    if edge < high and not recordings.is_envelope:
         chosen.notes.append(f"A rate of {rate_hz:g} Hz cannot carry {high:g} Hz, so the band ends at {edge:g} Hz.")
         logging.getLogger(__name__).info("noraxon_vgg: %s", chosen.notes[-1])
     filters = (*conditioning(rate_hz, features.highpass_hz, features.mains_hz), bandpass(rate_hz, low, high))

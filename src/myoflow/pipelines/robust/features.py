@@ -13,5 +13,6 @@ from myoflow.training.windows import SIGNAL
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
     chosen = select(recordings, motion, features)
     index = trials(chosen, chosen.window) if features.after_onset else sliding_windows(chosen)
-    folds = under_protocols(index, features.protocols, features.folds, chosen.notes)
+    tested = features.test_repetitions or recordings.test_repetitions
+    folds = under_protocols(index, features.protocols, features.folds, chosen.notes, tested)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)

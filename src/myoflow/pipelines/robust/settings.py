@@ -1,14 +1,9 @@
-from typing import Annotated
-
-from pydantic import Field
-
 from myoflow.datasets.detector import Detector
-from myoflow.training.settings import ProtocolName, RobustRecipe, Windowing
+from myoflow.training.settings import RobustRecipe, UnderProtocols
 from myoflow.training.study_settings import StudySettings
 
 
-class Features(Windowing):
-    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+class Features(UnderProtocols):
     after_onset: bool
     detector: Detector
 
