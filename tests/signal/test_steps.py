@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import pywt
@@ -123,3 +125,13 @@ def test_contact_jitter_changes_at_most_one_channel_of_a_window():
     changed = Jitter(contact=1)(np.ones((600, 4, 2), np.float32), np.random.default_rng(0))[..., 0] != 1
     assert changed.sum(axis=1).max() == 1
     assert changed.mean(axis=0) == pytest.approx([1 / 6] * 4, abs=0.05)
+
+
+@given(st.integers(2, 12), st.integers(1, 20), st.integers(1, 4))
+def test_columns_are_the_means_of_their_samples(n_columns, per_column, n_signals):
+    signals = np.random.default_rng(0).normal(size=(9 * n_signals, 3 * n_columns * per_column))
+    transform = partial(cwt_magnitude, wavelet="cmor1.5-1.0", scales=(2.5, 4.0))
+    whole = transform(signals, width=signals.shape[1])
+    expected = whole.repeat(2, axis=2).reshape(len(signals), 2, 2 * n_columns, -1).mean(axis=3)
+    np.testing.assert_allclose(transform(signals, width=2 * n_columns), expected, atol=1e-5)
+    np.testing.assert_allclose(transform(signals[-1:], width=signals.shape[1]), whole[-1:], atol=1e-6)
