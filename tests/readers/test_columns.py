@@ -189,6 +189,8 @@ def test_rows_can_be_channels(reading):
         ["<emg>", *(f"<row> {a} {b} </row>" if a % 2 else f"<gap n='{a}'/>" for a, b in noise()), "</emg>"],
         [f"({a}, {b}, {a})" for a, b in noise()],
         ["1.5,2.5,3.5"],
+        ["time,emg", *(f'{k / 10},"[{a}, {b}]"' for k, (a, b) in enumerate(noise()))],
+        ["<?xml version='1.0'?>", *(f"<v> {a} </v>" for a, _ in noise())],
     ],
 )
 def test_other_text_is_no_table_and_skipping_rows_is_not_advised(reading, lines):

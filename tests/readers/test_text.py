@@ -127,7 +127,13 @@ def test_ambiguity_names_the_setting_that_settles_it(reading, content, setting, 
 
 @pytest.mark.parametrize(
     ("name", "step", "rate"),
-    [("time", 0.002, 500), ("Time (ms)", 4, 250), ("time_us", 500, 2000), ("time", 5, None)],
+    [
+        ("time", 0.002, 500),
+        ("Time (ms)", 4, 250),
+        ("time_us", 500, 2000),
+        ("micro_seconds", 500, 2000),
+        ("time", 5, None),
+    ],
 )
 def test_the_rate_comes_from_times_whose_unit_is_known(reading, name, step, rate):
     content = f"{name},emg\n" + "".join(f"{i * step:g},{i % 3}.5\n" for i in range(30))

@@ -69,6 +69,8 @@ def samples_by_channels(
 
     `label_counts` are the lengths of the label vectors beside it, which may tell the axis of the trials.
     """
+    if isinstance(content, list) and not all(trial.size for trial in content):
+        raise MyoflowError(f"{path}: some of its cells are empty. Save it without them.")
     for array in content if isinstance(content, list) else [content]:
         if not 1 <= array.ndim <= 3 - isinstance(content, list) or array.dtype.kind not in "iuf" or not array.size:
             raise MyoflowError(

@@ -13,9 +13,9 @@ from myoflow.signal.timestamps import Timing, timing
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _TIME_WORDS = {
-    "ms": "ms|msecs?|millis|millisec\\w*",
-    "us": "[uµμ]s|usecs?|micros|microsec\\w*",
-    "ns": "ns|nanos|nanosec\\w*",
+    "ms": "ms|msecs?|millis|milli ?sec\\w*",
+    "us": "[uµμ]s|usecs?|micros|micro ?sec\\w*",
+    "ns": "ns|nanos|nano ?sec\\w*",
     "s": "s|se[ck]s?|seconds?",
 }
 _TIME_OF_DAY = r"(?:(\d\d?):)?(\d\d?):(\d\d?)(?:[.:](\d+))?"

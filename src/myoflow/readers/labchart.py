@@ -69,7 +69,7 @@ def _events(blocks: list[_Block], rate_hz: float) -> list[Event]:
 def _columns(layout: Layout, block: _Block) -> list[Column]:
     titles, units = block.header.get("channeltitle", []), block.units()
     width = max((k + 1 for k, numeric in enumerate(layout.numeric) if numeric), default=0)
-    count = max(len(titles), len(units)) or width - 1
+    count = max(len(titles), len(units)) or width
     # The time and the date come first, if they were exported.
     n_clocks = max(0, width - count)
     columns = [Column(k, "time", "s", numeric=layout.numeric[k], role="other") for k in range(n_clocks)]
@@ -81,9 +81,11 @@ def _columns(layout: Layout, block: _Block) -> list[Column]:
 
 def describe(file: TextFile, head: list[str], options: ReadOptions) -> tuple[Layout, Description] | None:
     place = next((k for k, line in enumerate(head[:10]) if re.match(r' *"?interval=', line, re.I)), None)
-    if place is None or not any(re.match(_KEY, line) for line in head[place + 1 : place + 3]):
+    if place is None:
         return None
     delimiter = delimiter_in(head[place], options)
+    if split(head[place], delimiter)[0].lower() != "interval=":
+        return None
     blocks, last_line = _blocks(file, delimiter, options.skip_rows + place + 1), None
     if options.variable:
         number = chosen_number(file, options, len(blocks), "block")

@@ -35,6 +35,7 @@ _WITH_OWN_HEADERS = (labchart, labview, vicon, trigno_discover)
 _WITH_PLAIN_TABLES = (opensignals, openbci, noraxon, shimmer, delsys, myo, brainflow)
 _SETTINGS = ("encoding", "delimiter", "decimal", "skip_rows", "bad_rows")
 _MANY_CHANNELS = 24  # without names, so many may well be several samples
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|html)", re.I)
 _DECLARED_RATE = re.compile(
     rf"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)\b[\s\"]*(?:[(\[](k?)hz[)\]])?[\s:=,;|\"]*({NUMBER})\s*(k?)",
     re.I,
@@ -45,9 +46,10 @@ def _columns(layout: Layout) -> list[Column]:
     names, units = layout.names + [""] * layout.width, layout.units + [""] * layout.width
     columns = [named_column(i, names[i], units[i], numeric=numeric) for i, numeric in enumerate(layout.numeric)]
     for column in (column for column in columns if not column.numeric):
-        column.has_values = bool(column.name) or any(
-            any(row[column.position : column.position + 1]) for row in layout.rows
-        )
+        cells = [cell for row in layout.rows for cell in row[column.position : column.position + 1]]
+        column.has_values = bool(column.name) or any(cells)
+        if column.role == "emg" and not any(is_missing(cell) or is_number(cell) for cell in cells[:5]):
+            column.role = ""  # such as the name of a file
         column.why = column.why if column.has_values else "empty"
     if layout.names and not layout.names[0]:
         columns[0].role, columns[0].why = "other", "the row index that pandas and R write"
@@ -112,6 +114,8 @@ def open_text(path: Path, options: ReadOptions, name: Path | None = None) -> Log
     file = TextFile(path, options.encoding, name)
     if wfdb_record.is_header(file.start):
         raise MyoflowError(f"{file.name} is a WFDB header in a wide encoding, such as UTF-16. Save it as ASCII.")
+    if _MARKUP.match(file.start):
+        raise MyoflowError(f"{file.name} is XML or a web page, not a table. Download it again, or export it as CSV.")
     if log := open_json(file, options):
         return log
     head = file.head(options.skip_rows + HEAD_LINES)[options.skip_rows :]

@@ -17,7 +17,7 @@ HEAD_LINES = 600
 _SAMPLE_LINES = 24
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"^[-+]?\d{1,3}(?:[.,' ]\d{3})+[.,]\d+$", re.M)
-_BRACKETED = re.compile(rf"^(?:[\[({{]+ *{cells.NUMBER}|{cells.NUMBER} *[\])}}]+)$", re.M)
+_BRACKETED = re.compile(rf"^(?:[\[({{]+ *{cells.NUMBER}(?:[, ].*\d[\])}}]+)?|{cells.NUMBER} *[\])}}]+)$", re.M)
 _SPREADSHEET_ERROR = re.compile(r'[ "]*#(N/A|[A-Z/0]+[!?])', re.I)
 Splitter = Callable[[str], list[str]]
 

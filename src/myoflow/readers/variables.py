@@ -22,6 +22,7 @@ _SIDE_NAMES = {
     "repetition": ("rerepetition", "repetition"),
     "time": ("time", "t", "times", "timestamp", "timestamps"),
 }
+_FEWEST_SAMPLES = 12
 _SIGNAL_NAMES = ("emg", ".*emg.*", "data|signals?|raw|samples|values", ".*")
 
 
@@ -188,6 +189,8 @@ def variables_log(variables: Variables, description: Description, options: ReadO
     description.rate_hz = variables.rate_hz(names[0])
     values = _channels(variables, names, [n for n in sides if sides[n] == "label"], description, options)
     lengths = np.diff([*(description.trial_starts or [0]), len(values[0])]).tolist()
+    if len(values[0]) < _FEWEST_SAMPLES and not options.variable:
+        description.warnings.append(f"{names[0]} is read as the EMG, although it is very short. See `variable`.")
     for name, role in sides.items():
         is_given = str(getattr(options, f"{role}_column")).lower() in (_leaf(name), name.lower())
         vector = _per_sample(name, variables[name], lengths, description.warnings)
