@@ -19,7 +19,7 @@ def register_pipelines() -> dict[str, Pipeline]:
     dataset_of, own = datasets_by_study(params), params["datasets"]
     registered = _Registered(__default__=studies_pipeline(dataset_of, own))
     for name, dataset in dataset_of.items():
-        registered[name] = studies_pipeline({name: dataset}, {dataset} & set(own))
+        registered[name] = studies_pipeline({name: dataset}, own, unused_too=False)
     if has_scoreboard(params):
         registered["scoreboard"] = scoreboard_pipeline()
     return registered

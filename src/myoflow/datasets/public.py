@@ -34,11 +34,16 @@ _MODULES: dict[str, ModuleType] = {
     )
 }
 ORIGINS: dict[str, Origin] = {name: module.ORIGIN for name, module in _MODULES.items()}
+# Workspaces may have had datasets of their own under the names that came later, and theirs then takes the name.
+_RESERVED = (
+    *("handsigns", "flexemg", "3dc", "myodisco", "italian_sign", "myo_armband", "ciil"),
+    *("capgmyo_dba", "zhang_myo", "toro_armband"),
+)
 
 
 def check_own_name(name: str, place: str) -> None:
     """An own dataset's name becomes part of paths and stage names."""
-    if name in ORIGINS or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}", name):
+    if name in _RESERVED or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,60}", name):
         raise MyoflowError(
             f"{place}: got the name {name!r}. Use letters, digits, _ and -, and no public dataset's name."
         )

@@ -1,6 +1,6 @@
 """The whole Kedro graph: the datasets' nodes, then each study's pipeline, in the order in which they run."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from kedro.pipeline import Node, Pipeline
@@ -31,9 +31,10 @@ class OrderedPipeline(Pipeline):
         return OrderedPipeline(node for node in self._in_order if node in kept)
 
 
-def sources_node() -> Node:
-    outputs = [f"{name}_source" for name in ORIGINS]
-    return Node(Deferred("pipelines.stages.listing:public_sources"), "fetch_receipts", outputs, name="sources")
+def sources_node(own: Collection[str]) -> Node:
+    names = [name for name in ORIGINS if name not in own]
+    listing = Deferred("pipelines.stages.listing:public_sources", names=names)
+    return Node(listing, "fetch_receipts", [f"{name}_source" for name in names], name="sources")
 
 
 def own_dataset_nodes(dataset: str) -> list[Node]:
@@ -74,10 +75,11 @@ def study_nodes(dataset_of: dict[str, str]) -> list[Node]:
     return [*nodes, index]
 
 
-def studies_pipeline(dataset_of: dict[str, str], own: Iterable[str]) -> Pipeline:
+def studies_pipeline(dataset_of: dict[str, str], own: Collection[str], unused_too: bool = True) -> Pipeline:
     """From raw data to the report for these studies. Those on one dataset share its nodes."""
-    nodes = [sources_node()]
-    nodes += [node for dataset in own for node in own_dataset_nodes(dataset)]
+    nodes = [sources_node(own)]
+    copied = [dataset for dataset in own if unused_too or dataset in dataset_of.values()]
+    nodes += [node for dataset in copied for node in own_dataset_nodes(dataset)]
     nodes += [node for dataset in dict.fromkeys(dataset_of.values()) for node in dataset_nodes(dataset)]
     return OrderedPipeline(nodes + study_nodes(dataset_of))
 

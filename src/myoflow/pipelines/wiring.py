@@ -21,7 +21,7 @@ def resolve(reference: str) -> Any:
 class Deferred:
     """'module:function' in myoflow, imported only if its node runs, since every DVC stage is a process."""
 
-    def __init__(self, function: str, **fixed: str) -> None:
+    def __init__(self, function: str, **fixed: str | list[str]) -> None:
         self.reference, self.fixed = f"myoflow.{function}", fixed
         self.__name__ = function.split(":")[1]
 

@@ -39,7 +39,13 @@ class DvcFiles:
     def nodes(self) -> dict[str, Node]:
         """By the name of their fingerprint."""
         own = [node for name in self.settings["datasets"] for node in graph.own_dataset_nodes(name)]
-        everything = [graph.sources_node(), *own, *self._datasets, *self._studies, *self._scoreboard]
+        everything = [
+            graph.sources_node(self.settings["datasets"]),
+            *own,
+            *self._datasets,
+            *self._studies,
+            *self._scoreboard,
+        ]
         return {_fingerprint_of(node): node for node in everything}
 
     def _stage(self, node: Node, options: str = "") -> dict[str, Any]:
@@ -60,7 +66,10 @@ class DvcFiles:
         return {"cmd": "kedro prepare", **source, "params": blocks, "outs": outs}
 
     def _main(self) -> dict[str, Any]:
-        stages = {"workspace": self._workspace_stage(), "sources": self._stage(graph.sources_node())}
+        stages = {
+            "workspace": self._workspace_stage(),
+            "sources": self._stage(graph.sources_node(self.settings["datasets"])),
+        }
         for node in graph.own_dataset_nodes("EACH_KEY"):
             stages[node.name.removesuffix("-EACH_KEY")] = {"foreach": "${datasets}", "do": self._stage(node)}
         stages["copy"]["do"]["deps"].insert(0, "${item.folder}")

@@ -9,9 +9,9 @@ from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.public import ORIGINS
 
 
-def public_sources(receipts: Path) -> list[dict[str, Any]]:
+def public_sources(receipts: Path, *, names: list[str]) -> list[dict[str, Any]]:
     fetched = {path.stem: path.read_text() for path in receipts.glob("*.json")}
-    return [{"name": name, "origin": origin.page, "fetched": fetched.get(name)} for name, origin in ORIGINS.items()]
+    return [{"name": name, "origin": ORIGINS[name].page, "fetched": fetched.get(name)} for name in names]
 
 
 def own_source(declared: Declaration, copy: Listing, *, name: str) -> dict[str, Any]:
