@@ -12,6 +12,7 @@ from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file, natural_key
 from myoflow.core.recording import Segment, joined
+from myoflow.datasets.own_files import without_wfdb_samples
 from myoflow.models.calibration import calibrated
 from myoflow.readers.log import ReadOptions
 from myoflow.signal.motion import Gate, activity, window_activity
@@ -25,7 +26,7 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     found = [file for path in paths for file in (sorted(path.rglob("*"), key=natural_key) if path.is_dir() else [path])]
     return [
         file
-        for file in found
+        for file in without_wfdb_samples(found)
         if file in paths or (file.is_file() and not file.name.startswith(".") and file.suffix != ".json")
     ]
 

@@ -43,11 +43,19 @@ def fitting_blocks(bundle: Bundle, path: Path, options: ReadOptions) -> Iterator
             path,
             bundle.rate_hz,
         )
-    order = fit_to(bundle, path, log.rate_hz or bundle.rate_hz, log.channels, log.unit)
+
+    def warn() -> None:
+        for warning in log.warnings_as_one():
+            logger.warning("%s: %s", path, warning)
+
+    try:
+        order = fit_to(bundle, path, log.rate_hz or bundle.rate_hz, log.channels, log.unit)
+    except MyoflowError:
+        warn()  # a column that was left out may be why
+        raise
 
     def blocks() -> Iterator[Block]:
         yield from (block._replace(signal=block.signal[:, order]) for block in log.blocks)
-        for warning in log.warnings:
-            logger.warning("%s: %s", path, warning)
+        warn()
 
     return blocks()

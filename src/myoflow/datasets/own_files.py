@@ -15,7 +15,8 @@ Fields = dict[str, str]  # any of FIELDS
 
 def without_wfdb_samples(files: list[Path]) -> list[Path]:
     """A WFDB record is read once, through its header."""
-    named = {file for header in files if header.suffix == ".hea" for file in wfdb_record.data_files(header)}
+    headers = [path for path in files if path.suffix == ".hea" and path.is_file()]
+    named = {file for header in headers for file in wfdb_record.data_files(header)}
     return [path for path in files if path not in named]
 
 

@@ -1,5 +1,6 @@
 """Opening the device that `--source` or `--sink` names."""
 
+import logging
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,8 @@ def open_source(spec: str, options: ReadOptions, **replay: Any) -> Source:
         raise MyoflowError(f"--source: got {spec!r}. Allowed: replay:FILE, serial:PORT[@BAUD] or lsl:NAME.")
     if kind == "replay":
         return Replay(Path(address), options, **replay)
+    for key in (key for key in options.given() if key not in ("rate_hz", "channels", "unit")):
+        logging.getLogger(__name__).warning("`%s` has no effect on %s. It is for files.", key, spec)
     return Serial(address, options) if kind == "serial" else Lsl(address, options)
 
 
