@@ -32,6 +32,9 @@ os.environ.update(
     PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
     MLFLOW_DISABLE_TELEMETRY="true",
     DVC_NO_ANALYTICS="1",
+    # Tests run side by side, and idle threads would spin on each other's cores.
+    OMP_NUM_THREADS="1",
+    OPENBLAS_NUM_THREADS="1",
     no_proxy="127.0.0.1,localhost",
     GIT_AUTHOR_NAME="test",
     GIT_AUTHOR_EMAIL="test@example.org",
@@ -41,7 +44,8 @@ os.environ.update(
 _OPEN_FILES, _WATCHER = Path(tempfile.mkdtemp()), Path(__file__).parent / "open_files"
 os.environ.update(MYOFLOW_OPEN_FILES=str(_OPEN_FILES), PYTHONPATH=str(_WATCHER))
 import_module("open_files.sitecustomize")
-for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR"):
+# The tests start hundreds of processes, each of which would compile myoflow again without its bytecode.
+for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTECODE"):
     os.environ.pop(_name, None)
 
 
