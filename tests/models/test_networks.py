@@ -34,6 +34,7 @@ SHAPES = {
 
 def test_every_architecture_is_listed():
     modules = [import_module(f"myoflow.models.{found.name}") for found in pkgutil.iter_modules(models.__path__)]
+    modules.remove(import_module("myoflow.models.aids"))  # its modules are layers
     found = {
         f"{module.__name__.rpartition('.')[2]}:{name}"
         for module in modules

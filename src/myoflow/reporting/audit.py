@@ -3,7 +3,7 @@
 import pandas as pd
 
 from myoflow.evaluation.metrics import confusion, mean_scores, scores
-from myoflow.evaluation.splits import CONTROL
+from myoflow.evaluation.splits import CONTROL, FixedRepetitions
 from myoflow.evaluation.statistics import above_chance_p
 from myoflow.reporting.inputs import ReportSections
 from myoflow.reporting.names import PROTOCOLS
@@ -26,7 +26,8 @@ def _control(decisions: pd.DataFrame, n_classes: int) -> tuple[bool, str]:
 def audit_table(results: PredictionStore, sections: ReportSections, main_name: str) -> tuple[Table, list[str]]:
     """With the notices that it gives rise to."""
     rows, leaks = list[dict[str, object]](), False
-    for protocol, name in PROTOCOLS.items():
+    audited = {key: name for key, name in PROTOCOLS.items() if key != FixedRepetitions.name}
+    for protocol, name in audited.items():
         frame = results.predictions(role="audit", variant=results.main, protocol=protocol)
         if not len(frame):
             rows.append({"protocol": name, "remark": "this dataset does not allow it"})
