@@ -100,8 +100,18 @@ def test_a_header_of_numbers_is_no_sample(reading, header):
     np.testing.assert_array_equal(recording.signal, noise(n_channels=4)[:, 1:3])
 
 
-def test_made_up_samples_that_count_up_are_no_header(reading):
-    assert len(reading(np.arange(80).reshape(20, 4), rate_hz=RATE)[0].signal) == 20
+@pytest.mark.parametrize(
+    "rows",
+    [
+        np.arange(80).reshape(20, 4),
+        [[*"abcd"], [1, 2, 3, 4], *noise(19, 4)],
+        [[*row, "rest"] for row in ([1, 2, 3, 4], *noise(19, 4))],
+    ],
+)
+def test_samples_that_happen_to_count_up_are_no_header(reading, rows):
+    recording, said = reading(rows, rate_hz=RATE)
+    assert len(recording.signal) == 20
+    assert "`skip_rows`" in said
 
 
 @pytest.mark.parametrize(

@@ -205,3 +205,9 @@ def test_vicons_section_of_emg_is_found_behind_another(tmp_path):
     (tmp_path / "a").write_text(plates + VICON[VICON.index("Devices") :] + rows)
     recording = read(tmp_path / "a")
     assert (recording.rate_hz, recording.signal.tolist()) == (200, SIGNAL.tolist())
+
+
+def test_a_wfdb_header_of_segments_points_to_them(tmp_path):
+    (tmp_path / "a.hea").write_text("a/2 1 360 200\na_1 100\na_2 100\n")
+    with pytest.raises(MyoflowError, match="Open the header of each"):
+        read(tmp_path / "a.hea")

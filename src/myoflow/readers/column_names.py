@@ -9,7 +9,7 @@ OTHER_UNITS = re.compile(
 )
 _MOTION = (
     r"acc|acce?l\w*|acel\w*|(lin)?acc[xyz]?|g[yi]ro\w*|gyr[xyz]?|mag[nxyz]?|magnet\w*|magnitude|imu|quat\w*|ori"
-    r"|orient\w*|euler\w*|roll|pitch|yaw|heading|compass|grav|gravity|rot[xyz]?|rotation|inclin\w*|gonio\w*|angles?"
+    r"|orient\w*|euler\w*|roll|pitch|yaw|heading|compass|grav|gravity|rot ?[xyz]|rotation|inclin\w*|gonio\w*|angles?"
     r"|angular|velocity|glove"
 )
 _STATUS = (

@@ -133,7 +133,7 @@ class Judgement:
 
     def _weigh(self, odd: Sequence[tuple[Column, column_values.Look]]) -> None:
         """A name such as EMG1 outweighs odd values, and where every column is odd, none stands out."""
-        is_alone = len(odd) == len(self.channels)
+        is_alone = sum(look.is_certain or look == column_values.CONSTANT for _, look in odd) == len(self.channels)
         for column, look in odd:
             if look.is_certain and not is_alone and not _is_called_emg(column):
                 self.channels.remove(column)

@@ -70,7 +70,7 @@ def _plain(layout: Layout, columns: list[Column], options: ReadOptions) -> Descr
     description = Description(name, columns, _declared_rate(layout.preamble), settings=("channels_in",))
     if layout.trouble and not options.channels_per_sample:
         raise MyoflowError(f"{layout.file.name}{layout.trouble}")
-    if not layout.names and layout.width > 1 and counts_up(layout.rows[0]):
+    if sum(layout.numeric) > (3 if layout.names else 1) and counts_up(layout.rows[0]):
         description.warnings.append(
             f"Line {layout.first_line} was read as samples. If it numbers the columns, set `skip_rows`."
         )

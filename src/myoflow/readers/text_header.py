@@ -33,7 +33,7 @@ def _is_a_run(cells: list[str]) -> bool:
     return all(following - number == 1 for number, following in pairwise(numbers))
 
 
-def numbers_its_columns(row: list[str], numeric: list[bool | None], below: list[list[str]]) -> bool:
+def numbers_its_columns(row: list[str], numeric: list[bool | None], above: list[str], below: list[list[str]]) -> bool:
     """Whether a row with numbers in it is a header, as in 'time,0,1,2'. `below` are some rows of the data."""
     cells = [cell for cell in row if is_number(cell)]
     out_of_place = [c for c, kind in zip(row, numeric, strict=False) if kind and not (is_number(c) or is_missing(c))]
@@ -44,6 +44,10 @@ def numbers_its_columns(row: list[str], numeric: list[bool | None], below: list[
         return are_labels and any(map(role_of, out_of_place))
     if out_of_place or not row[0] or any(role_of(cell) == "label" for cell in row):
         return True
+    has_its_header = len(trimmed(above)) >= len(trimmed(row)) and not any(map(is_number, above))
+    has_their_label = any(cell and not is_number(cell) and any(cell in other for other in below) for cell in row)
+    if has_its_header or has_their_label:
+        return False
     values = [[cell for cell in other if is_number(cell)] for other in below if other != row]
     are_fractions = all(any(not cell.lstrip("+-").isdigit() for cell in other[1:]) for other in values)
     is_sure = len(cells) >= _FEWEST_TO_BE_SURE or (len(cells) > 1 and are_fractions)

@@ -205,7 +205,8 @@ def detect_layout(file: TextFile, first_lines: list[str], options: ReadOptions) 
 
     def is_numbered(place: int) -> bool:
         below = [split(line) for _, line in lines[place + 1 : place + 6]]
-        return not names and numbers_its_columns(split(lines[place][1]), numeric, below)
+        above = split(lines[place - 1][1]) if place and not is_comment(lines[place - 1][1]) else []
+        return not names and numbers_its_columns(split(lines[place][1]), numeric, above, below)
 
     starts = (place for place, (_, line) in enumerate(lines) if is_data(line))
     start = next(starts, None)

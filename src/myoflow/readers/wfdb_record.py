@@ -11,6 +11,7 @@ from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description
 
 _RECORD_LINE = re.compile(r"[-\w]+(/\d+)?[ \t]+\d+([ \t]+\d.*)?")
+_SEGMENT_LINE = re.compile(r"[-~\w]+[ \t]+\d+")
 _SIGNAL_LINE = re.compile(r"([-\w]+\.[A-Za-z]\w*)[ \t]+\d{1,3}(x\d+)?(:\d+)?(\+\d+)?([ \t].*)?")
 
 
@@ -21,7 +22,7 @@ def _lines(text: str) -> list[str]:
 def is_header(start: str) -> bool:
     lines = _lines(start if start.lstrip().startswith("#") or "\n#" in start else start[:512])
     record = _RECORD_LINE.fullmatch(lines[0]) if len(lines) > 1 else None
-    return bool(record and (record[1] or _SIGNAL_LINE.fullmatch(lines[1])))
+    return bool(record and (_SEGMENT_LINE if record[1] else _SIGNAL_LINE).fullmatch(lines[1]))
 
 
 def _header_lines(header: Path) -> list[str]:
