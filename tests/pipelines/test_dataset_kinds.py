@@ -40,9 +40,10 @@ def test_an_envelope_keeps_its_level_under_the_fixed_split(envelopes, tmp_path, 
     assert "flatters the score" in report.page.notices[0]
 
 
-def test_a_study_that_needs_raw_emg_refuses_an_envelope(envelopes, tmp_path):
+@pytest.mark.parametrize("study", ["armband_lstm", "myo_gru", "capgmyo_inception", "composite_convlstm"])
+def test_a_study_that_needs_raw_emg_refuses_an_envelope(envelopes, tmp_path, study):
     with pytest.raises(MyoflowError, match="is an envelope"):
-        prepare_study("armband_lstm", envelopes, tmp_path)
+        prepare_study(study, envelopes, tmp_path)
 
 
 def test_the_fixed_split_asks_for_its_repetitions(envelopes, tmp_path):

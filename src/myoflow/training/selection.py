@@ -46,8 +46,8 @@ class ChosenRecordings:
     def refuse_envelope(self) -> None:
         if self.dataset.is_envelope:
             raise MyoflowError(
-                f"{self.dataset.name} is an envelope, and this study's first step needs raw EMG. Choose another "
-                "dataset, or baselines, robust, myo_gru or noraxon_vgg."
+                f"{self.dataset.name} is an envelope, and this method needs raw EMG. Choose another "
+                "dataset, or baselines, noraxon_vgg, or robust without `after_onset`."
             )
 
     def chain(self, *steps: Step, filters: tuple[Filter, ...] | None = None) -> Chain:
@@ -188,6 +188,7 @@ def sliding_windows(chosen: ChosenRecordings) -> pd.DataFrame:
 
 def trials(chosen: ChosenRecordings, length: int) -> pd.DataFrame:
     """One row per rest-gesture-rest trial, or per `length` samples of a held gesture. `stop` ends each."""
+    chosen.refuse_envelope()  # the onset detector looks at the signal's spread
     segments = chosen.segments[["start", "stop", "steady"]].to_numpy()
     if chosen.dataset.kind == "trials":
         return index_of(
