@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMAT_VERSION = 1
+FEWEST_IN_A_RING = 4
 RATE_TOLERANCE = 0.02  # rates this close count as one, since device clocks differ
 LABEL_COLUMNS = ("gesture", "repetition")
 

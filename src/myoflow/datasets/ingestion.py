@@ -18,6 +18,7 @@ from myoflow.core.progress import progress
 from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
 from myoflow.datasets.origin import DatasetDescription, Incoming
 from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
+from myoflow.datasets.trials import within
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
 
@@ -32,13 +33,10 @@ def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterato
 
     def labelled(signal: np.ndarray) -> Block:
         nonlocal n_out
-        moved = [[math.ceil(edge * resampler.ratio) - n_out for edge in segment[:2]] for segment in segments]
+        ratio, first = resampler.ratio, n_out
+        moved = (s._replace(start=math.ceil(s.start * ratio), stop=math.ceil(s.stop * ratio)) for s in segments)
         n_out += len(signal)
-        inside = [
-            segment._replace(start=max(0, start), stop=min(len(signal), stop))
-            for segment, (start, stop) in zip(segments, moved, strict=True)
-        ]
-        return Block(signal, [segment for segment in inside if segment.start < segment.stop])
+        return Block(signal, within(moved, first, n_out))
 
     for block in blocks:
         extend_segments(segments, block.segments, n_in)

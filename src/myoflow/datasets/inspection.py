@@ -21,5 +21,5 @@ def inspect_file(path: Path, options: ReadOptions) -> dict[str, Any]:
         "samples": monitor.n_samples,
         "unit": log.unit,
         "warnings": no_rate + log.warnings_as_one() + monitor.warnings(),
-        "columns": [column._asdict() for column in log.columns],
+        "columns": [{"position": c.position, "name": c.name, "use": c.use, "why": c.why} for c in log.columns],
     }

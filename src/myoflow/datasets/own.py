@@ -25,7 +25,7 @@ from myoflow.readers.log import ColumnFate, Log
 class OwnDataset:
     def __init__(self, name: str, declared: Declaration) -> None:
         self.declared, self.folder, self._is_bids = declared, Path(declared.folder), bids.is_bids(declared)
-        self.fields = recordings_of(declared)
+        self.fields = recordings_of(declared, self._is_bids)
         self._labeller = Labeller(declared, self.fields, self._is_bids)
         self._cutter = HoldCutter(declared.cut_into, declared.cut_gap_ms) if declared.cut_into else None
         self.description = DatasetDescription(
@@ -59,7 +59,7 @@ class OwnDataset:
 
     def _noting_constants(self, log: Log, blocks: Iterable[Block]) -> Iterator[Block]:
         channels = [column for column in log.columns if column.use == "EMG"][: len(log.channels)]
-        constant = {k: column for k, column in enumerate(channels) if column.why == CONSTANT.phrase}
+        constant = {k: column for k, column in enumerate(channels) if column.look == CONSTANT}
         for block in blocks:
             for k, column in constant.items():
                 self._constants.setdefault(column, {})[log.path] = float(np.nan_to_num(block.signal[0, k]))
@@ -77,13 +77,13 @@ class OwnDataset:
         return replace(incoming, header=replace(incoming.header, channels=self._first_channels), blocks=blocks)
 
     def _header(self, log: Log) -> Header:
-        declared, fields, header = self.declared, self.fields[log.path], log.header()
+        declared, fields, own = self.declared, self.fields[log.path], log.header()
         header = replace(
-            header,
+            own,
             name=readable(log.path.relative_to(self.folder).as_posix()),
-            subject=self._labeller.as_first_seen("subject", fields.get("subject", header.subject)),
-            session=self._labeller.as_first_seen("session", fields.get("session", header.session)),
-            layout=declared.layout or header.layout,
+            subject=self._labeller.as_first_seen("subject", fields.get("subject", own.subject)),
+            session=self._labeller.as_first_seen("session", fields.get("session", own.session)),
+            layout=declared.layout or own.layout,
         )
         count = len(header.channels)
         if declared.grid and declared.grid[0] * declared.grid[1] != count:
@@ -93,7 +93,7 @@ class OwnDataset:
             raise MyoflowError(f"{log.path}: {count} channels do not make {declared.rings} equal rings. Fix `rings`.")
         if declared.grid or declared.rings > 1:
             return replace(header, grid=rows_of(count, declared.grid[0] if declared.grid else declared.rings))
-        return header if header.layout == log.header().layout else replace(header, grid=())
+        return header if header.layout == own.layout else replace(header, grid=())
 
     def read_file(self, path: Path) -> Iterator[Incoming]:
         """A recording for each trial of the file. Each must be read before the next."""

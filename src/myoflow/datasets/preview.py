@@ -7,17 +7,16 @@ from dataclasses import dataclass, field
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
 from myoflow.core.progress import progress
+from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import ordered
 from myoflow.datasets.own import OwnDataset
 
 _MAY_BE_UNMARKED = re.compile(r"0+|-1|none|null|n/?a|unknown|unmarked|unlabell?ed|undefined|transition", re.I)
-_FEWEST_IN_A_RING = 4
 
 
 @dataclass
 class Preview:
-    n_recordings: int = 0
     formats: Counter[tuple[int, float]] = field(default_factory=Counter)  # by (channels, rate)
     # The numbers of the repetitions, by (subject, recording session) and then by gesture.
     repetitions: dict[tuple[str, str], dict[str, set[int]]] = field(default_factory=lambda: defaultdict(dict))
@@ -55,7 +54,6 @@ def preview(declared: Declaration) -> Preview:
                     by_gesture = found.repetitions[header.subject, header.session]
                     by_gesture.setdefault(segment.gesture, set()).add(segment.repetition)
                     found.samples[segment.gesture] += segment.stop - segment.start
-                found.n_recordings += 1
                 found.formats[len(header.channels), float(f"{header.rate_hz:.4g}")] += 1
                 found.has_layout = header.layout != "none"
                 for warning in incoming.warnings:
@@ -88,6 +86,6 @@ def questions(found: Preview, declared: Declaration) -> list[str]:
         )
     if len({count for count, _ in found.formats}) > 1:
         asked.append("Which channels do all files have? A study needs the same in each: set `channels` or `pattern`.")
-    if not (found.has_layout or declared.layout) and any(count >= _FEWEST_IN_A_RING for count, _ in found.formats):
+    if not (found.has_layout or declared.layout) and any(count >= FEWEST_IN_A_RING for count, _ in found.formats):
         asked.append("Do the electrodes lie in a ring around the arm? Then add `layout: ring`.")
     return asked

@@ -21,7 +21,7 @@ from myoflow.readers import column_values
 from myoflow.readers.detect import open_log
 
 _LARGEST_MANIFEST = 1 << 24  # bytes
-_MAY_BE_LABELS = (column_values.STEPWISE.phrase, column_values.CONSTANT.phrase, "not numbers")
+_MAY_BE_LABELS = (column_values.STEPWISE, column_values.CONSTANT, column_values.TEXT)
 _MOST_CLASSES = 256
 
 
@@ -46,7 +46,7 @@ def _glance(path: Path, given: Declaration) -> _Glance:
     log = open_log(path, given)
     signal = np.nan_to_num(next(log.blocks).signal.astype(float), posinf=0, neginf=0)
     spreads, channels = signal.std(axis=0), [column for column in log.columns if column.use == "EMG"]
-    odd = [column for column in log.columns if column.why.startswith(_MAY_BE_LABELS)]
+    odd = [column for column in log.columns if column.look in _MAY_BE_LABELS]
     return _Glance(
         has_rate=log.rate_hz is not None,
         has_labels=bool(log.events) or any(column.use == "label" for column in log.columns),

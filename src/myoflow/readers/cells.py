@@ -25,6 +25,11 @@ def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING
 
 
+def cell_at(row: list[str], position: int) -> str:
+    """Empty where the row stops short."""
+    return row[position] if position < len(row) else ""
+
+
 def split(line: str, delimiter: str) -> list[str]:
     """A space as the delimiter stands for any run of white space."""
     if '"' not in line:

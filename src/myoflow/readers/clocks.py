@@ -11,7 +11,7 @@ from myoflow.readers.column_names import words
 from myoflow.readers.columns import Column
 from myoflow.signal.timestamps import Timing, timing
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _TIME_WORDS = {
     "ms": "ms|msecs?|millis|milli ?sec\\w*",
     "us": "[uµμ]s|usecs?|micros|micro ?sec\\w*",
@@ -58,10 +58,10 @@ def _tick_of(column: Column, ticks: np.ndarray) -> float | None:
     """The seconds in one unit of a column of numbers (n_rows,)."""
     for unit, pattern in _TIME_WORDS.items():
         if re.search(rf"\b({pattern})\b", words(f"{column.name} {column.unit}")):
-            return _SECONDS[unit]
+            return SECONDS_IN[unit]
     if not np.isfinite(ticks).any():
         return None
-    for seconds in _SECONDS.values():
+    for seconds in SECONDS_IN.values():
         if 9e8 < np.nanmedian(ticks) * seconds < 4e9 and (found := timing(ticks * seconds)) and found.step < 2:
             return seconds  # Unix time, whose size gives its unit away
     # As milliseconds, steps this small would mean 20 kHz or more. Whole numbers that repeat may count anything.
@@ -71,7 +71,7 @@ def _tick_of(column: Column, ticks: np.ndarray) -> float | None:
 
 
 def read_clock(column: Column, values: Values, time_unit: str | None) -> Clock:
-    tick_s = 1.0 if not column.numeric else _SECONDS[time_unit] if time_unit else _tick_of(column, numbers(values))
+    tick_s = 1.0 if not column.numeric else SECONDS_IN[time_unit] if time_unit else _tick_of(column, numbers(values))
     clock = Clock(column, tick_s)
     seconds = clock.seconds(values)
     if seconds is None:

@@ -21,6 +21,7 @@ class Look(NamedTuple):
     is_certain: bool
 
 
+TEXT = Look("not numbers", True)
 RISING = Look("rising like a counter or a clock", True)
 STEPWISE = Look("changing in steps, like a label or a slower sensor", True)
 CONSTANT = Look("constant, like a label or a dead electrode", False)

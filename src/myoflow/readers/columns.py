@@ -7,6 +7,7 @@ from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.readers.column_names import UNIT_SUFFIX, VOLTS, role_of, voltage_unit
+from myoflow.readers.column_values import TEXT, Look
 from myoflow.readers.log import ColumnRef
 
 
@@ -21,6 +22,7 @@ class Column:
     has_values: bool = True
     why: str = ""  # the reason for what becomes of it
     cure: str = ""  # the setting to use, where that is in doubt
+    look: Look | None = None  # how its values are unlike EMG
 
     @property
     def title(self) -> str:
@@ -44,7 +46,7 @@ def named_column(position: int, name: str, unit: str = "", *, hint: str = "", nu
     elif column.role:
         column.why = "by its name"
     elif not numeric:
-        column.why = "not numbers"
+        column.why, column.look = TEXT.phrase, TEXT
     return column
 
 

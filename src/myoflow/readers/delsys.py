@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from myoflow.readers.cells import NUMBER, as_float
+from myoflow.readers.cells import NUMBER, as_float, cell_at
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
@@ -26,7 +26,7 @@ def with_sensors(columns: list[Column], sensors: list[str]) -> list[Column]:
     """A sensor's name stands only above its first column, and its channel names repeat between sensors."""
     sensor = ""
     for column in columns:
-        sensor = "".join(sensors[column.position : column.position + 1]) or sensor
+        sensor = cell_at(sensors, column.position) or sensor
         column.name = f"{sensor}: {column.name}" if sensor else column.name
     return columns
 

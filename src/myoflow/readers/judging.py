@@ -139,6 +139,7 @@ class Judgement:
                 self.channels.remove(column)
             elif _is_called_emg(column) and not look.is_certain:
                 continue
+            column.look = look
             column.why, column.cure = look.phrase, _MAY_BE_LABEL if look in _LIKE_LABELS else "`channels` settles it"
 
     def _best_clock(self, head: Head, rising: list[Column]) -> Clock | None:
@@ -156,7 +157,7 @@ class Judgement:
             clock = read_clock(column, head.values(column.position), self.options.time_unit)
             if clock.timing:
                 if column.role != "time":
-                    column.why, column.cure = "its values are times", ""
+                    column.why, column.cure, column.look = "its values are times", "", None
                 return clock
             first = first or clock
         return first
@@ -171,7 +172,7 @@ class Judgement:
             if self.clock and column is self.clock.column and use == "left out":
                 usual = "a clock that gives no rate"
             why = usual or column.why or ("by the format" if column.role else "numbers that vary as a signal does")
-            fates.append(ColumnFate(column.position, column.title, use, why))
+            fates.append(ColumnFate(column.position, column.title, use, why, column.look))
         return fates
 
     def doubts(self) -> list[str]:

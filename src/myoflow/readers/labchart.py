@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from myoflow.core.errors import MyoflowError
 from myoflow.readers.cells import NUMBER, as_float, split
+from myoflow.readers.clocks import SECONDS_IN
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import Event, ReadOptions
 from myoflow.readers.tabular import Description
@@ -16,7 +17,6 @@ from myoflow.signal.timestamps import tidy_rate
 
 _KEY = r' *"?([A-Za-z]+)='
 _INTERVAL = re.compile(rf"({NUMBER})\s*(ms|[uµμ]s|s)\b", re.I)
-_SECONDS = {"s": 1.0, "ms": 1e-3}
 
 
 @dataclass
@@ -30,7 +30,7 @@ class _Block:
     def rate_hz(self) -> float | None:
         # Where commas separate cells and also mark decimals, the interval falls into two.
         found = _INTERVAL.match(",".join(self.header["interval"]))
-        seconds = as_float(found[1]) * _SECONDS.get(found[2].lower(), 1e-6) if found else 0
+        seconds = as_float(found[1]) * SECONDS_IN.get(found[2].lower(), SECONDS_IN["us"]) if found else 0
         return tidy_rate(1 / seconds) if 1e-9 < seconds < 1e9 else None
 
     def units(self) -> list[str]:

@@ -4,7 +4,7 @@ import math
 import re
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.cells import as_float, is_number, split
+from myoflow.readers.cells import as_float, cell_at, is_number, split
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
@@ -56,7 +56,7 @@ def describe(file: TextFile, head: list[str], options: ReadOptions) -> tuple[Lay
     layout.comments_from = len(names)
 
     def cell(key: str, position: int) -> str:
-        return "".join(header.get(key, [])[position : position + 1])
+        return cell_at(header.get(key, []), position)
 
     columns = [named_column(k, name, cell("y_unit_label", k)) for k, name in enumerate(names)]
     clock = None

@@ -11,6 +11,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_CHANNELS
 from myoflow.core.recording import Block, Header
 from myoflow.core.settings import Settings
+from myoflow.readers.column_values import Look
 
 ColumnRef = StrictInt | str  # a position counted from 0 or from -1 at the end, or a name in any letter case
 VALUES_PER_BLOCK = 1 << 22
@@ -60,6 +61,7 @@ class ColumnFate(NamedTuple):
     name: str
     use: str  # EMG, time, label, repetition or left out
     why: str
+    look: Look | None = None  # how its values are unlike EMG
 
 
 class Event(NamedTuple):

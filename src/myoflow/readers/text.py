@@ -21,7 +21,7 @@ from myoflow.readers import (
     wfdb_record,
 )
 from myoflow.readers.arrays import array_log
-from myoflow.readers.cells import NUMBER, as_float, is_missing, is_number
+from myoflow.readers.cells import NUMBER, as_float, cell_at, is_missing, is_number
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.json_arrays import open_json
 from myoflow.readers.log import Log, ReadOptions
@@ -50,7 +50,8 @@ def _columns(layout: Layout) -> list[Column]:
         column.has_values = bool(column.name) or any(cells)
         if column.role == "emg" and not any(is_missing(cell) or is_number(cell) for cell in cells[:5]):
             column.role = ""  # such as the name of a file
-        column.why = column.why if column.has_values else "empty"
+        if not column.has_values:
+            column.why, column.look = "empty", None
     if layout.names and not layout.names[0]:
         columns[0].role, columns[0].why = "other", "the row index that pandas and R write"
     return columns
@@ -75,7 +76,7 @@ def _plain(layout: Layout, columns: list[Column], options: ReadOptions) -> Descr
             f"Line {layout.first_line} was read as samples. If it numbers the columns, set `skip_rows`."
         )
     for column in (column for column in columns if not (column.numeric or column.role)):
-        cell = "".join(layout.rows[-1][column.position : column.position + 1])
+        cell = cell_at(layout.rows[-1], column.position)
         if column.name or re.match(r"[-+]?\d", cell):
             column.why = f"not numbers (such as {cell[:20]!r})"
             column.cure = "If it is the label, set `label_column`"

@@ -10,7 +10,7 @@ from pyarrow import csv
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_LINE_BYTES
 from myoflow.readers.batches import Batch, Types
-from myoflow.readers.cells import MISSING, as_float, is_missing, is_number
+from myoflow.readers.cells import MISSING, as_float, cell_at, is_missing, is_number
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.text_layout import Layout, is_blank, is_comment
 
@@ -114,7 +114,7 @@ class Rows:
                 raise ValueError(f"it has {len(row)} values where {layout.width} are expected")
             if left_open and self._is_cut(row, last_number):
                 raise ValueError("it is cut short")
-        cells = [row[position] if position < len(row) else "" for position in self.types]
+        cells = [cell_at(row, position) for position in self.types]
         if not any(cells):
             return None
         return [

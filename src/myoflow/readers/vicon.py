@@ -5,7 +5,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.cells import as_float, is_number, split
+from myoflow.readers.cells import as_float, cell_at, is_number, split
 from myoflow.readers.columns import Column, named_column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
@@ -30,7 +30,7 @@ def _columns(devices: list[str], names: list[str], units: list[str]) -> list[Col
     """A device's name stands only above its first column."""
     titles, columns, device, uses = with_units(trimmed(names), units), [], "", Counter(names)
     for position, (title, unit) in enumerate(zip(*titles, strict=True)):
-        device = "".join(devices[position : position + 1]) or device
+        device = cell_at(devices, position) or device
         column = named_column(position, title, unit, hint=device)
         if uses[names[position]] > 1 or names[position].isdigit():
             column.name = f"{device}: {title}"

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Lda
 from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
@@ -24,7 +25,6 @@ from myoflow.training.settings import RobustRecipe
 from myoflow.training.windows import WindowStore
 
 _WINDOWS_AT_ONCE = 512
-_FEWEST_IN_A_RING = 4
 _FEWEST_STEPS = 600  # a short recording gets more epochs
 
 
@@ -75,7 +75,7 @@ class Robust(Learner):
 
         settings, rings = self.settings, data.store.rings
         size = min(map(len, rings)) if rings else data.job.view.array().shape[1]
-        reach = min(settings.turns, (size - 1) // 2) if data.store.is_ring and size >= _FEWEST_IN_A_RING else 0
+        reach = min(settings.turns, (size - 1) // 2) if data.store.is_ring and size >= FEWEST_IN_A_RING else 0
         turns = np.arange(-reach, reach + 1)
         log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
         plain, jittered, labels = self._features(data, turns)
