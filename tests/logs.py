@@ -287,7 +287,7 @@ WRITERS = {
         text("", lambda i, x: f'{{"t": {i / 200}, "emg": [{",".join(x)}], "gyro": [1, 2], "label": "a"}}'),
         [],
     ),
-    "hdf5": (hdf5, []),
+    "mat hdf5": (hdf5, []),
     "wfdb": (wfdb, []),
     "wav": (lambda path: scipy.io.wavfile.write(path, 200, SIGNAL.astype(np.int16)), []),
     "binary": (

@@ -22,7 +22,7 @@ from myoflow.readers.log import ReadOptions
 MEMORY_BYTES = 2 << 30
 SECONDS_PER_FILE = 20
 # Their parsers are other people's, whose failures we can only name.
-BY_LIBRARY = ("hdf5", "wfdb", "wav", "mat", "mat 7.3", "ninapro", "npy", "edf", "bdf")
+BY_LIBRARY = ("mat hdf5", "wfdb", "wav", "mat", "mat 7.3", "ninapro", "npy", "edf", "bdf")
 LEFT_OUT = ("c3d", "xdf", "xlsx", "parquet", "myoflow")
 PIECES = [
     *(bytes([mark]) for mark in b',;\t \n\r"#=[]{}:-.\0\xff'),

@@ -226,3 +226,10 @@ def test_a_row_of_totals_is_no_sample_and_a_first_row_with_a_gap_is_no_header(re
     assert recording.channels == ("ADC",)
     np.testing.assert_array_equal(recording.signal[:, 0], [np.nan, *noise()[1:, 0]])
     assert "was dropped" in said
+
+
+@pytest.mark.parametrize("header", [[], ["a,b,c"]])
+def test_a_lone_row_is_one_sample_with_a_warning(reading, header):
+    recording, said = reading([*header, "0.5,-2,7"])
+    assert recording.signal.tolist() == [[0.5, -2, 7]]
+    assert "`channels_in: rows`" in said

@@ -116,7 +116,7 @@ def test_a_table_under_a_line_of_json_is_a_table(tmp_path):
 
 
 def test_hdf5_with_fields_and_a_link_that_is_not_followed(tmp_path):
-    WRITERS["hdf5"][0](tmp_path / "other.h5")
+    WRITERS["mat hdf5"][0](tmp_path / "other.h5")
     with h5py.File(tmp_path / "a.h5", "w") as file:
         file["run/series"] = np.array([(k / 200, row, -row) for k, row in enumerate(SIGNAL)], "f8,8f4,8f4").astype(
             [("time", "f8"), ("emg_left", "8f4"), ("emg_right", "8f4")]
@@ -211,3 +211,15 @@ def test_a_wfdb_header_of_segments_points_to_them(tmp_path):
     (tmp_path / "a.hea").write_text("a/2 1 360 200\na_1 100\na_2 100\n")
     with pytest.raises(MyoflowError, match="Open the header of each"):
         read(tmp_path / "a.hea")
+
+
+@pytest.mark.parametrize(
+    ("stored", "channels_in", "shape"),
+    [((200, 8), "rows", (200, 8)), ((8, 200), "columns", (200, 8)), ((8, 200), "rows", (200, 8))]
+    + [((50, 32), "columns", (32, 50)), ((40, 40), None, (40, 40))],
+)
+def test_channels_in_means_hdf5_as_matlab_shows_it_unless_that_is_absurd(tmp_path, stored, channels_in, shape):
+    signal = np.random.default_rng(0).normal(size=shape).astype("f4")
+    with h5py.File(tmp_path / "log.h5", "w") as file:
+        file["emg"] = signal.T if stored == shape[::-1] else signal
+    np.testing.assert_array_equal(read(tmp_path / "log.h5", rate_hz=200, channels_in=channels_in).signal, signal)

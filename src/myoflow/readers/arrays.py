@@ -13,6 +13,7 @@ from myoflow.readers.log import VALUES_PER_BLOCK, Log, ReadOptions
 from myoflow.readers.tabular import Description, tabular_log
 
 ARRAY_SETTINGS = ("channels_in", "trial_axis")
+_ABSURDLY_WIDE = 10  # channels for each sample
 
 
 def array_log(path: Path, description: Description, values: Callable[[int], Any], options: ReadOptions) -> Log:
@@ -58,6 +59,18 @@ def _has_channels_in_rows(trials: list[np.ndarray], options: ReadOptions, warnin
     return trials[0].shape[1] > trials[0].shape[0]
 
 
+def _as_matlab_shows(matrix: np.ndarray, options: ReadOptions, warnings: list[str]) -> np.ndarray:
+    """A matrix of plain HDF5 as (n_samples, n_channels). MATLAB's rows are h5py's columns, so either may be meant."""
+    signal = matrix if options.channels_in == "rows" else matrix.T
+    if signal.shape[1] >= _ABSURDLY_WIDE * len(signal):
+        return signal.T
+    warnings.append(
+        f"It is read as {len(signal)} samples of {signal.shape[1]} channels, since `channels_in` means HDF5 as "
+        "MATLAB shows it. If that is the wrong way round, give its other value."
+    )
+    return signal
+
+
 def samples_by_channels(
     path: Path,
     content: np.ndarray | list[np.ndarray],
@@ -83,6 +96,8 @@ def samples_by_channels(
             description.warnings.append("`trial_axis` has no effect, as each cell is a trial.")
     elif content.ndim == 3 or options.trial_axis is not None:
         trials = _cut_into_trials(path, content, options.trial_axis, label_counts)
+    elif description.axes_reversed and content.ndim == 2 and (options.channels_in or len(set(content.shape)) == 1):
+        return _as_matlab_shows(content, options, description.warnings)
     else:
         trials = [content]
     trials = [trial.reshape(len(trial), -1) for trial in trials]

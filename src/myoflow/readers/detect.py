@@ -15,7 +15,7 @@ from myoflow.core.limits import MAX_FILE_BYTES
 from myoflow.core.names import readable
 from myoflow.core.recording import Block, Recording, joined
 from myoflow.core.settings import validated
-from myoflow.readers import binary, c3d, edf, hdf5, matlab, npy, parquet, text, wav, wfdb_record, xdf, xlsx
+from myoflow.readers import binary, c3d, edf, matlab, npy, parquet, text, wav, wfdb_record, xdf, xlsx
 from myoflow.readers.log import Log, ReadOptions
 
 _Reader = Callable[[Path, ReadOptions], Log]
@@ -26,7 +26,7 @@ _SIGNATURES: list[tuple[bytes, str, _Reader]] = [
     (b"PK\x03\x04", "xlsx", xlsx.open_xlsx),
     (b"\xffBIOSEMI", "BDF", partial(edf.open_edf, bdf=True)),
     (b"MATLAB 7.3", "MATLAB", partial(matlab.open_matlab, version_7_3=True)),
-    (b"\x89HDF", "HDF5", hdf5.open_hdf5),
+    (b"\x89HDF", "HDF5", matlab.open_hdf5),
     (b"MATLAB 5", "MATLAB", matlab.open_matlab),
 ]
 _READ_FOR_ANY_FORMAT = (

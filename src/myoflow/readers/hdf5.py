@@ -7,9 +7,6 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import GB, MAX_EXPANSION, MAX_NESTING, MAX_VARIABLES
-from myoflow.readers.log import Log, ReadOptions
-from myoflow.readers.tabular import Description
-from myoflow.readers.variables import Variables, variables_log
 
 
 class _Walk:
@@ -75,10 +72,3 @@ def content_of(path: Path, *, of_matlab: bool) -> dict[str, Any]:
 
     with h5py.File(path, "r") as file:
         return _Walk(path, of_matlab).content(file)
-
-
-def open_hdf5(path: Path, options: ReadOptions) -> Log:
-    # HDF5's own tools write a dataset's place with slashes.
-    dotted = options.variable and options.variable.strip("/").replace("/", ".")
-    variables = Variables(path, content_of(path, of_matlab=False))
-    return variables_log(variables, Description("hdf5", []), options.model_copy(update={"variable": dotted}))

@@ -28,6 +28,7 @@ class Description:
     warnings: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     trial_starts: list[int] = field(default_factory=list)  # rows
+    axes_reversed: bool = False  # `channels_in` means a matrix as MATLAB shows it, which is transposed
     settings: tuple[str, ...] = ()  # those that this format reads, beyond the ones for any table
 
 

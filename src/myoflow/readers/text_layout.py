@@ -166,8 +166,6 @@ def _trouble(
             f", line {others[0]}: many of its lines are no rows of numbers, so it is not a table. If it is a "
             "recording, export it as CSV with one sample to a line."
         )
-    if len(tried) - len(others) < 2 and len(tried) == len(lines):
-        return ": it has only one row of numbers. If that is a channel, set `channels_in: rows`."
     return ""
 
 
