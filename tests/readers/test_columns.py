@@ -233,3 +233,13 @@ def test_a_lone_row_is_one_sample_with_a_warning(reading, header):
     recording, said = reading([*header, "0.5,-2,7"])
     assert recording.signal.tolist() == [[0.5, -2, 7]]
     assert "`channels_in: rows`" in said
+
+
+@pytest.mark.parametrize("names", ["biceps,triceps,temp", "biceps,triceps,index flexor", "EMG a,EMG b,EMG index"])
+def test_a_muscle_named_like_something_else_is_not_left_out_in_silence(reading, names):
+    signal = np.random.default_rng(0).normal(size=(300, 3)).round(3)
+    recording, said = reading([names, *(",".join(map(str, row)) for row in signal)])
+    assert len(recording.channels) == 2
+    assert f"like the EMG's: {names.split(',')[2]}. If they are muscles, `channels`" in said
+    signal[:, 2] = (36 + np.sin(ROWS / 90)).round(2)
+    assert not reading([names, *(",".join(map(str, row)) for row in signal)])[1]

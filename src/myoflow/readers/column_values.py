@@ -8,6 +8,7 @@ import numpy as np
 ROWS_COMPARED = 1024
 _FEWEST_ROWS = 12  # a shorter rise or plateau may be signal
 _FEWEST_ROWS_TO_DOUBT = 30
+_NEIGHBOURS = 8  # enough to compare a column with
 _SHORTEST_STEP = 3  # rows
 _SMALLEST_UNIX_TIME = 9e8
 _LARGEST_LABEL = 1000
@@ -94,3 +95,10 @@ def looks(start: np.ndarray, more_of: Callable[[int], np.ndarray]) -> list[Look 
         for k, look in zip(others, _doubts(start[others]), strict=True):
             found[k] = look
     return found
+
+
+def is_like(values: np.ndarray, channels: np.ndarray) -> bool:
+    """Whether a column (n_rows,) would pass for one more of the channels (n_channels, n_rows)."""
+    table = np.vstack([channels[:_NEIGHBOURS], values])
+    is_telling = len(values) >= _FEWEST_ROWS_TO_DOUBT and np.isfinite(values).all()
+    return bool(is_telling) and looks(table, table.__getitem__)[-1] is None

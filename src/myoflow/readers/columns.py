@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.column_names import UNIT_SUFFIX, VOLTS, role_of, voltage_unit
+from myoflow.readers.column_names import OTHER_UNITS, UNIT_SUFFIX, VOLTS, role_of, voltage_unit
 from myoflow.readers.column_values import TEXT, Look
 from myoflow.readers.log import ColumnRef
+
+IF_MUSCLES = "If they are muscles, `channels` selects them"
 
 
 @dataclass(eq=False)
@@ -23,6 +25,7 @@ class Column:
     why: str = ""  # the reason for what becomes of it
     cure: str = ""  # the setting to use, where that is in doubt
     look: Look | None = None  # how its values are unlike EMG
+    may_be_misnamed: bool = False  # only its name speaks against its being EMG
 
     @property
     def title(self) -> str:
@@ -31,6 +34,7 @@ class Column:
     def settle(self, role: str) -> None:
         """The format knows better than the name."""
         self.role, self.why, self.cure = role, "by the format", ""
+        self.may_be_misnamed = False
 
 
 def named_column(position: int, name: str, unit: str = "", *, hint: str = "", numeric: bool = True) -> Column:
@@ -41,8 +45,9 @@ def named_column(position: int, name: str, unit: str = "", *, hint: str = "", nu
     column = Column(position, name, unit.strip(), numeric=numeric, role=role_of(name, unit, hint))
     if column.role == "other":
         column.why = "named like a sensor, a status or a counter"
+        column.may_be_misnamed = numeric and not OTHER_UNITS.fullmatch(column.unit.lower())
         if voltage_unit(unit) in ("mV", "uV"):
-            column.cure = "If they are muscles, `channels` selects them"
+            column.cure = IF_MUSCLES
     elif column.role:
         column.why = "by its name"
     elif not numeric:

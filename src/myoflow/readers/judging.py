@@ -13,7 +13,7 @@ from myoflow.readers import column_values
 from myoflow.readers.batches import Head, Types, numbers
 from myoflow.readers.clocks import Clock, holds_times, read_clock
 from myoflow.readers.column_names import voltage_unit
-from myoflow.readers.columns import Column, find_column, listed
+from myoflow.readers.columns import IF_MUSCLES, Column, find_column, listed
 from myoflow.readers.log import ColumnFate, ColumnRef, ReadOptions
 
 _CLOCKS_TRIED = 4
@@ -141,6 +141,21 @@ class Judgement:
                 continue
             column.look = look
             column.why, column.cure = look.phrase, _MAY_BE_LABEL if look in _LIKE_LABELS else "`channels` settles it"
+
+    def set_aside_by_name(self) -> list[Column]:
+        """Those that may yet be muscles, such as 'index flexor'. Beside columns labelled EMG, only others so labelled."""
+        is_labelled = any(column.role == "emg" for column in self.channels)
+        doubtful = [c for c in self.columns if c.may_be_misnamed and c.role == "other" and not c.cure]
+        doubtful = [c for c in doubtful if c.rate_hz == self.channels[0].rate_hz][:MAX_CHANNELS]
+        return [] if self.options.channels else [c for c in doubtful if "emg" in c.name.lower() or not is_labelled]
+
+    def compare(self, head: Head, others: Head) -> None:
+        """`others` has the values of the columns that were set aside by name."""
+        count = min(head.n_rows, others.n_rows, column_values.ROWS_COMPARED)
+        channels = np.stack([numbers(head.values(column.position, count)) for column in self.channels])
+        for column in self.set_aside_by_name():
+            if column_values.is_like(numbers(others.values(column.position, count)), channels):
+                column.why, column.cure = f"{column.why}, yet with values like the EMG's", IF_MUSCLES
 
     def _best_clock(self, head: Head, rising: list[Column]) -> Clock | None:
         """The first that gives a rate; or else the first, for the reason why it does not."""

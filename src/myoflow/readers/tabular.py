@@ -1,15 +1,18 @@
 """From described columns to a Log: the part that every format shares."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import RATE_TOLERANCE, Block, columns_to_signal
 from myoflow.readers.batches import Batch, Fetch, Head, n_rows, segments_of
+from myoflow.readers.column_values import ROWS_COMPARED
 from myoflow.readers.columns import Column, common_unit, unique_names
 from myoflow.readers.judging import Judgement
 from myoflow.readers.log import Event, Log, ReadOptions
@@ -60,6 +63,17 @@ def _unpacked(block: Block, per_row: int) -> Block:
     return Block(block.signal.reshape(len(block.signal) * per_row, -1), segments, times)
 
 
+def _judge_named_columns(judged: Judgement, head: Head, fetch: Fetch, warnings: list[str]) -> None:
+    """They are fetched apart, so that their cells cannot spoil a file in which they are not used."""
+    if doubtful := judged.set_aside_by_name():
+        n_warnings = len(warnings)
+        with suppress(MyoflowError):
+            others = Head(filter(n_rows, fetch({column.position: pa.float64() for column in doubtful})), ROWS_COMPARED)
+            if others.n_rows:
+                judged.compare(head, others)
+        del warnings[n_warnings:]
+
+
 def tabular_log(path: Path, description: Description, fetch: Fetch, options: ReadOptions) -> Log:
     """`fetch` streams the asked-for columns, a batch of rows at a time."""
     judged, warnings = Judgement(path, description.columns, options, description.rate_hz), description.warnings
@@ -68,6 +82,7 @@ def tabular_log(path: Path, description: Description, fetch: Fetch, options: Rea
     if not head.n_rows:
         raise MyoflowError(f"{path}: it holds no samples. Export or record it again.")
     judged.see(head)
+    _judge_named_columns(judged, head, fetch, warnings)
     warnings += judged.doubts()
     channels, clock = judged.channels, judged.clock
     per_row, (unit, factors) = _samples_per_row(path, len(channels), options), common_unit(channels)
