@@ -198,7 +198,7 @@ def test_rows_can_be_channels(reading):
         ["Notes of 3 May", "We used 8 electrodes", "gain 2 4", "and it was fine", "Then 5 more"],
         ["<emg>", *(f"<row> {a} {b} </row>" if a % 2 else f"<gap n='{a}'/>" for a, b in noise()), "</emg>"],
         [f"({a}, {b}, {a})" for a, b in noise()],
-        ["1.5,2.5,3.5"],
+        ["Gains of 3 May", "1.5,2.5,3.5"],
         ["time,emg", *(f'{k / 10},"[{a}, {b}]"' for k, (a, b) in enumerate(noise()))],
         ["<?xml version='1.0'?>", *(f"<v> {a} </v>" for a, _ in noise())],
     ],
@@ -228,9 +228,9 @@ def test_a_row_of_totals_is_no_sample_and_a_first_row_with_a_gap_is_no_header(re
     assert "was dropped" in said
 
 
-@pytest.mark.parametrize("header", [[], ["a,b,c"]])
+@pytest.mark.parametrize("header", [[], ["abc"]])
 def test_a_lone_row_is_one_sample_with_a_warning(reading, header):
-    recording, said = reading([*header, "0.5,-2,7"])
+    recording, said = reading([*header, [0.5, -2, 7]], rate_hz=RATE)
     assert recording.signal.tolist() == [[0.5, -2, 7]]
     assert "`channels_in: rows`" in said
 
@@ -238,8 +238,8 @@ def test_a_lone_row_is_one_sample_with_a_warning(reading, header):
 @pytest.mark.parametrize("names", ["biceps,triceps,temp", "biceps,triceps,index flexor", "EMG a,EMG b,EMG index"])
 def test_a_muscle_named_like_something_else_is_not_left_out_in_silence(reading, names):
     signal = np.random.default_rng(0).normal(size=(300, 3)).round(3)
-    recording, said = reading([names, *(",".join(map(str, row)) for row in signal)])
+    recording, said = reading([[names], *signal], rate_hz=RATE)
     assert len(recording.channels) == 2
     assert f"like the EMG's: {names.split(',')[2]}. If they are muscles, `channels`" in said
     signal[:, 2] = (36 + np.sin(ROWS / 90)).round(2)
-    assert not reading([names, *(",".join(map(str, row)) for row in signal)])[1]
+    assert not reading([[names], *signal], rate_hz=RATE)[1]

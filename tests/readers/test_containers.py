@@ -9,7 +9,7 @@ import pytest
 import scipy.io
 import wfdb
 from helpers import ingest
-from logs import LABCHART, SIGNAL, VICON, WRITERS
+from logs import DISCOVER_2, LABCHART, SIGNAL, VICON, WRITERS
 
 from myoflow import MyoflowError, read
 
@@ -223,3 +223,20 @@ def test_channels_in_means_hdf5_as_matlab_shows_it_unless_that_is_absurd(tmp_pat
     with h5py.File(tmp_path / "log.h5", "w") as file:
         file["emg"] = signal.T if stored == shape[::-1] else signal
     np.testing.assert_array_equal(read(tmp_path / "log.h5", rate_hz=200, channels_in=channels_in).signal, signal)
+
+
+def test_every_marker_of_discover_is_read(tmp_path):
+    rows = ["".join(f"{i / 200}, {v}, " for v in SIGNAL[i % 200]) for i in range(1400)]
+    for i in range(700):
+        rows[i] += f", General, E, {LABELS[i % 2]}, {i / 100}, , "
+    (tmp_path / "logs").mkdir()
+    (tmp_path / "logs/a.csv").write_text(DISCOVER_2 + "\n".join(rows) + "\n")
+    assert len(ingest(tmp_path / "out", folder=tmp_path / "logs").entries[0].segments) == 700
+
+
+def test_rest_in_an_own_ninapro_folder_has_the_repetition_that_follows(tmp_path):
+    (tmp_path / "logs").mkdir()
+    labels, repetitions = np.repeat([[0, 1, 0, 1, 0, 2, 0, 2], [0, 1, 0, 2, 0, 1, 0, 2]], 25, axis=1)
+    scipy.io.savemat(tmp_path / "logs/S1.mat", {"emg": SIGNAL, "restimulus": labels, "rerepetition": repetitions})
+    segments = ingest(tmp_path / "out", folder=tmp_path / "logs", rate_hz=200).entries[0].segments
+    assert [segment.repetition for segment in segments if segment.gesture == "rest"] == [1, 2, 1, 2]

@@ -1,7 +1,7 @@
 """What NinaPro's databases share: a MATLAB file per subject and exercise, with a label for every sample."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.core.recording import Block, Header, Segment, segments_from_codes
+from myoflow.core.recording import Block, Header, Segment, joined, segments_from_codes
 from myoflow.datasets.origin import Incoming, checked, numbered_channels
 
 # What the three origins have in common.
@@ -63,6 +63,12 @@ def _with_rest_numbered(segments: list[Segment]) -> list[Segment]:
         following = following if segment.gesture == "rest" else segment.repetition
         numbered.append(segment._replace(repetition=following))
     return numbered[::-1]
+
+
+def with_rest_numbered(blocks: Iterable[Block]) -> Iterator[Block]:
+    """As in the public databases. A MATLAB file is in memory whole, so one block costs little more."""
+    signal, segments = joined(blocks)
+    yield Block(signal, _with_rest_numbered(list(segments)))
 
 
 def read(path: Path, n_channels: int, **header: Any) -> Iterator[Incoming]:

@@ -91,7 +91,8 @@ class Labeller:
         """The file's blocks with their final segments, each with its trial's number."""
         known, passed_over = self._known_segments(log, header.rate_hz), set[str]()
         offset, previous = 0, None
-        for trial, block in by_trial(log.blocks, log.trial_starts):
+        blocks = ninapro.with_rest_numbered(log.blocks) if log.format == "ninapro" and known is None else log.blocks
+        for trial, block in by_trial(blocks, log.trial_starts):
             size, found, segments = len(block.signal), list(block.segments), []
             if known is not None:
                 passed_over.update(segment.gesture for segment in found if segment.gesture)

@@ -143,7 +143,7 @@ class Judgement:
             column.why, column.cure = look.phrase, _MAY_BE_LABEL if look in _LIKE_LABELS else "`channels` settles it"
 
     def set_aside_by_name(self) -> list[Column]:
-        """Those that may yet be muscles, such as 'index flexor'. Beside columns labelled EMG, only others so labelled."""
+        """Those that may yet be muscles, such as 'index flexor'. Beside labelled EMG, only those labelled too."""
         is_labelled = any(column.role == "emg" for column in self.channels)
         doubtful = [c for c in self.columns if c.may_be_misnamed and c.role == "other" and not c.cure]
         doubtful = [c for c in doubtful if c.rate_hz == self.channels[0].rate_hz][:MAX_CHANNELS]

@@ -35,7 +35,7 @@ _WITH_OWN_HEADERS = (labchart, labview, vicon, trigno_discover)
 _WITH_PLAIN_TABLES = (opensignals, openbci, noraxon, shimmer, delsys, myo, brainflow)
 _SETTINGS = ("encoding", "delimiter", "decimal", "skip_rows", "bad_rows")
 _MANY_CHANNELS = 24  # without names, so many may well be several samples
-_ONE_ROW = "it has only one row of numbers. If that is a channel, set `channels_in: rows`."
+_ONE_ROW = "It has only one row of numbers. If that is a channel, set `channels_in: rows`."
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html)", re.I)
 _DECLARED_RATE = re.compile(
     rf"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)\b[\s\"]*(?:[(\[](k?)hz[)\]])?[\s:=,;|\"]*({NUMBER})\s*(k?)",
@@ -74,8 +74,8 @@ def _plain(layout: Layout, columns: list[Column], options: ReadOptions) -> Descr
         raise MyoflowError(f"{layout.file.name}{layout.trouble}")
     if len(layout.rows) == 1 and not options.channels_per_sample:
         if layout.preamble and not (layout.names or all(map(is_comment, layout.preamble))):
-            raise MyoflowError(f"{layout.file.name}: {_ONE_ROW}")
-        description.warnings.append(_ONE_ROW.capitalize())
+            raise MyoflowError(f"{layout.file.name} is not a table. {_ONE_ROW}")
+        description.warnings.append(_ONE_ROW)
     if sum(layout.numeric) > (3 if layout.names else 1) and counts_up(layout.rows[0]):
         description.warnings.append(
             f"Line {layout.first_line} was read as samples. If it numbers the columns, set `skip_rows`."

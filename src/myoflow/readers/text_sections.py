@@ -37,9 +37,9 @@ def remarks(file: TextFile, in_rows: bytes | None = None) -> Iterator[Remark]:
         line += chunk.count(b"\n", counted)
 
 
-def lines_from(file: TextFile, first: int, count: int) -> list[str]:
+def lines_from(file: TextFile, first: int, count: int | None = None) -> Iterator[str]:
     lines = (line for chunk in file.chunks(1 << 16) for line in chunk.removesuffix(b"\n").split(b"\n"))
-    return [line.decode() for line in islice(lines, first - 1, first - 1 + count)]
+    return (line.decode() for line in islice(lines, first - 1, None if count is None else first - 1 + count))
 
 
 def delimiter_in(line: str, options: ReadOptions) -> str:

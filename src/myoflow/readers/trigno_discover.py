@@ -1,6 +1,8 @@
 """Delsys Trigno Discover CSV. Signals of different rates share the rows, and slower ones end early."""
 
 import re
+from collections.abc import Iterable
+from itertools import filterfalse, takewhile
 
 from myoflow.core.errors import MyoflowError
 from myoflow.readers.cells import as_float, is_number, split
@@ -11,8 +13,8 @@ from myoflow.readers.log import Event, ReadOptions
 from myoflow.readers.tabular import Description
 from myoflow.readers.text_file import TextFile
 from myoflow.readers.text_header import trimmed
-from myoflow.readers.text_layout import Layout
-from myoflow.readers.text_sections import declared_layout, delimiter_in
+from myoflow.readers.text_layout import Layout, is_blank
+from myoflow.readers.text_sections import declared_layout, delimiter_in, lines_from
 
 _RATE = re.compile(r"(\d{1,9}(?:[.,]\d+)?)\s*hz|\((\d{2,9}[.,]\d+)\)", re.I)
 _HEADER_LINES = 20
@@ -29,12 +31,13 @@ def _column(position: int, name: str, below: str) -> Column:
     return column
 
 
-def _markers(header: list[list[str]], rows: list[list[str]]) -> tuple[int | None, list[Event]]:
+def _markers(header: list[list[str]], rows: Iterable[list[str]]) -> tuple[int | None, list[Event]]:
     """Where version 2's columns of markers begin, and the markers, which fill only the first rows."""
     for names in ([words(cell) for cell in row] for row in header):
         if {"type", "label", "time s"} <= set(names):
             first = names.index("type")
-            marked = [dict(zip(names[first:], row[first:], strict=False)) for row in rows]
+            filled = takewhile(any, (row[first:] for row in rows))
+            marked = [dict(zip(names[first:], cells, strict=False)) for cells in filled]
             return first, [
                 Event(as_float(mark["time s"]), None, mark.get("label") or mark.get("name", ""))
                 for mark in marked
@@ -57,7 +60,8 @@ def describe(file: TextFile, head: list[str], options: ReadOptions) -> tuple[Lay
     first = next((k for k in range(rated + 1, len(rows)) if any(map(is_number, rows[k][: len(names)]))), None)
     if first is None:
         raise MyoflowError(f"{file.name}, line {rated + 1}: no samples follow the header. Export the file again.")
-    end, events = _markers(rows[:first], [split(line, delimiter) for line in head[first:]])
+    lines = filterfalse(is_blank, lines_from(file, options.skip_rows + first + 1))
+    end, events = _markers(rows[:first], (split(line, delimiter) for line in lines))
     below = (rows[rated] if has_rate_row else []) + [""] * len(names)
     columns = [_column(k, name, below[k]) for k, name in enumerate(names[:end]) if name]
     layout = declared_layout(file, options, delimiter, (options.skip_rows + first + 1, None))
