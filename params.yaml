@@ -64,6 +64,7 @@ robust:
   training:
     delays: 2           # samples
     delays_after_onset: 0  # one window a trial is too little data for more
+    samples_per_row: 2  # of the covariance; a window with fewer gets fewer delays
     turns: 1            # electrodes that a ring may have turned, each way
     turn_penalty: 2     # log-odds against each electrode of turn
     shrinkage: 0.05
@@ -262,7 +263,7 @@ comparison:
   seed: 0
 
 scoreboard:
-  subjects: {3dc: 6, myo_armband: 17, ciil: 12}  # the first so many, as in LibEMG's figures
+  subjects: {3dc: 6, myo_armband: 17, ciil: 12, kanoga_days: 3}  # the first so many, as in LibEMG's figures
 
 # Where work runs. Changing these re-runs nothing.
 execution:

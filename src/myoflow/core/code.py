@@ -9,6 +9,8 @@ from pathlib import Path
 from myoflow.core.files import digest_text
 
 PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the repository's own files; an editable installation finds them in place.
+TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parents[1]
 # Architectures are named in strings, so that torch is imported only where it is used.
 _REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
 _ASSET = re.compile(r"\w+\.(html|css|js)")

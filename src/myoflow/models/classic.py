@@ -7,6 +7,8 @@ import numpy as np
 
 from myoflow.models.fitted import softmax
 
+NEVER = -1e30  # a log prior
+
 
 @dataclass(frozen=True)
 class Lda:
@@ -30,13 +32,24 @@ class Lda:
         residuals = inputs - means[labels]
         covariance = residuals.T @ residuals / len(inputs)
         diagonal = np.diag(covariance) * shrinkage + 1e-9 * (np.diag(covariance).mean() or 1)
-        log_priors = np.where(counts > 0, np.log(np.maximum(counts, 1) / len(inputs)), -1e30)
+        log_priors = np.where(counts > 0, np.log(np.maximum(counts, 1) / len(inputs)), NEVER)
         return cls(means, (1 - shrinkage) * covariance + np.diag(diagonal), log_priors, n_classes)
 
     @cached_property
     def _linear(self) -> tuple[np.ndarray, np.ndarray]:
         weights = np.linalg.solve(self.covariance, self.means.T) / self.temperature
         return weights, self.log_priors - 0.5 * (self.means.T * weights).sum(axis=0)
+
+    @property
+    def unturned_means(self) -> np.ndarray:
+        """At the band's middle position, (n_classes, n_features)."""
+        by_position = self.means.reshape(-1, self.n_classes, self.means.shape[1])
+        return by_position[len(by_position) // 2]
+
+    @property
+    def is_trained(self) -> np.ndarray:
+        """Whether each class had examples, (n_classes,)."""
+        return self.log_priors[: self.n_classes] > NEVER / 2
 
     @property
     def n_parameters(self) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from myoflow.models.classic import Lda
 from myoflow.models.fitted import Classifier, softmax
 
 NO_FLOOR = 1e-30
@@ -45,3 +46,39 @@ class Blend:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         shares = np.stack([member.probabilities(inputs) for member in self.members], axis=-1, dtype=np.float64)
         return softmax(np.log(shares + self.floors) @ np.array(self.weights))
+
+
+@dataclass(frozen=True)
+class Widened:
+    """A classifier with classes added at the end. It knows nothing of them, so each is as likely as its favourite."""
+
+    known: Classifier
+    n_added: int
+
+    @property
+    def n_parameters(self) -> int:
+        return self.known.n_parameters
+
+    def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
+        shares = self.known.probabilities(inputs)
+        shares = np.hstack([shares, np.repeat(shares.max(axis=1, keepdims=True), self.n_added, axis=1)])
+        return shares / shares.sum(axis=1, keepdims=True)
+
+
+def is_widened(classifier: Classifier) -> bool:
+    return (
+        any(map(is_widened, classifier.members)) if isinstance(classifier, Blend) else isinstance(classifier, Widened)
+    )
+
+
+def _is_network(classifier: Classifier) -> bool:
+    return _is_network(classifier.known) if isinstance(classifier, Widened) else isinstance(classifier, Perceptron)
+
+
+def lda_and_network(classifier: Classifier) -> tuple[Lda | None, Classifier | None]:
+    """The classifier's newest LDA, and the network that was trained beside it."""
+    first, *others = classifier.members if isinstance(classifier, Blend) else (classifier,)
+    if not isinstance(first, Lda):
+        return None, None
+    return first, next(filter(_is_network, others), None)

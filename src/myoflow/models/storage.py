@@ -14,8 +14,9 @@ FORMAT_VERSION = 1
 
 # Only these classes are ever built from a file. Their names and fields are part of the stored formats.
 _STORABLE = {
+    "models.adaptation": ("StreamMemory",),
     "models.classic": ("Lda", "Svm", "Forest"),
-    "models.ensembles": ("Blend", "Perceptron"),
+    "models.ensembles": ("Blend", "Perceptron", "Widened"),
     "models.fitted": ("Model",),
     "models.weights": ("Weights",),
     "signal.chain": ("Chain",),
@@ -24,10 +25,12 @@ _STORABLE = {
     "signal.envelopes": ("Envelope",),
     "signal.features": ("Features",),
     "signal.filters": ("HoldGaps", "PickChannels", "Offset", "Causal", "ZeroPhase"),
+    "signal.health": ("SignalProfile",),
     "signal.motion": ("Trigger", "Gate", "Onsets"),
     "signal.pca": ("TrialPca", "SharedPca"),
     "signal.scaling": ("Standardise", "MinMax", "MaxAbs", "ZeroLeadIn"),
     "signal.spectrograms": ("SpectrogramSequence", "MagnitudeSequence"),
+    "signal.stand_in": ("StandIn",),
     "signal.wavelets": ("Scalogram", "LogMagnitude", "Enlarge"),
 }
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}

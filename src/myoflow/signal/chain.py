@@ -4,7 +4,8 @@ Training and live use run these same objects, and they are stored with the model
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import ClassVar, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ class Filter:
     """Maps a whole signal (n_samples, n_channels) to another of the same length."""
 
     looks_ahead: ClassVar[bool] = False
+    keeps_raw: ClassVar[bool] = False
 
     def stream(self) -> Callable[[np.ndarray], np.ndarray]:
         """A function of consecutive chunks that keeps its state. Stateless filters are their own."""
@@ -58,6 +60,15 @@ class Chain:
         for stage in self.filters:
             signal = stage(signal)
         return signal
+
+    @property
+    def n_raw_filters(self) -> int:
+        """How many of the first filters leave the samples as the device gave them."""
+        return len(list(takewhile(lambda stage: stage.keeps_raw, self.filters)))
+
+    def raw(self, signal: np.ndarray) -> np.ndarray:
+        """A whole signal (n_samples, n_channels) to (n_samples, n_picked_channels), unfiltered and without gaps."""
+        return replace(self, filters=self.filters[: self.n_raw_filters]).filter(signal)
 
     def inputs(self, filtered: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, ...) from the windows at `starts` (n_windows,) of `filtered` (n_samples, n_channels)."""

@@ -18,6 +18,8 @@ HIGHEST_EDGE = 0.45  # of the rate
 class HoldGaps(Filter):
     """Replace each missing sample by the last good one, or by zero before the first."""
 
+    keeps_raw = True
+
     def stream(self) -> Callable[[np.ndarray], np.ndarray]:
         last: np.ndarray | float = 0.0
 
@@ -37,6 +39,7 @@ class HoldGaps(Filter):
 class PickChannels(Filter):
     """A signal (n_samples, n_channels) to (n_samples, n_positions)."""
 
+    keeps_raw = True
     positions: tuple[int, ...]
 
     def __call__(self, signal: np.ndarray) -> np.ndarray:

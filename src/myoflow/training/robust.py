@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Lda
 from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
@@ -73,9 +72,8 @@ class Robust(Learner):
     def fit(self, data: FoldData) -> Blend:
         from myoflow.training.loop import Examples
 
-        settings, rings = self.settings, data.store.rings
-        size = min(map(len, rings)) if rings else data.job.view.array().shape[1]
-        reach = min(settings.turns, (size - 1) // 2) if data.store.is_ring and size >= FEWEST_IN_A_RING else 0
+        settings, rings = self.settings, data.store.turning_rings()
+        reach = min(settings.turns, (min(map(len, rings)) - 1) // 2) if rings else 0
         turns = np.arange(-reach, reach + 1)
         log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
         plain, jittered, labels = self._features(data, turns)
@@ -105,6 +103,10 @@ class Robust(Learner):
 
 
 def robust_job(windows: WindowStore, settings: RobustRecipe, fold: Fold, onsets: Onsets | None = None) -> TrainingJob:
-    steps = (LogCovariance(settings.delays_after_onset if onsets else settings.delays),)
+    delays = settings.delays_after_onset if onsets else settings.delays
+    if settings.samples_per_row:
+        n_copies = windows.signal.chain.window / settings.samples_per_row / windows.signal.array().shape[1]
+        delays = min(delays, max(0, int(n_copies) - 1))
+    steps = (LogCovariance(delays),)
     learner = Robust(settings)
     return TrainingJob("robust", fold, learner, windows.signal, steps, onsets, keeps_model=fold.number == 0, cost=10)

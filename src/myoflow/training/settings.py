@@ -64,6 +64,7 @@ class JitteredRecipe(Recipe):
 class RobustRecipe(JitteredRecipe):
     delays: Annotated[int, Field(ge=0, le=4)]
     delays_after_onset: Annotated[int, Field(ge=0, le=4)]
+    samples_per_row: NonNegativeFloat = 0.0
     turns: NonNegativeInt
     turn_penalty: NonNegativeFloat
     shrinkage: Annotated[float, Field(gt=0, le=1)]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from myoflow.core.files import digest_text, read_json
+from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.evaluation.splits import Fold
 from myoflow.models.storage import decode
 from myoflow.signal.chain import Chain, Step, run_steps
@@ -87,6 +88,11 @@ class WindowStore:
             Fold(protocol, subject, number, next(sides), next(sides), next(sides))
             for protocol, subject, number, *_ in self._fold_sizes
         ]
+
+    def turning_rings(self) -> tuple[tuple[int, ...], ...]:
+        """The rings of electrodes, if they are large enough to turn."""
+        rings = (self.rings or [list(range(self.signal.array().shape[1]))]) if self.is_ring else []
+        return tuple(map(tuple, rings)) if all(len(ring) >= FEWEST_IN_A_RING for ring in rings) else ()
 
     def labels(self, fold: Fold) -> np.ndarray:
         """Class numbers (n_windows,), as the fold sees them."""

@@ -6,8 +6,9 @@ from typing import Any
 from kedro.io.catalog_config_resolver import CatalogConfigResolver
 from ruamel.yaml import YAML, YAMLError
 
+from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
-from myoflow.workspace.folders import TEMPLATE, home_of
+from myoflow.workspace.folders import home_of
 
 FILE = "conf/base/catalog.yml"
 # The types and readers that catalogs of earlier releases name.

@@ -1,12 +1,7 @@
-"""Where a workspace, its home and its template are."""
+"""Where a workspace and its home are."""
 
 import os
 from pathlib import Path
-
-from myoflow.core.code import PACKAGE
-
-# A wheel carries the repository's own files; an editable installation finds them in place.
-TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parents[1]
 
 
 def is_workspace(folder: Path) -> bool:

@@ -14,11 +14,11 @@ from myoflow.datasets.detector import Labelling
 from myoflow.datasets.public import ORIGINS, check_own_name
 from myoflow.pipelines.scoreboard.settings import Scoreboard
 from myoflow.pipelines.studies import STUDIES, settings_of
+from myoflow.training.params_file import FILE, for_profile, read_raw
 from myoflow.training.settings import Classics, Execution
 from myoflow.training.study_settings import PROFILES
 
 FORMAT_VERSION = 1
-FILE = "params.yaml"
 
 
 class _Shared(Settings):
@@ -30,45 +30,10 @@ class _Shared(Settings):
     scoreboard: Scoreboard | None = None
 
 
-def read_raw(path: Path) -> dict[str, Any]:
-    """YAML 1.2 in UTF-8, exactly as DVC reads the same file."""
-    from ruamel.yaml import YAML, YAMLError
-
-    try:
-        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
-    except FileNotFoundError:
-        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
-    except (YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        raise MyoflowError(
-            f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem[:200]}. Mend the YAML there."
-        ) from None
-    if not isinstance(raw, dict):
-        raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
-    return raw
-
-
 def _merged(base: Any, changes: Any) -> Any:
     if not (isinstance(base, dict) and isinstance(changes, dict)):
         return changes
     return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
-
-
-def _for_profile(value: Any, profile: str, place: str) -> Any:
-    """Any value may be given per profile, as {quick: ..., full: ..., paper: ...}."""
-    if not isinstance(value, dict):
-        return value
-    if not set(value) & set(PROFILES):
-        return {key: _for_profile(item, profile, f"{place}.{key}") for key, item in value.items()}
-    if set(value) - set(PROFILES) or profile not in value:
-        raise MyoflowError(
-            f"{FILE}: {place}: got values for {list(value)}. Give one for each of {', '.join(PROFILES)}."
-        )
-    return value[profile]
 
 
 def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -80,8 +45,8 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
             active = block["profile"] if block.get("profile") in PROFILES else "quick"
             # A fault in a profile that is not in use is still a fault.
             for profile in dict.fromkeys((active, *PROFILES)):
-                validated(settings_of(name), _for_profile(block, profile, name), FILE, name)
-            raw[name] = _for_profile(block, active, name)
+                validated(settings_of(name), for_profile(block, profile, name), FILE, name)
+            raw[name] = for_profile(block, active, name)
     blocks: dict[str, Any] = {name: (settings_of(name) | None, None) for name in STUDIES}
     params = {
         key: value
@@ -90,7 +55,7 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     }
     for name in datasets_by_study(params):
         with suppress(MyoflowError):  # the file may be faulty where an override takes its place
-            paper = _for_profile(in_file.get(name), "paper", name)
+            paper = for_profile(in_file.get(name), "paper", name)
             params[name].compare_with(validated(settings_of(name), paper, FILE, name))
     for name in params["datasets"]:
         check_own_name(name, f"{FILE}: datasets")

@@ -1,0 +1,216 @@
+"""Following a stream without labels: what is remembered, when the means are fitted anew, and how far they count."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from myoflow.models.ensembles import lda_and_network
+from myoflow.models.fitted import Classifier, softmax
+from myoflow.models.refitting import Refit, closeness, log_sum, refit
+from myoflow.signal.turning import FeatureTurn
+
+BLOCK_S = 0.5
+BLOCKS_PER_REFIT = 2
+KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
+REACH = 2  # electrodes each way
+TURN_PENALTY = 2.0  # log-odds against each electrode
+TEMPERATURE = 3.0  # of a single window
+FLOOR = 1e-4  # on each probability that is combined with another
+SEEN_AFTER = 3  # blocks of a gesture
+TRUSTED_AFTER = 0.9  # of the gestures have been seen
+LEAST_TRUST = 0.1
+MOST_TRUST = 0.8
+# The band has moved once blocks have long been nearer to another position, in the logarithm of squared distance.
+MOVED_MARGIN = 0.1
+MOVED_AFTER = 1.5
+MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
+
+
+@dataclass(frozen=True)
+class StreamMemory:
+    """Means over blocks of a stream, the oldest first."""
+
+    inputs: np.ndarray  # (n_blocks, n_features)
+    advice: np.ndarray  # (n_blocks, n_classes), the network's log-probabilities
+    labels: np.ndarray  # (n_blocks,), as decided
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "StreamMemory":
+        return StreamMemory(self.inputs[rows], self.advice[rows], self.labels[rows])
+
+    def fits(self, n_features: int, n_classes: int) -> bool:
+        shapes = (self.inputs.shape, self.advice.shape) == (
+            (len(self.labels), n_features),
+            (len(self.labels), n_classes),
+        )
+        return shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
+
+    def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
+        """With one more block: inputs (n_features,) and advice (n_classes,)."""
+        labels = np.append(self.labels, label)
+        longer = StreamMemory(np.vstack([self.inputs, inputs]), np.vstack([self.advice, advice]), labels)
+        later = np.cumsum(labels[::-1, None] == np.arange(len(advice)), axis=0)[::-1]
+        return longer[later[np.arange(len(labels)), labels] <= KEPT_PER_GESTURE]
+
+
+@dataclass(frozen=True)
+class _Adapted:
+    weights: np.ndarray  # (n_features, n_positions * n_classes), on the inputs
+    offsets: np.ndarray  # (n_positions * n_classes,)
+    shift: np.ndarray  # (n_features,), what all gestures' inputs have moved by
+    familiar: np.ndarray  # (n_points, n_features), whitened: the means at the likeliest position, and older blocks
+    turn: float
+    trust: float
+
+
+class Adapter:
+    """A classifier that follows its stream. Each decision depends on earlier windows only.
+
+    A fit begins after every second block and takes effect two blocks later, so that its work is spread in between.
+    """
+
+    def __init__(self, classifier: Classifier, turn: FeatureTurn | None, step_s: float) -> None:
+        lda, self._network = lda_and_network(classifier)
+        assert lda is not None
+        self._classifier, self._turn, self._n_classes = classifier, turn, lda.n_classes
+        self._block = max(1, round(BLOCK_S / step_s))
+        root = np.linalg.cholesky(lda.covariance)
+        self._colour, self._whiten = root.T.astype(np.float32), np.linalg.inv(root).T.astype(np.float32)
+        self._barred = np.where(lda.is_trained, 0, -1e4).astype(np.float32)
+        self._turns = np.arange(-2 * REACH, 2 * REACH + 1) / 2 if turn else np.zeros(1)
+        # A half turn lies between its neighbours. Mixing the signals instead would make the channels unduly alike.
+        whole = self._at_whole_turns(lda.unturned_means)
+        self._trained = (whole[np.arange(len(self._turns)) // 2] + whole[(np.arange(len(self._turns)) + 1) // 2]) / 2
+        self.fixed = np.empty((0, lda.n_classes))  # what the unadapted classifier made of the latest windows
+        self.reset()
+
+    def _at_whole_turns(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (..., n_features), whitened, at each whole turn: (n_turns, ..., n_features)."""
+        turned = [self._turn(inputs, k) for k in range(-REACH, REACH + 1)] if self._turn else [inputs]
+        return np.array(turned, np.float32) @ self._whiten
+
+    def reset(self, memory: StreamMemory | None = None) -> None:
+        """Start afresh, or from what another stream left."""
+        empty = (np.empty((0, size), np.float32) for size in (len(self._whiten), self._n_classes))
+        self.memory = memory or StreamMemory(next(empty), next(empty), np.empty(0, int))
+        self._adapted: _Adapted | None = None
+        self._fitting: Iterator[_Adapted | None] | None = None
+        self._fitted: _Adapted | None = None
+        self._windows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._n_windows = self._n_blocks = self._n_doubtful = 0
+        self._doubt = 0.0
+        self._renew()
+        self._renew()
+
+    def interrupt(self) -> None:
+        """Forget the last second, which may hold the start of a fault, and all that was being made of it."""
+        if self._windows or self._n_blocks:
+            self.memory = self.memory[: max(0, len(self.memory.labels) - min(1, self._n_blocks))]
+            self._windows, self._fitting, self._n_windows, self._n_blocks = [], None, 0, 0
+
+    @property
+    def trust(self) -> float:
+        """From 0 to 1, as more of the gestures are seen."""
+        return self._adapted.trust / MOST_TRUST if self._adapted else 0.0
+
+    @property
+    def turn(self) -> float | None:
+        """The band's likeliest turn in electrodes, once there is one."""
+        return self._adapted.turn if self._adapted and self._turn else None
+
+    def probabilities(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to (n_windows, n_classes), without learning from them."""
+        fixed, adapted = self._classifier.probabilities(inputs), self._adapted
+        self.fixed = fixed
+        if adapted is None:
+            return fixed
+        by_position = (inputs @ adapted.weights + adapted.offsets).reshape(len(inputs), -1, self._n_classes)
+        following = softmax(log_sum(by_position, axis=1) + self._advice(inputs - adapted.shift))
+        return softmax(adapted.trust * np.log(following + FLOOR) + (1 - adapted.trust) * np.log(fixed + FLOOR))
+
+    def follow(self, inputs: np.ndarray) -> np.ndarray:
+        """As `probabilities`, for the stream's next windows, and learning from them."""
+        decided = []
+        while len(inputs):
+            some, inputs = np.split(inputs, [self._block - self._n_windows])
+            decided.append(self.probabilities(some))
+            self._windows.append((some, self._advice(some), decided[-1]))
+            self._n_windows += len(some)
+            if self._n_windows == self._block:
+                self._end_block()
+            else:
+                self._work(len(some))
+        return np.concatenate(decided)
+
+    def _advice(self, inputs: np.ndarray) -> np.ndarray:
+        """Inputs (n_windows, n_features) to log-probabilities (n_windows, n_classes)."""
+        if self._network is None:
+            return np.broadcast_to(self._barred, (len(inputs), self._n_classes))
+        return np.log(self._network.probabilities(inputs) + FLOOR).astype(np.float32) + self._barred
+
+    def _end_block(self) -> None:
+        inputs, advice, decided = (np.concatenate(part).mean(axis=0) for part in zip(*self._windows, strict=True))
+        self._windows, self._n_windows = [], 0
+        if not np.isfinite(inputs).all():
+            return
+        self.memory, self._n_blocks = self.memory.plus(inputs, advice, int(decided.argmax())), self._n_blocks + 1
+        if self._has_moved(inputs):
+            self.memory = self.memory[-self._n_doubtful :]
+            self._adapted, self._fitting, self._doubt, self._n_doubtful = None, None, 0.0, 0
+        if self._n_blocks % BLOCKS_PER_REFIT == 0:
+            self._renew()
+
+    def _has_moved(self, block: np.ndarray) -> bool:
+        """After one more block (n_features,): whether the trained means, or what is familiar turned, fit better."""
+        if self._adapted is None:
+            return False
+        turned = self._at_whole_turns(block)
+        middle = len(turned) // 2
+        to_adapted = np.square(turned).sum(axis=1) - 2 * closeness(turned, self._adapted.familiar).max(axis=1)
+        to_adapted = np.maximum(to_adapted, 0)
+        other = min(
+            np.square(turned[middle] - self._trained).sum(axis=2).min(), *np.delete(to_adapted, middle), math.inf
+        )
+        self._doubt = max(0.0, self._doubt + math.log((to_adapted[middle] + 1e-9) / (other + 1e-9)) - MOVED_MARGIN)
+        self._n_doubtful = self._n_doubtful + 1 if self._doubt else 0
+        return self._doubt > MOVED_AFTER
+
+    def _work(self, n_pieces: int | None) -> None:
+        """Do so many pieces of the fit that is under way, or all of it."""
+        for found in islice(self._fitting or (), n_pieces):
+            self._fitted = found
+
+    def _renew(self) -> None:
+        if self._fitting:
+            self._work(None)
+            self._adapted = self._fitted
+        self._fitting = self._fit(self.memory) if len(self.memory.labels) else None
+
+    def _fit(self, memory: StreamMemory) -> Iterator[_Adapted | None]:
+        """Pauses with None, and ends with the result."""
+        blocks = memory.inputs @ self._whiten
+        yield None
+        found = yield from refit(self._trained, blocks, memory.advice, BLOCKS_PER_REFIT * (self._block - 1) - 3)
+        yield None
+        yield self._adapted_by(found, blocks)
+
+    def _adapted_by(self, found: Refit, blocks: np.ndarray) -> _Adapted:
+        """`blocks` (n_blocks, n_features) are what it was fitted to."""
+        odds = found.fit - TURN_PENALTY * np.abs(self._turns)
+        weights, best = softmax(odds).astype(np.float32), int(odds.argmax())
+        likely = weights > 1e-3
+        means = found.means[likely].reshape(-1, len(self._whiten))
+        counts = np.bincount(np.tensordot(weights, found.shares, 1).argmax(axis=1), minlength=self._n_classes)
+        n_seen = np.minimum(counts / SEEN_AFTER, 1).sum()
+        seen = np.clip((n_seen - 1) / (max(TRUSTED_AFTER * self._n_classes, 2) - 1), 0, 1)
+        return _Adapted(
+            weights=self._whiten @ means.T / TEMPERATURE,
+            offsets=np.repeat(np.log(weights[likely]), self._n_classes)
+            - np.square(means).sum(axis=1) / 2 / TEMPERATURE,
+            shift=weights @ found.shared @ self._colour,
+            familiar=np.vstack([found.means[best], blocks[:-MOVED_BLOCKS]]),
+            turn=float(self._turns[best]),
+            trust=float(LEAST_TRUST + (MOST_TRUST - LEAST_TRUST) * seen),
+        )

@@ -1,0 +1,48 @@
+"""Turning a ring of electrodes after the fact, on the features instead of on the signal."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from myoflow.signal.augment import rotated
+from myoflow.signal.chain import Chain, run_steps
+from myoflow.signal.covariance import LogCovariance
+from myoflow.signal.scaling import Standardise
+
+Rings = tuple[tuple[int, ...], ...]  # by places among the channels in use
+_PROBES = 24
+
+
+@dataclass(frozen=True)
+class FeatureTurn:
+    """A turn by one electrode. It only reorders features that treat all channels alike, apart from their scaling."""
+
+    sources: np.ndarray  # (n_features,)
+    gains: np.ndarray  # (n_features,)
+    offsets: np.ndarray  # (n_features,)
+
+    @classmethod
+    def of(cls, chain: Chain, rings: Rings, n_channels: int) -> Self:
+        """Found by trying the chain's steps, of which the last standardises, on noise."""
+        *steps, scaler = chain.steps
+        assert isinstance(scaler, Standardise) and scaler.mean is not None and scaler.scale is not None
+        random, shape = np.random.default_rng(0), (_PROBES, n_channels, 1)
+        level = 5 * np.sqrt(steps[0].rest_power) if isinstance(steps[0], LogCovariance) else 1
+        noise = level * random.lognormal(size=shape) * random.normal(size=(*shape[:2], chain.window))
+        # Runs of zeros, so that counts of steps vary too.
+        windows = (noise * (random.random(noise.shape) < random.uniform(0.5, 1, shape))).astype(np.float32)
+        plain, turned = (run_steps(steps, rotated(windows, np.full(_PROBES, turn), rings)) for turn in (0, 1))
+        plain, turned = plain.astype(np.float64), turned.astype(np.float64)
+        sources = (turned.T @ plain - np.square(plain).sum(axis=0) / 2).argmax(axis=1)
+        mean, scale = scaler.mean.ravel(), scaler.scale.ravel()
+        return cls(sources, scale[sources] / scale, (mean[sources] - mean) / scale)
+
+    def __call__(self, features: np.ndarray, electrodes: int) -> np.ndarray:
+        """Features (..., n_features) as they would be with the ring turned."""
+        for _ in range(electrodes):
+            features = features[..., self.sources] * self.gains + self.offsets
+        for _ in range(-electrodes):
+            features, turned = features.copy(), features
+            features[..., self.sources] = (turned - self.offsets) / self.gains
+        return features
