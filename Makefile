@@ -16,8 +16,8 @@ repro: $(READY)
 	.venv/bin/dvc repro
 
 demo: $(READY)
-	.venv/bin/myoflow export robust -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
-	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --loop --web
+	.venv/bin/myoflow train handsigns --subject rr --session s1 -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
+	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --adapt --loop --web
 
 test: $(READY)
 	.venv/bin/pytest --numprocesses=2

@@ -53,7 +53,8 @@ for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTE
 def pytest_collection_modifyitems(items):
     """Tests that share a workspace run in one process, so that it is built once."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("trained" if "trained" in item.fixturenames else item.path.stem))
+        shared = [name for name in ("trained", "ring_bundle") if name in item.fixturenames]
+        item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.path.stem))
 
 
 @pytest.fixture(autouse=True)

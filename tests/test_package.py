@@ -19,8 +19,8 @@ VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release;
 VERSION_2 = Path(__file__).parent / "stored_v2"  # nor these
 # Each imports only from those before it.
 LAYERS = [
-    *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "reporting"),
-    *("bundles", "devices", "live", "pipelines", "workspace", "cli", "settings", "pipeline_registry", "__main__"),
+    *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "bundles", "devices"),
+    *("live", "reporting", "pipelines", "workspace", "cli", "settings", "pipeline_registry", "__main__"),
 ]
 
 
@@ -32,6 +32,7 @@ def test_the_public_api():
         "Recording",
         "extract_features",
         "read",
+        "train",
     ]
     assert all(getattr(myoflow, name).__doc__ for name in myoflow.__all__)
 

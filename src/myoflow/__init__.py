@@ -14,6 +14,7 @@ _HOMES = {
     "Recording": "core.recording",
     "extract_features": "signal.features",
     "read": "readers.detect",
+    "train": "bundles.train",
 }
 __all__ = list(_HOMES)
 

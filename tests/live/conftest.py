@@ -8,6 +8,22 @@ from contextlib import chdir, suppress
 import numpy as np
 import pytest
 from helpers import RATE, emg, myoflow
+from ring import TRAINED, recording
+
+from myoflow import train
+
+
+@pytest.fixture(scope="session")
+def ring_bundle():
+    """A method's bundle for the synthetic ring. Robust's is from one hold of each gesture, which skips the scoring."""
+    bundles = {}
+
+    def bundle(method="robust"):
+        if method not in bundles:
+            bundles[method] = train(recording(TRAINED, 12) if method == "robust" else recording(TRAINED * 4), method)
+        return bundles[method]
+
+    return bundle
 
 
 @pytest.fixture(scope="session")

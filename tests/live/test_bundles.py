@@ -3,6 +3,7 @@ import json
 import sys
 import zipfile
 from contextlib import chdir
+from dataclasses import replace
 
 import mlflow
 import numpy as np
@@ -13,7 +14,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoflow import Decoder, MyoflowError, read
+from myoflow.bundles.export import Export
+from myoflow.datasets.store import Dataset
 from myoflow.training.predictions import PredictionStore
+from myoflow.training.windows import WindowStore
 
 cuts = st.lists(st.integers(0, 1800), max_size=30).map(sorted)
 
@@ -139,7 +143,7 @@ def test_a_file_that_does_not_fit_is_refused(exported, flags, said):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"version": 1', '"version": 3', "Upgrade myoflow"),
+        ('"version": 3', '"version": 4', "Upgrade myoflow"),
         ('"type": "Lda"', '"type": "Weights"', "damaged"),
         ('"window": 50', '"window": -5', "damaged"),
     ],
@@ -196,3 +200,27 @@ def test_calibration_refuses_a_network_and_a_missing_gesture(exported, tmp_path)
     ):
         assert said in myoflow("calibrate", exported(study), tmp_path / "fist.csv", "-o", tmp_path / "out").stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_study_on_continuous_recordings_reports_and_logs_its_stream(trained, monkeypatch):
+    for study in STUDIES:
+        metrics = json.loads((trained / "data/08_reporting" / study / "metrics.json").read_text())
+        assert {"wrong_commands_per_minute", "rest_as_movement"} <= set(metrics), study
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{trained}/mlflow.db")
+    logged = mlflow.search_runs(search_all_experiments=True, filter_string="tags.study = 'robust'").iloc[0]
+    # The synthetic gestures change at once, so a window of 250 ms shows each at the first or the second step.
+    assert logged["metrics.delay_ms"] <= logged["metrics.steady_delay_ms"] <= 500
+    assert logged["metrics.steady_wrong_commands_per_minute"] == 0
+
+
+@pytest.mark.parametrize("study", ["robust", "armband_lstm"])
+def test_a_bundle_offers_only_the_gestures_that_it_was_trained_on(trained, study):
+    data = trained / "data"
+    store, results = WindowStore(data / "04_feature" / study), PredictionStore(data / "06_models" / study)
+    protocol = json.loads((data / "08_reporting" / study / "metrics.json").read_text())["protocol"]
+    export = Export(Dataset(data / "02_intermediate/tiny"), store, results, protocol, None, None)
+    rows = export.fold.train
+    export.fold = replace(export.fold, train=rows[store.labels(export.fold)[rows] != store.classes.index("fist")])
+    decoder = Decoder(export.bundle({}, 1), guard=False)
+    decision = decoder.push(emg("open", 400, np.random.default_rng(0)))[-1]
+    assert (decoder.classes, decision.gesture, len(decision.probabilities)) == (("open", "rest"), "open", 2)

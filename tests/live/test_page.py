@@ -1,4 +1,5 @@
 import http.client
+import json
 import re
 import shutil
 import subprocess
@@ -58,15 +59,27 @@ def test_the_page_follows_a_replay(served):
         assert all(before != after for before, after in zip(during_fist, canvases_during(MARKUP), strict=True))
         expect(page.locator("#recognition")).to_have_text(re.compile(r"\d+\.\d%"))
         expect(page.locator("#latency")).to_have_text(re.compile(r"\d+\.\d ms"))
-        assert (page.locator("progress").count(), page.locator("img").count(), errors) == (3, 0, [])
+        expect(page.locator("#health li")).to_have_text([f"emg{k}: ok" for k in range(4)])
+        page.locator("#adapt").check()
+        expect(page.locator("#turn")).to_contain_text("Band turned by", timeout=30_000)
+        page.locator("#adapt").uncheck()
+        expect(page.locator("#turn")).to_be_empty()
+        assert (page.locator("#probabilities progress").count(), page.locator("img").count(), errors) == (3, 0, [])
         assert all(url.startswith((served, "data:")) for url in requests)
 
 
-@pytest.mark.parametrize(
-    ("path", "host", "status"),
-    [("/", "localhost", 200), ("/web.py", "localhost", 404), ("/events", "example.org", 403)],
-)
-def test_only_the_page_is_served_and_only_under_this_machines_names(served, path, host, status):
-    connection = http.client.HTTPConnection(served.split("/")[2], timeout=10)
-    connection.request("GET", path, headers={"Host": host})
-    assert connection.getresponse().status == status
+def test_only_the_page_is_served_and_only_it_gives_commands(served):
+    address = served.split("/")[2]
+
+    def ask(method, path, **headers):
+        connection = http.client.HTTPConnection(address, timeout=10)
+        connection.request(method, path, headers={key.replace("_", "-"): value for key, value in headers.items()})
+        return connection.getresponse()
+
+    assert ask("GET", "/", Host="localhost").status == 200
+    assert ask("GET", "/web.py").status == 404
+    assert ask("GET", "/events", Host="example.org").status == 403
+    token = json.loads(next(line for line in ask("GET", "/events") if line.startswith(b"data: "))[6:])["token"]
+    assert ask("POST", "/adapt/on").status == 403
+    assert ask("POST", "/adapt/on", X_Token=token, Origin="http://example.org").status == 403
+    assert ask("POST", "/adapt/on", X_Token=token, Origin=f"http://{address}").status == 200

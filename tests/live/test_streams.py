@@ -191,7 +191,7 @@ def test_record_train_export_live(tmp_path, armband):
     new_workspace(root, ["robust"])
     code, said = record(root, armband)
     assert code == 0, said
-    must(*said.split("Train on it: ")[1].split(), cwd=root)
+    must(*said.split("Train on it: ")[1].splitlines()[0].split(), cwd=root)
     with chdir(root):
         assert myoflow("export", "robust", "-o", "mine.myoflow").exit_code == 0
     armband.doing = "fist"

@@ -55,7 +55,9 @@ def test_gradients_reach_every_weight_and_onnx_agrees_with_torch(name, shape):
         f"myoflow.models.{name}", shape, 5, {}, {k: v.numpy() for k, v in network.state_dict().items()}, 0
     )
     np.testing.assert_allclose(
-        to_onnx(weights).probabilities(inputs.numpy()), weights.probabilities(inputs.numpy()), atol=1e-5
+        to_onnx(weights, np.arange(weights.n_classes)).probabilities(inputs.numpy()),
+        weights.probabilities(inputs.numpy()),
+        atol=1e-5,
     )
 
 

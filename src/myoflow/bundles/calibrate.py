@@ -1,20 +1,24 @@
-"""Adapting a feature-based bundle to a new day or user."""
+"""Adapting a feature-based bundle to a new day or user, or to a new gesture."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from myoflow.bundles.file_gestures import gestures_by_name
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file, natural_key
 from myoflow.core.recording import Segment, joined
 from myoflow.datasets.own_files import without_wfdb_samples
-from myoflow.models.calibration import calibrated
+from myoflow.models.calibration import calibrated, with_classes
+from myoflow.models.ensembles import Widened, lda_and_network
+from myoflow.models.fitted import Model
 from myoflow.readers.log import ReadOptions
+from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.motion import Gate, activity, window_activity
 from myoflow.signal.windows import cut
 
@@ -31,20 +35,6 @@ def _files(paths: Sequence[Path]) -> list[Path]:
     ]
 
 
-def _named_gesture(path: Path, classes: Sequence[str]) -> str:
-    """The longest of the classes that the file's name, or else its folder's, contains as a word."""
-    for name in (path.stem, path.resolve().parent.name):
-        if named := [
-            gesture for gesture in classes if re.search(rf"(?<![^\W_]){re.escape(gesture)}(?![^\W_])", name, re.I)
-        ]:
-            if all(gesture.lower() in max(named, key=len).lower() for gesture in named):
-                return max(named, key=len)
-            break
-    raise MyoflowError(
-        f"{path}: it has no labels. Add a gesture column, or put one of {', '.join(classes)} in its name."
-    )
-
-
 def _starts(bundle: Bundle, signal: np.ndarray, segment: Segment, in_sequence: bool) -> np.ndarray:
     """The starts (n_windows,) of a segment's windows in a signal (n_samples, n_channels)."""
     chain, trigger, (start, stop) = bundle.model.chain, bundle.model.trigger, segment[:2]
@@ -55,35 +45,83 @@ def _starts(bundle: Bundle, signal: np.ndarray, segment: Segment, in_sequence: b
     return np.arange(start + lag, stop - chain.window + 1, max(1, round(_STEP_S * bundle.rate_hz)))
 
 
-def calibrate_bundle(path: Path, recordings: Sequence[Path], target: Path, options: ReadOptions) -> str:
-    bundle = Bundle.load(path)
-    model, files = bundle.model, _files(recordings)
-    if isinstance(model.classifier, OnnxNetwork):
+class _Examples(NamedTuple):
+    classes: tuple[str, ...]  # the bundle's, and then the new ones
+    inputs: np.ndarray  # (n_windows, n_features)
+    labels: np.ndarray  # (n_windows,)
+    levels: np.ndarray  # (n_windows,)
+    spans: np.ndarray  # (n_spans, n_channels, n_times), raw
+
+
+def _examples(bundle: Bundle, files: list[Path], options: ReadOptions) -> _Examples:
+    chain, span = bundle.model.chain, span_of(bundle.rate_hz)
+    read = {file: joined(fitting_blocks(bundle, file, options)) for file in files}
+    named = gestures_by_name([file for file, (_, segments) in read.items() if not segments], bundle.classes)
+    classes = {gesture.casefold(): gesture for gesture in bundle.classes}
+    inputs, levels, labels, spans = [], [], list[int](), [np.empty((0, len(bundle.channels_in_use), span))]
+    for file, (raw, segments) in read.items():
+        signal = chain.filter(raw)
+        if len(raw) >= span:
+            spans.append(cut(chain.raw(raw), np.arange(0, len(raw) - span + 1, span), span))
+        for segment in segments or [Segment(0, len(signal), named[file])]:
+            classes.setdefault(segment.gesture.casefold(), segment.gesture)
+            if len(starts := _starts(bundle, signal, segment, len(segments) > 1)):
+                inputs.append(chain.inputs(signal, starts))
+                levels.append(window_activity(cut(signal, starts, chain.window)))
+                labels += [list(classes).index(segment.gesture.casefold())] * len(starts)
+    if not labels:
+        raise MyoflowError(
+            f"{files[0] if files else 'RECORDINGS'}: too little signal. Record a second or more of each."
+        )
+    return _Examples(
+        tuple(classes.values()), np.concatenate(inputs), np.array(labels), np.concatenate(levels), np.concatenate(spans)
+    )
+
+
+def _recalibrated(bundle: Bundle, examples: _Examples) -> Model:
+    model, n_added = bundle.model, len(examples.classes) - len(bundle.classes)
+    earlier = Widened(model.classifier, n_added) if n_added else model.classifier
+    is_rest = np.array(examples.classes)[examples.labels] == bundle.rest
+    return replace(
+        model,
+        classifier=calibrated(earlier, examples.inputs, examples.labels, len(examples.classes)),
+        gate=Gate.fit(examples.levels, is_rest) if model.gate else None,
+    )
+
+
+def _extended(bundle: Bundle, examples: _Examples) -> Model:
+    """The old gestures stay as they were."""
+    numbers = range(len(bundle.classes), len(examples.classes))
+    means = np.stack([examples.inputs[examples.labels == number].mean(axis=0) for number in numbers])
+    return replace(bundle.model, classifier=with_classes(bundle.model.classifier, means, bundle.feature_turn()))
+
+
+def calibrate_bundle(path: Path, recordings: Sequence[Path], target: Path, options: ReadOptions) -> list[str]:
+    bundle, files = Bundle.load(path), _files(recordings)
+    if isinstance(bundle.model.classifier, OnnxNetwork):
         raise MyoflowError(
             f"{path} holds a network of {bundle.origin.get('study')}. Only robust and baselines bundles calibrate."
         )
-    number_of = {gesture.casefold(): number for number, gesture in enumerate(bundle.classes)}
-    inputs, levels, labels = [], [], list[int]()
-    for file in files:
-        raw, segments = joined(fitting_blocks(bundle, file, options))
-        signal = model.chain.filter(raw)
-        for segment in segments or [Segment(0, len(signal), _named_gesture(file, bundle.classes))]:
-            if segment.gesture.casefold() not in number_of:
-                raise MyoflowError(
-                    f"{file}: the bundle has no gesture {segment.gesture!r}. Allowed: {', '.join(bundle.classes)}."
-                )
-            if len(starts := _starts(bundle, signal, segment, len(segments) > 1)):
-                inputs.append(model.chain.inputs(signal, starts))
-                levels.append(window_activity(cut(signal, starts, model.chain.window)))
-                labels += [number_of[segment.gesture.casefold()]] * len(starts)
-    if missing := [gesture for number, gesture in enumerate(bundle.classes) if labels.count(number) < 2]:
+    examples = _examples(bundle, files, options)
+    classes, added = examples.classes, examples.classes[len(bundle.classes) :]
+    missing = [
+        name for name, n in zip(classes, np.bincount(examples.labels, minlength=len(classes)), strict=True) if n < 2
+    ]
+    can_extend = added and lda_and_network(bundle.model.classifier)[0] and not set(missing) & set(added)
+    if missing and not can_extend:
         raise MyoflowError(
             f"{recordings[0]}: too little of {', '.join(missing)}. Record every gesture once, for a second or more."
         )
-    classifier = calibrated(model.classifier, np.concatenate(inputs), np.array(labels), len(bundle.classes))
-    gate = Gate.fit(np.concatenate(levels), np.array(bundle.classes)[labels] == bundle.rest) if model.gate else None
+    profile, rest = bundle.profile, bundle.rest or next((name for name in added if name.casefold() == "rest"), None)
+    if profile and len(examples.spans):
+        has_rest = rest is not None and rest not in missing
+        profile = profile.widened(SignalProfile.fit(examples.spans, bundle.rate_hz, has_rest, profile.is_envelope))
     # The scores of the old model say nothing about the new one.
-    origin = {key: value for key, value in bundle.origin.items() if not key.endswith("accuracy")}
-    origin |= {"calibrated_from": digest_file(path), "calibration_windows": len(labels)}
-    replace(bundle, model=replace(model, classifier=classifier, gate=gate), origin=origin).save(target)
-    return f"Calibrated on {len(labels)} windows from {len(files)} file(s). Wrote {target}"
+    origin = {key: value for key, value in bundle.origin.items() if not key.endswith(("accuracy", "most_confused"))}
+    origin |= {"calibrated_from": digest_file(path), "calibration_windows": len(examples.labels)}
+    model = _extended(bundle, examples) if missing else _recalibrated(bundle, examples)
+    replace(bundle, model=model, classes=classes, rest=rest, origin=origin, profile=profile, memory=None).save(target)
+    said = [f"Added as new: {', '.join(added)}. If that is not meant, correct the name."] if added else []
+    if missing:
+        said.append(f"The other gestures stay as they were, since there is no recording of {', '.join(missing)}.")
+    return [*said, f"Calibrated on {len(examples.labels)} windows from {len(files)} file(s). Wrote {target}"]

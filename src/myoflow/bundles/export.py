@@ -3,22 +3,23 @@
 import io
 import warnings
 from dataclasses import replace
-from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from myoflow.bundles.assembly import bundle_of, segments_with, trained_classes
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
-from myoflow.core.recording import Recording, Segment
+from myoflow.core.recording import Recording
+from myoflow.datasets.joining import end_to_end
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, Fold
 from myoflow.models.fitted import Model
+from myoflow.models.pruning import keeping
 from myoflow.models.weights import Weights, decision_scores
 from myoflow.signal.chain import run_steps
 from myoflow.signal.windows import thin
-from myoflow.training.gate import fit_gate
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 
@@ -29,8 +30,8 @@ _ONNX_TOLERANCE = 1e-3  # in probability
 _HELD_OUT_SECONDS = 120
 
 
-def _deciding(weights: Weights) -> "Module":
-    """From inputs (n_windows, ...) to probabilities (n_windows, n_classes), on the CPU."""
+def _deciding(weights: Weights, kept: np.ndarray) -> "Module":
+    """From inputs (n_windows, ...) to probabilities (n_windows, n_kept) of the classes `kept`, on the CPU."""
     import torch
 
     class Deciding(torch.nn.Module):
@@ -39,19 +40,20 @@ def _deciding(weights: Weights) -> "Module":
             self.network = weights.module()
 
         def forward(self, inputs: torch.Tensor) -> torch.Tensor:
-            return decision_scores(self.network(inputs), weights.n_classes).softmax(dim=1)
+            return decision_scores(self.network(inputs), weights.n_classes)[:, kept.tolist()].softmax(dim=1)
 
     return Deciding().eval()
 
 
-def to_onnx(weights: Weights) -> OnnxNetwork:
+def to_onnx(weights: Weights, kept: np.ndarray) -> OnnxNetwork:
+    """For the classes `kept` (n_kept,)."""
     import torch
 
     stream: Any = io.BytesIO()
     with warnings.catch_warnings(action="ignore"):
         # The tracing exporter keeps GRU and LSTM as single ONNX operators, which is what makes them quick.
         torch.onnx.export(
-            _deciding(weights),
+            _deciding(weights, kept),
             (torch.zeros(1, *weights.shape),),
             stream,
             input_names=["inputs"],
@@ -61,12 +63,12 @@ def to_onnx(weights: Weights) -> OnnxNetwork:
     return OnnxNetwork(stream.getvalue(), weights.n_parameters)
 
 
-def _reference(weights: Weights, inputs: np.ndarray) -> np.ndarray:
-    """Inputs (n_windows, ...) to (n_windows, n_classes) on the CPU, as a GPU's TF32 rounding can pass the tolerance."""
+def _reference(weights: Weights, kept: np.ndarray, inputs: np.ndarray) -> np.ndarray:
+    """Inputs (n_windows, ...) to (n_windows, n_kept) on the CPU, as a GPU's TF32 rounding can pass the tolerance."""
     import torch
 
     with torch.inference_mode():
-        return _deciding(weights)(torch.tensor(inputs)).numpy()
+        return _deciding(weights, kept)(torch.tensor(inputs)).numpy()
 
 
 def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
@@ -107,37 +109,24 @@ class Export:
         tests = results.predictions(variant=job.variant, protocol=job.protocol, fold=0)
         decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / store.rate_hz)
         self.tests = tests[decisive & tests["window"].isin(self.fold.test)]
-        self._entries = {entry.header.name: entry for entry in dataset.entries}
 
     def bundle(self, origin: dict[str, Any], vote: int) -> Bundle:
         store, model, train = self.store, self.model, self.fold.train
+        kept = trained_classes(store, self.fold)
         if isinstance(weights := model.classifier, Weights):
-            network = to_onnx(weights)
+            network = to_onnx(weights, kept)
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
-            if (gap := np.abs(network.probabilities(inputs) - _reference(weights, inputs)).max()) > _ONNX_TOLERANCE:
+            if (
+                gap := np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()
+            ) > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )
             model = replace(model, classifier=network)
-        model = replace(model, gate=model.gate or fit_gate(store, store.signal, self.fold))
-        origin = {
-            **origin,
-            **self.job[["variant", "subject", "protocol"]].to_dict(),
-            "dataset": store.dataset.name,
-            "dataset_hash": store.dataset.digest,
-            "myoflow": metadata.version("myoflow"),
-        }
-        return Bundle(
-            model,
-            tuple(store.classes),
-            None if store.rest is None else store.classes[store.rest],
-            store.rate_hz,
-            store.channels,
-            store.unit,
-            vote,
-            self.model.gate is not None,
-            origin,
-        )
+        else:
+            model = replace(model, classifier=keeping(model.classifier, kept))
+        origin = {**origin, **self.job[["variant", "subject", "protocol"]].to_dict()}
+        return replace(bundle_of(self.dataset, store, model, self.fold, origin), vote=vote)
 
     def held_out_recording(self) -> Recording:
         """Segments of the test side end to end, with their labels."""
@@ -145,21 +134,5 @@ class Export:
             raise MyoflowError(
                 "This model was trained on shuffled windows, so no recording is held out. Leave --held-out off."
             )
-        parts, segments, length = [], [], 0
-        for name, tests in self.tests.groupby("recording", observed=True, sort=False):
-            entry = self._entries[str(name)]
-            signal, starts = (
-                self.dataset.signal(entry),
-                tests["start"].to_numpy() + self.model.chain.window // 2,
-            )
-            for segment in (s for s in entry.segments if ((s.start <= starts) & (starts < s.stop)).any()):
-                parts.append(signal[segment.start : segment.stop])
-                segments.append(Segment(length, length + len(parts[-1]), *segment[2:]))
-                length += len(parts[-1])
-            if length >= _HELD_OUT_SECONDS * self.store.rate_hz:
-                break
-        return Recording(
-            **{**entry.header.fields(), "name": "held_out"},
-            signal=np.concatenate(parts),
-            segments=tuple(segments),
-        )
+        tested = segments_with(self.dataset, self.tests, self.model.chain.window)
+        return end_to_end(self.dataset, tested, "held_out", _HELD_OUT_SECONDS)

@@ -13,14 +13,17 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
+from myoflow.models.adaptation import StreamMemory
+from myoflow.models.ensembles import is_widened, lda_and_network
 from myoflow.models.fitted import Model
 from myoflow.models.storage import Arrays, decode, encode
-from myoflow.signal.denoise import WaveletShrinkage
-from myoflow.signal.spectrograms import MagnitudeSequence
-from myoflow.signal.wavelets import Enlarge
+from myoflow.signal.health import SignalProfile, span_of
+from myoflow.signal.stand_in import StandIn
+from myoflow.signal.turning import FeatureTurn, Rings
 
-FORMAT_VERSION = 2
-_SINCE_VERSION_2 = (Enlarge, MagnitudeSequence, WaveletShrinkage)
+FORMAT_VERSION = 3
+_SINCE_VERSION_3 = ("steady", "rings", "profile", "stand_in", "memory")  # fields
+_SINCE_VERSION_2 = ("Enlarge", "MagnitudeSequence", "WaveletShrinkage")  # filters and steps
 _MANIFEST, _ARRAYS, _NETWORK = "bundle.json", "arrays.safetensors", "model.onnx"
 
 
@@ -46,6 +49,8 @@ class OnnxNetwork:
 
 @dataclass(frozen=True)
 class Bundle:
+    """A trained model with all that running it takes. `origin` says where it came from, and how it scored."""
+
     model: Model
     classes: tuple[str, ...]
     rest: str | None
@@ -55,31 +60,62 @@ class Bundle:
     vote: int = 1  # the defaults of the decoder's options
     gated: bool = False
     origin: dict[str, Any] = field(default_factory=dict)
+    steady: bool = False
+    rings: Rings = ()
+    profile: SignalProfile | None = None
+    stand_in: StandIn | None = None
+    memory: StreamMemory | None = None  # of a stream that it adapted to
 
-    def save(self, path: Path) -> None:
+    @property
+    def channels_in_use(self) -> tuple[str, ...]:
+        positions = self.model.chain.raw(np.arange(len(self.channels))[None])[0]
+        return tuple(self.channels[int(position)] for position in positions)
+
+    @property
+    def can_adapt(self) -> bool:
+        """A stream of one decision a motion is too thin to learn from."""
+        return lda_and_network(self.model.classifier)[0] is not None and self.model.trigger is None
+
+    def feature_turn(self) -> FeatureTurn | None:
+        """How the features of a bundle with an LDA change as its band turns; None without a ring."""
+        lda, n_channels = lda_and_network(self.model.classifier)[0], len(self.channels_in_use)
+        # Before version 3, only the positions of robust's LDA tell of a ring.
+        rings = self.rings or ((tuple(range(n_channels)),) if lda and len(lda.means) > lda.n_classes else ())
+        return FeatureTurn.of(self.model.chain, rings, n_channels) if rings else None
+
+    def _version(self) -> int:
+        """The lowest that holds it, so that earlier releases open what they can."""
+        if any(getattr(self, name) for name in _SINCE_VERSION_3) or is_widened(self.model.classifier):
+            return 3
+        stages = (*self.model.chain.filters, *self.model.chain.steps)
+        return 2 if any(type(stage).__name__ in _SINCE_VERSION_2 for stage in stages) else 1
+
+    def save(self, path: str | Path) -> None:
+        """Write the bundle as one file."""
         from safetensors.numpy import save
 
         arrays: Arrays = {}
         network = self.model.classifier if isinstance(self.model.classifier, OnnxNetwork) else None
         model = encode(replace(self.model, classifier=None) if network else self.model, arrays)  # type: ignore[arg-type]
+        newer = {name: encode(getattr(self, name), arrays) for name in _SINCE_VERSION_3 if getattr(self, name)}
         members = {_ARRAYS: save(arrays)} | ({_NETWORK: network.graph} if network else {})
-        stages = (*self.model.chain.filters, *self.model.chain.steps)
+        older = [name for name in self.__dataclass_fields__ if name not in ("model", *_SINCE_VERSION_3)]
         manifest = {
-            # The lowest version that holds it, so that earlier releases open what they can.
-            "version": 2 if any(isinstance(stage, _SINCE_VERSION_2) for stage in stages) else 1,
-            **{name: getattr(self, name) for name in self.__dataclass_fields__ if name != "model"},
+            "version": self._version(),
+            **{name: getattr(self, name) for name in older},
+            **newer,
             "model": model,
             "n_parameters": self.model.classifier.n_parameters,
             "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in members.items()},
         }
-        with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        with atomic(Path(path)) as draft, zipfile.ZipFile(draft, "w") as archive:
             for name, content in {_MANIFEST: json.dumps(manifest, indent=1).encode(), **members}.items():
                 archive.writestr(zipfile.ZipInfo(name), content)  # undated, so that equal bundles are equal files
 
     @classmethod
     def load(cls, path: Path) -> "Bundle":
         if not path.is_file():
-            raise MyoflowError(f"{path} is not a file. Make a bundle with `myoflow export STUDY -o {path}`.")
+            raise MyoflowError(f"{path} is not a file. Make a bundle with `myoflow train` or `myoflow export`.")
         try:
             bundle = cls._read(path)
             bundle._try_out()
@@ -105,17 +141,13 @@ class Bundle:
         for name, content in members.items():
             if hashlib.sha256(content).hexdigest() != digests[name]:
                 raise ValueError(f"the checksum of {name} does not match")
-        # Torch weights name a class to import, which a bundle may not do.
-        model, n_parameters = (
-            decode(manifest.pop("model"), load(members[_ARRAYS]), barred=("Weights",)),
-            manifest.pop("n_parameters"),
-        )
+        arrays, n_parameters = load(members[_ARRAYS]), manifest.pop("n_parameters")
+        for name in {"model", *_SINCE_VERSION_3} & set(manifest):
+            # Torch weights name a class to import, which a bundle may not do.
+            manifest[name] = decode(manifest[name], arrays, barred=("Weights",))
         if _NETWORK in members:
-            model = replace(model, classifier=OnnxNetwork(members[_NETWORK], n_parameters))
-        return cls(
-            model,
-            **{**manifest, "classes": tuple(manifest["classes"]), "channels": tuple(manifest["channels"])},
-        )
+            manifest["model"] = replace(manifest["model"], classifier=OnnxNetwork(members[_NETWORK], n_parameters))
+        return cls(**{**manifest, "classes": tuple(manifest["classes"]), "channels": tuple(manifest["channels"])})
 
     def _try_out(self) -> None:
         """One decision finds parts that do not fit together, and makes the first real one as quick as the rest."""
@@ -125,8 +157,14 @@ class Bundle:
         ):
             raise ValueError("its rate, window or vote is out of range")
         signal = chain.filter(np.zeros((chain.window, len(self.channels))))
-        if self.model.classifier.probabilities(chain.inputs(signal, np.zeros(1, int))).shape != (
-            1,
-            len(self.classes),
-        ):
+        inputs = chain.inputs(signal, np.zeros(1, int))
+        if self.model.classifier.probabilities(inputs).shape != (1, len(self.classes)):
             raise ValueError("its model does not score its classes")
+        if self.profile:
+            self.profile.faults(np.ones((signal.shape[1], span_of(self.rate_hz))), self.rate_hz)
+        if self.stand_in:
+            self.stand_in(signal, 0)
+        if not {channel for ring in self.rings for channel in ring} <= set(range(signal.shape[1])):
+            raise ValueError("its rings are not its channels")
+        if self.memory and not (self.can_adapt and self.memory.fits(inputs.shape[1], len(self.classes))):
+            raise ValueError("its memory does not fit its model")

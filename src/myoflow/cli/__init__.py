@@ -9,6 +9,7 @@ from myoflow.cli.bundles import calibrate, export, predict
 from myoflow.cli.datasets import data
 from myoflow.cli.inspection import inspect
 from myoflow.cli.streams import live, record
+from myoflow.cli.training import train
 from myoflow.cli.workspace import init, prepare, sync
 from myoflow.core.errors import explain
 
@@ -28,7 +29,7 @@ class _Commands(click.Group):
             raise
 
 
-@click.group(cls=_Commands, commands=[init, sync, data, inspect, export, predict, calibrate, record, live])
+@click.group(cls=_Commands, commands=[init, sync, data, inspect, train, export, predict, calibrate, record, live])
 @click.version_option(package_name="myoflow")
 def main() -> None:
     """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""

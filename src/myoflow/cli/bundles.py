@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, deciding, output_option, read_options, reading
+from myoflow.cli.options import PATH, deciding, decoder_of, echo_lines, output_option, read_options, reading
 
 
 @click.command()
@@ -38,11 +38,11 @@ def export(study: str, output: Path, subject: str | None, variant: str | None, h
 @deciding
 def predict(bundle: Path, file: Path, **flags: Any) -> None:
     """Label a recording. Prints CSV: time_s, gesture, confidence."""
-    from myoflow.live.decoder import Decoder
     from myoflow.live.predict import write_predictions
 
     options = read_options(flags)
-    write_predictions(Decoder(bundle, **flags), file, options, sys.stdout)
+    with decoder_of(bundle, flags, [file]) as decoder:
+        write_predictions(decoder, file, options, sys.stdout)
 
 
 @click.command()
@@ -51,9 +51,9 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
 @output_option
 @reading
 def calibrate(bundle: Path, recordings: tuple[Path, ...], output: Path, **flags: Any) -> None:
-    """Adapt a robust or baselines bundle with short labelled recordings (files or folders)."""
+    """Adapt a robust or baselines bundle with short labelled recordings (files or folders), or add a gesture."""
     from myoflow.bundles.calibrate import calibrate_bundle
     from myoflow.workspace.raw import refuse_to_replace
 
     refuse_to_replace(output, "--output", recordings)
-    click.echo(calibrate_bundle(bundle, recordings, output, read_options(flags)))
+    echo_lines(calibrate_bundle(bundle, recordings, output, read_options(flags)))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from myoflow.cli.options import PATH, read_options, reading, settings_in
+from myoflow.cli.options import PATH, echo_lines, read_options, reading, settings_in
 from myoflow.core.errors import MyoflowError
 
 if TYPE_CHECKING:
@@ -16,11 +16,6 @@ if TYPE_CHECKING:
 
 _MOST_LISTED = 40
 _STAND_IN_HZ = 1000.0  # to count repetitions by while the rate is unknown
-
-
-def _echo(lines: list[str]) -> None:
-    for line in lines:
-        click.echo(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line))  # names must not steer the terminal
 
 
 def _column_lines(columns: list[dict[str, Any]]) -> list[str]:
@@ -54,8 +49,8 @@ def _inspect_file(file: Path, flags: dict[str, Any], as_json: bool, html: Path |
         return
     rate = f"{found['rate_hz']:g} Hz ({found['samples'] / found['rate_hz']:.4g} s)" if found["rate_hz"] else "unknown"
     shown = {**found, "rate": rate, "channels": f"{len(found['channels'])}: {', '.join(found['channels'])}"}
-    _echo([f"{key:9} {shown[key]}" for key in ("format", "channels", "samples", "rate", "unit")])
-    _echo([f"warning   {warning}" for warning in found["warnings"]] + _column_lines(found["columns"]))
+    echo_lines([f"{key:9} {shown[key]}" for key in ("format", "channels", "samples", "rate", "unit")])
+    echo_lines([f"warning   {warning}" for warning in found["warnings"]] + _column_lines(found["columns"]))
 
 
 def _span(counts: list[int]) -> str:
@@ -121,11 +116,11 @@ def _inspect_folder(folder: Path, flags: dict[str, Any], as_json: bool) -> None:
         click.echo(json.dumps({"declaration": settings, **names, "repetitions": counts, **remarks}))
         return
     name = re.sub(r"[^A-Za-z0-9]+", "_", whole.name).strip("_")[:50] or "mine"
-    _echo([*_as_yaml(f"my_{name}" if name in ORIGINS or name.isdigit() else name, settings), ""])
-    _echo(["In params.yaml, this would give:", "", *_preview_lines(found, not proposal.needs_rate), ""])
+    echo_lines([*_as_yaml(f"my_{name}" if name in ORIGINS or name.isdigit() else name, settings), ""])
+    echo_lines(["In params.yaml, this would give:", "", *_preview_lines(found, not proposal.needs_rate), ""])
     more = [f"... and {len(found.faults) - 10} more."] * (len(found.faults) > 10)
     for kind, texts in (("error", found.faults[:10] + more), ("warning", found.warnings), ("question", asked)):
-        _echo([f"{kind:9} {text}" for text in texts])
+        echo_lines([f"{kind:9} {text}" for text in texts])
 
 
 @click.command()

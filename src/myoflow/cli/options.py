@@ -1,14 +1,25 @@
 """The arguments and flags that several commands share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+if TYPE_CHECKING:
+    from myoflow.live.decoder import Decoder
+
 PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
+
+
+def echo_lines(lines: list[str], err: bool = False) -> None:
+    for line in lines:
+        click.echo(
+            re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line), err=err
+        )  # names must not steer the terminal
 
 
 def _options(*options: Callable) -> Callable:
@@ -55,6 +66,26 @@ def read_options(flags: dict[str, Any]) -> Any:
     return validated(ReadOptions, settings_in(flags), "the reader's settings")
 
 
+@contextmanager
+def decoder_of(bundle: Path, flags: dict[str, Any], inputs: Sequence[Path] = ()) -> Iterator["Decoder"]:
+    """Take the decoder's flags out of a command's. `inputs` are the recordings that the command reads."""
+    from myoflow.live.decoder import Decoder
+
+    target = flags.pop("save_adapted")
+    options = {key: flags.pop(key) for key in ("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard")}
+    if target:
+        from myoflow.workspace.raw import refuse_to_replace
+
+        refuse_to_replace(target, "--save-adapted", inputs)
+        if options["adapt"] is False:
+            raise click.UsageError("--save-adapted has nothing to save with --no-adapt. Leave one out.")
+        options["adapt"] = True
+    decoder = Decoder(bundle, **options)
+    yield decoder
+    if target:
+        decoder.save(target)
+
+
 reading = _options(
     click.option(
         "--rate",
@@ -77,6 +108,11 @@ deciding = _options(
     click.option("--vote", type=click.IntRange(1, 1000), help="Take the majority of so many decisions."),
     click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Below this, decide on rest."),
     click.option("--gate/--no-gate", default=None, help="Call a static signal rest without asking the model."),
+    click.option("--adapt/--no-adapt", default=None, help="Follow the stream without labels (robust and LDA)."),
+    click.option("--steady/--no-steady", default=None, help="Leave a gesture only when sure of another."),
+    click.option("--step-ms", type=POSITIVE, metavar="MS", help="The time from one decision to the next."),
+    click.option("--guard/--no-guard", default=None, help="Watch for a bad channel or a wrong scale."),
+    click.option("--save-adapted", type=PATH, metavar="BUNDLE", help="Adapt, and at the end write what was learnt."),
 )
 source_option = click.option(
     "--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME."

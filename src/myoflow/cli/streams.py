@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, POSITIVE, deciding, read_options, reading, source_option
+from myoflow.cli.options import PATH, POSITIVE, deciding, decoder_of, read_options, reading, source_option
 
 
 @click.command()
@@ -62,10 +62,10 @@ def record(source: str, **flags: Any) -> None:
 @click.option("--fast", is_flag=True, help="Replay flat out, not at true speed.")
 @click.option("--loop", is_flag=True, help="Replay again and again.")
 @click.option("--seconds", type=POSITIVE, help="Stop after so long.")
-def live(bundle: Path, source: str, vote: int | None, min_confidence: float, gate: bool | None, **flags: Any) -> None:
+def live(bundle: Path, source: str, **flags: Any) -> None:
     """Run a bundle on a stream. Ctrl-C stops it."""
-    from myoflow.live.decoder import Decoder
     from myoflow.live.session import run_live
 
     options = read_options(flags)
-    run_live(Decoder(bundle, vote=vote, min_confidence=min_confidence, gate=gate), source, options, **flags)
+    with decoder_of(bundle, flags, [Path(source.removeprefix("replay:"))]) as decoder:
+        run_live(decoder, source, options, **flags)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
@@ -23,6 +24,7 @@ from myoflow.datasets import (
     zhang_myo,
 )
 from myoflow.datasets.download import fetch
+from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming, Origin
 
 RAW_FOLDER = Path("data/01_raw")  # in a workspace
@@ -68,3 +70,8 @@ def read_file(name: str, path: Path) -> Iterator[Incoming]:
         raise MyoflowError(
             f"{path}: not as {name} lays it out ({error}). Move the dataset's folder away and fetch it again."
         ) from error
+
+
+def ingestion(name: str, raw_folder: Path) -> Ingestion:
+    origin = origin_of(name)
+    return Ingestion(origin, origin.files(locate(name, raw_folder)), partial(read_file, name))

@@ -8,7 +8,7 @@ class Message(NamedTuple):
     time_s: float
     gesture: str
     confidence: float
-    status: str = "ok"  # or why rest is sent: stalled, garbage, disconnected, stopped
+    status: str = "ok"  # or stalled, garbage, disconnected, stopped, or the decoder's own
 
     def json(self) -> str:
         return json.dumps(self._replace(time_s=round(self.time_s, 4), confidence=round(self.confidence, 4))._asdict())

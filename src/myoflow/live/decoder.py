@@ -1,6 +1,9 @@
 """Samples in, decisions out. The decisions do not depend on how the samples are chunked."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import takewhile
+from numbers import Real
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +12,11 @@ from numpy.typing import ArrayLike
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
-from myoflow.evaluation.decoding import MajorityVote
+from myoflow.live.deciding import GestureChooser
+from myoflow.live.guard import Guard
+from myoflow.models.adaptation import Adapter
 from myoflow.signal.motion import activity, window_activity
+from myoflow.signal.windows import samples as samples_in
 
 LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
 _PIECE = 4096  # samples handled at once, which bounds the buffer
@@ -25,9 +31,9 @@ class Decision(NamedTuple):
         The end of the window behind it, counted from the first sample pushed.
     gesture : str
     confidence : float
-        The model's probability for `gesture`; 1 where the gate or the onset detector says rest.
+        The model's probability for `gesture`; 1 where the gate, the onset detector or a bad signal forces rest.
     probabilities : tuple of float
-        The model's, in the order of `Decoder.classes`.
+        The model's, in the order of `Decoder.classes`. With `steady`, they take in the windows before.
     """
 
     time_s: float
@@ -36,19 +42,46 @@ class Decision(NamedTuple):
     probabilities: tuple[float, ...]
 
 
+def _extended(buffer: np.ndarray | None, piece: np.ndarray, keep: int) -> np.ndarray:
+    """The last samples of a buffer (n_samples, n_channels), and then a piece (n_more, n_channels)."""
+    return piece if buffer is None else np.concatenate([buffer[-keep:], piece])
+
+
+def _refuse_what_it_lacks(
+    bundle: Bundle, gate: bool | None, steady: bool | None, step_ms: float | None, guard: bool | None
+) -> None:
+    if gate and bundle.model.gate is None:
+        raise MyoflowError("This bundle has no gate, since its dataset has no rest class. Leave the gate off.")
+    if guard and bundle.profile is None:
+        raise MyoflowError("This bundle does not know its training signal, so it cannot guard. Export it again.")
+    if bundle.model.trigger and (steady or step_ms is not None):
+        raise MyoflowError("This bundle decides after each onset, not in steps. Leave `steady` and `step_ms` out.")
+    if step_ms is not None and not (isinstance(step_ms, Real) and 0 < step_ms <= 1e7):
+        raise MyoflowError(f"Got step_ms={step_ms!r}. Allowed: a number of milliseconds above 0.")
+
+
 class Decoder:
     """Runs a bundle on a stream of samples.
 
     Parameters
     ----------
-    bundle : str or Path
-        A file from ``myoflow export``.
+    bundle : str, Path or bundle
+        A file from ``myoflow train`` or ``myoflow export``, or what `myoflow.train` returned.
     vote : int, optional
         Take the majority of so many decisions. By default as in the study.
     min_confidence : float
         A decision below this becomes rest.
     gate : bool, optional
         Call a static signal rest without asking the model. By default as in the study.
+    adapt : bool, optional
+        Follow the stream without labels; for robust and the LDA baselines. By default only if the bundle was saved
+        while adapting.
+    steady : bool, optional
+        Leave a gesture only when sure of another. By default on for bundles from `myoflow.train`.
+    step_ms : float, optional
+        The time from one decision to the next. By default the bundle's own.
+    guard : bool, optional
+        Watch for a bad signal. By default on, if the bundle knows what its training signal looked like.
 
     Attributes
     ----------
@@ -56,6 +89,10 @@ class Decoder:
     rate_hz : float
     rest : str
         The gesture that stands for 'do nothing', even if the model has no such class.
+    status : str
+        'ok', or what is wrong with the latest samples, such as 'flat: ch3' or 'scale: too large'.
+    adapt : bool
+        It can be switched while running. What was learnt is kept meanwhile.
     """
 
     def __init__(
@@ -65,33 +102,86 @@ class Decoder:
         vote: int | None = None,
         min_confidence: float = 0.0,
         gate: bool | None = None,
+        adapt: bool | None = None,
+        steady: bool | None = None,
+        step_ms: float | None = None,
+        guard: bool | None = None,
     ) -> None:
         self.bundle = bundle = bundle if isinstance(bundle, Bundle) else Bundle.load(Path(bundle))
         self.classes, self.channels, self.rate_hz = bundle.classes, bundle.channels, bundle.rate_hz
         self.rest = bundle.rest or "rest"
         self._model, self._chain = bundle.model, bundle.model.chain
-        self._vote_length, self._min_confidence = bundle.vote if vote is None else vote, min_confidence
-        if self._vote_length < 1 or not 0 <= min_confidence <= 1:
+        vote = bundle.vote if vote is None else vote
+        if vote < 1 or not 0 <= min_confidence <= 1:
             raise MyoflowError(f"Got vote={vote} and min_confidence={min_confidence}. Allowed: 1 or more, and 0 to 1.")
-        if gate and self._model.gate is None:
-            raise MyoflowError("This bundle has no gate, since its dataset has no rest class. Leave the gate off.")
+        _refuse_what_it_lacks(bundle, gate, steady, step_ms, guard)
         self._gate = self._model.gate if (bundle.gated if gate is None else gate) else None
+        self._profile = None if guard is False else bundle.profile
+        self._hop = self._chain.hop if step_ms is None else samples_in(step_ms, self.rate_hz)
+        steady_step_s = self._hop / self.rate_hz if (bundle.steady if steady is None else steady) else None
+        self._chooser = GestureChooser(self.classes, self.rest, vote, min_confidence, steady_step_s)
         self._causal = tuple(takewhile(lambda stage: not stage.looks_ahead, self._chain.filters))
         self._buffered = self._chain.filters[len(self._causal) :]
         self._context = max(self._chain.window, round(LOOK_BACK_S * self.rate_hz) if self._buffered else 0)
+        self.adapter: Adapter | None = None
+        self.leaders = (0, 0)  # the latest window's likeliest class: as it runs, and unadapted
+        self.adapt = bundle.memory is not None if adapt is None else adapt
         self.reset()
 
-    def reset(self) -> None:
-        """Forget all samples, as before a new recording."""
+    @property
+    def adapt(self) -> bool:
+        return self._adapt
+
+    @adapt.setter
+    def adapt(self, wanted: bool) -> None:
+        if wanted and not self.bundle.can_adapt:
+            raise MyoflowError(
+                "This bundle cannot adapt: only robust and the LDA baselines do, and not after an onset. Leave "
+                "`adapt` off, or make one with `myoflow train`."
+            )
+        if wanted and self.adapter is None:
+            self.adapter = Adapter(self._model.classifier, self.bundle.feature_turn(), self._hop / self.rate_hz)
+            self.adapter.reset(self.bundle.memory)
+        self._adapt = bool(wanted)
+
+    @property
+    def status(self) -> str:
+        return self.guard.status if self.guard else "ok"
+
+    @property
+    def is_forced_to_rest(self) -> bool:
+        """By a bad signal, beyond the one channel that robust can do without."""
+        if self.guard is None:
+            return False
+        return bool(self.guard.scale) or len(self.guard.bad_channels) > (self.bundle.stand_in is not None)
+
+    def reset(self, *, keep_adaptation: bool = False) -> None:
+        """Forget all samples, as before a new recording, and all that was learnt since the bundle was opened."""
         self._filters = [stage.stream() for stage in self._causal]
-        self._vote = MajorityVote[str](self._vote_length)
+        self._chooser.reset()
         self._buffer: np.ndarray | None = None
+        self._raw: np.ndarray | None = None
         self._count = 0
         self._due: int | None = None if self._model.trigger else self._chain.window  # the next decision's sample count
         self._moving, self._run = False, 0
+        names, profile = self.bundle.channels_in_use, self._profile
+        self.guard = Guard(profile, names, self.rate_hz, self._chain.window) if profile else None
+        self._check_due = self.guard.span if self.guard else 0
+        if self.adapter and keep_adaptation:
+            self.adapter.interrupt()
+        elif self.adapter:
+            self.adapter.reset(self.bundle.memory)
+
+    def save(self, path: str | Path) -> None:
+        """Write the bundle with what adaptation has learnt. A decoder of that file goes on from there."""
+        replace(self.bundle, memory=self.adapter.memory if self.adapter else self.bundle.memory).save(path)
 
     def push(self, samples: ArrayLike) -> list[Decision]:
         """Take the next samples, shape (n_samples, n_channels), and return the decisions that they complete."""
+        return list(self.one_by_one(samples))
+
+    def one_by_one(self, samples: ArrayLike) -> Iterator[Decision]:
+        """As `push`, with `status` at that of each decision as it comes. It must be read to its end."""
         try:
             chunk = np.array(samples, np.float32, ndmin=2)
         except (TypeError, ValueError):
@@ -100,70 +190,82 @@ class Decoder:
             raise MyoflowError(
                 f"samples: got shape {chunk.shape}, and this bundle needs (n_samples, {len(self.channels)}) channels."
             )
-        return [
-            decision
-            for first in range(0, chunk.size and len(chunk), _PIECE)
-            for decision in self._take(chunk[first : first + _PIECE])
-        ]
+        for first in range(0, chunk.size and len(chunk), _PIECE):
+            yield from self._take(chunk[first : first + _PIECE])
 
-    def _take(self, piece: np.ndarray) -> list[Decision]:
+    def _take(self, piece: np.ndarray) -> Iterator[Decision]:
         """The decisions that a piece (n_samples, n_channels) completes."""
-        for stage in self._filters:
+        n_raw, trigger = self._chain.n_raw_filters, self._model.trigger
+        for stage in self._filters[:n_raw]:
             piece = stage(piece)
-        trigger, decisions = self._model.trigger, []
-        keep = self._context + (trigger.window + trigger.delay if trigger else 0)
-        self._buffer = piece if self._buffer is None else np.concatenate([self._buffer[-keep:], piece])
+        if self.guard:
+            self._raw = _extended(self._raw, piece, self.guard.span)
+        for stage in self._filters[n_raw:]:
+            piece = stage(piece)
+        self._buffer = _extended(
+            self._buffer, piece, self._context + (trigger.window + trigger.delay if trigger else 0)
+        )
         self._count += len(piece)
         if trigger:
-            return self._follow_motion(len(piece))
-        while self._due is not None and self._due <= self._count:
-            decisions.append(self._decide(self._due))
-            self._due += self._chain.hop
-        return decisions
+            yield from self._follow_motion(len(piece))
+        while not trigger and self._due is not None and self._due <= self._count:
+            self._check_up_to(self._due)
+            yield self._decide(self._due)
+            self._due += self._hop
+        self._check_up_to(self._count)
 
-    def _follow_motion(self, n_new: int) -> list[Decision]:
-        """Decide a window after each onset, and return to rest when the motion ends."""
-        trigger, decisions = self._model.trigger, []
+    def _check_up_to(self, count: int) -> None:
+        """The guard keeps its own pace, whatever the decisions' is."""
+        while self.guard and self._raw is not None and self._check_due <= count:
+            end = len(self._raw) - (self._count - self._check_due)
+            self.guard.check(self._raw[end - self.guard.span : end])
+            self._check_due += self.guard.interval
+
+    def _follow_motion(self, n_new: int) -> Iterator[Decision]:
+        """Decide a window after each onset, and return to rest when the motion ends or the signal goes bad."""
+        trigger = self._model.trigger
         assert trigger is not None and self._buffer is not None
         above = activity(self._buffer[-(n_new + trigger.window) :], trigger.window)[-n_new:] > trigger.threshold
         for count, is_above in enumerate(above.tolist(), self._count - n_new + 1):
+            has_gone_bad = False
+            if self.guard and self._check_due <= count:
+                was_forced = self.is_forced_to_rest
+                self._check_up_to(count)
+                has_gone_bad = self.is_forced_to_rest and not was_forced
             self._run = self._run + 1 if is_above != self._moving else 0
             if not self._moving and self._run >= trigger.hold:
-                self._moving, self._run, self._due = (
-                    True,
-                    0,
-                    max(0, count - trigger.delay) + self._chain.window,
-                )
+                self._moving, self._run = True, 0
+                self._due = max(0, count - trigger.delay) + self._chain.window
             if self._due is not None and self._due <= count:
-                decisions.append(self._decide(self._due))
+                yield self._decide(self._due)
                 self._due = self._due + trigger.repeat if trigger.repeat else None
             elif self._moving and self._run >= trigger.hold and (self._due is None or trigger.repeat):
                 self._moving, self._run, self._due = False, 0, None
-                self._vote = MajorityVote[str](self._vote_length)
-                decisions.append(Decision(count / self.rate_hz, self.rest, 1.0, self._certain_rest()))
-        return decisions
-
-    def _certain_rest(self) -> tuple[float, ...]:
-        return tuple(float(name == self.rest) for name in self.classes)
+                yield Decision(count / self.rate_hz, *self._chooser.forced_rest())
+            elif has_gone_bad:
+                yield Decision(count / self.rate_hz, *self._chooser.forced_rest())
 
     def _decide(self, count: int) -> Decision:
         assert self._buffer is not None
+        time_s, bad = count / self.rate_hz, self.guard.bad_channels if self.guard else []
+        if self.adapter and (bad or self.is_forced_to_rest):
+            self.adapter.interrupt()
+        if self.is_forced_to_rest:
+            return Decision(time_s, *self._chooser.forced_rest())
         end = len(self._buffer) - (self._count - count)
         signal = self._buffer[max(0, end - self._context) : end]
         for stage in self._buffered:
             signal = stage(signal)
         signal = signal[-self._chain.window :]
+        if bad and self.bundle.stand_in:
+            signal = self.bundle.stand_in(signal, bad[0])
         if self._gate and self._gate.is_static(window_activity(signal.T[None]))[0]:
-            probabilities, gesture = self._certain_rest(), self.rest
-        else:
-            scores = np.nan_to_num(
-                self._model.classifier.probabilities(self._chain.inputs(signal, np.zeros(1, int)))[0]
-            )
-            sure = scores.max() > 0 and scores.max() >= self._min_confidence
-            probabilities, gesture = (
-                tuple(scores.tolist()),
-                self.classes[int(scores.argmax())] if sure else self.rest,
-            )
-        gesture = self._vote(gesture)
-        confidence = probabilities[self.classes.index(gesture)] if gesture in self.classes else 0.0
-        return Decision(count / self.rate_hz, gesture, confidence, probabilities)
+            self.leaders = (self.classes.index(self.rest),) * 2
+            return Decision(time_s, *self._chooser.after_static_window())
+        inputs, classify = self._chain.inputs(signal, np.zeros(1, int)), self._model.classifier.probabilities
+        if self.adapter and self._adapt:
+            classify = self.adapter.probabilities if bad else self.adapter.follow
+        scores = np.nan_to_num(classify(inputs)[0])
+        fixed = self.adapter.fixed[0] if self.adapter and self._adapt else scores
+        self.leaders = (int(scores.argmax()), int(fixed.argmax()))
+        return Decision(time_s, *self._chooser.after(scores))

@@ -11,6 +11,7 @@ import numpy as np
 from myoflow.bundles.matching import fit_to
 from myoflow.devices.sink import Message, Sink
 from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, Source
+from myoflow.live.announcing import FaultAnnouncer
 from myoflow.live.decoder import Decoder
 from myoflow.live.monitor import Monitor
 
@@ -30,6 +31,7 @@ class LiveLoop:
         self._arrivals: queue.Queue[tuple[float, Chunk | BaseException]] = queue.Queue(
             _QUEUED_CHUNKS if source.paced else 2
         )
+        self._announcer = FaultAnnouncer(decoder, source.name)
         self._trouble = ""  # the reader's latest complaint
         self._n_samples = self._n_before_reset = self._n_overflowed = self._n_garbled = 0
         self._warned_at, self._ever_connected = -np.inf, False
@@ -98,7 +100,7 @@ class LiveLoop:
 
     def _restart(self) -> None:
         """After a gap, old samples would only mislead the filters and the vote."""
-        self.decoder.reset()
+        self.decoder.reset(keep_adaptation=True)
         self._n_before_reset = self._n_samples
 
     def _skip_to_present(self, chunk: Chunk) -> Chunk:
@@ -122,11 +124,17 @@ class LiveLoop:
             self.decoder.rate_hz,
         )
         self.monitor.saw(chunk.samples)
-        for decision in self.decoder.push(chunk.samples):
+        if self.monitor.adapt_wanted is not None:
+            self.decoder.adapt = self.monitor.adapt_wanted
+        for decision in self.decoder.one_by_one(chunk.samples):
             count = self._n_before_reset + round(decision.time_s * rate_hz)
-            self._send(Message(count / rate_hz, decision.gesture, decision.confidence))
+            self._send(Message(count / rate_hz, decision.gesture, decision.confidence, self.decoder.status))
             cue = "" if chunk.labels is None else chunk.labels[max(0, count - self._n_samples - 1)]
             self.monitor.decided(decision, cue, 1000 * (time.monotonic() - arrived))
+            self.monitor.follow(self.decoder, count / rate_hz)
+            self._announcer.look(count / rate_hz)
+        self.monitor.status = self.decoder.status
+        self._announcer.look((self._n_samples + len(chunk.samples)) / rate_hz)
         self._n_samples += len(chunk.samples)
 
     def _waiting(self) -> list[tuple[float, Chunk | BaseException]]:
@@ -147,12 +155,7 @@ class LiveLoop:
                 if chunks := [item for _, item in items if isinstance(item, Chunk)]:
                     if silent:
                         logger.warning("%s is back.", self.source.name)
-                    heard, silent, self._n_garbled, self.monitor.status = (
-                        items[-1][0],
-                        False,
-                        self.source.n_garbled,
-                        "ok",
-                    )
+                    heard, silent, self._n_garbled = items[-1][0], False, self.source.n_garbled
                     self._decide(chunks, heard)
                 if items and isinstance(ending := items[-1][1], BaseException):
                     if isinstance(ending, EOFError):

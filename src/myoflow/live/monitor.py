@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.live.decoder import Decision
+from myoflow.live.decoder import Decision, Decoder
 from myoflow.signal.windows import thin
 
 SHOWN_SECONDS = 4
+COURSE_SECONDS = 300
+_RECENT_S = 20
 _SHOWN_CHANNELS = 16
 _SHOWN_RATE_HZ = 250
 
@@ -28,6 +30,10 @@ class Monitor:
         self.status, self.gesture, self.cue = "connecting", "", ""
         self.probabilities: tuple[float, ...] = ()
         self.n_points_ever = self.n_decisions = self.n_labelled = self.n_right = self.n_skipped = 0
+        self.adapt_wanted: bool | None = None  # as the page's switch was last set
+        self._decoding: dict[str, Any] = {"faults": {}, "is_forced": False}
+        self._recent: deque[tuple[float, bool, bool]] = deque()  # time; whether right as it runs, and unadapted
+        self._course: deque[tuple[float, float, float]] = deque(maxlen=COURSE_SECONDS)  # the same as shares, by second
 
     def saw(self, samples: np.ndarray) -> None:
         """Take the next samples (n_samples, n_channels)."""
@@ -43,6 +49,27 @@ class Monitor:
             self.n_decisions += 1
             self.n_labelled += bool(cue)
             self.n_right += cue.casefold() == decision.gesture.casefold()
+
+    def follow(self, decoder: Decoder, time_s: float) -> None:
+        """After each decision: the channels' health, and how adaptation fares against the fixed model."""
+        guard, adapter = decoder.guard, decoder.adapter if decoder.adapt else None
+        faults = {guard.channels[k]: guard.faults[k] for k in guard.bad_channels} if guard else {}
+        state = {"adapting": decoder.adapt, "trust": adapter and adapter.trust, "turn": adapter and adapter.turn}
+        with self._lock:
+            self._decoding = {"faults": faults, "is_forced": decoder.is_forced_to_rest, **state}
+            if self.cue and not decoder.is_forced_to_rest:
+                running, fixed = (
+                    decoder.classes[number].casefold() == self.cue.casefold() for number in decoder.leaders
+                )
+                self._note(time_s, running, fixed)
+
+    def _note(self, time_s: float, running: bool, fixed: bool) -> None:
+        self._recent.append((time_s, running, fixed))
+        while self._recent[0][0] < time_s - _RECENT_S:
+            self._recent.popleft()
+        if not self._course or time_s >= self._course[-1][0] + 1:
+            as_it_runs, unadapted = np.mean([entry[1:] for entry in self._recent], axis=0).round(3).tolist()
+            self._course.append((round(time_s, 2), as_it_runs, unadapted))
 
     def snapshot(self, n_points_had: int) -> dict[str, Any]:
         """The present state, with the points that a page which has had so many lacks."""
@@ -61,6 +88,8 @@ class Monitor:
                         "n_points_ever",
                     )
                 },
+                **self._decoding,
+                "course": list(self._course),
                 "points": list(self._points)[len(self._points) - n_new :],
                 "latency_ms": float(np.median(self._latencies_ms)) if self._latencies_ms else None,
                 "recognition": self.n_right / self.n_labelled if self.n_labelled else None,

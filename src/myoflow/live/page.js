@@ -8,6 +8,8 @@ let setup = null;
 let state = null;
 let points = [];
 let bars = [];
+let chips = [];
+let switched = -Infinity;
 
 function freshCanvas(id) {
   const context = byId(id).getContext("2d");
@@ -90,6 +92,9 @@ const COMMANDS = {
   right_90: turn(90),
 };
 
+// With one bad channel, the status names it and the model carries on.
+const isDeciding = () => state.status === "ok" || (state.status.includes(":") && !state.is_forced);
+
 function steer(seconds, now) {
   if (state.gesture !== car.gesture) Object.assign(car, { gesture: state.gesture, since: now, obeyed: !state.gesture });
   if (!car.obeyed && now - car.since > HOLD_MS) {
@@ -97,7 +102,7 @@ function steer(seconds, now) {
     byId("command").textContent = setup.vehicle[car.gesture].replace("_", " ");
     car.obeyed = true;
   }
-  car.speed = state.status === "ok" ? Math.max(-4 * CRUISE, Math.min(4 * CRUISE, car.speed)) : 0;
+  car.speed = isDeciding() ? Math.max(-4 * CRUISE, Math.min(4 * CRUISE, car.speed)) : 0;
   car.heading += (car.aim - car.heading) * Math.min(1, 5 * seconds);
   car.x += Math.sin(car.heading) * car.speed * seconds;
   car.y -= Math.cos(car.heading) * car.speed * seconds;
@@ -130,6 +135,50 @@ function drawVehicle() {
   }
 }
 
+function drawCourse() {
+  const [context, width, height] = freshCanvas("course");
+  const [left, right, top, bottom] = [70, width - 330, 14, height - 40];
+  const first = state.course[0][0];
+  const last = state.course.at(-1);
+  const length = Math.max(60, last[0] - first);
+  const x = (time) => left + ((time - first) / length) * (right - left);
+  const y = (share) => bottom - share * (bottom - top);
+  context.font = "20px system-ui";
+  context.fillStyle = "#5b6877";
+  context.strokeStyle = "#dde3ea";
+  for (const share of [0, 0.5, 1]) {
+    context.fillText(`${100 * share}%`, 0, y(share) + 7);
+    context.strokeRect(left, y(share), right - left, 0);
+  }
+  context.fillText(`Single windows that agree with the label, over 20 s. The last ${Math.round(length)} s are shown.`, left, height - 6);
+  context.lineWidth = 4;
+  for (const [column, colour, name, place] of [[2, "#8793a1", "not adapted", 0.45], [1, BLUE, "as it runs", 0.65]]) {
+    context.fillStyle = context.strokeStyle = colour;
+    context.beginPath();
+    state.course.forEach((point) => context.lineTo(x(point[0]), y(point[column])));
+    context.stroke();
+    context.fillText(`${name}: ${Math.round(100 * last[column])}%`, right + 30, y(place));
+  }
+}
+
+function showDecoding() {
+  chips.forEach((chip, i) => {
+    const name = setup.guarded[i];
+    const fault = Object.hasOwn(state.faults, name) ? state.faults[name] : "";
+    chip.textContent = `${name}: ${fault || (state.status.startsWith("scale") ? "scale" : "ok")}`;
+    chip.className = fault || state.status.startsWith("scale") ? "bad" : "";
+  });
+  if (performance.now() - switched > 1000) byId("adapt").checked = state.adapting; // a click takes a moment to arrive
+  byId("trust").value = state.trust ?? 0;
+  byId("turn").textContent = typeof state.turn === "number" ? `Band turned by ${state.turn} electrodes` : "";
+  if (state.course.length) drawCourse();
+}
+
+byId("adapt").onchange = (event) => {
+  switched = performance.now();
+  fetch(`adapt/${event.target.checked ? "on" : "off"}`, { method: "POST", headers: { "X-Token": setup.token } });
+};
+
 function showStatus(status) {
   byId("status").textContent = status;
   byId("status").className = status === "ok" ? "ok" : "";
@@ -137,6 +186,7 @@ function showStatus(status) {
 
 function showState() {
   showStatus(state.status);
+  showDecoding();
   byId("gesture").textContent = state.gesture || "–";
   byId("cue").textContent = state.cue || "–";
   byId("skipped").textContent = state.n_skipped;
@@ -153,6 +203,10 @@ const events = new EventSource("events");
 events.addEventListener("setup", (event) => {
   [setup, state, points] = [JSON.parse(event.data), null, []];
   byId("title").textContent = setup.title;
+  byId("adaptation").hidden = !setup.can_adapt;
+  byId("health-card").hidden = !setup.guarded.length;
+  chips = setup.guarded.map(() => document.createElement("li"));
+  byId("health").replaceChildren(...chips);
   byId("probabilities").replaceChildren();
   bars = setup.classes.map((name) => {
     const [row, bar, figure] = ["label", "progress", "output"].map((tag) => document.createElement(tag));

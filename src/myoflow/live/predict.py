@@ -7,6 +7,7 @@ from typing import TextIO
 
 from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.spreadsheets import spreadsheet_text
+from myoflow.live.announcing import FaultAnnouncer
 from myoflow.live.decoder import Decoder
 from myoflow.readers.log import ReadOptions
 
@@ -20,8 +21,10 @@ def write_predictions(decoder: Decoder, path: Path, options: ReadOptions, stream
         0,
     )
     writer.writerow(["time_s", "gesture", "confidence"])
+    announcer = FaultAnnouncer(decoder, path)
     for block in blocks:
-        for decision in decoder.push(block.signal):
+        for decision in decoder.one_by_one(block.signal):
+            announcer.look(decision.time_s)
             writer.writerow(
                 [f"{decision.time_s:.4f}", spreadsheet_text(decision.gesture), f"{decision.confidence:.4f}"]
             )

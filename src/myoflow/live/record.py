@@ -157,5 +157,6 @@ def record_dataset(source: Source, plan: Plan, workspace: Path) -> None:
         if not _declare(workspace / "params.yaml", plan.name, root):
             _say(f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {root.as_posix()}")
         _say(f"Train on it: kedro run --pipeline=robust --params robust.dataset={plan.name}")
+        _say(f"Or, for live use: myoflow train {workspace / root} -o {plan.name}.myoflow")
     if failure:
         raise MyoflowError(failure)

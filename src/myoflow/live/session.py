@@ -49,6 +49,8 @@ def run_live(
                 "title": title,
                 "classes": decoder.classes,
                 "rest": decoder.rest,
+                "can_adapt": decoder.bundle.can_adapt,
+                "guarded": decoder.guard.channels if decoder.guard else (),
                 **mapping().model_dump(),
             }
             logger.info("The page is at %s", stack.enter_context(closing(LivePage(host, port, monitor, setup))).url)

@@ -2,6 +2,7 @@
 
 import ipaddress
 import json
+import secrets
 import socket
 import threading
 from contextlib import suppress
@@ -66,11 +67,32 @@ class _Handler(BaseHTTPRequestHandler):
             else:
                 self.send_error(404)
 
+    def _is_from_our_page(self) -> bool:
+        """Another site can send a request here, but cannot read the token."""
+        host, token = self.headers.get("Host", ""), self.headers.get("X-Token", "").encode()
+        is_ours = _is_address_or_localhost(host) and self.headers.get("Origin", f"http://{host}") == f"http://{host}"
+        return is_ours and secrets.compare_digest(token, self.server.setup["token"].encode())
+
+    def do_POST(self) -> None:
+        with suppress(OSError):
+            if not self._is_from_our_page():
+                self.send_error(403, "Only the page itself can do this")
+            elif self.path in ("/adapt/on", "/adapt/off") and self.server.setup["can_adapt"]:
+                self.server.monitor.adapt_wanted = self.path == "/adapt/on"
+                self._begin("text/plain")
+            else:
+                self.send_error(404)
+
 
 class LivePage(ThreadingHTTPServer):
     def __init__(self, host: str, port: int, monitor: Monitor, setup: dict[str, Any]) -> None:
         self.monitor, self.closing = monitor, threading.Event()
-        self.setup = {**setup, "channels": monitor.channels, "n_points": monitor.n_points}
+        self.setup = {
+            **setup,
+            "channels": monitor.channels,
+            "n_points": monitor.n_points,
+            "token": secrets.token_urlsafe(),
+        }
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)

@@ -1,18 +1,27 @@
 """Raw files to Parquet."""
 
-from functools import partial
+import logging
 from pathlib import Path
 from typing import Any
 
+from myoflow.core.errors import MyoflowError
 from myoflow.datasets import public
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.own import OwnDataset
+from myoflow.pipelines.absent import Absent
 
 
 def ingest_public(raw_folder: Path, *_: object, name: str) -> Ingestion:
-    origin = public.origin_of(name)
-    return Ingestion(origin, origin.files(public.locate(name, raw_folder)), partial(public.read_file, name))
+    return public.ingestion(name, raw_folder)
+
+
+def ingest_if_at_hand(raw_folder: Path, *_: object, name: str) -> Ingestion | Absent:
+    try:
+        return public.ingestion(name, raw_folder)
+    except MyoflowError as error:
+        logging.getLogger(__name__).warning("Going on without %s. %s", name, error)
+        return Absent(f"{name} is not at hand; `myoflow data fetch {name}` says how to get it")
 
 
 def ingest(source: dict[str, Any], raw_folder: Path, workspace_folder: Path) -> Ingestion:

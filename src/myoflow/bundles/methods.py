@@ -1,0 +1,64 @@
+"""The methods that `myoflow train` offers, with the settings of the package's own params.yaml."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, get_args
+
+from myoflow.core.code import TEMPLATE
+from myoflow.core.errors import MyoflowError
+from myoflow.core.settings import S, validated
+from myoflow.datasets.detector import Labelling
+from myoflow.evaluation.splits import Fold
+from myoflow.training.classics import classic_jobs
+from myoflow.training.job import TrainingJob
+from myoflow.training.params_file import FILE, for_profile, read_raw
+from myoflow.training.robust import robust_job
+from myoflow.training.settings import Classics, FeatureGroup, RobustRecipe, Windowing
+from myoflow.training.windows import WindowStore
+
+METHODS = ("robust", *map("_".join, product(get_args(FeatureGroup), ("lda", "svm", "forest"))))
+STEP_MS = 50.0
+
+
+def _part(kind: type[S], block: Any, place: str) -> S:
+    known = {key: value for key, value in (block or {}).items() if key in kind.model_fields}
+    return validated(kind, for_profile(known, "full", place), str(TEMPLATE / FILE), place)
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    labelling: Labelling
+    windowing: Windowing
+    training: RobustRecipe | Classics
+
+    @classmethod
+    def named(cls, name: str) -> "Method":
+        if name not in METHODS:
+            raise MyoflowError(
+                f"method: got {name!r}. Allowed: {', '.join(METHODS)}. The papers' networks train in a workspace."
+            )
+        raw, study = read_raw(TEMPLATE / FILE), "robust" if name == "robust" else "baselines"
+        block, everything = (
+            raw.get(study) or {},
+            dict.fromkeys(("subjects", "sessions", "last_repetition", "folds_run")),
+        )
+        windowing = _part(Windowing, block.get("features"), f"{study}.features")
+        windowing = windowing.model_copy(update={**everything, "step_ms": STEP_MS})
+        labelling = _part(Labelling, raw.get("labelling"), "labelling")
+        if name == "robust":
+            return cls(name, labelling, windowing, _part(RobustRecipe, block.get("training"), "robust.training"))
+        group, classifier = name.split("_")
+        classics = _part(Classics, block.get("training"), "baselines.training")
+        return cls(
+            name, labelling, windowing, classics.model_copy(update={"groups": [group], "classifiers": [classifier]})
+        )
+
+    def on_fewer_windows(self, most: int) -> "Method":
+        most = min(most, self.training.max_train_windows or most)
+        return replace(self, training=self.training.model_copy(update={"max_train_windows": most}))
+
+    def job(self, store: WindowStore, fold: Fold) -> TrainingJob:
+        if isinstance(self.training, RobustRecipe):
+            return robust_job(store, self.training, fold)
+        return classic_jobs(store, self.training, fold, keeps_model=True)[0]

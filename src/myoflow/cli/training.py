@@ -1,0 +1,102 @@
+"""`myoflow train`."""
+
+import logging
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from myoflow.cli.options import PATH, echo_lines, output_option, reading, settings_in
+from myoflow.core.errors import MyoflowError
+
+if TYPE_CHECKING:
+    from myoflow.datasets.ingestion import Ingestion
+    from myoflow.datasets.store import Dataset
+
+logger = logging.getLogger(__name__)
+
+
+def _of_folder(folder: Path, settings: dict[str, Any]) -> "Ingestion":
+    from myoflow.core.settings import validated
+    from myoflow.datasets.declaration import Declaration
+    from myoflow.datasets.own import OwnDataset
+    from myoflow.datasets.proposal import propose
+
+    proposal = propose(validated(Declaration, settings | {"folder": str(folder)}, "the settings"))
+    if proposal.needs_rate:
+        raise MyoflowError(f"{folder}: not every file gives its sampling rate. Give it with --rate HZ.")
+    guessed = [f"{key}={value}" for key, value in proposal.settings.items() if key not in (*settings, "folder")]
+    if guessed:
+        echo_lines([f"Read with {', '.join(guessed)}. --set KEY=VALUE corrects that.", *proposal.questions], err=True)
+    return OwnDataset(folder.resolve().name, validated(Declaration, proposal.settings, "the settings")).ingestion()
+
+
+def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
+    """A name that params.yaml declares comes first, then a folder, then a public dataset."""
+    from myoflow.core.settings import validated
+    from myoflow.datasets import public
+    from myoflow.datasets.declaration import Declaration
+    from myoflow.datasets.own import OwnDataset
+    from myoflow.training.params_file import FILE, read_raw
+    from myoflow.workspace.folders import find_workspace, is_workspace
+
+    root = find_workspace()
+    declared = read_raw(root / FILE).get("datasets") if is_workspace(root) else None
+    declared = declared if isinstance(declared, dict) else {}
+    if isinstance(declared.get(source), dict):
+        return OwnDataset(source, validated(Declaration, declared[source] | settings, FILE).within(root)).ingestion()
+    if Path(source).is_dir():
+        return _of_folder(Path(source), settings)
+    if source not in public.ORIGINS:
+        raise MyoflowError(f"{source} is no folder and no dataset. Allowed: {', '.join([*declared, *public.ORIGINS])}.")
+    if settings:
+        raise MyoflowError(f"{source} is a public dataset, which takes no settings. Leave out {', '.join(settings)}.")
+    return public.ingestion(source, root / public.RAW_FOLDER)
+
+
+def _save_the_others(dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], target: Path) -> None:
+    from myoflow.datasets.joining import end_to_end
+
+    own = [entry for entry in dataset.entries if entry.header.subject in subjects or not subjects]
+    others = [entry for entry in own if sessions and entry.segments and entry.header.session not in sessions]
+    if not others:
+        raise MyoflowError("--held-out: every recording session is trained on. Leave one out with --session.")
+    others.sort(key=lambda entry: (dataset.sessions.index(entry.header.session), entry.segments[0].repetition))
+    end_to_end(dataset, ((entry, entry.segments) for entry in others), "held_out").save(target)
+
+
+@click.command()
+@click.argument("source", metavar="DATASET|FOLDER")
+@output_option
+@click.option("--method", default="robust", show_default=True, help="Or a baseline, such as htd_lda.")
+@click.option("--subject", "subjects", multiple=True, help="Whose recordings; by default everyone's together.")
+@click.option("--session", "sessions", multiple=True, help="Which recording sessions; by default all.")
+@click.option("--held-out", type=PATH, metavar="FILE", help="Also write the other recording sessions, to replay.")
+@reading
+def train(
+    source: str,
+    output: Path,
+    method: str,
+    subjects: tuple[str, ...],
+    sessions: tuple[str, ...],
+    held_out: Path | None,
+    **flags: Any,
+) -> None:
+    """Train a bundle for live use on all the recordings. It needs no workspace."""
+    from myoflow.bundles.methods import Method
+    from myoflow.bundles.train import summary, train_on
+    from myoflow.datasets.store import Dataset
+    from myoflow.workspace.raw import refuse_to_replace
+
+    chosen, ingestion = Method.named(method), _ingestion(source, settings_in(flags))
+    refuse_to_replace(output, "--output", ingestion.files)
+    refuse_to_replace(held_out, "--held-out", ingestion.files)
+    with tempfile.TemporaryDirectory() as folder:
+        ingestion.save(Path(folder, "recordings"))
+        dataset = Dataset(Path(folder, "recordings"))
+        bundle = train_on(dataset, chosen, subjects, sessions)
+        bundle.save(output)
+        echo_lines([*summary(bundle), f"Wrote {output}"])
+        if held_out:
+            _save_the_others(dataset, subjects, sessions, held_out)

@@ -1,0 +1,69 @@
+"""Recordings that a program holds, on their way into a dataset."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Block, Header, Recording, Segment
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.origin import DatasetDescription, Incoming
+
+
+def _checked(recording: object, place: str) -> Recording:
+    if not isinstance(recording, Recording):
+        raise MyoflowError(f"{place} is a {type(recording).__name__}, not a Recording. Open files with myoflow.read.")
+    signal, segments = np.asarray(recording.signal), sorted(Segment(*one) for one in recording.segments)
+    if signal.dtype.kind not in "iuf" or signal.shape[1:] != (len(recording.channels),) or not recording.rate_hz > 0:
+        raise MyoflowError(
+            f"{place} has a signal of shape {signal.shape} at {recording.rate_hz} Hz. It needs numbers as "
+            f"(n_samples, {len(recording.channels)}) for its channels, and a rate above 0."
+        )
+    if not segments:
+        raise MyoflowError(
+            f"{place} ({recording.name or 'unnamed'}) has no labels. Give it `segments`, or leave it out."
+        )
+    edges = [0, *(edge for segment in segments for edge in segment[:2]), len(signal)]
+    if edges != sorted(edges) or any(segment.start == segment.stop for segment in segments):
+        raise MyoflowError(f"{place}: its segments are empty, overlap, or pass its {len(signal)} samples. Mend them.")
+    plain = (Segment(int(start), int(stop), str(gesture), int(number)) for start, stop, gesture, number in segments)
+    return replace(recording, signal=signal, segments=tuple(plain))
+
+
+def _with_holds_counted(recordings: list[Recording]) -> Iterator[Recording]:
+    """Files that are read singly number their repetitions alike, or not at all."""
+    seen, labels = Counter[tuple[str, str, str]](), [segment for one in recordings for segment in one.segments]
+    is_numbered = len({segment.repetition for segment in labels}) > 1
+    for recording in recordings:
+        segments = []
+        for segment in recording.segments:
+            key = (recording.subject, recording.session, segment.gesture)
+            seen[key] += 1
+            segments.append(segment if is_numbered else segment._replace(repetition=seen[key]))
+        yield replace(recording, segments=tuple(segments))
+
+
+def _in_order_of(first: Recording, recording: Recording) -> Recording:
+    if recording.channels == first.channels or sorted(recording.channels) != sorted(first.channels):
+        return recording
+    order = [recording.channels.index(name) for name in first.channels]
+    return replace(recording, channels=first.channels, signal=recording.signal[:, order])
+
+
+def ingestion_of(recordings: Recording | Iterable[Recording], rest: str) -> Ingestion:
+    given = recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
+    checked = [_checked(recording, f"recordings[{number}]") for number, recording in enumerate(given)]
+    if not checked:
+        raise MyoflowError("recordings: there are none. Pass a list of labelled Recordings.")
+    by_name = {
+        Path(str(number)): replace(_in_order_of(checked[0], one), name=f"recordings[{number}] {one.name}".strip())
+        for number, one in enumerate(_with_holds_counted(checked))
+    }
+
+    def read(name: Path) -> Iterator[Incoming]:
+        yield Incoming(Header(**by_name[name].fields()), [Block(by_name[name].signal, by_name[name].segments)])
+
+    return Ingestion(DatasetDescription(name="recordings", kind=None, rest=rest), list(by_name), read)

@@ -1,0 +1,34 @@
+"""Saying in the terminal when the signal goes bad, and when it is sound again."""
+
+import logging
+
+from myoflow.live.decoder import Decoder
+
+logger = logging.getLogger(__name__)
+_CURES = {
+    "scale": "Check the unit and the gain; --no-guard runs regardless",
+    "railing": "Check the electrode's contact, or lower the gain",
+    "flat": "Check the electrode and its lead",
+    "hum": "Check the electrode's contact and the ground",
+}
+_REPEAT_S = 5.0  # before a fault that comes and goes is named again
+
+
+class FaultAnnouncer:
+    def __init__(self, decoder: Decoder, source: object) -> None:
+        self._decoder, self._source = decoder, source
+        self._said, self._named_at = "ok", dict[str, float]()
+
+    def look(self, time_s: float) -> None:
+        status = self._decoder.status
+        self._named_at = {fault: at for fault, at in self._named_at.items() if time_s - at < _REPEAT_S}
+        if status == self._said or status in self._named_at:
+            return
+        self._said = status
+        if status == "ok":
+            logger.warning("%s, at %.1f s: the signal is sound again.", self._source, time_s)
+            return
+        self._named_at[status] = time_s
+        outcome = "The output is rest" if self._decoder.is_forced_to_rest else "Carrying on without it"
+        shown = "".join(letter if letter.isprintable() else "?" for letter in status)
+        logger.warning("%s, at %.1f s: %s. %s. %s.", self._source, time_s, shown, outcome, _CURES[status.split(":")[0]])

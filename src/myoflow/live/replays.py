@@ -1,0 +1,86 @@
+"""A study's first models on their continuous test recordings, transitions included, as a wearer would meet them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from myoflow.bundles.assembly import segments_with
+from myoflow.bundles.format import Bundle
+from myoflow.core.recording import Segment
+from myoflow.datasets.store import Dataset, Entry
+from myoflow.evaluation.decoding import Steadier
+from myoflow.live.decoder import Decoder
+from myoflow.models.fitted import Model
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.threads import one_thread
+from myoflow.training.windows import WindowStore
+
+SECONDS_PER_SUBJECT = 120  # whole stretches are replayed until there are so many
+MOST_SUBJECTS = 6
+
+
+class Replays(NamedTuple):
+    decisions: pd.DataFrame  # stretch, time_s, gesture, and steadied unless the model waits for onsets
+    cues: pd.DataFrame  # stretch, subject, recording, start_s, stop_s, gesture
+    rest: str
+    step_ms: float | None
+
+
+def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[tuple[Entry, list[Segment]]]:
+    """Runs of test segments that follow each other without a gap."""
+    seconds = 0.0
+    for entry, segments in segments_with(dataset, tests, window):
+        starts = [k for k, segment in enumerate(segments) if not k or segments[k - 1].stop != segment.start]
+        for run in (segments[first:last] for first, last in zip(starts, [*starts[1:], None], strict=False)):
+            if seconds >= SECONDS_PER_SUBJECT:
+                return
+            seconds += (run[-1].stop - run[0].start) / entry.header.rate_hz
+            yield entry, run
+
+
+def _replayed(decoder: Decoder, signal: np.ndarray) -> pd.DataFrame:
+    """Of a signal (n_samples, n_channels)."""
+    decoder.reset()
+    decisions, model, classes = decoder.push(signal), decoder.bundle.model, decoder.classes
+    frame = pd.DataFrame([decision[:2] for decision in decisions], columns=["time_s", "gesture"])
+    if model.trigger:
+        return frame
+    first = classes.index(decoder.rest) if decoder.rest in classes else None
+    steadier = Steadier(len(classes), model.chain.hop / decoder.rate_hz, first)
+    numbers = [steadier(np.array(decision.probabilities)) for decision in decisions]
+    return frame.assign(steadied=[decoder.rest if number is None else classes[number] for number in numbers])
+
+
+def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, protocol: str) -> Replays | None:
+    """None unless the recordings are continuous and whole segments of them were held out."""
+    jobs = results.jobs.dropna(subset="model")
+    jobs = jobs[(jobs["variant"] == results.main) & (jobs["protocol"] == protocol)]
+    if dataset.kind != "continuous" or protocol.endswith("leaky") or jobs.empty:
+        return None
+    decisions, cues, rest = list[pd.DataFrame](), [], None if store.rest is None else store.classes[store.rest]
+    folds = {fold.subject: fold for fold in store.folds if (fold.protocol, fold.number) == (protocol, 0)}
+    tested = [
+        (job.model, rows)
+        for _, job in jobs.iterrows()
+        for _, rows in store.index.iloc[folds[job.subject].test].groupby("subject", observed=True)
+    ]
+    for place, rows in tested[:MOST_SUBJECTS]:
+        model = Model.load(results.folder / place)
+        bundle = Bundle(model, tuple(store.classes), rest, store.rate_hz, store.channels, store.unit)
+        decoder = Decoder(bundle, gate=model.gate is not None)
+        for entry, run in _stretches(dataset, rows, model.chain.window):
+            first, where = run[0].start, {"subject": entry.header.subject, "recording": entry.header.name}
+            times = (np.array([segment[:2] for segment in run]) - first) / store.rate_hz
+            cues += [
+                {"stretch": len(decisions), **where, "start_s": start, "stop_s": stop, "gesture": segment.gesture}
+                for segment, (start, stop) in zip(run, times, strict=True)
+            ]
+            with one_thread():
+                frame = _replayed(decoder, dataset.signal(entry)[first : run[-1].stop])
+            decisions.append(frame.assign(stretch=len(decisions)))
+    if not cues:
+        return None
+    step_ms = None if model.trigger else 1000 * model.chain.hop / store.rate_hz
+    return Replays(pd.concat(decisions), pd.DataFrame(cues), decoder.rest, step_ms)

@@ -1,0 +1,137 @@
+import sys
+from contextlib import chdir
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import must, myoflow, write_csv
+from ring import PATTERNS, RATE, TRAINED, accuracy, hold, recording, stream
+
+from myoflow import Decoder, MyoflowError, read, train
+from myoflow.bundles.file_gestures import gestures_by_name
+from myoflow.models.classic import Forest, Lda, Svm
+from myoflow.models.pruning import keeping
+
+
+def write_holds(folder, gestures, repetitions=(1,), seed=0):
+    random = np.random.default_rng(seed)
+    for gesture, number in ((gesture, number) for gesture in gestures for number in repetitions):
+        write_csv(folder / f"{gesture}_{number}.csv", hold(gesture, 2, random).round(2))
+    return folder
+
+
+def test_train_takes_a_folder_outside_any_workspace(tmp_path):
+    write_holds(tmp_path / "mine", TRAINED, (1, 2, 3))
+    with chdir(tmp_path):
+        assert "--rate HZ" in myoflow("train", "mine", "-o", "b").stderr
+        assert "Allowed: handsigns" in myoflow("train", "other", "-o", "b").stderr
+        assert "not replaced" in myoflow("train", "mine", "-o", "mine/fist_1.csv", "--rate", RATE).stderr
+        done = myoflow("train", "mine", "-o", "b", "--rate", RATE, "--method", "ls4_lda")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["b", "mine"]
+    decoder, (signal, labels) = Decoder(tmp_path / "b"), stream(TRAINED, seed=1)
+    origin, decisions = decoder.bundle.origin, decoder.push(signal)
+    assert f"3 folds of repetitions: {origin['cross_validated_accuracy']:.1%}" in done.stdout
+    assert origin["windows"] == 12 * 36
+    assert np.diff([decision.time_s for decision in decisions]) == pytest.approx(0.05)
+    assert accuracy(decisions, labels) > 0.9
+
+
+def test_the_score_is_of_unseen_holds_and_names_the_gestures_that_are_alike():
+    alike = recording(("rest", "fist", "open", "open") * 4)
+    names = ("rest", "fist", "open", "also_open") * 4
+    segments = tuple((*segment[:2], name, 0) for segment, name in zip(alike.segments, names, strict=True))
+    origin = train([replace(alike, segments=segments)], "htd_forest").origin
+    assert origin["cross_validated_accuracy"] == pytest.approx(0.75, abs=0.08)
+    assert {(one["gesture"], one["taken_for"]) for one in origin["most_confused"][:2]} == {
+        ("open", "also_open"),
+        ("also_open", "open"),
+    }
+
+
+def test_train_chooses_recording_sessions_and_holds_the_others_out(tmp_path):
+    for place, gestures in (("ann/day1", TRAINED[:3]), ("ann/day2", TRAINED[:2]), ("bob/day1", TRAINED)):
+        write_holds(tmp_path / "all" / place, gestures, (1, 2), seed=len(gestures))
+    reading = ("--rate", RATE, "--set", "pattern={subject}/{session}/{gesture}_{repetition}.csv", "--method=htd_lda")
+    chosen = ("--subject=ann", "--session=day1", "--held-out", tmp_path / "later")
+    assert myoflow("train", tmp_path / "all", "-o", tmp_path / "b", *reading, *chosen).exit_code == 0
+    assert set(Decoder(tmp_path / "b").classes) == set(TRAINED[:3])
+    assert [segment[2:] for segment in read(tmp_path / "later").segments] == [
+        (gesture, number) for number in (1, 2) for gesture in ("fist", "rest")
+    ]
+
+
+def test_training_imports_none_of_the_pipeline_tools(tmp_path):
+    replace(recording(TRAINED * 2), segments=()).save(tmp_path / "r")
+    script = "import sys, myoflow, dataclasses; r = myoflow.read('r'); "
+    script += "myoflow.train(dataclasses.replace(r, segments=[(0, 600, 'a', 0), (600, 1200, 'b', 0)]), 'htd_lda'); "
+    must(sys.executable, "-c", script + "assert not {'kedro', 'dvc', 'mlflow'} & set(sys.modules)", cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("recordings", "method", "said"),
+    [
+        ([], "robust", "there are none"),
+        ("log.csv", "robust", "myoflow.read"),
+        ([replace(recording(TRAINED), segments=())], "robust", "has no labels"),
+        ([replace(recording(TRAINED), segments=[(0, 9999, "a", 0)])], "robust", "pass its 2400 samples"),
+        ([recording(["fist"])], "robust", "only the gesture 'fist'"),
+        ([recording(TRAINED), recording(TRAINED, seed=1, rate_hz=1000)], "robust", "1000 Hz"),
+        ([recording(TRAINED)], "myo_gru", "Allowed: robust, htd_lda"),
+    ],
+)
+def test_recordings_that_cannot_be_trained_on_are_refused(recordings, method, said):
+    with pytest.raises(MyoflowError, match=said):
+        train(recordings, method)
+
+
+def test_steadying_is_on_for_trained_bundles_and_switches_less_for_a_short_delay(ring_bundle):
+    random = np.random.default_rng(0)
+    wavering = 0.7 * (hold("open", 10, random) + hold("point", 10, random))
+    signal = np.vstack([wavering, hold("fist", 2, random)])
+    single, steady = (Decoder(ring_bundle(), **options).push(signal) for options in ({"steady": False}, {}))
+    switches = [sum(a.gesture != b.gesture for a, b in pairwise(decisions)) for decisions in (single, steady)]
+    assert 2 * switches[1] < switches[0]
+    first = [next(d.time_s for d in run if d.time_s > 10 and d.gesture == "fist") for run in (single, steady)]
+    assert 0 < first[1] - first[0] <= 0.3
+
+
+@pytest.mark.parametrize("fit", [lambda *given: Lda.fit(*given, 0.1), Svm.fit, lambda *given: Forest.fit(*given, 5, 0)])
+def test_a_class_without_examples_is_pruned(fit):
+    random, kept = np.random.default_rng(0), np.array([0, 2, 3])
+    labels = random.integers(3, size=90)
+    inputs = random.normal(size=(90, 3)) + 3 * np.eye(3)[labels]
+    pruned, never_there = keeping(fit(inputs, kept[labels], 4), kept), fit(inputs, labels, 3)
+    np.testing.assert_allclose(pruned.probabilities(inputs), never_there.probabilities(inputs), atol=1e-6)
+
+
+@pytest.mark.parametrize("method", ["robust", "htd_lda"])
+@pytest.mark.parametrize("again", [TRAINED, ()])
+def test_calibration_adds_a_gesture_with_the_others_or_alone(ring_bundle, tmp_path, method, again):
+    ring_bundle(method).save(tmp_path / "b")
+    write_holds(tmp_path / "new", (*again, "pinch"), (1, 2), seed=5)
+    for number in (1, 2):
+        (tmp_path / f"new/pinch_{number}.csv").rename(tmp_path / f"new/open_pinch_{number}.csv")
+    done = myoflow("calibrate", tmp_path / "b", tmp_path / "new", "-o", tmp_path / "wider", "--rate", RATE)
+    assert "Added as new: open_pinch" in done.stdout
+    signal, labels = stream(list(PATTERNS), seed=6)
+    for adapt in (False, True):
+        decisions = Decoder(tmp_path / "wider", steady=False, adapt=adapt).push(signal)
+        assert accuracy(decisions, np.where(labels == "pinch", "open_pinch", labels)) > 0.92
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        {"open_pinch": "open_pinch"},
+        {"open": "open", "fist": "fist", "open_pinch": "open_pinch", "pinch2": "pinch"},
+        {"Open-2": "open", "rep3_FIST": "fist", "fist1": "fist"},
+        {"ann_open_monday": "open", "ann_fist_monday": "fist", "ann_pinch_monday": "pinch"},
+        {"open_wide": "open", "fist_tight": "fist"},
+        {"open/1": "open", "open_pinch/1": "open_pinch", "point/rep1": "point", "fist/abc": "fist"},
+    ],
+)
+def test_a_files_name_gives_its_gesture(named):
+    files = [Path(f"/recorded/{name}.csv") for name in named]
+    assert list(gestures_by_name(files, ["open", "fist"]).values()) == list(named.values())

@@ -1,0 +1,42 @@
+"""A synthetic ring of eight electrodes, whose gestures can look otherwise on a later day."""
+
+import numpy as np
+
+from myoflow import Recording
+
+RATE = 200
+PATTERNS = {
+    "rest": [1, 1.3, 1, 1.1, 1.4, 1, 1.2, 1],
+    "fist": [14, 9, 4, 3, 3, 3, 4, 8],
+    "open": [3, 3, 4, 9, 13, 8, 4, 3],
+    "point": [3, 6, 11, 5, 3, 5, 9, 4],
+    "pinch": [9, 5, 4, 3, 6, 4, 4, 12],
+}
+TRAINED = ("rest", "fist", "open", "point")
+OTHER_CONTACT = np.array([0.5, 1.5, 2.2, 1, 0.45, 1.2, 2.3, 0.6])
+
+
+def hold(gesture, seconds, random):
+    effort = np.repeat(random.lognormal(0, 0.12, (round(4 * seconds), 8)), RATE // 4, axis=0)
+    return random.normal(0, PATTERNS[gesture], effort.shape) * effort
+
+
+def stream(gestures, seconds=3, seed=0):
+    """The signal, and each sample's gesture."""
+    random = np.random.default_rng(seed)
+    return np.vstack([hold(name, seconds, random) for name in gestures]), np.repeat(gestures, seconds * RATE)
+
+
+def recording(gestures, seconds=3, seed=0, **header):
+    length = seconds * RATE
+    return Recording(
+        signal=stream(gestures, seconds, seed)[0],
+        segments=tuple((k * length, (k + 1) * length, name, 0) for k, name in enumerate(gestures)),
+        **{"rate_hz": RATE, "channels": tuple(f"e{k}" for k in range(8)), "layout": "ring"} | header,
+    )
+
+
+def accuracy(decisions, labels, after_s=0):
+    """Over the windows that lie within one hold."""
+    ends = [(round(d.time_s * RATE) - 1, d.gesture) for d in decisions if d.time_s > after_s]
+    return np.mean([labels[end] == gesture for end, gesture in ends if labels[end] == labels[end - 49]])
