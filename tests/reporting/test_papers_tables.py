@@ -15,8 +15,9 @@ from sklearn.metrics import roc_auc_score
 from myoflow.core.files import write_json
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
+from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.scoreboard.results import report as scoreboard_report
-from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
+from myoflow.pipelines.scoreboard.settings import ADAPTIVE, SCORED, TASKS
 from myoflow.pipelines.stages.evaluate import evaluate as common_report
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.views import ViewStore
@@ -51,7 +52,7 @@ def report_of(study, stored, frames, folder, classes=CLASSES, evaluate=None):
     pd.concat(frames).to_parquet(folder / "built/predictions.parquet", index=False)
     listing = json.loads((folder / "built/results.json").read_text())
     (folder / "built/results.json").write_text(json.dumps(listing | {"classes": classes}))
-    stored["windows"].classes = classes
+    stored["windows"].classes, stored["recordings"].kind = classes, "holds"  # no model made these, so none is replayed
     evaluate = evaluate or import_module(f"myoflow.pipelines.{study}.results").evaluate
     return evaluate(**stored | {"results": PredictionStore(folder / "built")})
 
@@ -256,9 +257,17 @@ def test_libemgs_figure_stands_only_beside_its_own_subjects(tmp_path):
     subjects = {"handsigns": ["mg", "rr"], "3dc": [*"12345"], "myo_armband": ["Male0"], "ciil": [*map(str, range(12))]}
     inputs, variants = [], {"robust": 90, "htd_lda": 70}
     for name, task in TASKS.items():
-        protocols = [SCORED, *(f"calibration_{count}" for count in (task.calibration or ("", ()))[1])]
+        if task.dataset not in subjects:
+            inputs += [Absent("it is not here")] * 2
+            continue
+        protocols = [SCORED, ADAPTIVE, *(f"calibration_{count}" for count in (task.calibration or ("", ()))[1])]
         frames = [
-            scoring(percent - k % 3 * (variant == "robust"), variant=variant, subject=subject, protocol=protocol)
+            scoring(
+                percent + 5 * (protocol == ADAPTIVE) - k % 3 * (variant == "robust"),
+                variant=variant,
+                subject=subject,
+                protocol=protocol,
+            )
             for variant, percent in variants.items()
             for k, subject in enumerate(subjects[task.dataset])
             for protocol in protocols
@@ -282,3 +291,7 @@ def test_libemgs_figure_stands_only_beside_its_own_subjects(tmp_path):
     assert board["p against baseline"].dropna().index.tolist() == ["eleven_gestures", "electrode_shift"]
     assert board.loc["later_session", ["subject mg (%)", "subject rr (%)"]].tolist() == pytest.approx([90, 89])
     assert (tmp_path / "report/tables/models.csv").read_text().startswith("task,model,accuracy (%),")
+    assert report.metrics["later_session"] == pytest.approx(
+        {"robust": 0.895, "baseline": 0.7, "adaptive": 0.945, "adaptive_baseline": 0.75}
+    )
+    assert "thirty_days is left out: it is not here." in report.page.notices

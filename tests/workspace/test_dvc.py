@@ -22,6 +22,7 @@ from helpers import (
 )
 from ruamel.yaml import YAML
 
+from myoflow.pipelines.scoreboard.settings import OPTIONAL
 from myoflow.workspace import creation, params, upkeep
 from myoflow.workspace.lock import run_lock
 
@@ -172,7 +173,7 @@ def edited(tmp_path_factory):
         ("pipelines/myo_gru/results.py", {"evaluate-myo_gru"}),
         (
             "readers/edf.py",
-            {"ingest", *(f"scoreboard-ingest-{n}" for n in ("handsigns", "3dc", "myo_armband", "ciil"))},
+            {"ingest", *(f"scoreboard-ingest-{n}" for n in ("handsigns", "3dc", "myo_armband", "ciil", *OPTIONAL))},
         ),
         ("live/page.js", set()),
     ],

@@ -18,6 +18,7 @@ from myoflow.reporting.names import BASELINES, CLASSICS, PROTOCOLS
 from myoflow.reporting.notes import failure_notices, method_notes, profile_table
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
+from myoflow.reporting.stream import as_a_stream
 from myoflow.reporting.uncertainty import each_subject, p_of_difference, with_interval
 from myoflow.training.predictions import PredictionStore
 
@@ -105,6 +106,7 @@ def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
         **{key: float(means[key]) for key in ("chance", "accuracy", "balanced_accuracy", "macro_f1")},
         **sections.metrics,
     }
+    stream_tables, stream_metrics = as_a_stream(inputs, sections.protocol, main_name)
     if inputs.comparison:
         rivals = _decisions(inputs.comparison, sections)
         accuracies = {
@@ -115,6 +117,7 @@ def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
         shown[f"baseline: {best}"], metrics["baseline_accuracy"] = rivals[best], accuracies[best]
         note += f" The baseline is the best of {len(rivals)} on the same test windows, a choice that flatters it."
 
+    metrics |= stream_metrics
     protocol, curves = PROTOCOLS[sections.protocol], mean_curves(results)
     headline = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model").reset_index()
     tables = [Table("headline", f"Models under {protocol}", headline, note, row_names=names)]
@@ -124,7 +127,7 @@ def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
         table, leaks = audit_table(results, sections, main_name)
         tables.append(table)
         notices += leaks
-    tables += [*sections.tables, *_breakdowns(shown, sections, names), profile_table(settings)]
+    tables += [*sections.tables, *stream_tables, *_breakdowns(shown, sections, names), profile_table(settings)]
     matrix = figures.confusion_matrix(confusion(main, len(classes)), classes)
     pictures = [Figure("confusion", f"Confusion matrix of {main_name}", matrix, "All subjects and folds pooled.")]
     pictures += [all_curves(curves, names)] if len(curves) else []

@@ -9,6 +9,7 @@ from kedro.io import AbstractDataset, DatasetError
 
 from myoflow.core.errors import explain
 from myoflow.core.files import atomic, read_json, remove_drafts, write_json
+from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.wiring import resolve
 
 if TYPE_CHECKING:
@@ -72,7 +73,9 @@ class Stored(_AtPath):
         self.reader = reader
 
     def _read(self) -> Any:
-        return resolve(self.reader).load(self.path) if self.reader else self.path
+        if self.reader is None:
+            return self.path
+        return Absent.at(self.path) or resolve(self.reader).load(self.path)
 
     def _write(self, data: Any) -> None:
         remove_drafts(self.path)

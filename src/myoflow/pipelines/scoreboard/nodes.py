@@ -1,6 +1,6 @@
 """The scoreboard's windows, folds and training."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,23 +11,27 @@ from myoflow.datasets.detector import Labelling
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import Fold
+from myoflow.models.adaptation import Adapter
 from myoflow.models.calibration import calibrated
 from myoflow.models.fitted import Classifier
+from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import Features
-from myoflow.pipelines.scoreboard.settings import BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
+from myoflow.pipelines.scoreboard.settings import ADAPTIVE, BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
 from myoflow.signal import features
 from myoflow.signal.filters import Offset
+from myoflow.signal.turning import FeatureTurn
 from myoflow.training.classics import classic_jobs
 from myoflow.training.fold_data import FoldData
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Learner, TrainingJob
 from myoflow.training.networks import Unchanged
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
-from myoflow.training.selection import index_of, select
+from myoflow.training.selection import ChosenRecordings, index_of, select
 from myoflow.training.settings import Classics, Execution, RobustRecipe
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.training.worker import JobOutput
 
 
 def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:
@@ -41,9 +45,17 @@ def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored:
     return [Fold(f"calibration_{count}", subject, 0, pool.index[rank <= count].to_numpy(), test) for count in counts]
 
 
+def _only_gestures(chosen: ChosenRecordings, wanted: list[str]) -> ChosenRecordings:
+    segments = chosen.segments[chosen.segments["gesture"].isin(wanted)].reset_index(drop=True)
+    segments["label"] = pd.Index(wanted).get_indexer(segments["gesture"])
+    return replace(chosen, segments=segments, classes=wanted)
+
+
 def cut_windows(
-    dataset: Dataset, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
-) -> WindowWriter:
+    dataset: Dataset | Absent, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
+) -> WindowWriter | Absent:
+    if isinstance(dataset, Absent):
+        return dataset
     task, rate_hz = TASKS[name], dataset.entries[0].header.rate_hz
     tested = dict.fromkeys(
         e.header.subject for e in dataset.entries if e.header.session != task.train_session and not e.duplicate_of
@@ -55,12 +67,14 @@ def cut_windows(
     whole = dict.fromkeys(("sessions", "last_repetition", "folds_run"))
     settings = robust.model_copy(update={**milliseconds, "subjects": subjects, **whole})
     chosen = select(dataset, label_motion(dataset, labelling), settings)
+    chosen = _only_gestures(chosen, chosen.classes[task.gestures]) if task.gestures else chosen
     holds = chosen.segments[["start", "stop"]].to_numpy()
     index = index_of(
         chosen,
         [np.arange(start + task.skipped, stop - task.window + 1, task.step) for start, stop in holds],
     )
-    trains, folds = index["session"] == task.train_session, []
+    held_out, folds = index["repetition"].isin(dataset.test_repetitions), []
+    trains = index["session"] == task.train_session if task.train_session else ~held_out
     for subject in subjects:
         is_own = index["subject"] == subject
         train = np.flatnonzero(trains & (~is_own if task.across_subjects else is_own))
@@ -80,23 +94,48 @@ class Calibrated(Unchanged):
         return calibrated(super().fit(data), data.inputs(rows), data.labels[rows], data.n_classes)
 
 
-def train(store: WindowStore, settings: RobustRecipe, execution: Execution, checkpoints: Path) -> PredictionWriter:
+@dataclass(frozen=True)
+class Adapting(Unchanged):
+    """The decoder's own adaptation on the test windows as one stream, repetition by repetition."""
+
+    afresh_each_session: bool
+
+    def predict(self, data: FoldData, classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
+        store, where = data.store, data.store.index.iloc[rows]
+        rings, sessions = store.turning_rings(), where["session"].cat.codes.to_numpy()
+        turn = FeatureTurn.of(data.chain, rings, store.signal.array().shape[1]) if rings else None
+        adapter, order = (
+            Adapter(classifier, turn, data.chain.hop / store.rate_hz),
+            np.lexsort((where["repetition"], sessions)),
+        )
+        probabilities = np.empty((len(rows), data.n_classes))
+        for stream in np.split(order, np.flatnonzero(np.diff(sessions[order])) + 1):
+            if self.afresh_each_session:
+                adapter.reset()
+            probabilities[stream] = adapter.follow(data.inputs(rows[stream]))
+        return {1000 * data.chain.window / store.rate_hz: probabilities}
+
+
+def _following(earlier: JobOutput, store: WindowStore, task: BoardTask) -> list[TrainingJob]:
+    """Adaptation and each calibration of a trained model."""
+    job = earlier.job
+    calibrations = [fold for fold in store.folds if fold.protocol != SCORED and fold.subject == job.fold.subject]
+    pairs: list[tuple[Fold, Learner]] = [(replace(job.fold, protocol=ADAPTIVE), Adapting(task.afresh_each_session))]
+    return [
+        TrainingJob(job.variant, fold, learner, job.view, start_from=earlier.folder, keeps_model=False)
+        for fold, learner in pairs + [(fold, Calibrated()) for fold in calibrations]
+    ]
+
+
+def train(
+    store: WindowStore | Absent, settings: RobustRecipe, execution: Execution, checkpoints: Path, *, name: str
+) -> PredictionWriter | Absent:
+    if isinstance(store, Absent):
+        return store
     scored = [fold for fold in store.folds if fold.protocol == SCORED]
     ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
     with JobRunner(store, execution, checkpoints, __name__) as runner:
         jobs = [robust_job(store, settings, fold) for fold in scored]
         first = runner.run(jobs + [job for fold in scored for job in classic_jobs(store, ldas, fold, keeps_model=True)])
-        jobs = [
-            TrainingJob(
-                earlier.job.variant,
-                fold,
-                Calibrated(),
-                earlier.job.view,
-                start_from=earlier.folder,
-                keeps_model=False,
-            )
-            for earlier in first
-            for fold in store.folds
-            if fold.protocol != SCORED and fold.subject == earlier.job.fold.subject
-        ]
+        jobs = [job for earlier in first for job in _following(earlier, store, TASKS[name])]
         return PredictionWriter("robust", first + runner.run(jobs))

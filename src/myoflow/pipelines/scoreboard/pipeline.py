@@ -1,15 +1,18 @@
-"""The scoreboard: `robust` and three LDAs on each fixed task, then calibration."""
+"""The scoreboard: `robust` and three LDAs on each fixed task, then adaptation and calibration."""
 
 from kedro.pipeline import Node, Pipeline
 
-from myoflow.pipelines.scoreboard.settings import TASKS
+from myoflow.pipelines.scoreboard.settings import OPTIONAL, TASKS
 from myoflow.pipelines.wiring import Deferred
 
 
 def create_pipeline() -> Pipeline:
     nodes = [
         Node(
-            Deferred("pipelines.stages.ingest:ingest_public", name=dataset),
+            Deferred(
+                f"pipelines.stages.ingest:{'ingest_if_at_hand' if dataset in OPTIONAL else 'ingest_public'}",
+                name=dataset,
+            ),
             ["raw_folder", "fetch_receipts"],
             f"{dataset}_scoreboard_recordings",
             name=f"scoreboard-ingest-{dataset}",
@@ -32,7 +35,12 @@ def create_pipeline() -> Pipeline:
                 windows,
                 name=f"scoreboard-features-{name}",
             ),
-            Node(Deferred("pipelines.scoreboard.nodes:train"), trained, results, name=f"scoreboard-train-{name}"),
+            Node(
+                Deferred("pipelines.scoreboard.nodes:train", name=name),
+                trained,
+                results,
+                name=f"scoreboard-train-{name}",
+            ),
         ]
     scored = ["params:robust", *(f"{name}_scoreboard_{part}" for name in TASKS for part in ("windows", "results"))]
     nodes.append(

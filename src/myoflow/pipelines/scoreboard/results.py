@@ -1,95 +1,70 @@
 """The scoreboard's report."""
 
 import json
-import math
 from typing import Any
 
 import pandas as pd
 
 from myoflow.core.files import digest_text
-from myoflow.evaluation.metrics import subject_accuracy
 from myoflow.evaluation.statistics import FEWEST_SUBJECTS
+from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import Study
-from myoflow.pipelines.scoreboard.settings import LIBEMG_SUBJECTS, SCORED, TASKS
+from myoflow.pipelines.scoreboard.scores import TaskScores, calibration_rows
+from myoflow.pipelines.scoreboard.settings import TASKS
 from myoflow.reporting import figures
 from myoflow.reporting.curves import CURVE_COLUMNS
 from myoflow.reporting.names import CLASSICS
 from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
-from myoflow.reporting.uncertainty import each_subject, p_of_difference, with_interval
-from myoflow.training.predictions import PredictionStore
 
 
-def _calibration(name: str, results: PredictionStore, baseline: str) -> list[dict[str, Any]]:
-    counts = (TASKS[name].calibration or ("", ()))[1]
-    rows: dict[int, dict[str, Any]] = {}
-    for label, variant in (("robust", "robust"), ("baseline", baseline)) if counts else ():
-        frames = {count: results.predictions(variant=variant, protocol=f"calibration_{count}") for count in counts}
-        before = results.predictions(variant=variant, protocol=SCORED)
-        for count, frame in {0: before[before["window"].isin(frames[counts[0]]["window"])], **frames}.items():
-            rows.setdefault(count, {"task": name, "repetitions": count})[f"{label} (%)"] = (
-                100 * subject_accuracy(frame).mean()
-            )
-    return list(rows.values())
+def _over_the_days(tasks: list[TaskScores]) -> tuple[list[Table], list[Figure]]:
+    days = next((task.by_day() for task in tasks if task.name == "thirty_days"), None)
+    if days is None:
+        return [], []
+    note = "Trained on day 1. Adaptation starts afresh each day, and the band lies in one of three positions."
+    figure = Figure("thirty_days", "Accuracy over thirty days", figures.lines(days, "accuracy (%)"), note)
+    return [Table("thirty_days", "", days.add_suffix(" (%)").reset_index(), shown=False)], [figure]
 
 
 def report(robust: Study, *inputs: Any) -> Report:
     """`inputs` is each task's windows and then its results."""
-    board, costs, calibration, subjects, metrics = [], [], [], [], {}
-    for (name, task), results in zip(TASKS.items(), inputs[1::2], strict=True):
-        decisions = {variant: results.predictions(variant=variant, protocol=SCORED) for variant in results.variants}
-        accuracy = pd.DataFrame({variant: subject_accuracy(frame) for variant, frame in decisions.items()})
-        is_comparable = set(accuracy.index) == LIBEMG_SUBJECTS[task.dataset]
-        verdict = "yes" if 100 * accuracy["robust"].mean() >= task.target else "no"
-        baseline = str(accuracy.drop(columns="robust").mean().idxmax())
-        metrics[name] = {
-            "robust": float(accuracy["robust"].mean()),
-            "baseline": float(accuracy[baseline].mean()),
-        }
-        board.append(
-            {
-                "task": name,
-                "subjects": len(accuracy),
-                **{k.replace("accuracy", "robust"): value for k, value in with_interval(decisions["robust"]).items()},
-                "target (%)": float(task.target) if is_comparable else math.nan,
-                "met": verdict if is_comparable else None,
-                "baseline (%)": 100 * metrics[name]["baseline"],
-                "LibEMG (%)": task.libemg if is_comparable else math.nan,
-                "p against baseline": p_of_difference(decisions["robust"], decisions[baseline]),
-                **each_subject(decisions["robust"]),
-            }
-        )
-        for variant, jobs in results.jobs[results.jobs["protocol"] == SCORED].groupby("variant", sort=False):
-            sizes = {
-                "parameters": round(jobs["n_parameters"].mean()),
-                "ms per decision": round(jobs["ms_per_decision"].median(), 2),
-            }
-            costs.append(
-                {
-                    "task": name,
-                    "model": variant,
-                    **with_interval(decisions[variant]),
-                    **sizes,
-                    "training (s)": round(jobs["seconds"].median(), 1),
-                }
-            )
-        calibration += _calibration(name, results, baseline)
-        subjects.append((100 * accuracy).add_suffix(" (%)").reset_index().assign(task=name))
+    stored = dict(zip(TASKS, inputs[1::2], strict=True))
+    tasks = [TaskScores(name, results) for name, results in stored.items() if not isinstance(results, Absent)]
+    stores = [store for store in inputs[::2] if not isinstance(store, Absent)]
+    metrics, costs = {task.name: task.metrics() for task in tasks}, [row for task in tasks for row in task.cost_rows()]
+    calibration = [row for task in tasks for row in calibration_rows(task.name, task.results, task.baseline)]
+    adaptation, (day_tables, day_figures) = pd.DataFrame([t.adaptation_row() for t in tasks]), _over_the_days(tasks)
+    board, subjects = [task.board_row() for task in tasks], [task.subject_rows() for task in tasks]
     headline, curve = pd.DataFrame(board), pd.DataFrame(calibration)
+    adaptive = ["adaptive (%)", "adaptive baseline (%)"]
+    # On the page, the subjects of the small tasks have a table of their own.
+    shown = [column for column in headline if not column.startswith("subject ")]
+    headline = headline.join(adaptation[adaptive])
+    few = [row for task in tasks if len(task.accuracy) < FEWEST_SUBJECTS for row in task.rows_of_each_subject()]
     settings = robust.model_dump(mode="json", include={"features", "training"})
     page = Page(
         title="Scoreboard",
         subtitle="robust against the classic baselines and LibEMG 2.0.3",
+        notices=[f"{name} is left out: {one.reason}." for name, one in stored.items() if isinstance(one, Absent)],
         notes=[
             "One decision per window, no voting; accuracy is averaged over subjects. CI is its 95% interval over "
             f"subjects, and p is from a paired t-test. Under {FEWEST_SUBJECTS} subjects, each is shown instead.",
             "The baseline is the best of HTD, TDPSD and LS4 with LDA on each task's test side, as LibEMG's figure "
             "is. That figure and the target stand only where a task has the subjects that LibEMG was measured on.",
-            "robust has one set of settings for all tasks, and uses no test data, labelled or not.",
-            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset.name} ({p.dataset.credit})" for p in inputs[::2])),
+            "robust has one set of settings for all tasks, and uses no test data. Only the adaptive scores see any.",
+            "Data: " + "; ".join(dict.fromkeys(f"{p.dataset.name} ({p.dataset.credit})" for p in stores)),
         ],
         tables=[
-            Table("scoreboard", "Accuracy per task", headline),
+            Table("scoreboard", "Accuracy per task", headline, page_order=[*shown, *adaptive]),
+            Table(
+                "adaptation",
+                "Adapting without labels",
+                adaptation,
+                "A subject's test windows are one stream, repetition by repetition. Each is decided by itself, after "
+                "the model has seen only the earlier ones and none of their labels.",
+            ),
+            Table("few_subjects", f"Each subject, where there are under {FEWEST_SUBJECTS}", pd.DataFrame(few)),
             Table(
                 "calibration",
                 "Calibration",
@@ -105,6 +80,7 @@ def report(robust: Study, *inputs: Any) -> Report:
             ),
             Table("per_subject", "", pd.concat(subjects), shown=False),
             Table("training_curves", "", pd.DataFrame(columns=CURVE_COLUMNS), shown=False),
+            *day_tables,
         ],
         figures=[
             Figure(
@@ -117,6 +93,16 @@ def report(robust: Study, *inputs: Any) -> Report:
                 ),
             ),
             Figure(
+                "adaptation",
+                "Adapting without labels",
+                figures.bars(
+                    adaptation.set_index("task")[["robust (%)", adaptive[0], "baseline (%)", adaptive[1]]],
+                    "accuracy (%)",
+                    top=100,
+                ),
+            ),
+            *day_figures,
+            Figure(
                 "calibration",
                 "Calibration of robust",
                 figures.lines(curve.pivot(index="repetitions", columns="task", values="robust (%)"), "accuracy (%)"),
@@ -124,9 +110,13 @@ def report(robust: Study, *inputs: Any) -> Report:
         ],
         appendix=json.dumps(settings, indent=2),
     )
-    dataset_hash = digest_text(*(store.dataset.digest for store in inputs[::2]))
+    dataset_hash = digest_text(*(store.dataset.digest for store in stores))
     variants = {
-        name: {"accuracy": scores["robust"], "baseline_accuracy": scores["baseline"]}
+        name: {
+            "accuracy": scores["robust"],
+            "baseline_accuracy": scores["baseline"],
+            "adaptive_accuracy": scores["adaptive"],
+        }
         for name, scores in metrics.items()
     }
     summary = {

@@ -1,0 +1,46 @@
+"""What a study's main model would be like to wear."""
+
+import math
+
+import pandas as pd
+
+from myoflow.evaluation.streams import GRACE_S, stream_scores
+from myoflow.live.replays import replays
+from myoflow.reporting.inputs import ReportInputs
+from myoflow.reporting.page import Table
+
+_ROWS = {"gesture": ("each by itself", ""), "steadied": ("steadied", "steady_")}  # the name, and the metrics' prefix
+
+
+def as_a_stream(inputs: ReportInputs, protocol: str, main_name: str) -> tuple[list[Table], dict[str, float]]:
+    """Tables and metrics; none unless the recordings are continuous."""
+    found = replays(inputs.recordings, inputs.windows, inputs.results, protocol)
+    if found is None:
+        return [], {}
+    rows, metrics = [], dict[str, float]()
+    for column in (column for column in _ROWS if column in found.decisions):
+        scores = stream_scores(found.decisions.assign(gesture=found.decisions[column]), found.cues, found.rest)
+        name, prefix = _ROWS[column]
+        metrics |= {prefix + key: value for key, value in scores._asdict().items() if not math.isnan(value)}
+        rows.append(
+            {
+                "decisions": name,
+                "wrong commands a minute": round(scores.wrong_commands_per_minute, 2),
+                "median delay (ms)": round(scores.delay_ms, 0),
+                "rest taken for movement (%)": 100 * scores.rest_as_movement,
+            }
+        )
+    minutes = (found.cues["stop_s"] - found.cues["start_s"]).sum() / 60
+    pace = f"every {found.step_ms:.0f} ms" if found.step_ms else "after each onset"
+    note = (
+        f"The first fold's model on {minutes:.1f} minutes of the test recordings of {found.cues['subject'].nunique()} "
+        f"subject(s), transitions included, deciding {pace} without a vote. A wrong command is a switch to a gesture "
+        f"that is neither rest, the cued one, nor the one cued {GRACE_S:g} s earlier. The delay counts from the cue, "
+        f"so it includes the wearer's own. Rest counts from {GRACE_S:g} s after its cue."
+    )
+    tables = [
+        Table("stream", f"{main_name} as a stream", pd.DataFrame(rows), note),
+        Table("stream_decisions", "", found.decisions, shown=False),
+        Table("stream_cues", "", found.cues, shown=False),
+    ]
+    return tables, metrics
