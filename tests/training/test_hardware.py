@@ -93,6 +93,11 @@ def test_a_short_run_gets_no_forecast():
     assert not any(forecast.observe(second, 200 - second) for second in range(200))
 
 
+def test_jobs_that_join_later_do_not_spoil_the_forecast():
+    forecast, costs = Forecast(wants_gpu=True), [*range(200, 0, -1), *range(260, 0, -1)]
+    assert not any(forecast.observe(second, cost) for second, cost in enumerate(costs))
+
+
 def test_the_device_is_named_and_idle_cores_change_no_result(tmp_path, in_process, monkeypatch, caplog):
     write_sequences(tmp_path / "raw")
     dataset, digests = ingest(tmp_path / "store", **TINY | {"folder": tmp_path / "raw"}), set()

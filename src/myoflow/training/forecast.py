@@ -23,6 +23,8 @@ class Forecast:
 
     def observe(self, now: float, cost_left: float) -> str | None:
         """`cost_left` is that of all the study's jobs. Once, if the wait is long, it gives a message."""
+        if self._last_cost is not None and cost_left > self._last_cost:
+            self._first = None  # more jobs have joined
         # Starting the workers and loading the data say nothing about the pace.
         if self._first is None and self._last_cost is not None and cost_left < self._last_cost:
             self._first = (now, cost_left)
