@@ -113,7 +113,7 @@ def test_a_released_bundle_adapts_when_asked(name):
     decoder, random = Decoder(RELEASED / f"{name}.myoflow", adapt=True, step_ms=50), np.random.default_rng(0)
     gestures = ["fist", "open", "rest"] * 2
     assert [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in gestures] == gestures
-    assert decoder.adapter.trust > 0.9
+    assert decoder.adapter.seen > 0.9
 
 
 @pytest.mark.parametrize(
@@ -128,3 +128,9 @@ def test_a_released_bundle_adapts_when_asked(name):
 def test_an_option_that_cannot_work_is_refused(name, options, said):
     with pytest.raises(MyoflowError, match=said):
         Decoder(RELEASED / f"{name}.myoflow", **options)
+
+
+def test_a_plain_lda_finds_a_band_that_it_never_saw_turned(ring_bundle):
+    signal, labels = stream(TRAINED * 2, seed=1)
+    fixed, adapted = (scored(ring_bundle("htd_lda"), np.roll(signal, 2, axis=1), labels, 12, adapt=a) for a in (0, 1))
+    assert fixed < 0.7 < 0.95 < adapted

@@ -169,7 +169,7 @@ function showDecoding() {
     chip.className = fault || state.status.startsWith("scale") ? "bad" : "";
   });
   if (performance.now() - switched > 1000) byId("adapt").checked = state.adapting; // a click takes a moment to arrive
-  byId("trust").value = state.trust ?? 0;
+  byId("seen").value = state.seen ?? 0;
   byId("turn").textContent = typeof state.turn === "number" ? `Band turned by ${state.turn} electrodes` : "";
   if (state.course.length) drawCourse();
 }

@@ -18,6 +18,8 @@ KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
 REACH = 2  # electrodes each way
 TURN_PENALTY = 2.0  # log-odds against each electrode
 TEMPERATURE = 3.0  # of a single window
+SHRINKAGE = 0.05  # of a plain LDA's covariance
+TURN_TRUSTED_AFTER = 3  # gestures
 FLOOR = 1e-4  # on each probability that is combined with another
 SEEN_AFTER = 3  # blocks of a gesture
 TRUSTED_AFTER = 0.9  # of the gestures have been seen
@@ -62,7 +64,15 @@ class _Adapted:
     shift: np.ndarray  # (n_features,), what all gestures' inputs have moved by
     familiar: np.ndarray  # (n_points, n_features), whitened: the means at the likeliest position, and older blocks
     turn: float
-    trust: float
+    trust: float  # its weight beside the fixed classifier
+    seen: float  # the share of the gestures, from 0 to 1
+
+
+def _over_turns(covariance: np.ndarray, turn: FeatureTurn) -> np.ndarray:
+    """A covariance (n_features, n_features) that also serves a band turned by one electrode, as robust's does."""
+    turned = (turn.spread(turn.spread(covariance, k).T, k) for k in (-1, 0, 1))
+    pooled = np.mean(list(turned), axis=0)
+    return (1 - SHRINKAGE) * pooled + SHRINKAGE * np.diag(pooled.diagonal())
 
 
 class Adapter:
@@ -76,7 +86,10 @@ class Adapter:
         assert lda is not None
         self._classifier, self._turn, self._n_classes = classifier, turn, lda.n_classes
         self._block = max(1, round(BLOCK_S / step_s))
-        root = np.linalg.cholesky(lda.covariance)
+        self._knows_turns = len(lda.means) > lda.n_classes
+        root = np.linalg.cholesky(
+            lda.covariance if self._knows_turns or not turn else _over_turns(lda.covariance, turn)
+        )
         self._colour, self._whiten = root.T.astype(np.float32), np.linalg.inv(root).T.astype(np.float32)
         self._barred = np.where(lda.is_trained, 0, -1e4).astype(np.float32)
         self._turns = np.arange(-2 * REACH, 2 * REACH + 1) / 2 if turn else np.zeros(1)
@@ -111,9 +124,9 @@ class Adapter:
             self._windows, self._fitting, self._n_windows, self._n_blocks = [], None, 0, 0
 
     @property
-    def trust(self) -> float:
-        """From 0 to 1, as more of the gestures are seen."""
-        return self._adapted.trust / MOST_TRUST if self._adapted else 0.0
+    def seen(self) -> float:
+        """From 0 to 1, as more of the gestures are seen, and the adapted means count for more."""
+        return self._adapted.seen if self._adapted else 0.0
 
     @property
     def turn(self) -> float | None:
@@ -205,6 +218,11 @@ class Adapter:
         counts = np.bincount(np.tensordot(weights, found.shares, 1).argmax(axis=1), minlength=self._n_classes)
         n_seen = np.minimum(counts / SEEN_AFTER, 1).sum()
         seen = np.clip((n_seen - 1) / (max(TRUSTED_AFTER * self._n_classes, 2) - 1), 0, 1)
+        trust = LEAST_TRUST + (MOST_TRUST - LEAST_TRUST) * seen
+        if not self._knows_turns:
+            # On a turned band, a plain LDA is nothing to fall back on.
+            is_turned = weights[np.abs(self._turns) >= 1].sum() * np.clip((n_seen - 1) / (TURN_TRUSTED_AFTER - 1), 0, 1)
+            trust += (1 - trust) * is_turned
         return _Adapted(
             weights=self._whiten @ means.T / TEMPERATURE,
             offsets=np.repeat(np.log(weights[likely]), self._n_classes)
@@ -212,5 +230,6 @@ class Adapter:
             shift=weights @ found.shared @ self._colour,
             familiar=np.vstack([found.means[best], blocks[:-MOVED_BLOCKS]]),
             turn=float(self._turns[best]),
-            trust=float(LEAST_TRUST + (MOST_TRUST - LEAST_TRUST) * seen),
+            trust=float(trust),
+            seen=float(seen),
         )

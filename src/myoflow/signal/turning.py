@@ -38,6 +38,10 @@ class FeatureTurn:
         mean, scale = scaler.mean.ravel(), scaler.scale.ravel()
         return cls(sources, scale[sources] / scale, (mean[sources] - mean) / scale)
 
+    def spread(self, differences: np.ndarray, electrodes: int) -> np.ndarray:
+        """Differences of features (..., n_features) as they would be with the ring turned."""
+        return self(differences, electrodes) - self(np.zeros(differences.shape[-1]), electrodes)
+
     def __call__(self, features: np.ndarray, electrodes: int) -> np.ndarray:
         """Features (..., n_features) as they would be with the ring turned."""
         for _ in range(electrodes):
