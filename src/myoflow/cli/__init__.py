@@ -7,6 +7,7 @@ import click
 
 from myoflow.cli.bundles import calibrate, export, predict
 from myoflow.cli.datasets import data
+from myoflow.cli.firmware import firmware, sketch
 from myoflow.cli.inspection import inspect
 from myoflow.cli.streams import live, record
 from myoflow.cli.training import train
@@ -29,7 +30,10 @@ class _Commands(click.Group):
             raise
 
 
-@click.group(cls=_Commands, commands=[init, sync, data, inspect, train, export, predict, calibrate, record, live])
+@click.group(
+    cls=_Commands,
+    commands=[init, sync, data, inspect, train, export, predict, calibrate, record, live, sketch, firmware],
+)
 @click.version_option(package_name="myoflow")
 def main() -> None:
     """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""

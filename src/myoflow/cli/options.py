@@ -104,17 +104,23 @@ reading = _options(
         help="Another reader setting, such as decimal=, or bad_rows=skip.",
     ),
 )
-deciding = _options(
+fixed_deciding = _options(
     click.option("--vote", type=click.IntRange(1, 1000), help="Take the majority of so many decisions."),
     click.option("--min-confidence", type=click.FloatRange(0, 1), default=0.0, help="Below this, decide on rest."),
     click.option("--gate/--no-gate", default=None, help="Call a static signal rest without asking the model."),
-    click.option("--adapt/--no-adapt", default=None, help="Follow the stream without labels (robust and LDA)."),
     click.option("--steady/--no-steady", default=None, help="Leave a gesture only when sure of another."),
     click.option("--step-ms", type=POSITIVE, metavar="MS", help="The time from one decision to the next."),
     click.option("--guard/--no-guard", default=None, help="Watch for a bad channel or a wrong scale."),
+)
+deciding = _options(
+    fixed_deciding,
+    click.option("--adapt/--no-adapt", default=None, help="Follow the stream without labels (robust and LDA)."),
     click.option("--save-adapted", type=PATH, metavar="BUNDLE", help="Adapt, and at the end write what was learnt."),
 )
 source_option = click.option(
     "--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME."
 )
 output_option = click.option("-o", "--output", type=PATH, required=True, metavar="BUNDLE", help="The file to write.")
+controls_option = click.option(
+    "--controls", type=PATH, metavar="FILE", help="YAML with each gesture's hand pose and vehicle command."
+)

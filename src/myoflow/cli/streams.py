@@ -5,7 +5,16 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, POSITIVE, deciding, decoder_of, read_options, reading, source_option
+from myoflow.cli.options import (
+    PATH,
+    POSITIVE,
+    controls_option,
+    deciding,
+    decoder_of,
+    read_options,
+    reading,
+    source_option,
+)
 
 
 @click.command()
@@ -58,7 +67,7 @@ def record(source: str, **flags: Any) -> None:
     show_default=True,
     help="The page's port; 0 takes a free one.",
 )
-@click.option("--controls", type=PATH, metavar="FILE", help="YAML with each gesture's hand pose and vehicle command.")
+@controls_option
 @click.option("--fast", is_flag=True, help="Replay flat out, not at true speed.")
 @click.option("--loop", is_flag=True, help="Replay again and again.")
 @click.option("--seconds", type=POSITIVE, help="Stop after so long.")

@@ -115,11 +115,11 @@ class Decoder:
         if vote < 1 or not 0 <= min_confidence <= 1:
             raise MyoflowError(f"Got vote={vote} and min_confidence={min_confidence}. Allowed: 1 or more, and 0 to 1.")
         _refuse_what_it_lacks(bundle, gate, steady, step_ms, guard)
-        self._gate = self._model.gate if (bundle.gated if gate is None else gate) else None
+        self.gate = self._model.gate if (bundle.gated if gate is None else gate) else None
         self._profile = None if guard is False else bundle.profile
-        self._hop = self._chain.hop if step_ms is None else samples_in(step_ms, self.rate_hz)
-        steady_step_s = self._hop / self.rate_hz if (bundle.steady if steady is None else steady) else None
-        self._chooser = GestureChooser(self.classes, self.rest, vote, min_confidence, steady_step_s)
+        self.hop = self._chain.hop if step_ms is None else samples_in(step_ms, self.rate_hz)
+        steady_step_s = self.hop / self.rate_hz if (bundle.steady if steady is None else steady) else None
+        self.chooser = GestureChooser(self.classes, self.rest, vote, min_confidence, steady_step_s)
         self._causal = tuple(takewhile(lambda stage: not stage.looks_ahead, self._chain.filters))
         self._buffered = self._chain.filters[len(self._causal) :]
         self._context = max(self._chain.window, round(LOOK_BACK_S * self.rate_hz) if self._buffered else 0)
@@ -140,7 +140,7 @@ class Decoder:
                 "`adapt` off, or make one with `myoflow train`."
             )
         if wanted and self.adapter is None:
-            self.adapter = Adapter(self._model.classifier, self.bundle.feature_turn(), self._hop / self.rate_hz)
+            self.adapter = Adapter(self._model.classifier, self.bundle.feature_turn(), self.hop / self.rate_hz)
             self.adapter.reset(self.bundle.memory)
         self._adapt = bool(wanted)
 
@@ -158,7 +158,7 @@ class Decoder:
     def reset(self, *, keep_adaptation: bool = False) -> None:
         """Forget all samples, as before a new recording, and all that was learnt since the bundle was opened."""
         self._filters = [stage.stream() for stage in self._causal]
-        self._chooser.reset()
+        self.chooser.reset()
         self._buffer: np.ndarray | None = None
         self._raw: np.ndarray | None = None
         self._count = 0
@@ -211,7 +211,7 @@ class Decoder:
         while not trigger and self._due is not None and self._due <= self._count:
             self._check_up_to(self._due)
             yield self._decide(self._due)
-            self._due += self._hop
+            self._due += self.hop
         self._check_up_to(self._count)
 
     def _check_up_to(self, count: int) -> None:
@@ -241,9 +241,9 @@ class Decoder:
                 self._due = self._due + trigger.repeat if trigger.repeat else None
             elif self._moving and self._run >= trigger.hold and (self._due is None or trigger.repeat):
                 self._moving, self._run, self._due = False, 0, None
-                yield Decision(count / self.rate_hz, *self._chooser.forced_rest())
+                yield Decision(count / self.rate_hz, *self.chooser.forced_rest())
             elif has_gone_bad:
-                yield Decision(count / self.rate_hz, *self._chooser.forced_rest())
+                yield Decision(count / self.rate_hz, *self.chooser.forced_rest())
 
     def _decide(self, count: int) -> Decision:
         assert self._buffer is not None
@@ -251,7 +251,7 @@ class Decoder:
         if self.adapter and (bad or self.is_forced_to_rest):
             self.adapter.interrupt()
         if self.is_forced_to_rest:
-            return Decision(time_s, *self._chooser.forced_rest())
+            return Decision(time_s, *self.chooser.forced_rest())
         end = len(self._buffer) - (self._count - count)
         signal = self._buffer[max(0, end - self._context) : end]
         for stage in self._buffered:
@@ -259,13 +259,13 @@ class Decoder:
         signal = signal[-self._chain.window :]
         if bad and self.bundle.stand_in:
             signal = self.bundle.stand_in(signal, bad[0])
-        if self._gate and self._gate.is_static(window_activity(signal.T[None]))[0]:
+        if self.gate and self.gate.is_static(window_activity(signal.T[None]))[0]:
             self.leaders = (self.classes.index(self.rest),) * 2
-            return Decision(time_s, *self._chooser.after_static_window())
+            return Decision(time_s, *self.chooser.after_static_window())
         inputs, classify = self._chain.inputs(signal, np.zeros(1, int)), self._model.classifier.probabilities
         if self.adapter and self._adapt:
             classify = self.adapter.probabilities if bad else self.adapter.follow
         scores = np.nan_to_num(classify(inputs)[0])
         fixed = self.adapter.fixed[0] if self.adapter and self._adapt else scores
         self.leaders = (int(scores.argmax()), int(fixed.argmax()))
-        return Decision(time_s, *self._chooser.after(scores))
+        return Decision(time_s, *self.chooser.after(scores))

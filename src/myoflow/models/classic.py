@@ -36,7 +36,8 @@ class Lda:
         return cls(means, (1 - shrinkage) * covariance + np.diag(diagonal), log_priors, n_classes)
 
     @cached_property
-    def _linear(self) -> tuple[np.ndarray, np.ndarray]:
+    def linear(self) -> tuple[np.ndarray, np.ndarray]:
+        """Weights (n_features, n_gaussians) and offsets (n_gaussians,)."""
         weights = np.linalg.solve(self.covariance, self.means.T) / self.temperature
         return weights, self.log_priors - 0.5 * (self.means.T * weights).sum(axis=0)
 
@@ -57,7 +58,7 @@ class Lda:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
-        weights, offsets = self._linear
+        weights, offsets = self.linear
         return softmax(inputs @ weights + offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
 

@@ -23,16 +23,21 @@ MORE_HUM = 3.0
 ON_THE_RAILS = 0.5
 MOSTLY_HUM = 0.7
 ON_THE_GRID = 0.9
+OFF_THE_GRID = 0.05  # of a step
 COARSE = 10  # steps of the converter in the quiet level, at most
 UNCHANGED = 0.3  # in the logarithm of the channels' levels
-_FEWEST_FOR_A_PATTERN = 4  # channels
-_FEWEST_CHANGES = 16
-_MOST_STEPS = 4096  # beyond this, rounding makes any number look whole
+FEWEST_FOR_A_PATTERN = 4  # channels
+FEWEST_CHANGES = 16
+MOST_STEPS = 4096  # beyond this, rounding makes any number look whole
 _FEWEST_FOR_HUM = 24  # samples
 
 
 def span_of(rate_hz: float) -> int:
     return max(8, round(SPAN_S * rate_hz))
+
+
+def rail_span(span: int) -> int:
+    return max(2, round(RAIL_SHARE_OF_SPAN * span))
 
 
 @cache
@@ -64,10 +69,10 @@ def converter_step(span: np.ndarray) -> float:
     """The distance between the values that a raw span (n_channels, n_times) can take; 0 if it shows no grid."""
     changes = np.abs(np.diff(span))
     changes = changes[changes > 0]
-    if len(changes) < _FEWEST_CHANGES:
+    if len(changes) < FEWEST_CHANGES:
         return 0.0
     steps = changes / changes.min()
-    is_whole = (steps < _MOST_STEPS) & (np.abs(steps - np.rint(steps)) < 0.05)
+    is_whole = (steps < MOST_STEPS) & (np.abs(steps - np.rint(steps)) < OFF_THE_GRID)
     return float(changes.min()) if np.count_nonzero(is_whole) >= ON_THE_GRID * len(steps) else 0.0
 
 
@@ -124,6 +129,18 @@ class SignalProfile:
         evenest = float(np.percentile(unevenness[rises > RAISED], 1)) if has_rest and rises.max() > RAISED else 0.0
         return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest, is_envelope)
 
+    @property
+    def flat_below(self) -> np.ndarray:
+        return (FLAT if self.has_rest else FLAT_WITHOUT_REST) * self.quiet
+
+    @property
+    def hum_above(self) -> np.ndarray:
+        return np.maximum(self.usual, MORE_HUM * self.hum)
+
+    @property
+    def too_quiet(self) -> float:
+        return TOO_QUIET if self.has_rest else FLAT_WITHOUT_REST
+
     def widened(self, other: "SignalProfile") -> Self:
         """To take both signals for sound."""
         quiet = np.minimum(self.quiet, other.quiet)
@@ -150,7 +167,7 @@ class SignalProfile:
 
     def _channel_faults(self, span: np.ndarray, levels: Levels) -> np.ndarray:
         """For a raw span (n_channels, n_times): flat, railing, hum or nothing, (n_channels,)."""
-        end = span[:, -max(2, round(RAIL_SHARE_OF_SPAN * span.shape[1])) :]
+        end = span[:, -rail_span(span.shape[1]) :]
         low, high = end.min(axis=1, keepdims=True), end.max(axis=1, keepdims=True)
         extremes = ((end == low) | (end == high)).mean(axis=1)
         reach, swing = np.maximum(high[:, 0] - self.centre, self.centre - low[:, 0]), (high - low)[:, 0]
@@ -158,8 +175,8 @@ class SignalProfile:
         is_far = np.where(swing == 0, reach > self.loud, reach + swing > FAR * self.loud)
         is_humming = levels.hum**2 > MOSTLY_HUM * (levels.hum**2 + levels.signal**2)
         faults = np.full(len(span), "", object)
-        faults[is_humming & (levels.hum > np.maximum(self.usual, MORE_HUM * self.hum))] = "hum"
-        faults[np.hypot(*levels) < (FLAT if self.has_rest else FLAT_WITHOUT_REST) * self.quiet] = "flat"
+        faults[is_humming & (levels.hum > self.hum_above)] = "hum"
+        faults[np.hypot(*levels) < self.flat_below] = "flat"
         if not self.is_envelope:
             faults[is_far & (extremes >= ON_THE_RAILS) & (self.quiet > 0)] = "railing"
         return faults
@@ -167,7 +184,7 @@ class SignalProfile:
     def _is_like_no_gesture(self, levels: Levels) -> bool:
         """Whether every channel is raised, or all are raised alike, as in rest at a larger scale."""
         live = self.quiet > 0
-        if live.sum() < _FEWEST_FOR_A_PATTERN or not self.has_rest:
+        if live.sum() < FEWEST_FOR_A_PATTERN or not self.has_rest:
             return False
         rise, unevenness = _against_rest(levels.signal[live], self.resting[live])
         is_raised_rest = not self.step and rise > RAISED and unevenness < EVENER * self.evenest
@@ -183,7 +200,7 @@ class SignalProfile:
         steps = converter_step(span) / self.step if self.step else 0.0
         if over_loud > TOO_LOUD or steps > OTHER_STEP or (self._is_like_no_gesture(levels) and _is_even_in_time(span)):
             return "too large"
-        is_faint = _middle(over_quiet) < (TOO_QUIET if self.has_rest else FLAT_WITHOUT_REST)
+        is_faint = _middle(over_quiet) < self.too_quiet
         return "too small" if (is_faint and _middle(signal) > 0) or 0 < steps < 1 / OTHER_STEP else ""
 
 

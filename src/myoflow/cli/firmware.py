@@ -1,0 +1,52 @@
+"""Commands that write code for a microcontroller."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from myoflow.cli.options import PATH, controls_option, fixed_deciding
+from myoflow.core.errors import MyoflowError
+
+_CODE_KB = 8  # about, with the mathematics library, on a Cortex-M4F
+folder_option = click.option("-o", "--output", type=PATH, required=True, metavar="DIR", help="The folder to write.")
+
+
+@click.command()
+@click.argument("bundle", type=PATH)
+@folder_option
+@fixed_deciding
+@controls_option
+def firmware(bundle: Path, output: Path, controls: Path | None, **options: Any) -> None:
+    """Write a bundle's decoder as C: an Arduino library, which `make` also builds for this computer."""
+    from myoflow.devices.controls import controls_for
+    from myoflow.live.decoder import Decoder
+    from myoflow.live.firmware.writing import write_firmware
+
+    decoder = Decoder(bundle, adapt=False, **options)
+    size = write_firmware(decoder, output, controls_for(decoder.classes, decoder.rest, controls))
+    pace = (
+        "after each onset" if decoder.bundle.model.trigger else f"every {1000 * decoder.hop / decoder.rate_hz:.0f} ms"
+    )
+    click.echo(f"Wrote {output}: {len(decoder.channels)} channels at {decoder.rate_hz:g} Hz, deciding {pace}.")
+    click.echo(f"flash  {size.constant_bytes / 1000:.1f} kB of constants, and about {_CODE_KB} kB of code")
+    click.echo(f"RAM    {size.ram_bytes / 1000:.1f} kB, and under 1 kB of stack")
+    click.echo(f"work   about {size.multiply_adds:,} multiply-adds a decision")
+    if decoder.bundle.memory:
+        click.echo(
+            "The firmware does not adapt, so what this bundle had learnt is left out. `calibrate` keeps its gain."
+        )
+
+
+@click.command()
+@folder_option
+def sketch(output: Path) -> None:
+    """Write an Arduino sketch that streams analog pins to `record` and `live`."""
+    from myoflow.core.code import PACKAGE
+    from myoflow.core.files import write_text
+
+    target = output / f"{output.resolve().name}.ino"  # the IDE wants it named as its folder is
+    if target.exists():
+        raise MyoflowError(f"--output: {target} is there already, and is not replaced. Name another folder.")
+    write_text(target, (PACKAGE / "devices/Stream/Stream.ino").read_text(encoding="utf-8"))
+    click.echo(f"Wrote {target}. Set its pins and rate, and upload it with the Arduino IDE.")

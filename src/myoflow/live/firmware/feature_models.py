@@ -1,0 +1,101 @@
+"""The wiring of robust and of the LDA baselines."""
+
+import numpy as np
+
+from myoflow.live.firmware.c_text import ModelSource, number
+from myoflow.models.classic import Lda
+from myoflow.models.ensembles import Blend, Perceptron, Widened
+from myoflow.models.fitted import Classifier, Model
+from myoflow.signal.covariance import LogCovariance
+from myoflow.signal.features import AR_ORDER, GROUPS, Features
+from myoflow.signal.scaling import Standardise
+
+_JACOBI_SWEEPS = 6  # about
+
+
+def _is_linear_or_small(classifier: Classifier) -> bool:
+    if isinstance(classifier, Blend):
+        return all(map(_is_linear_or_small, classifier.members))
+    return (
+        _is_linear_or_small(classifier.known)
+        if isinstance(classifier, Widened)
+        else isinstance(classifier, Lda | Perceptron)
+    )
+
+
+def is_supported(model: Model) -> bool:
+    match model.chain.steps:
+        case (LogCovariance(), Standardise()):
+            return _is_linear_or_small(model.classifier)
+        case (Features(names=names), Standardise()):
+            return names in GROUPS.values() and _is_linear_or_small(model.classifier)
+    return False
+
+
+def _classic_features(source: ModelSource, step: Features, features: str, n_channels: int, window: int) -> None:
+    spare = source.buffer("spare", window) if {"LS", "M0"} & set(step.names) else ""
+    more = {"LS": f", {spare}", "WAMP": f", {number(step.wamp_threshold)}"}
+    calls, first = [], 0
+    for name in step.names:
+        if name == "AR":
+            calls.append(f"mf_ar(x, {features} + {first} + {AR_ORDER} * c);")
+        elif name == GROUPS["tdpsd"][0]:
+            calls.append(f"mf_tdpsd(x, {spare}, {features} + {first} + c);")
+        elif name not in GROUPS["tdpsd"]:
+            calls.append(f"{features}[{first} + c] = mf_{name.lower()}(x{more.get(name, '')});")
+        first += n_channels * (AR_ORDER if name == "AR" else 1)
+    inside = (f"    {line}" for line in ("const float *x = window + c * stride;", *calls))
+    source.body += ["for (int c = 0; c < MF_CHANNELS; c++) {", *inside, "}"]
+    source.multiply_adds += first * window
+
+
+def _log_covariance(source: ModelSource, step: LogCovariance, features: str, n_channels: int, window: int) -> None:
+    size = (step.delays + 1) * n_channels
+    matrices = source.buffer("matrices", 2 * size**2)
+    source.body.append(
+        f"mf_log_covariance(window, stride, {step.delays}, {number(step.rest_power)}, {matrices}, {features});"
+    )
+    source.multiply_adds += size**2 * window // 2 + (4 * _JACOBI_SWEEPS + 1) * size**3
+
+
+def _classify(source: ModelSource, classifier: Classifier, features: str, target: str, n_classes: int) -> None:
+    """Leaves the probabilities in `target`."""
+
+    def dense(name: str, weights: np.ndarray, offsets: np.ndarray, inputs: str) -> str:
+        call, out = source.dense(name, weights, offsets, inputs)
+        source.body.append(call)
+        source.multiply_adds += weights.size
+        return out
+
+    match classifier:
+        case Lda():
+            weights, offsets = classifier.linear
+            scores, count = dense("lda", weights.T, offsets, features), len(offsets)
+        case Perceptron():
+            hidden = dense("hidden", classifier.hidden_weights, classifier.hidden_offsets, features)
+            source.body.append(f"mf_relu({hidden}, {len(classifier.hidden_offsets)});")
+            scores, count = dense("head", classifier.weights, classifier.offsets, hidden), len(classifier.offsets)
+        case Blend():
+            scores, count = source.buffer("blend", n_classes), n_classes
+            source.body.append(f"mf_fill({scores}, {count}, 0.0f);")
+            for member, weight, floor in zip(classifier.members, classifier.weights, classifier.floors, strict=True):
+                _classify(source, member, features, target, n_classes)
+                source.body.append(f"mf_add_logs({scores}, {target}, {count}, {number(weight)}, {number(floor)});")
+        case Widened(known=known, n_added=n_added):
+            _classify(source, known, features, target, n_classes - n_added)
+            source.body.append(f"mf_widen({target}, {n_classes - n_added}, {n_added});")
+            return
+    source.body.append(f"mf_softmax({scores}, {count}, {target}, {n_classes});")
+
+
+def wire(source: ModelSource, model: Model, n_channels: int, n_classes: int) -> None:
+    step, scaler = model.chain.steps
+    assert isinstance(scaler, Standardise) and scaler.mean is not None and scaler.scale is not None
+    features = source.buffer("features", scaler.mean.size)
+    if isinstance(step, LogCovariance):
+        _log_covariance(source, step, features, n_channels, model.chain.window)
+    elif isinstance(step, Features):
+        _classic_features(source, step, features, n_channels, model.chain.window)
+    means, scales = source.table("means", scaler.mean.ravel()), source.table("scales", scaler.scale.ravel())
+    source.body.append(f"mf_standardise({features}, {scaler.mean.size}, {means}, {scales});")
+    _classify(source, model.classifier, features, "probabilities", n_classes)

@@ -1,0 +1,62 @@
+/* The decoder on this computer. It reads a sample from each line, and prints the CSV of `myoflow predict`. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "myoflow.h"
+
+#define SPACES " \t\r\n"
+
+static const char *const CSV_NAMES[MYOFLOW_GESTURES] = {MYOFLOW_CSV_NAMES};
+static const char *const FAULTS[] = {"sound again", "flat", "railing", "hum", "scale: too large", "scale: too small"};
+
+/* The count of values, or -1 if a cell is no number. An empty cell is a missing value. */
+static int parse(const char *text, float *sample) {
+    int count = 0;
+    for (text += strspn(text, SPACES); *text; count++) {
+        char *end;
+        float value = (float)strtod(text, &end);
+        if (end == text) value = NAN;
+        if (!strchr(",;" SPACES, *end)) return -1;
+        if (count < MYOFLOW_CHANNELS) sample[count] = value;
+        text = end + strspn(end, SPACES);
+        if (*text != ',' && *text != ';') continue;
+        text += 1 + strspn(text + 1, SPACES);
+        if (!*text && count + 2 == MYOFLOW_CHANNELS) sample[++count] = NAN;
+    }
+    return count;
+}
+
+int main(void) {
+    static myoflow_decoder decoder;
+    static char line[256 + 64 * MYOFLOW_CHANNELS];
+    float sample[MYOFLOW_CHANNELS];
+    myoflow_decision decision;
+    int has_begun = 0, fault = MYOFLOW_OK;
+    myoflow_reset(&decoder);
+    setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
+    puts("time_s,gesture,confidence");
+    for (unsigned long number = 1; fgets(line, sizeof line, stdin); number++) {
+        const char *text = number == 1 && !strncmp(line, "\357\273\277", 3) ? line + 3 : line;
+        int is_whole = strchr(line, '\n') || feof(stdin), count = is_whole ? parse(text, sample) : -1;
+        if (!count || (count < 0 && is_whole && !has_begun)) continue; /* a blank line, or a header */
+        if (count != MYOFLOW_CHANNELS) {
+            fprintf(stderr, "stdin, line %lu: it is not %d numbers. Give one sample to a line, with only its channels.\n",
+                    number, MYOFLOW_CHANNELS);
+            return 1;
+        }
+        has_begun = 1;
+        if (!myoflow_push(&decoder, sample, &decision)) continue;
+        double time_s = decision.n_samples / MYOFLOW_RATE_HZ;
+        printf("%.4f,%s,%.4f\n", time_s, CSV_NAMES[decision.gesture], (double)decision.confidence);
+        if (decision.fault != fault) {
+            fault = decision.fault;
+            fprintf(stderr, "stdin, at %.1f s: %s", time_s, FAULTS[fault]);
+            if (decision.channel >= 0) fprintf(stderr, ": channel %d", decision.channel);
+            fputs(".\n", stderr);
+        }
+    }
+    if (!has_begun) fprintf(stderr, "stdin: no line is %d numbers. Give one sample to a line.\n", MYOFLOW_CHANNELS);
+    return !has_begun;
+}

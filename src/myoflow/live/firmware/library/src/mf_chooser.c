@@ -1,0 +1,60 @@
+/* From each window's probabilities to the gesture in force: steadying, rejection and the vote. */
+#include "mf_kernels.h"
+
+static int likeliest(const float *probabilities) {
+    int best = 0;
+    for (int k = 1; k < MF_CLASSES; k++) best = probabilities[k] > probabilities[best] ? k : best;
+    return best;
+}
+
+void mf_chooser_reset(mf_chooser *chooser) {
+    mf_fill(chooser->belief, MF_CLASSES, 1.0f / MF_CLASSES);
+    chooser->present = MYOFLOW_REST < MF_CLASSES ? MYOFLOW_REST : -1;
+    chooser->n_recent = 0;
+}
+
+#if MF_STEADY
+/* A forward filter that expects gestures to last, and leaves the present one only when it is sure of another. */
+static int steadied(mf_chooser *chooser, const float *probabilities) {
+    float *belief = chooser->belief, total = 0.0f;
+    for (int k = 0; k < MF_CLASSES; k++) {
+        float evidence = expf(MF_EVIDENCE * logf(probabilities[k] + MF_DOUBT));
+        belief[k] = ((1.0f - MF_LEAK) * belief[k] + MF_LEAK / MF_CLASSES) * evidence;
+        total += belief[k];
+    }
+    for (int k = 0; k < MF_CLASSES; k++) belief[k] /= total;
+    int best = likeliest(belief);
+    int has_ended = chooser->present < 0 || belief[chooser->present] < MF_LEAK / MF_CLASSES / 2;
+    if (belief[best] > (has_ended ? MF_FAIRLY_SURE : MF_SURE_ENOUGH)) chooser->present = best;
+    return chooser->present;
+}
+#endif
+
+/* The commonest of the latest gestures; the most recent wins a tie. */
+static int voted(mf_chooser *chooser, int gesture) {
+    int *recent = chooser->recent, most = 0;
+    for (int k = MF_VOTE - 1; k > 0; k--) recent[k] = k <= chooser->n_recent ? recent[k - 1] : 0;
+    recent[0] = gesture;
+    if (chooser->n_recent < MF_VOTE) chooser->n_recent++;
+    for (int k = 0; k < MF_VOTE && k < chooser->n_recent; k++) {
+        int count = 0;
+        for (int other = k; other < MF_VOTE && other < chooser->n_recent; other++) count += recent[other] == recent[k];
+        if (count > most) {
+            most = count;
+            gesture = recent[k];
+        }
+    }
+    return gesture;
+}
+
+void mf_choose(mf_chooser *chooser, const float *probabilities, myoflow_decision *decision) {
+#if MF_STEADY
+    int best = steadied(chooser, probabilities);
+    probabilities = chooser->belief;
+#else
+    int best = likeliest(probabilities);
+#endif
+    int is_sure = best >= 0 && probabilities[best] > 0.0f && probabilities[best] >= MF_MIN_CONFIDENCE;
+    decision->gesture = voted(chooser, is_sure ? best : MYOFLOW_REST);
+    decision->confidence = decision->gesture < MF_CLASSES ? probabilities[decision->gesture] : 0.0f;
+}

@@ -1,0 +1,91 @@
+/* The kernels that the decoder and the generated model share. Matrices lie row by row.
+   A window is MF_CHANNELS rows of MF_WINDOW samples, `stride` values apart. */
+#ifndef MF_KERNELS_H
+#define MF_KERNELS_H
+
+#include <math.h>
+
+#include "myoflow.h"
+
+/* Only AVR would copy constants to RAM. */
+#if defined(__AVR__) && defined(__FLASH) && !defined(__STRICT_ANSI__)
+#define MF_CONST const __flash
+#else
+#define MF_CONST const
+#endif
+#define MF_TINY 1e-30f
+
+/* myoflow_model.c */
+typedef struct {
+    float centre, quiet, resting, loud, flat_below, hum_above;
+} mf_channel_profile;
+typedef struct {
+    float mixes[MF_CHANNELS], level_weights[MF_CHANNELS], mean_level, predictable;
+    int neighbours[2];
+} mf_channel_stand_in;
+extern MF_CONST int mf_picked[MF_CHANNELS];
+extern MF_CONST float mf_sections[]; /* b0, b1, b2, a1, a2 of each */
+extern MF_CONST mf_channel_profile mf_profile[MF_CHANNELS];
+extern MF_CONST float mf_slow_and_mains[]; /* MF_SPAN rows of MF_BASIS */
+extern MF_CONST mf_channel_stand_in mf_stand_ins[MF_CHANNELS];
+void mf_classify(const float *window, int stride, float *scratch, float *probabilities);
+
+/* mf_arrays.c */
+void mf_fill(float *values, int count, float value);
+void mf_sort(float *values, int count);
+float mf_spread(const float *values, int count); /* the standard deviation */
+void mf_straighten(float *rings, int length, int *oldest); /* so that each ring begins with its oldest value */
+
+/* mf_filter.c */
+void mf_filter_start(mf_filter *filter, const float *sample);
+float mf_filter_run(mf_filter *filter, int channel, float value);
+
+/* mf_features.c: of one channel's MF_WINDOW samples. Scratch holds as many. */
+float mf_mav(const float *x);
+float mf_zc(const float *x);
+float mf_ssc(const float *x);
+float mf_wl(const float *x);
+float mf_ls(const float *x, float *scratch);
+float mf_mfl(const float *x);
+float mf_msr(const float *x);
+float mf_wamp(const float *x, float threshold);
+float mf_rms(const float *x);
+void mf_ar(const float *x, float *coefficients);
+void mf_tdpsd(const float *x, float *scratch, float *features); /* six, MF_CHANNELS values apart */
+
+/* mf_covariance.c. Scratch holds two square matrices of (delays + 1) * MF_CHANNELS rows. */
+void mf_log_covariance(const float *window, int stride, int delays, float rest_power, float *scratch, float *features);
+
+/* mf_stand_in.c */
+void mf_stand_in(const float *window, int stride, int channel, float *mended);
+
+/* mf_layers.c */
+void mf_standardise(float *values, int count, MF_CONST float *means, MF_CONST float *scales);
+void mf_dense(MF_CONST float *weights, MF_CONST float *offsets, const float *in, int n_in, float *out, int n_out);
+void mf_relu(float *values, int count);
+void mf_tanh(float *values, int count);
+void mf_softmax(const float *scores, int n_scores, float *probabilities, int n_classes); /* sums over positions */
+void mf_add_logs(float *total, const float *probabilities, int count, float weight, float least);
+void mf_widen(float *probabilities, int n_known, int n_added);
+
+/* mf_recurrent.c. The gates are in ONNX's order, and their scratch holds 8 values a unit. */
+typedef struct {
+    MF_CONST float *input_weights, *input_offsets, *state_weights, *state_offsets;
+    int n_in, units;
+} mf_recurrence;
+void mf_envelope(const float *window, int stride, int smoothing, float *envelope);
+void mf_to_unit_range(float *values, int count);
+void mf_sample_at(const float *window, int stride, int time, float *sample);
+void mf_lstm_step(const mf_recurrence *layer, const float *in, float *state, float *cell, float *gates);
+void mf_gru_step(const mf_recurrence *layer, const float *in, float *state, float *gates);
+
+/* mf_guard.c */
+void mf_guard_reset(mf_guard *guard);
+void mf_guard_take(mf_guard *guard, const float *sample);
+int mf_guard_bad_channels(const mf_guard *guard, int *first);
+
+/* mf_chooser.c */
+void mf_chooser_reset(mf_chooser *chooser);
+void mf_choose(mf_chooser *chooser, const float *probabilities, myoflow_decision *decision);
+
+#endif

@@ -1,0 +1,143 @@
+/* Samples in, decisions out. */
+#include "mf_kernels.h"
+
+void myoflow_reset(myoflow_decoder *decoder) {
+    mf_fill(decoder->held, MF_CHANNELS, 0.0f);
+    decoder->oldest = decoder->n_seen = decoder->is_moving = 0;
+    decoder->run = 0;
+    decoder->n_samples = 0;
+    decoder->is_due = !MF_TRIGGER;
+    decoder->until_due = MF_WINDOW;
+    mf_chooser_reset(&decoder->chooser);
+#if MF_GUARD
+    mf_guard_reset(&decoder->guard);
+#endif
+}
+
+/* Names the fault in the decision, and returns whether it forces rest. */
+static int is_forced_to_rest(const myoflow_decoder *decoder, myoflow_decision *decision, int *bad_channel) {
+    decision->fault = MYOFLOW_OK;
+    decision->channel = *bad_channel = -1;
+#if MF_GUARD
+    int n_bad = mf_guard_bad_channels(&decoder->guard, bad_channel);
+    if (decoder->guard.scale) {
+        decision->fault = decoder->guard.scale;
+    } else if (n_bad) {
+        decision->fault = decoder->guard.faults[*bad_channel];
+        decision->channel = mf_picked[*bad_channel];
+    }
+    return decoder->guard.scale || n_bad > MF_STAND_IN;
+#else
+    (void)decoder;
+    return 0;
+#endif
+}
+
+static void force_rest(myoflow_decoder *decoder, myoflow_decision *decision) {
+    mf_chooser_reset(&decoder->chooser);
+    decision->gesture = MYOFLOW_REST;
+    decision->confidence = 1.0f;
+}
+
+static int is_static(const float *window, int stride) {
+    float level = 0.0f;
+    for (int c = 0; MF_GATE && c < MF_CHANNELS; c++) level += mf_spread(window + c * stride, MF_WINDOW);
+    return MF_GATE && level / MF_CHANNELS <= MF_GATE_THRESHOLD;
+}
+
+/* On the window that ended `late` samples ago. */
+static void decide(myoflow_decoder *decoder, int late, myoflow_decision *decision) {
+    int bad_channel, stride = MF_KEPT;
+    decision->n_samples = decoder->n_samples - (unsigned long)late;
+    if (is_forced_to_rest(decoder, decision, &bad_channel)) {
+        force_rest(decoder, decision);
+        return;
+    }
+    mf_straighten(decoder->signal, MF_KEPT, &decoder->oldest);
+    const float *window = decoder->signal + (MF_KEPT - late - MF_WINDOW);
+#if MF_STAND_IN
+    if (bad_channel >= 0) {
+        mf_stand_in(window, stride, bad_channel, decoder->mended);
+        window = decoder->mended;
+        stride = MF_WINDOW;
+    }
+#endif
+    float *probabilities = decoder->probabilities;
+    if (is_static(window, stride)) {
+        for (int k = 0; k < MF_CLASSES; k++) probabilities[k] = k == MYOFLOW_REST;
+    } else {
+        mf_classify(window, stride, decoder->scratch, probabilities);
+    }
+    for (int k = 0; k < MF_CLASSES; k++) {
+        if (isnan(probabilities[k])) probabilities[k] = 0.0f;
+    }
+    mf_choose(&decoder->chooser, probabilities, decision);
+}
+
+static void keep(myoflow_decoder *decoder, const float *sample) {
+    for (int c = 0; c < MF_CHANNELS; c++) {
+        if (isfinite(sample[mf_picked[c]])) decoder->held[c] = sample[mf_picked[c]];
+    }
+    if (!decoder->n_seen) mf_filter_start(&decoder->filter, decoder->held);
+    for (int c = 0; c < MF_CHANNELS; c++) {
+        float *ring = decoder->signal + c * MF_KEPT, value = mf_filter_run(&decoder->filter, c, decoder->held[c]);
+        if (!decoder->n_seen) mf_fill(ring, MF_KEPT, value); /* so that an offset does not look like motion */
+        ring[decoder->oldest] = value;
+    }
+    if (++decoder->oldest == MF_KEPT) decoder->oldest = 0;
+    if (decoder->n_seen < MF_KEPT) decoder->n_seen++;
+    decoder->n_samples++;
+    if (decoder->is_due) decoder->until_due--;
+#if MF_GUARD
+    mf_guard_take(&decoder->guard, decoder->held);
+#endif
+}
+
+#if MF_TRIGGER
+static int is_active(myoflow_decoder *decoder) {
+    float level = 0.0f;
+    mf_straighten(decoder->signal, MF_KEPT, &decoder->oldest);
+    for (int c = 1; c <= MF_CHANNELS; c++) {
+        level += mf_spread(decoder->signal + c * MF_KEPT - MF_TRIGGER_WINDOW, MF_TRIGGER_WINDOW);
+    }
+    return level / MF_CHANNELS > MF_TRIGGER_THRESHOLD;
+}
+
+/* Decides a window after each onset, and returns to rest when the motion ends or the signal goes bad. */
+int myoflow_push(myoflow_decoder *decoder, const float *sample, myoflow_decision *decision) {
+    myoflow_decision rest;
+    int bad_channel, was_forced = is_forced_to_rest(decoder, &rest, &bad_channel);
+    keep(decoder, sample);
+    int has_gone_bad = is_forced_to_rest(decoder, &rest, &bad_channel) && !was_forced;
+    decoder->run = is_active(decoder) != decoder->is_moving ? decoder->run + 1 : 0;
+    if (!decoder->is_moving && decoder->run >= MF_TRIGGER_HOLD) {
+        decoder->is_moving = decoder->is_due = 1;
+        decoder->run = 0;
+        decoder->until_due = MF_WINDOW - (decoder->n_seen < MF_TRIGGER_DELAY ? decoder->n_seen : MF_TRIGGER_DELAY);
+    }
+    if (decoder->is_due && decoder->until_due <= 0) {
+        decide(decoder, (int)-decoder->until_due, decision);
+        decoder->until_due += MF_TRIGGER_REPEAT;
+        decoder->is_due = MF_TRIGGER_REPEAT > 0;
+        return 1;
+    }
+    if (decoder->is_moving && decoder->run >= MF_TRIGGER_HOLD && (!decoder->is_due || MF_TRIGGER_REPEAT > 0)) {
+        decoder->is_moving = decoder->is_due = 0;
+        decoder->run = 0;
+    } else if (!has_gone_bad) {
+        return 0;
+    }
+    rest.n_samples = decoder->n_samples;
+    force_rest(decoder, &rest);
+    *decision = rest;
+    return 1;
+}
+#else
+int myoflow_push(myoflow_decoder *decoder, const float *sample, myoflow_decision *decision) {
+    keep(decoder, sample);
+    if (decoder->until_due > 0) return 0;
+    decoder->until_due = MYOFLOW_STEP;
+    decide(decoder, 0, decision);
+    return 1;
+}
+#endif

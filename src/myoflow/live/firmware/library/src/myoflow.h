@@ -1,0 +1,73 @@
+/* A surface-EMG gesture decoder: call myoflow_reset once, then myoflow_push for every sample. */
+#ifndef MYOFLOW_H
+#define MYOFLOW_H
+
+#include "myoflow_model.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum myoflow_fault { MYOFLOW_OK, MYOFLOW_FLAT, MYOFLOW_RAILING, MYOFLOW_HUM, MYOFLOW_TOO_LARGE, MYOFLOW_TOO_SMALL };
+
+typedef struct {
+    unsigned long n_samples; /* from the reset to the end of the window; it may wrap without harm */
+    int gesture;             /* below MYOFLOW_GESTURES; MYOFLOW_REST means 'do nothing' */
+    float confidence;
+    int fault;               /* an enum myoflow_fault */
+    int channel;             /* the first faulty one, by its place in a sample; -1 if the fault is no channel's */
+} myoflow_decision;
+
+/* All that follows is the decoder's own. It is here so that a decoder can be a static variable. */
+
+typedef struct {
+    float first[MF_CHANNELS];
+    float delays[MF_CHANNELS][2 * MF_SECTIONS + 1];
+} mf_filter;
+
+typedef struct {
+    float raw[MF_CHANNELS * MF_SPAN]; /* a ring for each channel */
+    int oldest, until_check, scale, scale_left;
+    int left[MF_CHANNELS];            /* checks until a fault is over */
+    unsigned char faults[MF_CHANNELS];
+} mf_guard;
+
+typedef struct {
+    float belief[MF_CLASSES];
+    int present; /* -1 until one is sure */
+    int recent[MF_VOTE], n_recent;
+} mf_chooser;
+
+typedef struct {
+    float held[MF_CHANNELS];
+    mf_filter filter;
+    float signal[MF_CHANNELS * MF_KEPT]; /* filtered; a ring for each channel */
+    int oldest, n_seen, is_moving, is_due;
+    long run, until_due;
+    unsigned long n_samples;
+#if MF_GUARD
+    mf_guard guard;
+#endif
+    mf_chooser chooser;
+#if MF_STAND_IN
+    float mended[MF_CHANNELS * MF_WINDOW];
+#endif
+    float scratch[MF_SCRATCH];
+    float probabilities[MF_CLASSES];
+} myoflow_decoder;
+
+void myoflow_reset(myoflow_decoder *decoder);
+
+/* Takes MYOFLOW_CHANNELS values, in the unit of the training recordings. NaN holds the value before.
+   Returns 1 and fills in `decision` if this sample completes one, and 0 otherwise. */
+int myoflow_push(myoflow_decoder *decoder, const float *sample, myoflow_decision *decision);
+
+const char *myoflow_name(int gesture); /* UTF-8 */
+
+/* From 0 (straight) to 180. The servos are the base and middle joint of the thumb, and then of each finger. */
+int myoflow_angle(int gesture, int servo);
+
+#ifdef __cplusplus
+}
+#endif
+#endif
