@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pytest
 
 BOARD = Path(__file__).with_name("cortex_m4")
 STRICT = ["-Wall", "-Wextra", "-Werror", "-Wdouble-promotion"]
@@ -17,12 +18,17 @@ INSTRUCTIONS_PER_TICK = 40  # one a nanosecond, at 25 MHz
 HOST_TOOLS, CORTEX_TOOLS = ("make", "cc"), ("arm-none-eabi-gcc", "qemu-system-arm")
 
 
-def lacking(tools):
-    return ", ".join(tool for tool in tools if not shutil.which(tool))
+def needs(*tools):
+    lacking = ", ".join(tool for tool in tools if not shutil.which(tool))
+    return pytest.mark.skipif(bool(lacking), reason=f"not on PATH: {lacking}")
+
+
+def run(*command, **more):
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=900, **more)
 
 
 def checked(*command, **more):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=900, **more)
+    done = run(*command, **more)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     return done
 

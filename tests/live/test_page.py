@@ -1,21 +1,14 @@
 import http.client
 import json
 import re
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from streaming import CHROMIUM, OFFLINE, serving
 
 from myoflow.bundles.format import Bundle
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-OFFLINE = [
-    "--disable-background-networking",
-    "--disable-quic",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 MARKUP = "<img src=x>"
 
 
@@ -24,14 +17,8 @@ def served(exported, tmp_path):
     bundle = Bundle.load(exported("robust"))
     replace(bundle, classes=tuple(MARKUP if name == "open" else name for name in bundle.classes)).save(tmp_path / "b")
     source = f"--source=replay:{exported('robust').with_suffix('.parquet')}"
-    with subprocess.Popen(
-        ["myoflow", "live", tmp_path / "b", source, "--web", "--port=0", "--loop"],
-        stderr=subprocess.PIPE,
-        text=True,
-    ) as server:
-        yield next(found[0] for line in server.stderr if (found := re.search(r"http://127\.0\.0\.1:\d+/", line)))
-        server.terminate()
-        assert server.wait(10) == 0
+    with serving("live", tmp_path / "b", source, "--loop") as address:
+        yield address
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")

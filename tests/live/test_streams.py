@@ -3,50 +3,19 @@ import signal
 import socket
 import subprocess
 import threading
-import time
-from contextlib import chdir, contextmanager
+from contextlib import chdir
 
 import numpy as np
 import pylsl
 import pytest
 from helpers import RATE, emg, must, myoflow, new_workspace, wait_for
+from streaming import running
 
 from myoflow import Decoder, Recording
-from myoflow.devices.addresses import open_source
 from myoflow.devices.controls import REST_POSE
+from myoflow.devices.line_format import parse_line
 from myoflow.devices.serial_hand import hand_frame
-from myoflow.devices.serial_lines import parse_line
-from myoflow.devices.sink import Sink
 from myoflow.live import loop
-from myoflow.live.monitor import Monitor
-from myoflow.readers.log import ReadOptions
-
-
-class Collector(Sink):
-    def __init__(self):
-        self.messages, self.delay = [], 0
-
-    def send(self, message):
-        self.messages.append(message)
-        time.sleep(self.delay)
-
-    def until(self, gesture, status="ok"):
-        first = len(self.messages)
-        wait_for(lambda: any((m.gesture, m.status) == (gesture, status) for m in self.messages[first:]), 20)
-
-
-@contextmanager
-def running(bundle, source):
-    decoder, sink = Decoder(bundle), Collector()
-    live = loop.LiveLoop(decoder, open_source(source, ReadOptions()), [sink], Monitor(RATE, decoder.channels))
-    thread = threading.Thread(target=live.run)
-    thread.start()
-    try:
-        yield sink, live.monitor
-    finally:
-        live.stopping.set()
-        thread.join()
-    assert sink.messages[-1][1:] == ("rest", 0, "stopped")
 
 
 @pytest.mark.parametrize(
@@ -62,7 +31,7 @@ def running(bundle, source):
     ],
 )
 def test_serial_lines(line, values):
-    assert parse_line(line) == values
+    assert parse_line(line).values == values
 
 
 def test_a_serial_source_that_stalls_garbles_or_drops_gives_rest_and_comes_back(exported, armband, caplog):
@@ -191,7 +160,7 @@ def test_record_train_export_live(tmp_path, armband):
     new_workspace(root, ["robust"])
     code, said = record(root, armband)
     assert code == 0, said
-    must(*said.split("Train on it: ")[1].splitlines()[0].split(), cwd=root)
+    must(*said.split("Train on it: ")[1].split(), cwd=root)
     with chdir(root):
         assert myoflow("export", "robust", "-o", "mine.myoflow").exit_code == 0
     armband.doing = "fist"

@@ -95,7 +95,7 @@ reading = _options(
         help="The sampling rate, where the source gives none.",
     ),
     click.option("--channels", metavar="LIST", help="Names, or positions counted from 0: 1-8 or biceps,triceps."),
-    click.option("--board", help="The board of a BrainFlow log: cyton, cyton_daisy or ganglion."),
+    click.option("--board", help="The board of a BrainFlow log, such as cyton."),
     click.option(
         "--set",
         "settings",
@@ -118,7 +118,10 @@ deciding = _options(
     click.option("--save-adapted", type=PATH, metavar="BUNDLE", help="Adapt, and at the end write what was learnt."),
 )
 source_option = click.option(
-    "--source", required=True, metavar="SOURCE", help="replay:FILE, serial:PORT[@BAUD] or lsl:NAME."
+    "--source",
+    required=True,
+    metavar="SOURCE",
+    help="replay:FILE, serial:PORT[@BAUD], brainflow:BOARD[@PORT], lsl:NAME, udp:[HOST:]PORT or stdin.",
 )
 output_option = click.option("-o", "--output", type=PATH, required=True, metavar="BUNDLE", help="The file to write.")
 controls_option = click.option(

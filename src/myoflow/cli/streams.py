@@ -1,5 +1,6 @@
 """Commands that take a live source."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,23 @@ from myoflow.cli.options import (
     reading,
     source_option,
 )
+
+_FOR_THE_PAGE = ("output", "method", "sinks", "host", "port", "controls")
+
+
+def serving(command: Callable) -> Callable:
+    sinks = "stdout (the default without --web), udp:HOST:PORT or serial:PORT[@BAUD]."
+    ports = click.IntRange(0, 65535)
+    for option in (
+        controls_option,
+        click.option(
+            "--port", type=ports, default=8765, show_default=True, help="The page's port; 0 takes a free one."
+        ),
+        click.option("--host", default="127.0.0.1", show_default=True, help="The page's address."),
+        click.option("--sink", "sinks", multiple=True, metavar="SINK", help=sinks),
+    ):
+        command = option(command)
+    return command
 
 
 @click.command()
@@ -36,14 +54,33 @@ from myoflow.cli.options import (
     show_default=True,
     help="ring for an armband.",
 )
-def record(source: str, **flags: Any) -> None:
-    """Prompt through gestures, and write a dataset that the studies take as it is."""
+@click.option("--web", is_flag=True, help="Prompt in the page, then train and go live.")
+@click.option("-o", "--output", type=PATH, metavar="BUNDLE", help="With --web; by default NAME-SUBJECT.myoflow.")
+@click.option("--method", default="robust", show_default=True, help="With --web; or a baseline, such as htd_lda.")
+@serving
+def record(source: str, web: bool, **flags: Any) -> None:
+    """Prompt through gestures, and write a dataset that `train` and the studies take as it is."""
+    from myoflow.core.files import slug
     from myoflow.devices.addresses import open_source
-    from myoflow.live.record import Plan, record_dataset
+    from myoflow.live.record import record_dataset
+    from myoflow.live.recorder import Plan
     from myoflow.workspace.folders import workspace_from_here
 
-    options = read_options(flags)
-    record_dataset(open_source(source, options), Plan(**flags), workspace_from_here())
+    options, for_the_page = read_options(flags), {key: flags.pop(key) for key in _FOR_THE_PAGE}
+    plan, workspace, context = Plan(**flags), workspace_from_here(), click.get_current_context()
+    if not web:
+        if any(context.get_parameter_source(key) != click.core.ParameterSource.DEFAULT for key in _FOR_THE_PAGE):
+            raise click.UsageError("--output, --method, --sink, --host, --port and --controls need --web.")
+        record_dataset(open_source(source, options), plan, workspace)
+        return
+    from myoflow.bundles.methods import Method
+    from myoflow.live.session import record_and_go_live
+    from myoflow.workspace.raw import refuse_to_replace
+
+    Method.named(for_the_page["method"])
+    for_the_page["output"] = for_the_page["output"] or workspace / f"{plan.name}-{slug(plan.subject)}.myoflow"
+    refuse_to_replace(for_the_page["output"], "--output")
+    record_and_go_live(open_source(source, options), plan, workspace, **for_the_page)
 
 
 @click.command()
@@ -51,30 +88,16 @@ def record(source: str, **flags: Any) -> None:
 @source_option
 @reading
 @deciding
-@click.option(
-    "--sink",
-    "sinks",
-    multiple=True,
-    metavar="SINK",
-    help="stdout (the default), udp:HOST:PORT or serial:PORT[@BAUD].",
-)
 @click.option("--web", is_flag=True, help="Serve the live page.")
-@click.option("--host", default="127.0.0.1", show_default=True, help="The page's address.")
-@click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    default=8765,
-    show_default=True,
-    help="The page's port; 0 takes a free one.",
-)
-@controls_option
+@serving
 @click.option("--fast", is_flag=True, help="Replay flat out, not at true speed.")
 @click.option("--loop", is_flag=True, help="Replay again and again.")
 @click.option("--seconds", type=POSITIVE, help="Stop after so long.")
-def live(bundle: Path, source: str, **flags: Any) -> None:
+def live(bundle: Path, source: str, fast: bool, loop: bool, **flags: Any) -> None:
     """Run a bundle on a stream. Ctrl-C stops it."""
+    from myoflow.devices.addresses import open_source
     from myoflow.live.session import run_live
 
     options = read_options(flags)
     with decoder_of(bundle, flags, [Path(source.removeprefix("replay:"))]) as decoder:
-        run_live(decoder, source, options, **flags)
+        run_live(decoder, open_source(source, options, fast=fast, loop=loop, rate_hz=decoder.rate_hz), **flags)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.devices.brainflow_board import BrainFlowBoard
 from myoflow.devices.controls import Controls
 from myoflow.devices.lsl import Lsl
 from myoflow.devices.replay import Replay
@@ -13,20 +14,34 @@ from myoflow.devices.serial_hand import SerialHand
 from myoflow.devices.serial_lines import Serial
 from myoflow.devices.sink import Sink
 from myoflow.devices.source import Source
+from myoflow.devices.stdin_lines import Stdin
 from myoflow.devices.stdout import JsonLines
 from myoflow.devices.udp import Udp
+from myoflow.devices.udp_lines import UdpLines
 from myoflow.readers.log import ReadOptions
+
+SOURCES = "replay:FILE, serial:PORT[@BAUD], brainflow:BOARD[@PORT], lsl:NAME, udp:[HOST:]PORT or stdin"
+_FOR_ANY_STREAM = ("rate_hz", "channels", "unit")
+_FOR_LINES = (*_FOR_ANY_STREAM, "time_column", "time_unit", "label_column")
+_STREAMS: dict[str, tuple[Callable[[str, ReadOptions], Source], tuple[str, ...]]] = {
+    "serial": (Serial, _FOR_LINES),
+    "udp": (UdpLines, _FOR_LINES),
+    "stdin": (lambda _, options: Stdin(options), _FOR_LINES),
+    "lsl": (Lsl, _FOR_ANY_STREAM),
+    "brainflow": (BrainFlowBoard, (*_FOR_ANY_STREAM, "board")),
+}
 
 
 def open_source(spec: str, options: ReadOptions, **replay: Any) -> Source:
     kind, _, address = spec.partition(":")
-    if kind not in ("replay", "serial", "lsl") or not address:
-        raise MyoflowError(f"--source: got {spec!r}. Allowed: replay:FILE, serial:PORT[@BAUD] or lsl:NAME.")
+    if kind not in ("replay", *_STREAMS) or bool(address) == (kind == "stdin"):
+        raise MyoflowError(f"--source: got {spec!r}. Allowed: {SOURCES}.")
     if kind == "replay":
         return Replay(Path(address), options, **replay)
-    for key in (key for key in options.given() if key not in ("rate_hz", "channels", "unit")):
+    opener, settings = _STREAMS[kind]
+    for key in (key for key in options.given() if key not in settings):
         logging.getLogger(__name__).warning("`%s` has no effect on %s. It is for files.", key, spec)
-    return Serial(address, options) if kind == "serial" else Lsl(address, options)
+    return opener(address, ReadOptions(**{key: getattr(options, key) for key in settings}))
 
 
 def open_sink(spec: str, controls: Callable[[], Controls]) -> Sink:

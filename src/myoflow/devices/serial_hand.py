@@ -6,7 +6,7 @@ from typing import Any
 
 from myoflow.core.errors import MyoflowError
 from myoflow.devices.controls import Controls
-from myoflow.devices.serial_port import port_and_baud
+from myoflow.devices.serial_port import port_and_baud, ports_here
 from myoflow.devices.sink import Message, Sink
 
 logger = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ class SerialHand(Sink):
             self._port = self._open()
         except (OSError, ValueError) as error:
             raise MyoflowError(
-                f"--sink: serial:{address} cannot be opened ({error}). Check the port and the cable."
+                f"--sink: serial:{address} cannot be opened ({error}). {ports_here()}. Check the port and the cable."
             ) from None
 
     def _open(self) -> Any:

@@ -1,84 +1,58 @@
 """A source that sends text lines over a serial port."""
 
-import re
-import time
-from collections import Counter
 from typing import Any
 
-import numpy as np
-
 from myoflow.core.limits import MAX_LINE_BYTES
-from myoflow.devices.serial_port import port_and_baud
-from myoflow.devices.source import POLL_S, Chunk, Disconnected, Source
-from myoflow.readers.cells import MONITOR_CLOCK, labelled_values
+from myoflow.devices.lines import LineSource
+from myoflow.devices.serial_port import port_and_baud, ports_here
+from myoflow.devices.source import POLL_S, RECONNECT_S, Chunk, Disconnected
 from myoflow.readers.log import ReadOptions
 
-_LINES_TO_AGREE = 8  # on the number of values, when a serial source is first opened
+BOOT_S = 10.0  # opening the port resets most boards, so opening it again too soon would never let one start
+_STREAMING_AFTER = 48  # samples, which a banner does not have
 
 
-def parse_line(line: bytes) -> list[float]:
-    """The numbers of '512,498', '512 498' or 'A0: 512, A1: 498'; none for anything else."""
-    text = MONITOR_CLOCK.sub("", line.decode("ascii", "replace")).strip(" \t,;")
-    labelled = labelled_values(text)
-    try:
-        values = [float(cell) for cell in (labelled[1] if labelled else re.split(r"\s*[,;]\s*|\s+", text))]
-    except ValueError:
-        return []
-    return values if all(abs(value) < 1e12 for value in values) else []
-
-
-class Serial(Source):
-    """Text lines, one sample each. A line that is not the usual count of numbers is garbage."""
+class Serial(LineSource):
+    if_binary = (
+        "Use brainflow:BOARD@PORT or the maker's driver with `stdin`, or make it print a line for each sample. "
+        "Text at another baud rate looks binary too; set that as in serial:PORT@9600"
+    )
 
     def __init__(self, address: str, options: ReadOptions) -> None:
         super().__init__(f"serial:{address}", options)
-        self._address, self._port, self._width = port_and_baud(address), None, 0
-        self._rows: list[list[float]] = []
+        self._address, self._n_since_opened = port_and_baud(address), 0
+        self._port: Any = None
 
-    def connect(self) -> None:
+    @property
+    def patience_s(self) -> float:
+        return RECONNECT_S if self._n_since_opened >= _STREAMING_AFTER else BOOT_S
+
+    def _open(self) -> None:
         import serial
 
         if self._port is None:
             try:
                 self._port = serial.Serial(*self._address, timeout=POLL_S)
             except (OSError, ValueError) as error:
-                raise Disconnected(str(error)) from None
-            self._rest: bytes | None = None  # nothing counts before the first line end, as that line may be cut
-        deadline = time.monotonic() + 0.2
-        while not self._width:
-            self._rows += self._lines()
-            width, count = next(iter(Counter(map(len, filter(None, self._rows))).most_common(1)), (0, 0))
-            if count >= _LINES_TO_AGREE:
-                self._width = width
-                self._choose([""] * width)
-            elif time.monotonic() > deadline:
-                self._rows = self._rows[-100:]
-                raise Disconnected("it sends no lines of numbers; check the baud rate, as in serial:PORT@9600")
+                raise Disconnected(f"{error}. {ports_here()}") from None
+            self._rest, self._n_since_opened = None, 0
 
-    def _lines(self) -> list[list[float]]:
-        port: Any = self._port
+    def _receive(self) -> bytes:
         try:
-            data = port.read(1)
-            while port.in_waiting and len(data) < 16 * MAX_LINE_BYTES:
-                data += port.read(port.in_waiting)
+            data = self._port.read(1)
+            while self._port.in_waiting and len(data) < 16 * MAX_LINE_BYTES:
+                data += self._port.read(self._port.in_waiting)
         except OSError as error:
             self.close()
             raise Disconnected(str(error)) from None
-        *lines, rest = re.split(rb"[\r\n]+", (self._rest or b"") + data)
-        whole = lines if self._rest is not None else lines[1:]
-        self._rest = rest[:MAX_LINE_BYTES] if lines or self._rest is not None else None
-        return [parse_line(line) for line in whole if line]
+        return data
 
     def read(self) -> Chunk:
-        rows, self._rows = self._rows + self._lines(), []
-        good = [row for row in rows if len(row) == self._width]
-        self.n_garbled += len(rows) - len(good)
-        # Among so much noise, the lines that happen to parse are no signal either.
-        good = good if 2 * len(good) >= len(rows) else []
-        return Chunk(np.array(good, np.float32).reshape(-1, self._width)[:, self._positions])
+        chunk = super().read()
+        self._n_since_opened += len(chunk.samples)
+        return chunk
 
     def close(self) -> None:
-        port: Any = self._port
-        self._port = None
+        port, self._port = self._port, None
         if port is not None:
             port.close()

@@ -10,14 +10,23 @@ from myoflow.readers.columns import Column, find_column
 from myoflow.readers.log import ReadOptions
 
 POLL_S = 0.01
+RECONNECT_S = 2.0  # of silence on a connection that looks open
 FIRST_CONNECTION_S = 10.0  # a source that never appears is more likely a wrong name
 
 
 class Disconnected(Exception):
     """The source is not there now; it may come back."""
 
+    def __init__(self, trouble: str, cure: str = "Check the name and the cable") -> None:
+        super().__init__(trouble.rstrip("."))
+        self.cure = cure
+
     def as_error(self, source: "Source") -> MyoflowError:
-        return MyoflowError(f"{source.name}: {self}. Check the name and the cable.")
+        return MyoflowError(f"{source.name}: {self}. {self.cure}.")
+
+
+class NotYet(Disconnected):
+    """It is open and has given no samples so far, as while a board boots. That is no news until it lasts."""
 
 
 class Chunk(NamedTuple):
@@ -29,6 +38,7 @@ class Source:
     """`connect` sets the rate and the channels. `read` waits at most POLL_S, and raises EOFError at the end."""
 
     paced = True  # False where samples come as fast as they are asked for
+    can_wait = False  # True where samples that are not read yet hold the sender up, so none need be skipped
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name, self.options = name, options
@@ -36,6 +46,11 @@ class Source:
         self.channels: tuple[str, ...] = ()
         self.n_garbled = 0
         self._positions: list[int] = []
+
+    @property
+    def patience_s(self) -> float:
+        """How long it may be silent before it is opened again."""
+        return RECONNECT_S
 
     def _choose(self, names: list[str]) -> None:
         columns = [Column(position, name) for position, name in enumerate(names)]

@@ -9,15 +9,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoflow.bundles.matching import fit_to
+from myoflow.devices.rate import RateMeter
 from myoflow.devices.sink import Message, Sink
-from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, Source
+from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, NotYet, Source
 from myoflow.live.announcing import FaultAnnouncer
 from myoflow.live.decoder import Decoder
 from myoflow.live.monitor import Monitor
 
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample
-RECONNECT_S = 2.0  # of silence on a connection that looks open
 BEHIND_S = 0.25  # of signal waiting, beyond one step
 _RATE_CHECK_S = 5.0
 _RETRY_S = 0.2
@@ -27,9 +27,9 @@ _QUEUED_CHUNKS = 1000
 class LiveLoop:
     def __init__(self, decoder: Decoder, source: Source, sinks: Sequence[Sink], monitor: Monitor) -> None:
         self.decoder, self.source, self.sinks, self.monitor = decoder, source, sinks, monitor
-        self.stopping = threading.Event()
+        self.stopping, self._skips = threading.Event(), source.paced and not source.can_wait
         self._arrivals: queue.Queue[tuple[float, Chunk | BaseException]] = queue.Queue(
-            _QUEUED_CHUNKS if source.paced else 2
+            _QUEUED_CHUNKS if self._skips else 2
         )
         self._announcer = FaultAnnouncer(decoder, source.name)
         self._trouble = ""  # the reader's latest complaint
@@ -41,7 +41,7 @@ class LiveLoop:
             try:
                 return self._arrivals.put((time.monotonic(), item), timeout=POLL_S)
             except queue.Full:
-                if self.source.paced and isinstance(item, Chunk):
+                if self._skips and isinstance(item, Chunk):
                     self._n_overflowed += len(item.samples)
                     break
         return None
@@ -51,19 +51,17 @@ class LiveLoop:
         source.connect()
         order = fit_to(decoder.bundle, source.name, source.rate_hz or decoder.rate_hz, source.channels, source.unit)
         self._trouble, self._ever_connected = "", True
-        began = heard = time.monotonic()
-        n_samples, checked = 0, not source.paced
+        heard, meter = time.monotonic(), RateMeter() if source.paced else None
         while not self.stopping.is_set():
             chunk = source.read()
-            n_samples += len(chunk.samples)
-            if not checked and heard - began > _RATE_CHECK_S:
-                checked, measured = True, n_samples / (heard - began)
+            if meter and (measured := meter.after(len(chunk.samples), _RATE_CHECK_S)):
+                meter = None
                 if abs(measured / decoder.rate_hz - 1) > 0.1:
                     logger.warning("%s sends about %.0f Hz, not %g Hz.", source.name, measured, decoder.rate_hz)
             if len(chunk.samples):
                 self._hand_over(chunk._replace(samples=chunk.samples[:, order]))
                 heard = time.monotonic()
-            elif time.monotonic() - heard > RECONNECT_S:
+            elif time.monotonic() - heard > source.patience_s:
                 source.close()
                 return
 
@@ -76,12 +74,10 @@ class LiveLoop:
                 except Disconnected as trouble:
                     if not self._ever_connected and time.monotonic() > deadline:
                         raise trouble.as_error(self.source) from None
+                    if isinstance(trouble, NotYet):
+                        continue
                     if not self._trouble:
-                        logger.warning(
-                            "%s: %s. Trying again.",
-                            self.source.name,
-                            str(trouble).rstrip("."),
-                        )
+                        logger.warning("%s: %s. Trying again.", self.source.name, trouble)
                     self._trouble = str(trouble)
                     self.stopping.wait(_RETRY_S)
         except Exception as error:  # raised again on the main thread
@@ -105,7 +101,7 @@ class LiveLoop:
 
     def _skip_to_present(self, chunk: Chunk) -> Chunk:
         chain, rate_hz = self.decoder.bundle.model.chain, self.decoder.rate_hz
-        if not self.source.paced or len(chunk.samples) <= chain.window + BEHIND_S * rate_hz:
+        if not self._skips or len(chunk.samples) <= chain.window + BEHIND_S * rate_hz:
             return chunk
         overflowed, self._n_overflowed = self._n_overflowed, 0
         skipped = len(chunk.samples) - chain.window + overflowed

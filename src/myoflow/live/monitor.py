@@ -50,6 +50,9 @@ class Monitor:
             self.n_labelled += bool(cue)
             self.n_right += cue.casefold() == decision.gesture.casefold()
 
+    def want_adaptation(self, wanted: bool) -> None:
+        self.adapt_wanted = wanted
+
     def follow(self, decoder: Decoder, time_s: float) -> None:
         """After each decision: the channels' health, and how adaptation fares against the fixed model."""
         guard, adapter = decoder.guard, decoder.adapter if decoder.adapt else None

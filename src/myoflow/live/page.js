@@ -1,78 +1,7 @@
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-const BLUE = "#0b6aa2";
-const TRACE_COLOURS = [BLUE, "#d98e04", "#2d7d4f", "#b3412e", "#6b4fa1", "#178a8a"];
-
-let setup = null;
-let state = null;
-let points = [];
 let bars = [];
-let chips = [];
 let switched = -Infinity;
-
-function freshCanvas(id) {
-  const context = byId(id).getContext("2d");
-  context.reset();
-  context.lineCap = context.lineJoin = "round";
-  return [context, context.canvas.width, context.canvas.height];
-}
-
-function drawSignals() {
-  const [context, width, height] = freshCanvas("signals");
-  const margin = 130;
-  const row = height / setup.channels.length;
-  const traces = setup.channels.map((_, channel) => {
-    const mean = points.reduce((sum, point) => sum + point[channel], 0) / points.length;
-    return points.map((point) => point[channel] - mean);
-  });
-  const peak = traces.flat().reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
-  context.font = "20px system-ui";
-  context.lineWidth = 1.5;
-  traces.forEach((trace, channel) => {
-    const middle = row * (channel + 0.5);
-    context.fillStyle = context.strokeStyle = TRACE_COLOURS[channel % TRACE_COLOURS.length];
-    context.fillText(setup.channels[channel], 0, middle + 6, margin - 10);
-    context.beginPath();
-    trace.forEach((value, i) => {
-      context.lineTo(width - ((trace.length - i) * (width - margin)) / setup.n_points, middle - (0.7 * row * value) / peak);
-    });
-    context.stroke();
-  });
-}
-
-// Knuckle position, direction from upright in radians, and length. The thumb folds across the palm.
-const FINGERS = [[-78, 85, -0.85, 140], [-66, -30, -0.14, 175], [-22, -42, -0.03, 195], [22, -38, 0.07, 180], [64, -22, 0.2, 140]];
-let angles = Array(10).fill(30);
-
-function drawHand(seconds) {
-  const pose = setup.poses[state.gesture || setup.rest];
-  angles = angles.map((angle, i) => angle + (pose[i] - angle) * Math.min(1, 12 * seconds));
-  const [context, width] = freshCanvas("hand");
-  context.translate(width / 2 + 15, 265);
-  context.fillStyle = "#c9d7e4";
-  context.beginPath();
-  context.roundRect(-90, -48, 178, 190, [26, 34, 60, 60]);
-  context.roundRect(-52, 120, 104, 90, 12);
-  context.fill();
-  [1, 2, 3, 4, 0].forEach((finger) => {
-    let [x, y, direction, length] = FINGERS[finger];
-    const [base, middle] = angles.slice(2 * finger).map((angle) => (angle * Math.PI) / 360);
-    [[0.42, base], [0.33, base + middle], [0.25, base + 1.4 * middle]].forEach(([share, bend], joint) => {
-      const [heading, reach] = finger ? [direction, Math.cos(bend)] : [direction + 0.95 * bend, 1];
-      context.beginPath();
-      context.moveTo(x, y);
-      x += Math.sin(heading) * share * length * reach;
-      y -= Math.cos(heading) * share * length * reach;
-      context.lineTo(x, y);
-      for (const [colour, thickness] of [["#41586e", 40], [joint === 2 ? "#5ba3cf" : "#e6edf4", 34]]) {
-        context.strokeStyle = colour;
-        context.lineWidth = thickness;
-        context.stroke();
-      }
-    });
-  });
-}
 
 const CRUISE = 70;
 const HOLD_MS = 250; // a command counts once, after its gesture has lasted this long
@@ -161,13 +90,7 @@ function drawCourse() {
   }
 }
 
-function showDecoding() {
-  chips.forEach((chip, i) => {
-    const name = setup.guarded[i];
-    const fault = Object.hasOwn(state.faults, name) ? state.faults[name] : "";
-    chip.textContent = `${name}: ${fault || (state.status.startsWith("scale") ? "scale" : "ok")}`;
-    chip.className = fault || state.status.startsWith("scale") ? "bad" : "";
-  });
+function showAdaptation() {
   if (performance.now() - switched > 1000) byId("adapt").checked = state.adapting; // a click takes a moment to arrive
   byId("seen").value = state.seen ?? 0;
   byId("turn").textContent = typeof state.turn === "number" ? `Band turned by ${state.turn} electrodes` : "";
@@ -176,17 +99,11 @@ function showDecoding() {
 
 byId("adapt").onchange = (event) => {
   switched = performance.now();
-  fetch(`adapt/${event.target.checked ? "on" : "off"}`, { method: "POST", headers: { "X-Token": setup.token } });
+  command(event.target.checked ? "adapt/on" : "adapt/off");
 };
 
-function showStatus(status) {
-  byId("status").textContent = status;
-  byId("status").className = status === "ok" ? "ok" : "";
-}
-
 function showState() {
-  showStatus(state.status);
-  showDecoding();
+  showAdaptation();
   byId("gesture").textContent = state.gesture || "–";
   byId("cue").textContent = state.cue || "–";
   byId("skipped").textContent = state.n_skipped;
@@ -199,14 +116,8 @@ function showState() {
   });
 }
 
-const events = new EventSource("events");
-events.addEventListener("setup", (event) => {
-  [setup, state, points] = [JSON.parse(event.data), null, []];
-  byId("title").textContent = setup.title;
+function begin() {
   byId("adaptation").hidden = !setup.can_adapt;
-  byId("health-card").hidden = !setup.guarded.length;
-  chips = setup.guarded.map(() => document.createElement("li"));
-  byId("health").replaceChildren(...chips);
   byId("probabilities").replaceChildren();
   bars = setup.classes.map((name) => {
     const [row, bar, figure] = ["label", "progress", "output"].map((tag) => document.createElement(tag));
@@ -214,26 +125,10 @@ events.addEventListener("setup", (event) => {
     byId("probabilities").append(row);
     return [bar, figure];
   });
-});
-events.onmessage = (event) => {
-  state = JSON.parse(event.data);
-  points = points.concat(state.points).slice(-setup.n_points);
-  showState();
-};
-events.onerror = () => {
-  if (state) state.status = "stopped";
-  showStatus("stopped");
-};
+}
 
-let previous = performance.now();
-requestAnimationFrame(function frame(now) {
-  const seconds = Math.max(0, Math.min(0.1, (now - previous) / 1000));
-  previous = now;
-  if (state) {
-    drawSignals();
-    drawHand(seconds);
-    steer(seconds, now);
-    drawVehicle();
-  }
-  requestAnimationFrame(frame);
+follow("page.html", begin, showState, (seconds, now) => {
+  drawHand(seconds, state.gesture || setup.rest);
+  steer(seconds, now);
+  drawVehicle();
 });

@@ -1,25 +1,35 @@
-"""The live page, served with no outside assets, and its stream of server-sent events."""
+"""Serving a page with no outside assets: its stream of server-sent events, and the commands that it may give."""
 
 import ipaddress
 import json
 import secrets
 import socket
 import threading
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from myoflow.core.errors import MyoflowError
 from myoflow.live.monitor import Monitor
 
-_FILES = {
-    "/": ("page.html", "text/html"),
-    "/page.css": ("page.css", "text/css"),
-    "/page.js": ("page.js", "text/javascript"),
+_ASSETS = {
+    "page.css": "text/css",
+    "drawing.js": "text/javascript",
+    "page.js": "text/javascript",
+    "record.js": "text/javascript",
 }
 _FRAME_S = 0.04
+
+
+class Page(NamedTuple):
+    file: str
+    monitor: Monitor
+    setup: dict[str, Any]
+    commands: Mapping[str, Callable[[], object]]  # by path
+    more_state: Callable[[], dict[str, Any]] = dict
 
 
 def _is_address_or_localhost(host_header: str) -> bool:
@@ -31,7 +41,7 @@ def _is_address_or_localhost(host_header: str) -> bool:
 
 
 class _Handler(BaseHTTPRequestHandler):
-    server: "LivePage"
+    server: "PageServer"
     timeout = 10
 
     def log_message(self, *_: Any, **__: Any) -> None:
@@ -46,11 +56,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _events(self) -> None:
         self._begin("text/event-stream")
-        self.wfile.write(f"event: setup\ndata: {json.dumps(self.server.setup)}\n\n".encode())
-        n_points, last = 0, False
-        while not last:
+        page, n_points, last = self.server.page, 0, False
+        shown = {"channels": page.monitor.channels, "n_points": page.monitor.n_points, "file": page.file}
+        setup = json.dumps({**page.setup, **shown, "token": self.server.token})
+        self.wfile.write(f"retry: 300\nevent: setup\ndata: {setup}\n\n".encode())
+        while not last and self.server.page is page:
             last = self.server.closing.wait(_FRAME_S)
-            state = self.server.monitor.snapshot(n_points)
+            state = page.monitor.snapshot(n_points) | page.more_state()
             n_points = state["n_points_ever"]
             self.wfile.write(f"data: {json.dumps(state)}\n\n".encode())
 
@@ -61,9 +73,9 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send_error(403, "Open the page by its IP address or as localhost")
             elif path == "/events":
                 self._events()
-            elif path in _FILES:
-                self._begin(_FILES[path][1])
-                self.wfile.write(Path(__file__).with_name(_FILES[path][0]).read_bytes())
+            elif path == "/" or path[1:] in _ASSETS:
+                self._begin(_ASSETS.get(path[1:], "text/html"))
+                self.wfile.write(Path(__file__).with_name(path[1:] or self.server.page.file).read_bytes())
             else:
                 self.send_error(404)
 
@@ -71,28 +83,24 @@ class _Handler(BaseHTTPRequestHandler):
         """Another site can send a request here, but cannot read the token."""
         host, token = self.headers.get("Host", ""), self.headers.get("X-Token", "").encode()
         is_ours = _is_address_or_localhost(host) and self.headers.get("Origin", f"http://{host}") == f"http://{host}"
-        return is_ours and secrets.compare_digest(token, self.server.setup["token"].encode())
+        return is_ours and secrets.compare_digest(token, self.server.token.encode())
 
     def do_POST(self) -> None:
         with suppress(OSError):
             if not self._is_from_our_page():
                 self.send_error(403, "Only the page itself can do this")
-            elif self.path in ("/adapt/on", "/adapt/off") and self.server.setup["can_adapt"]:
-                self.server.monitor.adapt_wanted = self.path == "/adapt/on"
+            elif command := self.server.page.commands.get(self.path):
+                command()
                 self._begin("text/plain")
             else:
                 self.send_error(404)
 
 
-class LivePage(ThreadingHTTPServer):
-    def __init__(self, host: str, port: int, monitor: Monitor, setup: dict[str, Any]) -> None:
-        self.monitor, self.closing = monitor, threading.Event()
-        self.setup = {
-            **setup,
-            "channels": monitor.channels,
-            "n_points": monitor.n_points,
-            "token": secrets.token_urlsafe(),
-        }
+class PageServer(ThreadingHTTPServer):
+    """`page` may be replaced while it serves, and the browser then follows."""
+
+    def __init__(self, host: str, port: int, page: Page) -> None:
+        self.page, self.closing, self.token = page, threading.Event(), secrets.token_urlsafe()
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)

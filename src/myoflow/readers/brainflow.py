@@ -1,22 +1,13 @@
 """BrainFlow: tab-separated with no header, so the board decides what each column is."""
 
 import re
-from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
+from myoflow.readers.boards import board_named, boards
 from myoflow.readers.columns import Column
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
 from myoflow.readers.text_layout import Layout
-
-
-class _Board(NamedTuple):
-    n_columns: int
-    n_channels: int
-    rate_hz: float
-
-
-_BOARDS = {"cyton": _Board(24, 8, 250), "cyton_daisy": _Board(32, 16, 125), "ganglion": _Board(15, 4, 200)}
 
 
 def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Description | None:
@@ -27,16 +18,17 @@ def describe(layout: Layout, columns: list[Column], options: ReadOptions) -> Des
     if options.board is None and not clocked:
         return None
     if options.board is None and not options.channels:
-        fitting = "".join(f" ({key} has {width} columns)" for key, b in _BOARDS.items() if b.n_columns == width)
+        fitting = [key for key, board in boards().items() if board.n_columns == width]
         raise MyoflowError(
             f"{name}: a BrainFlow log does not say which columns are EMG. Set `board` (--board) to one of "
-            f"{', '.join(_BOARDS)}{fitting}, or give `channels` (--channels 1-8) and `rate_hz` (--rate)."
+            f"{', '.join(fitting or boards())}{f', which have {width} columns' * bool(fitting)}, or give `channels` "
+            "(--channels 1-8) and `rate_hz` (--rate)."
         )
-    board = _BOARDS.get(options.board or "")
+    board = board_named(options.board) if options.board else None
     if board and board.n_columns != width:
         raise MyoflowError(f"{name}: {options.board} writes {board.n_columns} columns, not {width}. Fix `board`.")
     for column in columns:
-        column.settle("emg" if board and 1 <= column.position <= board.n_channels else "other")
+        column.settle("emg" if board and column.position in board.emg_columns else "other")
         column.unit = "uV" if column.role == "emg" else ""
     # The clock column stamps arrival in bursts, too coarsely to give the rate.
     return Description("brainflow", columns, float(board.rate_hz) if board else None, settings=("board",))

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt, model_validator
+from pydantic import AfterValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt, model_validator
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_CHANNELS
 from myoflow.core.recording import Block, Header
 from myoflow.core.settings import Settings
+from myoflow.readers.boards import board_named
 from myoflow.readers.column_values import Look
 
 ColumnRef = StrictInt | str  # a position counted from 0 or from -1 at the end, or a name in any letter case
@@ -21,13 +22,18 @@ SampleType = Literal[
 ]  # fmt: skip
 
 
+def _known_board(name: str) -> str:
+    board_named(name)
+    return name
+
+
 class ReadOptions(Settings):
     """Settings that supply what a file leaves out, or settle what it leaves ambiguous."""
 
     rate_hz: Annotated[PositiveFloat, Field(le=1e7)] | None = None
     channels: Annotated[list[ColumnRef], Field(min_length=1)] | None = None
     unit: Literal["V", "mV", "uV", "counts"] | None = None
-    board: Literal["cyton", "cyton_daisy", "ganglion"] | None = None
+    board: Annotated[str, AfterValidator(_known_board)] | None = None
     label_column: ColumnRef | None = None
     repetition_column: ColumnRef | None = None
     time_unit: Literal["s", "ms", "us", "ns"] | None = None
@@ -89,6 +95,7 @@ class Log:
     trial_starts: list[int] = field(default_factory=list)  # samples; empty unless it holds several trials or blocks
     settings: tuple[str, ...] = ()  # those that its format reads, beyond the ones for any table
     stored: Header | None = None  # set for myoflow's own recordings
+    has_uneven_clock: bool = False
     no_rate_because: str = "the file gives no sampling rate"
 
     def rate_request(self) -> str:

@@ -113,6 +113,7 @@ def tabular_log(path: Path, description: Description, fetch: Fetch, options: Rea
         columns=judged.fates(),
         trial_starts=[row * per_row for row in description.trial_starts],
         settings=description.settings,
+        has_uneven_clock=bool(clock and clock.timing and clock.timing.uneven),
     )
     if clock and clock.trouble:
         log.no_rate_because = f"{clock.trouble}, so the rate is unknown"

@@ -207,3 +207,14 @@ class SignalProfile:
 def _positive(levels: np.ndarray) -> np.ndarray:
     """Levels (n_channels,) to divide by, where a channel that was dead in training gives 0."""
     return np.where(levels > 0, levels, np.inf)
+
+
+def faults_without_training(span: np.ndarray, rate_hz: float) -> list[str]:
+    """For a raw span (n_channels, n_times), each channel's fault as far as it shows beside the others."""
+    levels, (low, high) = Levels.of(span, rate_hz), (span.min(axis=1, keepdims=True), span.max(axis=1, keepdims=True))
+    faults = np.full(len(span), "", object)
+    faults[levels.hum**2 > MOSTLY_HUM * (levels.hum**2 + levels.signal**2)] = "hum"
+    faults[np.hypot(*levels) <= FLAT_WITHOUT_REST * _middle(levels.signal)] = "flat"
+    is_wide = (high - low)[:, 0] > COARSE * converter_step(span)  # unlike a quiet channel of a coarse converter
+    faults[is_wide & (((span == low) | (span == high)).mean(axis=1) >= ON_THE_RAILS)] = "railing"
+    return faults.tolist()

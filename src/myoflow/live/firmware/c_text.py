@@ -1,6 +1,7 @@
 """Numbers, names and tables as C source."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -37,10 +38,11 @@ class ModelSource:
     n_constants: int = 0  # of four bytes each
     n_scratch: int = 0
     multiply_adds: int = 0
+    _uses: Counter[str] = field(default_factory=Counter)
 
     def _unique(self, name: str) -> str:
-        count = sum(f"{name}_" in text.partition("=")[0] for text in (*self.tables, *self.buffers))
-        return f"{name}_{count + 1}"
+        self._uses[name] += 1
+        return f"{name}_{self._uses[name]}"
 
     def table(self, name: str, values: np.ndarray, *, shared: bool = False) -> str:
         """Constants (...), row by row. A `shared` table keeps its name, by which the kernels know it."""

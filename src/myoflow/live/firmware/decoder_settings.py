@@ -9,6 +9,7 @@ from myoflow.live import guard as guarding
 from myoflow.live.decoder import Decoder
 from myoflow.live.firmware.c_text import ModelSource, braced, number
 from myoflow.signal import health
+from myoflow.signal.features import GROUPS, Features
 from myoflow.signal.filters import Causal
 
 _SAME_IN_C = (
@@ -29,8 +30,11 @@ def stream_macros(decoder: Decoder, source: ModelSource) -> Macros:
     sections = np.reshape(
         [row for stage in chain.filters if isinstance(stage, Causal) for row in stage.sections], (-1, 6)
     )
+    factors = np.delete(sections, 3, axis=1)
+    n_parts = 2 if any(isinstance(step, Features) and step.names == GROUPS["tdpsd"] for step in chain.steps) else 1
     if len(sections):
-        source.table("mf_sections", np.delete(sections, 3, axis=1), shared=True)
+        parts = [factors, factors - factors.astype(np.float32)][:n_parts]
+        source.table("mf_sections", np.stack(parts, axis=-1), shared=True)
     source.multiply_adds += 5 * len(sections) * len(picked) * _samples_a_decision(decoder)
     macros = {
         "CHANNELS": len(picked),
@@ -38,6 +42,7 @@ def stream_macros(decoder: Decoder, source: ModelSource) -> Macros:
         "WINDOW": chain.window,
         "KEPT": max(chain.window, *((trigger.delay, trigger.window) if trigger else (0,))),
         "SECTIONS": len(sections),
+        "FILTER_PARTS": n_parts,
         "GAIN_AT_0_HZ": round(float(np.prod(sections[:, :3].sum(axis=1) / sections[:, 3:].sum(axis=1))), 9),
         "GATE": int(decoder.gate is not None),
         "GATE_THRESHOLD": float(decoder.gate.threshold if decoder.gate else 0),

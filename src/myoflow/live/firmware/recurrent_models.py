@@ -90,7 +90,8 @@ def _input_calls(source: ModelSource, model: Model, sample: str, n_channels: int
 
     def scaled(centre: Any, scale: Any) -> str:
         centres, scales = (np.broadcast_to(np.ravel(values), n_channels) for values in (centre, scale))
-        return f"mf_standardise({sample}, MF_CHANNELS, {source.table('means', centres)}, {source.table('scales', scales)});"
+        tables = f"{source.table('means', centres)}, {source.table('scales', scales)}"
+        return f"mf_standardise({sample}, MF_CHANNELS, {tables});"
 
     match model.chain.steps:
         case (Envelope(smoothing=smoothing), MinMax(low=low, high=high)):

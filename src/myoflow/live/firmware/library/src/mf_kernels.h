@@ -24,7 +24,7 @@ typedef struct {
     int neighbours[2];
 } mf_channel_stand_in;
 extern MF_CONST int mf_picked[MF_CHANNELS];
-extern MF_CONST float mf_sections[]; /* b0, b1, b2, a1, a2 of each */
+extern MF_CONST float mf_sections[]; /* b0, b1, b2, a1, a2 of each, in MF_FILTER_PARTS parts */
 extern MF_CONST mf_channel_profile mf_profile[MF_CHANNELS];
 extern MF_CONST float mf_slow_and_mains[]; /* MF_SPAN rows of MF_BASIS */
 extern MF_CONST mf_channel_stand_in mf_stand_ins[MF_CHANNELS];

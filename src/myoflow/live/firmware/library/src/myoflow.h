@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     float first[MF_CHANNELS];
-    float delays[MF_CHANNELS][2 * MF_SECTIONS + 1];
+    float delays[MF_CHANNELS][2 * MF_FILTER_PARTS * MF_SECTIONS + 1];
 } mf_filter;
 
 typedef struct {

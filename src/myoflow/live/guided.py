@@ -1,0 +1,152 @@
+"""`myoflow record --web`: the page prompts through the gestures, and then a model is trained on them."""
+
+import logging
+import random
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from myoflow.bundles.format import Bundle
+from myoflow.core.recording import Recording
+from myoflow.devices.controls import Controls
+from myoflow.devices.source import Disconnected
+from myoflow.live.monitor import Monitor
+from myoflow.live.record import rate_warning
+from myoflow.live.recorder import Recorder
+from myoflow.live.web import Page
+from myoflow.signal.health import faults_without_training
+
+logger = logging.getLogger(__name__)
+_HEALTH_S = 0.5  # of signal behind each look at the channels
+_IDLE_S = 0.05
+_LAST_CHANCE_S = 3.0  # to take a hold again before training, or the countdown if that is shorter
+
+
+class Hold(NamedTuple):
+    gesture: str
+    repetition: int
+
+
+def shuffled_holds(gestures: list[str], repetitions: range) -> list[Hold]:
+    """Each repetition has every gesture, so that stopping early leaves them balanced."""
+    return [Hold(gesture, number) for number in repetitions for gesture in random.sample(gestures, len(gestures))]
+
+
+class GuidedRecording:
+    def __init__(self, recorder: Recorder, controls: Controls) -> None:
+        self.recorder, self.controls, source = recorder, controls, recorder.source
+        self.holds = shuffled_holds(recorder.plan.gesture_names, recorder.repetitions())
+        self.monitor, self._latest = Monitor(recorder.rate_hz, source.channels), np.empty((0, len(source.channels)))
+        self._lock, self._started = threading.Lock(), threading.Event()
+        self._to_do = list(range(len(self.holds)))
+        self._faults_of: dict[int, list[str]] = {}  # by hold that is done: what was wrong during it
+        self._faults, self._faults_in_hold, self._n_unchecked = dict[str, str](), set[str](), 0
+        self._phase, self._current, self._left, self._hold_began = "ready", -1, 0, 0
+        self._warning, self._since = "", time.monotonic()
+        recorder.watch = self._watch
+
+    def page(self) -> Page:
+        setup = {
+            "title": f"{self.recorder.source.name} · {self.recorder.rate_hz:g} Hz",
+            "guarded": self.recorder.source.channels,
+            "holds": self.holds,
+            "poses": self.controls.poses,
+        }
+        again = {f"/again/{number}": partial(self._again, number) for number in range(len(self.holds))}
+        return Page("record.html", self.monitor, setup, {"/start": self._started.set, **again}, self._state)
+
+    def _again(self, number: int) -> None:
+        with self._lock:
+            if self._phase != "training" and self._faults_of.pop(number, None) is not None:
+                self._to_do.insert(0, number)
+
+    def _state(self) -> dict[str, Any]:
+        with self._lock:
+            held = (self.recorder.n_received - self._hold_began) / self.recorder.hold_samples
+            now = {"phase": self._phase, "current": self._current, "left": self._left, "held": min(1, held)}
+            return {**now, "done": dict(self._faults_of), "faults": self._faults, "warning": self._warning}
+
+    def _watch(self, samples: np.ndarray) -> None:
+        """Of the samples (n_samples, n_channels) that have just come."""
+        span = round(_HEALTH_S * self.recorder.rate_hz)
+        self.monitor.saw(samples)
+        self.monitor.status, self._n_unchecked = "ok", self._n_unchecked + len(samples)
+        self._latest = np.concatenate([self._latest, np.nan_to_num(samples)])[-span:]
+        if len(self._latest) == span and 2 * self._n_unchecked >= span:
+            found, self._n_unchecked = faults_without_training(self._latest.T, self.recorder.rate_hz), 0
+            self._faults = {
+                name: fault for name, fault in zip(self.recorder.source.channels, found, strict=True) if fault
+            }
+            self._faults_in_hold |= {f"{fault}: {name}" for name, fault in self._faults.items()}
+            self._warning = rate_warning(self.recorder, time.monotonic() - self._since)
+
+    def _prompt(self, left: int) -> None:
+        with self._lock:
+            self._phase, self._left, self._hold_began = "countdown" if left else "hold", left, self.recorder.n_received
+            self._faults_in_hold = set()
+
+    def _survives(self, work: Callable[[], object]) -> bool:
+        """Whether the source lasted. If it did not, this waits until it is back."""
+        try:
+            work()
+            return True
+        except Disconnected as trouble:
+            logger.warning("%s: %s. Waiting for it.", self.recorder.source.name, trouble)
+        self.monitor.status = "disconnected"
+        while self.monitor.status != "ok":
+            self.recorder.source.close()
+            self.recorder.forget()
+            time.sleep(0.2)
+            with suppress(Disconnected):
+                self.recorder.source.connect()
+                self.recorder.take(_HEALTH_S)
+        self.recorder.n_received, self._since = 0, time.monotonic()
+        return False
+
+    def _idle(self, seconds: float = _IDLE_S) -> None:
+        self._survives(partial(self.recorder.take, seconds))
+
+    def _next_hold(self, otherwise: str) -> bool:
+        with self._lock:
+            self._phase, self._current = ("countdown", self._to_do.pop(0)) if self._to_do else (otherwise, -1)
+            return self._current >= 0
+
+    def record(self) -> None:
+        while not self._started.is_set():
+            self._idle()
+        while True:
+            if not self._next_hold("review"):
+                self._idle(min(_LAST_CHANCE_S, self.recorder.plan.countdown))
+                if not self._next_hold("training"):
+                    return
+            is_whole = self._survives(partial(self.recorder.hold, *self.holds[self._current], self._prompt))
+            with self._lock:
+                if is_whole:
+                    self._faults_of[self._current] = sorted(self._faults_in_hold)
+                else:
+                    self._to_do.insert(0, self._current)
+
+    def train(self, method: str) -> Bundle:
+        """On all of the subject's recordings. The source is read meanwhile, so that nothing piles up."""
+        from myoflow.bundles.train import train
+
+        trained: Future[Bundle] = Future()
+
+        def work() -> None:
+            try:
+                files = sorted(self.recorder.folder.parent.glob("*/*.parquet"))
+                trained.set_result(train([Recording.load(file) for file in files], method))
+            except Exception as error:  # raised again on the main thread
+                trained.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        with suppress(EOFError, Disconnected):  # the live loop meets that in its turn
+            while not trained.done() and self.recorder.source.paced:
+                self.recorder.take(_IDLE_S)
+        return trained.result()

@@ -1,0 +1,150 @@
+"""Taking holds from a source, and saving each as soon as it ends."""
+
+import math
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import slug
+from myoflow.core.recording import Recording, Segment
+from myoflow.datasets.public import RAW_FOLDER, check_own_name
+from myoflow.devices.rate import RateMeter, proposed_rate
+from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, Source
+
+_SILENCE_S = 2.0
+_SETTLE_S = 0.5  # between the prompt and the first kept sample, while the hand follows it
+_SHORTEST_KEPT_S = 0.5
+_MEASURING_S = 2.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    subject: str
+    session: str
+    gestures: str  # separated by commas
+    repetitions: int
+    seconds: float
+    countdown: float
+    layout: str
+
+    def __post_init__(self) -> None:
+        check_own_name(self.name, "--name")
+        if not self.gesture_names:
+            raise MyoflowError(f"--gestures: got {self.gestures!r}. Name at least one gesture.")
+
+    @property
+    def gesture_names(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, map(str.strip, self.gestures.split(",")))))
+
+    @property
+    def root(self) -> Path:
+        """The dataset's folder, in the workspace."""
+        return RAW_FOLDER / self.name
+
+
+def _no_rate(source: Source) -> MyoflowError:
+    meter, deadline, measured = RateMeter(), time.monotonic() + 3 * _MEASURING_S, None
+    with suppress(EOFError, Disconnected):
+        while source.paced and not measured and time.monotonic() < deadline:
+            measured = meter.after(len(source.read().samples), _MEASURING_S)
+    if not measured:
+        return MyoflowError(f"{source.name} gives no sampling rate. Give it with --rate HZ.")
+    return MyoflowError(
+        f"{source.name} gives no sampling rate, and its samples come at about {measured:.1f} Hz. If that is the "
+        f"board's rate, add --rate {proposed_rate(measured)}."
+    )
+
+
+def _connect(source: Source) -> float:
+    deadline = time.monotonic() + FIRST_CONNECTION_S
+    while True:
+        try:
+            source.connect()
+            break
+        except Disconnected as trouble:
+            if time.monotonic() > deadline:
+                raise trouble.as_error(source) from None
+            time.sleep(0.1)
+    if source.rate_hz is None:
+        raise _no_rate(source)
+    return source.rate_hz
+
+
+class Recorder:
+    """Time is counted in samples, so that prompts and labels agree whatever the link's delays."""
+
+    def __init__(self, source: Source, plan: Plan, workspace: Path) -> None:
+        self.source, self.plan, self.rate_hz = source, plan, _connect(source)
+        self.folder = workspace / plan.root / slug(plan.subject) / slug(plan.session)
+        self.saved: set[Path] = set()
+        self.n_received = 0
+        self.watch: Callable[[np.ndarray], None] = lambda samples: None  # is shown all that comes
+        self._pending: list[np.ndarray] = []
+
+    def repetitions(self) -> range:
+        """Recording again continues the count, so that nothing is overwritten."""
+        numbers = (re.search(r"_(\d+)$", path.stem) for path in self.folder.glob("*.parquet"))
+        done = max((int(found[1]) for found in numbers if found), default=0)
+        return range(done + 1, done + self.plan.repetitions + 1)
+
+    def take(self, seconds: float) -> np.ndarray:
+        """The next samples, (n_samples, n_channels)."""
+        count, heard = round(seconds * self.rate_hz), time.monotonic()
+        while sum(map(len, self._pending)) < max(count, 1):
+            if len(samples := self.source.read().samples):
+                self._pending.append(samples)
+                self.n_received, heard = self.n_received + len(samples), time.monotonic()
+                self.watch(samples)
+            elif time.monotonic() - heard > (patience_s := self._patience_s()):
+                raise Disconnected(f"no samples for {patience_s:g} s")
+        waiting = np.concatenate(self._pending)
+        self._pending = [waiting[count:]]
+        return waiting[:count]
+
+    def _patience_s(self) -> float:
+        return self.source.patience_s if math.isfinite(self.source.patience_s) else _SILENCE_S
+
+    def forget(self) -> None:
+        """What has come but was not taken, as after a gap."""
+        self._pending = []
+
+    def _save(self, signal: np.ndarray, gesture: str, repetition: int) -> None:
+        plan, source, path = self.plan, self.source, self.folder / f"{slug(gesture)}_{repetition}.parquet"
+        Recording(
+            signal=signal,
+            segments=(Segment(0, len(signal), gesture, repetition),),
+            rate_hz=self.rate_hz,
+            channels=source.channels,
+            unit=source.unit,
+            layout=plan.layout,
+            subject=plan.subject,
+            session=plan.session,
+        ).save(path)
+        self.saved.add(path)
+
+    def hold(self, gesture: str, repetition: int, prompt: Callable[[int], None]) -> None:
+        """`prompt` gets the seconds left before the hold, and 0 as it begins."""
+        plan = self.plan
+        for left in range(math.ceil(plan.countdown), 0, -1):
+            prompt(left)
+            self.take(min(1, plan.countdown - left + 1))
+        prompt(0)
+        self.take(min(_SETTLE_S, plan.countdown))
+        try:
+            self._save(self.take(plan.seconds), gesture, repetition)
+        except (KeyboardInterrupt, Disconnected, EOFError):
+            if sum(map(len, self._pending)) >= _SHORTEST_KEPT_S * self.rate_hz:
+                self._save(np.concatenate(self._pending), gesture, repetition)
+            raise
+
+    @property
+    def hold_samples(self) -> int:
+        """From the prompt to the end of a hold."""
+        return round((min(_SETTLE_S, self.plan.countdown) + self.plan.seconds) * self.rate_hz)
