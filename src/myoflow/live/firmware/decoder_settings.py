@@ -88,11 +88,17 @@ def _stand_in_macros(decoder: Decoder, source: ModelSource) -> Macros:
     return {"STAND_IN": 1, "STAND_IN_FLOOR": stand_in.floor}
 
 
+def _folded(waves: np.ndarray) -> np.ndarray:
+    """Waves (n_times, k) as pairs of an even and an odd one over the first half: (k / 2, half of n_times, 2)."""
+    is_even, half = (waves * waves[::-1]).sum(axis=0) > 0, waves[: (len(waves) + 1) // 2].T
+    return np.stack([half[is_even], half[~is_even]], axis=-1)
+
+
 def guard_macros(decoder: Decoder, source: ModelSource) -> Macros:
     guard, rate_hz = decoder.guard, decoder.rate_hz
     if guard is None:
         return {"GUARD": 0, "STAND_IN": 0, "SPAN": 1}
-    profile, basis = guard.profile, health.slow_and_mains(guard.span, rate_hz)
+    profile, basis = guard.profile, _folded(health.slow_and_mains(guard.span, rate_hz))
     columns = np.c_[profile.centre, profile.quiet, profile.resting, profile.loud, profile.flat_below, profile.hum_above]
     rows = [braced(map(number, row)) for row in columns]
     source.records("mf_channel_profile mf_profile[MF_CHANNELS]", rows, columns.size)
@@ -103,7 +109,7 @@ def guard_macros(decoder: Decoder, source: ModelSource) -> Macros:
         "SPAN": guard.span,
         "RAIL_SPAN": health.rail_span(guard.span),
         "CHECK_EVERY": guard.interval,
-        "BASIS": basis.shape[1],
+        "WAVE_PAIRS": len(basis),
         "CAN_RAIL": int(not profile.is_envelope),
         "IS_COARSE": int(profile.step > 0),
         "CONVERTER_STEP": float(profile.step),

@@ -101,7 +101,8 @@ def write_firmware(decoder: Decoder, folder: Path, controls: Controls) -> Footpr
     source, gestures = ModelSource(), list(dict.fromkeys([*decoder.classes, decoder.rest]))
     macros = {**stream_macros(decoder, source), **chooser_macros(decoder), **guard_macros(decoder, source)}
     family.wire(source, model, len(bundle.channels_in_use), len(bundle.classes))
-    macros["SCRATCH"] = source.n_scratch
+    for_the_guard = max(decoder.guard.span + 1, 4 * len(bundle.channels_in_use)) if decoder.guard else 0
+    macros["SCRATCH"] = max(source.n_scratch, for_the_guard)
     write_text(folder / _MARKER, _header(decoder, gestures, macros))
     write_text(folder / "src/myoflow_model.c", _model(source, gestures, controls))
     for file in (file for file in LIBRARY.rglob("*") if file.is_file()):

@@ -2,19 +2,27 @@
 #include "mf_kernels.h"
 
 #if MF_GUARD
+#define MF_HALF_SPAN ((MF_SPAN + 1) / 2)
+
 typedef struct {
     float signal, hum; /* root mean squares; the first is without offset, drift and hum */
 } levels;
 
-static levels levels_of(const float *x) {
-    float total = 0.0f, slow = 0.0f, hum = 0.0f;
-    for (int t = 0; t < MF_SPAN; t++) total += (x[t] - x[0]) * (x[t] - x[0]);
-    for (int k = 0; k < MF_BASIS; k += 2) {
-        MF_CONST float *pair = mf_slow_and_mains + k;
+/* Each wave is even or odd about the middle, so the span is folded in half. */
+static levels levels_of(const float *x, float *scratch) {
+    float *even = scratch, *odd = scratch + MF_HALF_SPAN, total = 0.0f, slow = 0.0f, hum = 0.0f;
+    MF_CONST float *waves = mf_slow_and_mains;
+    for (int t = 0; t < MF_HALF_SPAN; t++) {
+        float early = x[t] - x[0], late = 2 * t + 1 == MF_SPAN ? 0.0f : x[MF_SPAN - 1 - t] - x[0];
+        total += early * early + late * late;
+        even[t] = early + late;
+        odd[t] = early - late;
+    }
+    for (int k = 0; k < MF_WAVE_PAIRS; k++) {
         float first = 0.0f, second = 0.0f;
-        for (int t = 0; t < MF_SPAN; t++, pair += MF_BASIS) {
-            first += pair[0] * (x[t] - x[0]);
-            second += pair[1] * (x[t] - x[0]);
+        for (int t = 0; t < MF_HALF_SPAN; t++, waves += 2) {
+            first += waves[0] * even[t];
+            second += waves[1] * odd[t];
         }
         *(k ? &hum : &slow) += first * first + second * second;
     }
@@ -66,7 +74,7 @@ static float other_step(const float *raw) {
 
 /* A span that holds two gestures has more channels raised than either. */
 static int is_even_in_time(const float *raw) {
-    const int half = (MF_SPAN + 1) / 2;
+    const int half = MF_HALF_SPAN;
     float sum = 0.0f;
     for (int c = 0; c < MF_CHANNELS; c++, raw += MF_SPAN) {
         float change = logf(mf_spread(raw, half) + MF_TINY) - logf(mf_spread(raw + half, MF_SPAN - half) + MF_TINY);
@@ -82,8 +90,9 @@ static int is_raised_rest(const float *rises, int count) {
     return expf(mean) > MF_RAISED && mf_spread(rises, count) < MF_EVEN_BELOW;
 }
 
-static int scale_fault(const float *raw, const levels *now) {
-    float signal[MF_CHANNELS], over_quiet[MF_CHANNELS], over_loud[MF_CHANNELS], rises[MF_CHANNELS];
+static int scale_fault(const float *raw, const levels *now, float *scratch) {
+    float *signal = scratch, *over_quiet = signal + MF_CHANNELS;
+    float *over_loud = over_quiet + MF_CHANNELS, *rises = over_loud + MF_CHANNELS;
     int n = 0; /* channels that were alive in training */
     for (int c = 0; c < MF_CHANNELS; c++) {
         if (!(mf_profile[c].quiet > 0.0f)) continue;
@@ -122,17 +131,17 @@ static int checks_to_settle(const float *raw) {
 
 static int counted_down(int left, int at_least) { return left - 1 > at_least ? left - 1 : at_least; }
 
-static void check(mf_guard *guard) {
+static void check(mf_guard *guard, float *scratch) {
     levels now[MF_CHANNELS];
     int faults[MF_CHANNELS], n_railing = 0, n_bad = 0;
     mf_straighten(guard->raw, MF_SPAN, &guard->oldest);
     for (int c = 0; c < MF_CHANNELS; c++) {
-        now[c] = levels_of(guard->raw + c * MF_SPAN);
+        now[c] = levels_of(guard->raw + c * MF_SPAN, scratch);
         faults[c] = channel_fault(guard->raw + c * MF_SPAN, now[c], mf_profile + c);
         n_railing += faults[c] == MYOFLOW_RAILING;
         n_bad += faults[c] != MYOFLOW_OK;
     }
-    int scale = scale_fault(guard->raw, now);
+    int scale = scale_fault(guard->raw, now, scratch);
     if (scale == MYOFLOW_TOO_LARGE && 2 * n_railing >= MF_CHANNELS) scale = MYOFLOW_OK;
     int lasts = scale || n_bad ? checks_to_settle(guard->raw) : 0;
     for (int c = 0; c < MF_CHANNELS; c++) {
@@ -150,12 +159,12 @@ void mf_guard_reset(mf_guard *guard) {
     for (int c = 0; c < MF_CHANNELS; c++) guard->left[c] = guard->faults[c] = 0;
 }
 
-void mf_guard_take(mf_guard *guard, const float *sample) {
+void mf_guard_take(mf_guard *guard, const float *sample, float *scratch) {
     for (int c = 0; c < MF_CHANNELS; c++) guard->raw[c * MF_SPAN + guard->oldest] = sample[c];
     if (++guard->oldest == MF_SPAN) guard->oldest = 0;
     if (--guard->until_check) return;
     guard->until_check = MF_CHECK_EVERY;
-    check(guard);
+    check(guard, scratch);
 }
 
 int mf_guard_bad_channels(const mf_guard *guard, int *first) {

@@ -26,7 +26,7 @@ typedef struct {
 extern MF_CONST int mf_picked[MF_CHANNELS];
 extern MF_CONST float mf_sections[]; /* b0, b1, b2, a1, a2 of each, in MF_FILTER_PARTS parts */
 extern MF_CONST mf_channel_profile mf_profile[MF_CHANNELS];
-extern MF_CONST float mf_slow_and_mains[]; /* MF_SPAN rows of MF_BASIS */
+extern MF_CONST float mf_slow_and_mains[]; /* pairs of an even and an odd wave, over the span's first half */
 extern MF_CONST mf_channel_stand_in mf_stand_ins[MF_CHANNELS];
 void mf_classify(const float *window, int stride, float *scratch, float *probabilities);
 
@@ -79,9 +79,9 @@ void mf_sample_at(const float *window, int stride, int time, float *sample);
 void mf_lstm_step(const mf_recurrence *layer, const float *in, float *state, float *cell, float *gates);
 void mf_gru_step(const mf_recurrence *layer, const float *in, float *state, float *gates);
 
-/* mf_guard.c */
+/* mf_guard.c. Scratch holds MF_SPAN + 1 values, and four for each channel. */
 void mf_guard_reset(mf_guard *guard);
-void mf_guard_take(mf_guard *guard, const float *sample);
+void mf_guard_take(mf_guard *guard, const float *sample, float *scratch);
 int mf_guard_bad_channels(const mf_guard *guard, int *first);
 
 /* mf_chooser.c */

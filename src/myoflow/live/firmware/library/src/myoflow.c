@@ -89,7 +89,7 @@ static void keep(myoflow_decoder *decoder, const float *sample) {
     decoder->n_samples++;
     if (decoder->is_due) decoder->until_due--;
 #if MF_GUARD
-    mf_guard_take(&decoder->guard, decoder->held);
+    mf_guard_take(&decoder->guard, decoder->held, decoder->scratch);
 #endif
 }
 
