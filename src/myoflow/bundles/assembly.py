@@ -13,6 +13,7 @@ from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.evaluation.splits import Fold
 from myoflow.models.fitted import Model
+from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.stand_in import FEWEST_CHANNELS, StandIn
@@ -56,7 +57,9 @@ def _stand_in(dataset: Dataset, store: WindowStore, model: Model, fold: Fold) ->
     is_robust = any(isinstance(step, LogCovariance) for step in model.chain.steps)
     if not is_robust or dataset.is_envelope or store.signal.array().shape[1] < FEWEST_CHANNELS:
         return None
-    return StandIn.fit(store.take(store.signal, thin(fold.train, _MOST_WINDOWS)))
+    windows, rings = store.take(store.signal, thin(fold.train, _MOST_WINDOWS)), store.turning_rings()
+    # A band that has turned puts other muscles under the bad electrode.
+    return StandIn.fit(rotated(windows, np.arange(len(windows)) % 3 - 1, rings) if rings else windows)
 
 
 def bundle_of(dataset: Dataset, store: WindowStore, model: Model, fold: Fold, origin: dict[str, Any]) -> Bundle:

@@ -10,9 +10,9 @@ import numpy as np
 T = TypeVar("T")
 # Chosen on held-out cycles of the first recording sessions of handsigns.
 EVIDENCE_PER_S = 8.0  # overlapping windows say much the same, so a second of them counts as this many
-SWITCHES_PER_S = 0.4
+SWITCHES_PER_S = 0.1
 SURE_ENOUGH = 0.95  # to leave the present gesture
-FAIRLY_SURE = 0.8
+FAIRLY_SURE = 0.9
 DOUBT = 1e-3  # that any one window leaves
 
 
