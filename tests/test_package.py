@@ -7,9 +7,11 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import REPOSITORY, emg, must
 from helpers import myoflow as command_line
+from ring import PATTERNS, hold
 
 import myoflow
 from myoflow.core.code import PACKAGE
@@ -17,6 +19,7 @@ from myoflow.workspace import creation, params
 
 VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release; never regenerate these
 VERSION_2 = Path(__file__).parent / "stored_v2"  # nor these
+VERSION_3 = Path(__file__).parent / "stored_v3"  # nor these
 # Each imports only from those before it.
 LAYERS = [
     *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "bundles", "devices"),
@@ -67,6 +70,25 @@ def test_a_version_2_bundle_still_decides(name):
     decoder, random = myoflow.Decoder(VERSION_2 / f"{name}.myoflow"), np.random.default_rng(0)
     decided = [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in ("fist", "open", "rest")]
     assert decided == ["fist", "open", "rest"]
+
+
+def test_version_1_bundles_decide_as_the_first_release_did_even_on_a_bad_signal():
+    random, then = np.random.default_rng(0), pd.read_csv(Path(__file__).parent / "live/released_decisions.csv")
+    signal = np.vstack([emg(gesture, 150, random) for gesture in ("rest", "fist", "rest", "open")])
+    signal[200:280, 1] = 0
+    signal[500:] *= 100
+    for name, expected in then.groupby("bundle"):
+        now = pd.DataFrame(myoflow.Decoder(VERSION_1 / f"{name}.myoflow").push(signal))
+        assert now[["time_s", "gesture"]].to_numpy().tolist() == expected[["time_s", "gesture"]].to_numpy().tolist()
+        np.testing.assert_allclose(now["confidence"], expected["confidence"], atol=1e-3)
+
+
+def test_a_version_3_bundle_opens_with_its_added_gesture_its_memory_and_its_guard():
+    decoder, random = myoflow.Decoder(VERSION_3 / "adapted.myoflow"), np.random.default_rng(0)
+    assert (decoder.adapt, decoder.adapter.seen, decoder.bundle.steady) == (True, 1, True)
+    assert [decoder.push(hold(gesture, 1, random))[-1].gesture for gesture in PATTERNS] == list(PATTERNS)
+    assert decoder.push(hold("fist", 1, random) * (np.arange(8) != 3))[-1].gesture == "fist"
+    assert decoder.status == "flat: e3"
 
 
 def test_version_1_parameters_are_still_valid():
