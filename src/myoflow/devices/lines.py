@@ -16,7 +16,8 @@ _LINES_TO_AGREE = 48
 _SECONDS_TO_AGREE = 0.25  # so that a clock among the columns gives the rate closely
 _ENOUGH_LINES = 2000
 _MOST_LINES_KEPT = 200_000
-_BANNER_PAUSE_S = 0.3  # samples come more often
+_LONGEST_COUNTDOWN = 256  # lines
+_BANNER_PAUSE_S = 0.45  # samples come more often
 _BINARY_BYTES = 2048  # more than a board's garbled greeting
 _TEXT = bytes([9, 10, 13, *range(32, 127)])
 
@@ -78,7 +79,8 @@ class LineSource(Source):
         shape, count = Counter(line.shape for line in latest).most_common(1)[0]
         own = [line for line in self._waiting if line.shape == shape]
         rows = np.array([line.in_order_of(own[-1].labels) for line in own])
-        if not is_last_chance and (2 * count <= len(latest) or all(map(counts_evenly, rows[-count:].T))):
+        is_countdown = shape[0] == 1 and len(own) < _LONGEST_COUNTDOWN and counts_evenly(rows[-count:, 0])
+        if not is_last_chance and (2 * count <= len(latest) or is_countdown):
             return
         names = own[-1].labels or header_names(self._header, shape[0]) or ("",) * shape[0]
         found = judged(self.name, names, rows, self.options)

@@ -43,11 +43,11 @@ class StreamMemory:
         return StreamMemory(self.inputs[rows], self.advice[rows], self.labels[rows])
 
     def fits(self, n_features: int, n_classes: int) -> bool:
-        shapes = (self.inputs.shape, self.advice.shape) == (
-            (len(self.labels), n_features),
-            (len(self.labels), n_classes),
+        n_blocks = len(self.labels)
+        has_shapes = self.inputs.shape == (n_blocks, n_features) and self.advice.shape == (n_blocks, n_classes)
+        return (
+            has_shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
         )
-        return shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
 
     def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
         """With one more block: inputs (n_features,) and advice (n_classes,)."""
@@ -118,7 +118,7 @@ class Adapter:
         self._renew()
 
     def interrupt(self) -> None:
-        """Forget the last second, which may hold the start of a fault, and all that was being made of it."""
+        """Forget the latest block and what followed, as a fault may have begun there, and the fit under way."""
         if self._windows or self._n_blocks:
             self.memory = self.memory[: max(0, len(self.memory.labels) - min(1, self._n_blocks))]
             self._windows, self._fitting, self._n_windows, self._n_blocks = [], None, 0, 0
