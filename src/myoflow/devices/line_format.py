@@ -15,6 +15,7 @@ from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
 
 _BETWEEN_CELLS = r"\s*[,;]\s*|\s+"
+_DECIMAL_COMMAS = re.compile(r"[-+]?\d++(,\d++)?( *+[;\t] *+[-+]?\d++(,\d++)?)++")
 _ANY_READING = 2**24  # no converter gives more, so it is a clock even if it stands still for a while
 
 
@@ -42,7 +43,9 @@ def _text(line: bytes) -> str:
 
 def parse_line(line: bytes) -> Line:
     """Of '512,498', '512 498' or 'A0: 512, A1: 498'."""
-    labels, cells = labelled_values(_text(line)) or ((), re.split(_BETWEEN_CELLS, _text(line)))
+    text = _text(line)
+    text = text.replace(",", ".") if _DECIMAL_COMMAS.fullmatch(text) else text
+    labels, cells = labelled_values(text) or ((), re.split(_BETWEEN_CELLS, text))
     try:
         values = [float(cell) for cell in cells]
     except ValueError:

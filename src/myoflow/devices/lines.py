@@ -56,7 +56,7 @@ class LineSource(Source):
         for text in self._texts():
             line, now = parse_line(text), time.monotonic()
             if not line.values:
-                self._last_text = text
+                self._last_text, self.n_garbled = text, self.n_garbled + bool(self._waiting)
                 continue
             if now - self._last_at > _BANNER_PAUSE_S and not self.can_wait:
                 self._waiting = []
