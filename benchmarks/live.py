@@ -88,7 +88,7 @@ def main(work):
         bundle, held_out = work / "bundle", work / "held_out.parquet"
         flags = ["--variant", variant] if variant else []
         process_cost(sys.executable, "-m", "myoflow", "export", study, "-o", bundle, "--held-out", held_out, *flags)
-        decoder, signal = Decoder(bundle, gate=False), Recording.load(held_out).signal
+        decoder, signal = Decoder(bundle, gate=False, guard=False), Recording.load(held_out).signal
         p50, p99 = np.percentile(latencies_ms(decoder, signal), [50, 99])
         start = min(process_cost(sys.executable, "-c", START, bundle)[0] for _ in range(3))
         growth = f"{growth_over_an_hour(decoder, signal):+.1f}" if p50 < 1.5 and not variant else ""

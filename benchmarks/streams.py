@@ -5,13 +5,12 @@ Run it in a workspace after `kedro run --pipeline=scoreboard`, whose models it t
 
 import logging
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from live import latencies_ms
 
 from myoflow import Decoder, Recording, train
 from myoflow.bundles.assembly import bundle_of, segments_with
@@ -194,20 +193,19 @@ def commands():
 
 
 def latency():
+    """Of the pushes that complete a decision, with adaptation, steadying and the guard on, and the memory full."""
     for task in ("later_session", "eleven_gestures"):
         bundle, holds = case(*subjects_of([task])[0])
-        bundle, per_hold = replace(bundle, steady=True), round(7 * bundle.rate_hz)
-        signal = np.vstack([signal[-per_hold:] for signal, _ in holds])
-        for dead in (False, True):
-            decoder = Decoder(bundle, adapt=True, step_ms=50)
-            decoder.push(signal)  # fills the memory
-            times = latencies_ms(decoder, signal[: round(90 * bundle.rate_hz)] * (np.arange(signal.shape[1]) >= dead))
-            print(
-                task,
-                "with a dead channel" * dead,
-                "p50, p99, p99.9 (ms):",
-                np.percentile(times, [50, 99, 99.9]).round(2),
-            )
+        signal = np.vstack([signal[-round(7 * bundle.rate_hz) :] for signal, _ in holds])
+        decoder = Decoder(bundle, adapt=True, steady=True, step_ms=50)
+        decoder.push(signal[: round(200 * bundle.rate_hz)])
+        for push_ms in (10, 50):
+            times, size = [], round(push_ms * bundle.rate_hz / 1000)
+            for first in range(0, round(120 * bundle.rate_hz), size):
+                began = time.perf_counter()
+                if decoder.push(signal[first : first + size]):
+                    times.append(1000 * (time.perf_counter() - began))
+            print(f"{task}, {push_ms} ms a push: p50 and p99 (ms)", np.percentile(times, [50, 99]).round(2))
 
 
 if __name__ == "__main__":

@@ -208,6 +208,8 @@ class Decoder:
         self._count += len(piece)
         if trigger:
             yield from self._follow_motion(len(piece))
+        elif self.adapter and self._due is not None and self._due > self._count:
+            self.adapter.work()
         while not trigger and self._due is not None and self._due <= self._count:
             self._check_up_to(self._due)
             yield self._decide(self._due)

@@ -19,7 +19,7 @@ class Guard:
         self.profile, self.channels, self.rate_hz = profile, channels, rate_hz
         self.span, self.interval = span_of(rate_hz), max(1, round(CHECK_S * rate_hz))
         self._window = window
-        self.faults = np.full(len(channels), "", object)  # by channel
+        self.faults = np.zeros(len(channels), "U7")  # by channel
         self.scale = ""
         self._left, self._scale_left = np.zeros(len(channels), int), 0
 
@@ -43,14 +43,14 @@ class Guard:
 
     @property
     def bad_channels(self) -> list[int]:
-        return np.flatnonzero(self._left).tolist()
+        return self._left.nonzero()[0].tolist()
 
     @property
     def status(self) -> str:
         """Such as 'flat: ch3; hum: ch5', 'scale: too large' or 'ok'."""
         named: dict[str, list[str]] = {"scale": [self.scale]} if self.scale else {}
         for channel in self.bad_channels:
-            named.setdefault(self.faults[channel], []).append(self.channels[channel])
+            named.setdefault(str(self.faults[channel]), []).append(self.channels[channel])
         parts = [
             f"{kind}: {', '.join(n[:_MOST_NAMED])}" + ", ..." * (len(n) > _MOST_NAMED) for kind, n in named.items()
         ]

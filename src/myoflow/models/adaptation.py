@@ -9,7 +9,7 @@ import numpy as np
 
 from myoflow.models.ensembles import lda_and_network
 from myoflow.models.fitted import Classifier, softmax
-from myoflow.models.refitting import Refit, closeness, log_sum, refit
+from myoflow.models.refitting import Refit, half_norms, log_sum, refit
 from myoflow.signal.turning import FeatureTurn
 
 BLOCK_S = 0.5
@@ -52,9 +52,20 @@ class StreamMemory:
     def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
         """With one more block: inputs (n_features,) and advice (n_classes,)."""
         labels = np.append(self.labels, label)
-        longer = StreamMemory(np.vstack([self.inputs, inputs]), np.vstack([self.advice, advice]), labels)
-        later = np.cumsum(labels[::-1, None] == np.arange(len(advice)), axis=0)[::-1]
-        return longer[later[np.arange(len(labels)), labels] <= KEPT_PER_GESTURE]
+        kept = np.ones(len(labels), bool)
+        kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
+        older = self if kept.all() else self[kept[:-1]]
+        return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
+
+
+class _Points:
+    def __init__(self, points: np.ndarray) -> None:
+        """Whitened, (n_points, n_features)."""
+        self._points, self._half_norms = points, half_norms(points)
+
+    def nearest(self, others: np.ndarray) -> np.ndarray:
+        """The squared distance (n_others,) from each of others (n_others, n_features) to the nearest."""
+        return 2 * np.maximum(half_norms(others) - (others @ self._points.T - self._half_norms).max(axis=1), 0)
 
 
 @dataclass(frozen=True)
@@ -62,7 +73,7 @@ class _Adapted:
     weights: np.ndarray  # (n_features, n_positions * n_classes), on the inputs
     offsets: np.ndarray  # (n_positions * n_classes,)
     shift: np.ndarray  # (n_features,), what all gestures' inputs have moved by
-    familiar: np.ndarray  # (n_points, n_features), whitened: the means at the likeliest position, and older blocks
+    familiar: _Points  # the means at the likeliest position, and older blocks
     turn: float
     trust: float  # its weight beside the fixed classifier
     seen: float  # the share of the gestures, from 0 to 1
@@ -96,6 +107,7 @@ class Adapter:
         # A half turn lies between its neighbours. Mixing the signals instead would make the channels unduly alike.
         whole = self._at_whole_turns(lda.unturned_means)
         self._trained = (whole[np.arange(len(self._turns)) // 2] + whole[(np.arange(len(self._turns)) + 1) // 2]) / 2
+        self._trained_points = _Points(self._trained.reshape(-1, len(root)))
         self.fixed = np.empty((0, lda.n_classes))  # what the unadapted classifier made of the latest windows
         self.reset()
 
@@ -112,8 +124,8 @@ class Adapter:
         self._fitting: Iterator[_Adapted | None] | None = None
         self._fitted: _Adapted | None = None
         self._windows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-        self._n_windows = self._n_blocks = self._n_doubtful = 0
-        self._doubt = 0.0
+        self._n_windows = self._n_blocks = self._n_doubtful = self._pieces_owed = 0
+        self._doubt, self._known_blocks = 0.0, dict[bytes, np.ndarray]()
         self._renew()
         self._renew()
 
@@ -147,14 +159,16 @@ class Adapter:
         """As `probabilities`, for the stream's next windows, and learning from them."""
         decided = []
         while len(inputs):
-            some, inputs = np.split(inputs, [self._block - self._n_windows])
+            room = self._block - self._n_windows
+            some, inputs = inputs[:room], inputs[room:]
             decided.append(self.probabilities(some))
             self._windows.append((some, self._advice(some), decided[-1]))
             self._n_windows += len(some)
             if self._n_windows == self._block:
                 self._end_block()
             else:
-                self._work(len(some))
+                self._pieces_owed += len(some)
+                self.work(max(0, self._pieces_owed))
         return np.concatenate(decided)
 
     def _advice(self, inputs: np.ndarray) -> np.ndarray:
@@ -181,33 +195,41 @@ class Adapter:
             return False
         turned = self._at_whole_turns(block)
         middle = len(turned) // 2
-        to_adapted = np.square(turned).sum(axis=1) - 2 * closeness(turned, self._adapted.familiar).max(axis=1)
-        to_adapted = np.maximum(to_adapted, 0)
+        to_adapted = self._adapted.familiar.nearest(turned)
         other = min(
-            np.square(turned[middle] - self._trained).sum(axis=2).min(), *np.delete(to_adapted, middle), math.inf
+            self._trained_points.nearest(turned[middle : middle + 1])[0], *np.delete(to_adapted, middle), math.inf
         )
         self._doubt = max(0.0, self._doubt + math.log((to_adapted[middle] + 1e-9) / (other + 1e-9)) - MOVED_MARGIN)
         self._n_doubtful = self._n_doubtful + 1 if self._doubt else 0
         return self._doubt > MOVED_AFTER
 
-    def _work(self, n_pieces: int | None) -> None:
-        """Do so many pieces of the fit that is under way, or all of it."""
+    def work(self, n_pieces: int | None = 1) -> None:
+        """Do so many pieces of the fit that is under way, or all. What is done while idle spares a later window."""
         for found in islice(self._fitting or (), n_pieces):
-            self._fitted = found
+            self._fitted, self._pieces_owed = found, self._pieces_owed - 1
 
     def _renew(self) -> None:
         if self._fitting:
-            self._work(None)
+            self.work(None)
             self._adapted = self._fitted
-        self._fitting = self._fit(self.memory) if len(self.memory.labels) else None
+        self._fitting, self._pieces_owed = self._fit(self.memory) if len(self.memory.labels) else None, 0
 
     def _fit(self, memory: StreamMemory) -> Iterator[_Adapted | None]:
         """Pauses with None, and ends with the result."""
-        blocks = memory.inputs @ self._whiten
+        blocks = self._whitened(memory)
         yield None
-        found = yield from refit(self._trained, blocks, memory.advice, BLOCKS_PER_REFIT * (self._block - 1) - 3)
-        yield None
+        found = yield from refit(self._trained, blocks, memory.advice, BLOCKS_PER_REFIT * (self._block - 1) - 2)
         yield self._adapted_by(found, blocks)
+
+    def _whitened(self, memory: StreamMemory) -> np.ndarray:
+        """Its blocks (n_blocks, n_features). Most are known from the last fit."""
+        keys = [block.tobytes() for block in memory.inputs]
+        known = self._known_blocks
+        self._known_blocks = {
+            key: known[key] if key in known else block @ self._whiten
+            for key, block in zip(keys, memory.inputs, strict=True)
+        }
+        return np.array([self._known_blocks[key] for key in keys])
 
     def _adapted_by(self, found: Refit, blocks: np.ndarray) -> _Adapted:
         """`blocks` (n_blocks, n_features) are what it was fitted to."""
@@ -215,7 +237,7 @@ class Adapter:
         weights, best = softmax(odds).astype(np.float32), int(odds.argmax())
         likely = weights > 1e-3
         means = found.means[likely].reshape(-1, len(self._whiten))
-        counts = np.bincount(np.tensordot(weights, found.shares, 1).argmax(axis=1), minlength=self._n_classes)
+        counts = np.bincount(np.tensordot(weights, found.shares, 1).argmax(axis=0), minlength=self._n_classes)
         n_seen = np.minimum(counts / SEEN_AFTER, 1).sum()
         seen = np.clip((n_seen - 1) / (max(TRUSTED_AFTER * self._n_classes, 2) - 1), 0, 1)
         trust = LEAST_TRUST + (MOST_TRUST - LEAST_TRUST) * seen
@@ -228,7 +250,7 @@ class Adapter:
             offsets=np.repeat(np.log(weights[likely]), self._n_classes)
             - np.square(means).sum(axis=1) / 2 / TEMPERATURE,
             shift=weights @ found.shared @ self._colour,
-            familiar=np.vstack([found.means[best], blocks[:-MOVED_BLOCKS]]),
+            familiar=_Points(np.vstack([found.means[best], blocks[:-MOVED_BLOCKS]])),
             turn=float(self._turns[best]),
             trust=float(trust),
             seen=float(seen),

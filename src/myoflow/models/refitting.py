@@ -9,22 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myoflow.models.fitted import softmax
-
 ROUNDS = 4
 FIRST_TEMPERATURE = 3.0  # it falls to 1, since hard assignments from the start lock mistakes in
 SHARED_VARIANCE = 2.0  # of the offsets' priors, in blocks' variances
 OWN_VARIANCE = 0.12
 BALANCE_PRIOR = 3.0  # blocks; a gesture with many is a little less likely to get more
 POSITION_TEMPERATURE = 4.0
-_VALUES_AT_ONCE = 1 << 22  # multiplications between two pauses
+_NEGLIGIBLE = -40.0  # in log-odds
+_VALUES_AT_ONCE = 1 << 19  # multiplications between two pauses
 
 
 class Refit(NamedTuple):
     means: np.ndarray  # (n_positions, n_classes, n_features)
     shared: np.ndarray  # (n_positions, n_features), the offset of all gestures
     fit: np.ndarray  # (n_positions,), in log-odds and less the price of the offsets
-    shares: np.ndarray  # (n_positions, n_blocks, n_classes)
+    shares: np.ndarray  # (n_positions, n_classes, n_blocks)
 
 
 def log_sum(scores: np.ndarray, axis: int = -1) -> np.ndarray:
@@ -33,38 +32,50 @@ def log_sum(scores: np.ndarray, axis: int = -1) -> np.ndarray:
     return np.log(np.exp(scores - top).sum(axis=axis)) + top.squeeze(axis)
 
 
-def closeness(points: np.ndarray, means: np.ndarray) -> np.ndarray:
-    """Of points (n_points, n_features) to means (..., n_classes, n_features): (..., n_points, n_classes).
+def half_norms(means: np.ndarray) -> np.ndarray:
+    """Of means (..., n_features)."""
+    return np.einsum("...f,...f->...", means, means) / 2
 
-    It is minus half the squared distance, apart from a term of each point's own.
-    """
-    return points @ means.swapaxes(-1, -2) - 0.5 * np.square(means).sum(axis=-1)[..., None, :]
+
+def _scores(means: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> np.ndarray:
+    """Minus half the squared distance, apart from a term of each block's own: (n_positions, n_classes, n_blocks)."""
+    products = (means.reshape(-1, means.shape[2]) @ blocks.T).reshape(*means.shape[:2], -1)
+    return products - half_norms(means)[..., None] + advice
+
+
+def _weights(scores: np.ndarray) -> np.ndarray:
+    """Relative to each block's best class, (n_positions, n_classes, n_blocks). Far smaller floats are very slow."""
+    return np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), _NEGLIGIBLE))
 
 
 def _offsets(trained: np.ndarray, blocks: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The likeliest shared (n_positions, 1, n_features) and own (n_positions, n_classes, n_features) offsets."""
-    counts = shares.sum(axis=1)[..., None] + 1e-6
-    residuals, weights = shares.swapaxes(1, 2) @ blocks / counts - trained, 1 / (OWN_VARIANCE + 1 / counts)
-    shared = (weights * residuals).sum(axis=1, keepdims=True) / (
-        1 / SHARED_VARIANCE + weights.sum(axis=1, keepdims=True)
-    )
+    counts = shares.sum(axis=2, keepdims=True) + 1e-6
+    residuals = ((shares / counts).reshape(-1, len(blocks)) @ blocks).reshape(trained.shape) - trained
+    weights = 1 / (OWN_VARIANCE + 1 / counts)
+    shared = weights.swapaxes(1, 2) @ residuals / (1 / SHARED_VARIANCE + weights.sum(axis=1, keepdims=True))
     return shared, OWN_VARIANCE * weights * (residuals - shared)
 
 
 def _at_some_positions(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Generator[None, None, Refit]:
+    """`advice` has shape (n_classes, n_blocks)."""
     means = trained
     for number in range(ROUNDS):
-        scores = (closeness(blocks, means) + advice) / FIRST_TEMPERATURE ** (1 - number / ROUNDS)
-        shares = softmax(scores)
+        weights = _weights(_scores(means, blocks, advice) / FIRST_TEMPERATURE ** (1 - number / ROUNDS))
+        shares = weights / weights.sum(axis=1, keepdims=True)
         for _ in range(2):
-            shares = softmax(scores - np.log(shares.sum(axis=1, keepdims=True) + BALANCE_PRIOR))
+            shares = weights / (shares.sum(axis=2, keepdims=True) + BALANCE_PRIOR)
+            shares /= shares.sum(axis=1, keepdims=True)
         shared, own = _offsets(trained, blocks, shares)
         means = trained + shared + own
         yield
-    scores = closeness(blocks, means) + advice
-    price = np.square(shared).sum(axis=(1, 2)) / SHARED_VARIANCE + np.square(own).sum(axis=(1, 2)) / OWN_VARIANCE
-    fit = (log_sum(scores).sum(axis=1, dtype=np.float64) - price / 2) / POSITION_TEMPERATURE
-    return Refit(means, shared[:, 0], fit, softmax(scores))
+    scores = _scores(means, blocks, advice)
+    weights = _weights(scores)
+    totals = weights.sum(axis=1)
+    price = half_norms(shared[:, 0]) / SHARED_VARIANCE + half_norms(own).sum(axis=1) / OWN_VARIANCE
+    fit = ((scores.max(axis=1) + np.log(totals)).sum(axis=1, dtype=np.float64) - price) / POSITION_TEMPERATURE
+    yield
+    return Refit(means, shared[:, 0], fit, weights / totals[:, None])
 
 
 def refit(
@@ -79,8 +90,8 @@ def refit(
     advice : ndarray, shape (n_blocks, n_classes)
         Log-probabilities from another classifier.
     """
-    n_parts = min(len(trained), max(1, most_pauses // ROUNDS), 1 + trained.size * len(blocks) // _VALUES_AT_ONCE)
+    n_parts = min(len(trained), max(1, most_pauses // (ROUNDS + 1)), 1 + trained.size * len(blocks) // _VALUES_AT_ONCE)
     parts = []
     for some in np.array_split(trained, n_parts):
-        parts.append((yield from _at_some_positions(some, blocks, advice)))
+        parts.append((yield from _at_some_positions(some, blocks, advice.T.copy())))
     return Refit(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,7 +1,7 @@
 """Telling a faulty signal from a sound one, by what the training signal looked like."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -65,12 +65,14 @@ class Levels(NamedTuple):
         return cls(np.sqrt(left / n_times), np.sqrt(parts[..., 2:].sum(axis=-1) / n_times))
 
 
-def converter_step(span: np.ndarray) -> float:
+def converter_step(span: np.ndarray, expected: float = 0.0) -> float:
     """The distance between the values that a raw span (n_channels, n_times) can take; 0 if it shows no grid."""
-    changes = np.abs(np.diff(span))
+    changes = np.abs(span[:, 1:] - span[:, :-1])
     changes = changes[changes > 0]
     if len(changes) < FEWEST_CHANGES:
         return 0.0
+    if changes.min() == expected:  # the usual case, which needs no proof
+        return expected
     steps = changes / changes.min()
     is_whole = (steps < MOST_STEPS) & (np.abs(steps - np.rint(steps)) < OFF_THE_GRID)
     return float(changes.min()) if np.count_nonzero(is_whole) >= ON_THE_GRID * len(steps) else 0.0
@@ -129,11 +131,11 @@ class SignalProfile:
         evenest = float(np.percentile(unevenness[rises > RAISED], 1)) if has_rest and rises.max() > RAISED else 0.0
         return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest, is_envelope)
 
-    @property
+    @cached_property
     def flat_below(self) -> np.ndarray:
         return (FLAT if self.has_rest else FLAT_WITHOUT_REST) * self.quiet
 
-    @property
+    @cached_property
     def hum_above(self) -> np.ndarray:
         return np.maximum(self.usual, MORE_HUM * self.hum)
 
@@ -161,24 +163,29 @@ class SignalProfile:
         faults, scale = self._channel_faults(span, levels), self._scale_fault(span, levels)
         if scale == "too small":
             faults[faults == "flat"] = ""  # they all are, beside the training signal
-        elif 2 * np.count_nonzero(faults == "railing") >= len(faults):
+        elif scale and 2 * np.count_nonzero(faults == "railing") >= len(faults):
             scale = ""  # railing channels say nothing about it
         return faults, scale
 
-    def _channel_faults(self, span: np.ndarray, levels: Levels) -> np.ndarray:
-        """For a raw span (n_channels, n_times): flat, railing, hum or nothing, (n_channels,)."""
+    def _railing(self, span: np.ndarray) -> np.ndarray:
+        """Whether each channel of a raw span (n_channels, n_times) is."""
         end = span[:, -rail_span(span.shape[1]) :]
-        low, high = end.min(axis=1, keepdims=True), end.max(axis=1, keepdims=True)
-        extremes = ((end == low) | (end == high)).mean(axis=1)
-        reach, swing = np.maximum(high[:, 0] - self.centre, self.centre - low[:, 0]), (high - low)[:, 0]
+        low, high = end.min(axis=1), end.max(axis=1)
+        reach, swing = np.maximum(high - self.centre, self.centre - low), high - low
         # A quiet channel of a coarse converter has few values too, but they lie near its centre.
         is_far = np.where(swing == 0, reach > self.loud, reach + swing > FAR * self.loud)
-        is_humming = levels.hum**2 > MOSTLY_HUM * (levels.hum**2 + levels.signal**2)
-        faults = np.full(len(span), "", object)
-        faults[is_humming & (levels.hum > self.hum_above)] = "hum"
-        faults[np.hypot(*levels) < self.flat_below] = "flat"
+        if not is_far.any():
+            return is_far
+        extremes = ((end == low[:, None]) | (end == high[:, None])).mean(axis=1)
+        return is_far & (extremes >= ON_THE_RAILS) & (self.quiet > 0)
+
+    def _channel_faults(self, span: np.ndarray, levels: Levels) -> np.ndarray:
+        """For a raw span (n_channels, n_times): flat, railing, hum or nothing, (n_channels,)."""
+        faults, whole = np.zeros(len(span), "U7"), np.hypot(*levels)
+        faults[(levels.hum**2 > MOSTLY_HUM * whole**2) & (levels.hum > self.hum_above)] = "hum"
+        faults[whole < self.flat_below] = "flat"
         if not self.is_envelope:
-            faults[is_far & (extremes >= ON_THE_RAILS) & (self.quiet > 0)] = "railing"
+            faults[self._railing(span)] = "railing"
         return faults
 
     def _is_like_no_gesture(self, levels: Levels) -> bool:
@@ -186,9 +193,11 @@ class SignalProfile:
         live = self.quiet > 0
         if live.sum() < FEWEST_FOR_A_PATTERN or not self.has_rest:
             return False
+        is_never_still = _stillest(levels.signal[live] / self.quiet[live]) > NEVER_STILL * self.stillest
+        if is_never_still or self.step:
+            return bool(is_never_still)
         rise, unevenness = _against_rest(levels.signal[live], self.resting[live])
-        is_raised_rest = not self.step and rise > RAISED and unevenness < EVENER * self.evenest
-        return bool(is_raised_rest or _stillest(levels.signal[live] / self.quiet[live]) > NEVER_STILL * self.stillest)
+        return bool(rise > RAISED and unevenness < EVENER * self.evenest)
 
     def _scale_fault(self, span: np.ndarray, levels: Levels) -> str:
         """For a raw span (n_channels, n_times): too large, too small or nothing."""
@@ -197,7 +206,7 @@ class SignalProfile:
             return ""
         signal = levels.signal[live]
         over_quiet, over_loud = signal / self.quiet[live], _middle(signal / self.loud[live])
-        steps = converter_step(span) / self.step if self.step else 0.0
+        steps = converter_step(span, self.step) / self.step if self.step else 0.0
         if over_loud > TOO_LOUD or steps > OTHER_STEP or (self._is_like_no_gesture(levels) and _is_even_in_time(span)):
             return "too large"
         is_faint = _middle(over_quiet) < self.too_quiet
