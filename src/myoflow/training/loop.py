@@ -117,7 +117,8 @@ class Trainer:
 
     def _epoch(self, examples: Examples, report: Callable[[float], None]) -> Iterator[dict[str, float]]:
         """Train for an epoch, pausing at each point of the curves."""
-        recipe, epoch, losses = self.recipe, self._epochs_done, self._epoch_losses()
+        recipe, epoch = self.recipe, self._epochs_done
+        losses = self._epoch_losses() if recipe.schedule == "plateau" else []  # slow over thousands of epochs
         random = np.random.default_rng([recipe.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
         # Even batches, as batch normalisation cannot train on a last batch of one.
