@@ -79,7 +79,7 @@ void setup() {
 void loop() {
   keepSampling();
   if (hasOverflowed) {
-    Serial.println("This board falls behind. Write the firmware with a longer --step-ms, or take a smaller model.");
+    Serial.println("This board falls behind. Write the firmware with --no-guard or a longer --step-ms.");
     show(MYOFLOW_REST);
     myoflow_reset(&decoder);
     nextOut = nextIn;
