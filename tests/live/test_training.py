@@ -135,3 +135,9 @@ def test_calibration_adds_a_gesture_with_the_others_or_alone(ring_bundle, tmp_pa
 def test_a_files_name_gives_its_gesture(named):
     files = [Path(f"/recorded/{name}.csv") for name in named]
     assert list(gestures_by_name(files, ["open", "fist"]).values()) == list(named.values())
+
+
+def test_a_symbol_names_a_gesture_and_two_numbered_ones_name_none():
+    assert list(gestures_by_name([Path("/r/✊_1.csv"), Path("/r/✋_1.csv")], ["✊", "✋"]).values()) == ["✊", "✋"]
+    with pytest.raises(MyoflowError, match="has no labels"):
+        gestures_by_name([Path("/r/R_0_C_1.csv")], ["0", "1", "2"])

@@ -18,7 +18,8 @@ def _is_filler(word: str) -> bool:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())
+    """A symbol counts as a word, as a gesture may be named by one."""
+    return re.findall(r"[^\W_]+|[^\x00-\x7f\s]", name.casefold())
 
 
 def _known_in(name: str, classes: Sequence[str]) -> list[str]:
@@ -51,7 +52,8 @@ class _Names:
     def gesture(self, name: str) -> str:
         if self._is_plain(name) or (self._is_described and len(self.known[name]) == 1):
             return self.known[name][0]
-        return re.sub(r"\d+$", "", "_".join(self._telling_words(name)))
+        words = self._telling_words(name)
+        return "" if all(map(str.isdigit, words)) else re.sub(r"_?\d+$", "", "_".join(words))
 
 
 def gestures_by_name(files: Sequence[Path], classes: Sequence[str]) -> dict[Path, str]:

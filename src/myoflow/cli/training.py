@@ -1,6 +1,5 @@
 """`myoflow train`."""
 
-import logging
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,8 +12,6 @@ from myoflow.core.errors import MyoflowError
 if TYPE_CHECKING:
     from myoflow.datasets.ingestion import Ingestion
     from myoflow.datasets.store import Dataset
-
-logger = logging.getLogger(__name__)
 
 
 def _of_folder(folder: Path, settings: dict[str, Any]) -> "Ingestion":
@@ -59,7 +56,7 @@ def _save_the_others(dataset: "Dataset", subjects: tuple[str, ...], sessions: tu
     from myoflow.datasets.joining import end_to_end
 
     own = [entry for entry in dataset.entries if entry.header.subject in subjects or not subjects]
-    others = [entry for entry in own if sessions and entry.segments and entry.header.session not in sessions]
+    others = [entry for entry in own if entry.segments and entry.header.session not in sessions]
     if not others:
         raise MyoflowError("--held-out: every recording session is trained on. Leave one out with --session.")
     others.sort(key=lambda entry: (dataset.sessions.index(entry.header.session), entry.segments[0].repetition))
@@ -89,6 +86,8 @@ def train(
     from myoflow.datasets.store import Dataset
     from myoflow.workspace.raw import refuse_to_replace
 
+    if held_out and not sessions:
+        raise click.UsageError("--held-out writes what --session leaves out. Add --session.")
     chosen, ingestion = Method.named(method), _ingestion(source, settings_in(flags))
     refuse_to_replace(output, "--output", ingestion.files)
     refuse_to_replace(held_out, "--held-out", ingestion.files)

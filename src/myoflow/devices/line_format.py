@@ -103,7 +103,7 @@ def judged(source: str, names: Sequence[str], rows: np.ndarray, options: ReadOpt
     return Judged(
         [c.position for c in chosen],
         unique_names(chosen),
-        log.unit,
+        log.unit if options.unit or len({column.unit for column in chosen}) == 1 else "unknown",
         options.rate_hz or (None if log.has_uneven_clock else log.rate_hz),
         said,
     )

@@ -19,6 +19,7 @@ _MOST_LINES_KEPT = 200_000
 _LONGEST_COUNTDOWN = 256  # lines
 _BANNER_PAUSE_S = 0.45  # samples come more often
 _BINARY_BYTES = 2048  # more than a board's garbled greeting
+_LINES_BY_CHANCE = 8  # that binary data may seem to hold
 _TEXT = bytes([9, 10, 13, *range(32, 127)])
 
 
@@ -114,7 +115,12 @@ class LineSource(Source):
                 self._agree(is_last_chance=True)
                 if self._usual is None:
                     raise self._trouble().as_error(self) from None
-            if self._usual is None and self._is_binary and self._n_bytes > _BINARY_BYTES:
+            if (
+                self._usual is None
+                and self._is_binary
+                and self._n_bytes > _BINARY_BYTES
+                and len(self._waiting) < _LINES_BY_CHANCE
+            ):
                 raise self._trouble().as_error(self)
             if self._usual is None and time.monotonic() > deadline:
                 raise self._trouble()
