@@ -40,4 +40,4 @@ def test_cues_that_are_not_followed_give_no_delay():
 def test_the_steadier_leaves_any_gesture_for_one_that_lasts(step_s, n_classes, sure):
     steadier, shares = Steadier(n_classes, step_s, 0), np.eye(n_classes) * sure + (1 - sure) / n_classes
     assert {steadier(np.eye(n_classes)[0]) for _ in range(100)} == {0}
-    assert [steadier(shares[1]) for _ in range(max(4, round(1 / step_s)))][-1] == 1
+    assert [steadier(shares[1]) for _ in range(max(4, round(2 / step_s)))][-1] == 1

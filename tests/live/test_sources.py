@@ -195,6 +195,8 @@ def test_a_log_and_its_playback_take_any_boards_layout_from_brainflow(tmp_path, 
     for found, samples in ((logged, logged.signal), (source, played)):
         np.testing.assert_allclose(samples, table[:, columns], atol=1e-6)
         assert (found.rate_hz, found.unit, found.channels) == (rate, "uV", tuple(f"ch{k}" for k in columns))
+    with pytest.raises(EOFError):
+        source.read()
     assert len(boards()) >= 28  # with the synthetic one
 
 

@@ -52,7 +52,9 @@ def report_of(study, stored, frames, folder, classes=CLASSES, evaluate=None):
     pd.concat(frames).to_parquet(folder / "built/predictions.parquet", index=False)
     listing = json.loads((folder / "built/results.json").read_text())
     (folder / "built/results.json").write_text(json.dumps(listing | {"classes": classes}))
-    stored["windows"].classes, stored["recordings"].kind = classes, "holds"  # no model made these, so none is replayed
+    stored["windows"].classes = classes
+    if stored["recordings"].kind == "continuous":
+        stored["recordings"].kind = "holds"  # no model made these predictions, so none is replayed
     evaluate = evaluate or import_module(f"myoflow.pipelines.{study}.results").evaluate
     return evaluate(**stored | {"results": PredictionStore(folder / "built")})
 

@@ -1,5 +1,6 @@
 """Any board that BrainFlow lists EMG channels for, as a source."""
 
+import math
 import re
 import time
 from contextlib import suppress
@@ -19,7 +20,6 @@ from myoflow.readers.log import ReadOptions
 _PLAYBACK = ("playback", "playback_file", "-3")
 _START_S = 10.0  # a radio takes a while
 _WIFI_PORT = 6677  # on this computer; any free one serves
-_PLAYBACK_END_S = 0.5  # of silence
 
 
 def connection_to(port: str) -> dict[str, Any]:
@@ -49,8 +49,10 @@ class BrainFlowBoard(Source):
         if options.board and board_named(options.board) != board:
             raise MyoflowError(f"--board is {options.board}, and the source is {self.name}. Leave --board out.")
         self._number, self._connection = board.number, connection_to(port)
+        self._n_samples, self._n_read = math.inf, 0
         if self._is_playback:
-            open_log(Path(port), options)  # names a wrong file or board, at which BrainFlow would stay silent
+            # BrainFlow only falls silent, at a log's end as at a wrong file or board.
+            self._n_samples = sum(len(block.signal) for block in open_log(Path(port), options).blocks)
             self._number = self._module.BoardIds.PLAYBACK_FILE_BOARD.value
             self._connection = {"file": str(Path(port).resolve()), "master_board": board.number}
         columns = [Column(position) for position in range(board.n_columns)]
@@ -59,11 +61,10 @@ class BrainFlowBoard(Source):
         self._positions, self.channels = [c.position for c in chosen], tuple(c.title for c in chosen)
         self.rate_hz, self.unit = options.rate_hz or float(board.rate_hz), options.unit or "uV"
         self._session: Any = None
-        self._heard_at: float | None = None
 
     @property
     def patience_s(self) -> float:
-        return super().patience_s if self._heard_at else _START_S
+        return super().patience_s if self._n_read else _START_S
 
     def _lost(self, error: Exception) -> Disconnected:
         self.close()
@@ -77,22 +78,21 @@ class BrainFlowBoard(Source):
         parameters = self._module.BrainFlowInputParams()
         vars(parameters).update(self._connection)
         try:
-            self._session, self._heard_at = self._module.BoardShim(self._number, parameters), None
+            self._session, self._n_read = self._module.BoardShim(self._number, parameters), 0
             self._session.prepare_session()
             self._session.start_stream()
         except self._module.BrainFlowError as error:
             raise self._lost(error) from None
 
     def read(self) -> Chunk:
+        if self._n_read >= self._n_samples:
+            raise EOFError
         time.sleep(POLL_S)
         try:
             samples = self._session.get_board_data()[self._positions].T.astype(np.float32)
         except self._module.BrainFlowError as error:
             raise self._lost(error) from None
-        if len(samples):
-            self._heard_at = time.monotonic()
-        elif self._is_playback and self._heard_at and time.monotonic() - self._heard_at > _PLAYBACK_END_S:
-            raise EOFError
+        self._n_read += len(samples)
         return Chunk(samples)
 
     def close(self) -> None:
