@@ -115,7 +115,9 @@ def test_a_board_that_boots_slowly_comes_back_and_draws_no_blame(ring_bundle, ha
         booting_for = 2.5 - (time.monotonic() - opened[-1]) if opened else 9
         return lines[k % len(lines)] if booting_for < 0 else b"%d\r\n" % (10 * booting_for) * (k % 20 == 0)
 
-    with sending(hand, line) as spec, running(ring_bundle("htd_lda"), spec) as (sink, _):
+    bundle = ring_bundle("htd_lda")
+    caplog.clear()
+    with sending(hand, line) as spec, running(bundle, spec) as (sink, _):
         sink.until("fist")
         assert not caplog.text
         hand.unplug()
