@@ -74,15 +74,17 @@ def _judge_named_columns(judged: Judgement, head: Head, fetch: Fetch, warnings: 
         del warnings[n_warnings:]
 
 
-def tabular_log(path: Path, description: Description, fetch: Fetch, options: ReadOptions) -> Log:
-    """`fetch` streams the asked-for columns, a batch of rows at a time."""
+def tabular_log(
+    path: Path, description: Description, fetch: Fetch, options: ReadOptions, fetch_a_few: Fetch | None = None
+) -> Log:
+    """`fetch` streams the asked-for columns, a batch of rows at a time, and `fetch_a_few` in small batches."""
     judged, warnings = Judgement(path, description.columns, options, description.rate_hz), description.warnings
     batches = filter(n_rows, fetch(judged.types()))
     head = Head(batches, max(_FEWEST_ROWS_JUDGED, _VALUES_JUDGED // len(description.columns)))
     if not head.n_rows:
         raise MyoflowError(f"{path}: it holds no samples. Export or record it again.")
     judged.see(head)
-    _judge_named_columns(judged, head, fetch, warnings)
+    _judge_named_columns(judged, head, fetch_a_few or fetch, warnings)
     warnings += judged.doubts()
     channels, clock = judged.channels, judged.clock
     per_row, (unit, factors) = _samples_per_row(path, len(channels), options), common_unit(channels)

@@ -26,7 +26,7 @@ from myoflow.readers.columns import Column, named_column
 from myoflow.readers.json_arrays import open_json
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description, tabular_log
-from myoflow.readers.text_file import TextFile
+from myoflow.readers.text_file import SNIFF_BYTES, TextFile
 from myoflow.readers.text_header import counts_up, trimmed
 from myoflow.readers.text_layout import HEAD_LINES, Layout, detect_layout, is_blank, is_comment
 from myoflow.readers.text_rows import Rows
@@ -136,7 +136,13 @@ def open_text(path: Path, options: ReadOptions, name: Path | None = None) -> Log
         description = next(filter(None, claims), None) or _plain(layout, columns, options)
     description.settings += tuple(key for key in _SETTINGS if key != "delimiter" or not layout.is_labelled)
     warnings = description.warnings
-    log = tabular_log(file.name, description, lambda types: iter(Rows(layout, types, options, warnings)), options)
+    log = tabular_log(
+        file.name,
+        description,
+        lambda types: iter(Rows(layout, types, options, warnings)),
+        options,
+        fetch_a_few=lambda types: iter(Rows(layout, types, options, warnings, SNIFF_BYTES)),
+    )
     if _has_unsettled_width(log, description, options):
         warnings.append(
             f"Each row is read as one sample of {len(log.channels)} channels. `channels_per_sample` confirms or "

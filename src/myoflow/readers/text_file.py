@@ -9,7 +9,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_LINE_BYTES
 
 CHUNK_BYTES = 16 << 20
-_SNIFF_BYTES = 1 << 16
+SNIFF_BYTES = 1 << 16
 _CONTROL = re.compile("[\x01-\x08\x0e-\x1f]")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -41,7 +41,7 @@ class TextFile:
     def __init__(self, path: Path, encoding: str | None = None, name: Path | None = None) -> None:
         self.path, self.name, self.warnings = path, name or path, list[str]()
         with path.open("rb") as stream:
-            start = stream.read(_SNIFF_BYTES)
+            start = stream.read(SNIFF_BYTES)
         marked = "utf-8" if start.startswith(codecs.BOM_UTF8) else start and _wide_encoding(start)
         self._encoding = marked or encoding
         try:
@@ -104,7 +104,7 @@ class TextFile:
 
     def head(self, n_lines: int) -> list[str]:
         lines: list[bytes] = []
-        for chunk in self.chunks(_SNIFF_BYTES):
+        for chunk in self.chunks(SNIFF_BYTES):
             lines += chunk.splitlines()
             if len(lines) >= n_lines or sum(map(len, lines)) > 8 * MAX_LINE_BYTES:
                 break

@@ -32,16 +32,18 @@ def _single_spaced(chunk: bytes) -> bytes:
 class Rows:
     """One pass over the table."""
 
-    def __init__(self, layout: Layout, types: Types, options: ReadOptions, warnings: list[str]) -> None:
+    def __init__(
+        self, layout: Layout, types: Types, options: ReadOptions, warnings: list[str], chunk_bytes: int | None = None
+    ) -> None:
         self.layout, self.types, self.options, self.warnings = layout, types, options, warnings
-        self.decimal = layout.decimal
+        self.decimal, self._chunk_bytes = layout.decimal, chunk_bytes
         self.skipped: list[int] = []
         self.n_empty = 0  # rows without the wanted cells: a gap if samples follow, otherwise the end
         self.bad_line: tuple[int, str] | None = None  # an error, unless it turns out to be the last line
 
     def __iter__(self) -> Iterator[Batch]:
         layout, line = self.layout, 1
-        for chunk in layout.file.chunks():
+        for chunk in layout.file.chunks(self._chunk_bytes):
             n_lines = int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == 10))
             if layout.last_line and line + n_lines > layout.last_line:
                 chunk = chunk[: len(chunk) - len(_after_lines(chunk, layout.last_line - line + 1))]
