@@ -12,6 +12,8 @@ from helpers import ingest
 from logs import DISCOVER_2, LABCHART, SIGNAL, VICON, WRITERS
 
 from myoflow import MyoflowError, read
+from myoflow.core.recording import Block, Segment
+from myoflow.datasets.ninapro import with_rest_numbered
 
 TRIALS = SIGNAL.reshape(4, 50, 8)
 LABELS = ["up", "down", "down", "up"]
@@ -240,3 +242,8 @@ def test_rest_in_an_own_ninapro_folder_has_the_repetition_that_follows(tmp_path)
     scipy.io.savemat(tmp_path / "logs/S1.mat", {"emg": SIGNAL, "restimulus": labels, "rerepetition": repetitions})
     segments = ingest(tmp_path / "out", folder=tmp_path / "logs", rate_hz=200).entries[0].segments
     assert [segment.repetition for segment in segments if segment.gesture == "rest"] == [1, 2, 1, 2]
+
+
+def test_numbering_ninapros_rest_keeps_the_timestamps():
+    blocks = [Block(np.zeros((2, 1)), [Segment(0, 2, "rest")], np.arange(first, first + 2)) for first in (0, 2)]
+    assert next(with_rest_numbered(blocks)).time_s.tolist() == [0, 1, 2, 3]

@@ -67,8 +67,10 @@ def _with_rest_numbered(segments: list[Segment]) -> list[Segment]:
 
 def with_rest_numbered(blocks: Iterable[Block]) -> Iterator[Block]:
     """As in the public databases. A MATLAB file is in memory whole, so one block costs little more."""
-    signal, segments = joined(blocks)
-    yield Block(signal, _with_rest_numbered(list(segments)))
+    parts = list(blocks)
+    signal, segments = joined(parts)
+    times = [block.time_s for block in parts if block.time_s is not None]
+    yield Block(signal, _with_rest_numbered(list(segments)), np.concatenate(times) if times else None)
 
 
 def read(path: Path, n_channels: int, **header: Any) -> Iterator[Incoming]:
