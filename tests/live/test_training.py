@@ -141,3 +141,9 @@ def test_a_symbol_names_a_gesture_and_two_numbered_ones_name_none():
     assert list(gestures_by_name([Path("/r/✊_1.csv"), Path("/r/✋_1.csv")], ["✊", "✋"]).values()) == ["✊", "✋"]
     with pytest.raises(MyoflowError, match="has no labels"):
         gestures_by_name([Path("/r/R_0_C_1.csv")], ["0", "1", "2"])
+
+
+def test_recordings_channels_are_matched_by_name_in_any_letter_case():
+    first, second = recording(TRAINED), recording(TRAINED, seed=1)
+    backwards = replace(second, signal=second.signal[:, ::-1], channels=tuple(map(str.upper, second.channels[::-1])))
+    assert train([first, backwards], "htd_lda").origin["cross_validated_accuracy"] > 0.95

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import order_by_name
 from myoflow.core.recording import RATE_TOLERANCE, Block
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import ReadOptions
@@ -29,9 +30,7 @@ def fit_to(
         )
     if unit != bundle.unit and "unknown" not in (unit, bundle.unit):
         raise MyoflowError(f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit.")
-    have, want = ([name.casefold() for name in names] for names in (channels, bundle.channels))
-    same_names = sorted(have) == sorted(want) and len(set(have)) == len(have)
-    return [have.index(name) for name in want] if same_names else list(range(len(have)))
+    return order_by_name(channels, bundle.channels) or list(range(len(channels)))
 
 
 def fitting_blocks(bundle: Bundle, path: Path, options: ReadOptions) -> Iterator[Block]:

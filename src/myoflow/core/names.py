@@ -1,6 +1,7 @@
-"""Names from outside, made fit to store and to show."""
+"""Names from outside: made fit to store and to show, and matched with each other."""
 
 import re
+from collections.abc import Sequence
 
 
 def readable(name: str, encoding: str | None = None) -> str:
@@ -11,3 +12,9 @@ def readable(name: str, encoding: str | None = None) -> str:
         plain = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", name)
         return plain.encode(errors="surrogateescape").decode(encoding or "cp1252", "replace")
     return name
+
+
+def order_by_name(names: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
+    """Where each wanted name is in `names`, whatever its letter case. None unless they are the same distinct names."""
+    have, want = ([name.casefold() for name in some] for some in (names, wanted))
+    return [have.index(name) for name in want] if sorted(have) == sorted(want) and len(set(have)) == len(have) else None

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import order_by_name
 from myoflow.core.recording import Block, Header, Recording, Segment
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import DatasetDescription, Incoming
@@ -47,9 +48,9 @@ def _with_holds_counted(recordings: list[Recording]) -> Iterator[Recording]:
 
 
 def _in_order_of(first: Recording, recording: Recording) -> Recording:
-    if recording.channels == first.channels or sorted(recording.channels) != sorted(first.channels):
+    order = order_by_name(recording.channels, first.channels)
+    if order is None or recording.channels == first.channels:
         return recording
-    order = [recording.channels.index(name) for name in first.channels]
     return replace(recording, channels=first.channels, signal=recording.signal[:, order])
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.names import readable
+from myoflow.core.names import order_by_name, readable
 from myoflow.core.recording import Block, Header
 from myoflow.datasets import bids
 from myoflow.datasets.declaration import Declaration
@@ -68,11 +68,10 @@ class OwnDataset:
     def _in_first_order(self, incoming: Incoming) -> Incoming:
         """Files may list the same channels in another order or letter case."""
         self._first_channels = self._first_channels or incoming.header.channels
-        have, want = ([name.casefold() for name in names] for names in (incoming.header.channels, self._first_channels))
-        if sorted(have) != sorted(want) or len(set(have)) < len(have):
+        order, blocks = order_by_name(incoming.header.channels, self._first_channels), incoming.blocks
+        if order is None:
             return incoming
-        order, blocks = [have.index(name) for name in want], incoming.blocks
-        if have != want:
+        if order != sorted(order):
             blocks = (block._replace(signal=block.signal[:, order]) for block in blocks)
         return replace(incoming, header=replace(incoming.header, channels=self._first_channels), blocks=blocks)
 

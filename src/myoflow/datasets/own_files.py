@@ -1,7 +1,6 @@
 """Which files of a user's folder are recordings, and what their paths or a manifest say about them."""
 
 import logging
-from itertools import chain
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
@@ -14,22 +13,17 @@ from myoflow.readers import wfdb_record
 Fields = dict[str, str]  # any of FIELDS
 
 
-def _is_wfdb_header(path: Path) -> bool:
-    return path.suffix == ".hea" and path.is_file()
-
-
 def without_wfdb_samples(files: list[Path]) -> list[Path]:
     """A WFDB record is read once, through its header."""
-    named = {file for header in filter(_is_wfdb_header, files) for file in wfdb_record.data_files(header)}
+    headers = [path for path in files if path.suffix == ".hea" and path.is_file()]
+    named = {file for header in headers for file in wfdb_record.data_files(header)}
     return [path for path in files if path not in named]
 
 
 def _from_pattern(declared: Declaration, files: list[Path]) -> dict[Path, Fields]:
     folder, regex = Path(declared.folder), pattern_regex(declared.pattern or "**/*")
     matches = {path: found for path in files if (found := regex.fullmatch(path.relative_to(folder).as_posix()))}
-    named = {path: wfdb_record.data_files(path) for path in files if _is_wfdb_header(path)}
-    samples = set(chain.from_iterable(named.values()))
-    others = [path.relative_to(folder).as_posix() for path in files if path not in matches and path not in samples]
+    others = [path.relative_to(folder).as_posix() for path in without_wfdb_samples(files) if path not in matches]
     if not matches:
         example = f"; one file is {others[0]}" if others else ""
         raise MyoflowError(
@@ -40,8 +34,7 @@ def _from_pattern(declared: Declaration, files: list[Path]) -> dict[Path, Fields
         logging.getLogger(__name__).warning(
             "%s: %d files do not fit the pattern and are left out, such as %s.", folder, len(others), others[0]
         )
-    read_by_header = {file for path in matches for file in named.get(path, ())}
-    return {path: found.groupdict() for path, found in matches.items() if path not in read_by_header}
+    return {path: matches[path].groupdict() for path in without_wfdb_samples(list(matches))}
 
 
 def _from_manifest(declared: Declaration, manifest: Path) -> dict[Path, Fields]:
