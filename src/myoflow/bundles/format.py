@@ -81,7 +81,7 @@ class Bundle:
         lda, n_channels = lda_and_network(self.model.classifier)[0], len(self.channels_in_use)
         # Before version 3, only the positions of robust's LDA tell of a ring.
         rings = self.rings or ((tuple(range(n_channels)),) if lda and len(lda.means) > lda.n_classes else ())
-        return FeatureTurn.of(self.model.chain, rings, n_channels) if rings else None
+        return FeatureTurn.of(self.model.chain, rings, n_channels)
 
     def _version(self) -> int:
         """The lowest that holds it, so that earlier releases open what they can."""

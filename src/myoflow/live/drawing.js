@@ -106,7 +106,7 @@ function follow(file, begin, showState, draw) {
     begin();
   });
   events.onmessage = (event) => {
-    state = JSON.parse(event.data);
+    state = { course: state?.course, ...JSON.parse(event.data) };
     points = points.concat(state.points).slice(-setup.n_points);
     showStatus(state.status);
     showHealth();

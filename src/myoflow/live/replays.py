@@ -1,6 +1,7 @@
 """A study's first models on their continuous test recordings, transitions included, as a wearer would meet them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from myoflow.bundles.assembly import segments_with
 from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.evaluation.decoding import Steadier
+from myoflow.live.deciding import GestureChooser
 from myoflow.live.decoder import Decoder
 from myoflow.models.fitted import Model
 from myoflow.training.predictions import PredictionStore
@@ -28,16 +29,17 @@ class Replays(NamedTuple):
     step_ms: float | None
 
 
-def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[tuple[Entry, list[Segment]]]:
-    """Runs of test segments that follow each other without a gap."""
+def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[tuple[Entry, list[Segment], np.ndarray]]:
+    """Runs of test segments that follow each other without a gap, each with its signal (n_samples, n_channels)."""
     seconds = 0.0
     for entry, segments in segments_with(dataset, tests, window):
+        signal = dataset.signal(entry)
         starts = [k for k, segment in enumerate(segments) if not k or segments[k - 1].stop != segment.start]
         for run in (segments[first:last] for first, last in zip(starts, [*starts[1:], None], strict=False)):
             if seconds >= SECONDS_PER_SUBJECT:
                 return
             seconds += (run[-1].stop - run[0].start) / entry.header.rate_hz
-            yield entry, run
+            yield entry, run, signal[run[0].start : run[-1].stop]
 
 
 def _replayed(decoder: Decoder, signal: np.ndarray) -> pd.DataFrame:
@@ -47,10 +49,8 @@ def _replayed(decoder: Decoder, signal: np.ndarray) -> pd.DataFrame:
     frame = pd.DataFrame([decision[:2] for decision in decisions], columns=["time_s", "gesture"])
     if model.trigger:
         return frame
-    first = classes.index(decoder.rest) if decoder.rest in classes else None
-    steadier = Steadier(len(classes), model.chain.hop / decoder.rate_hz, first)
-    numbers = [steadier(np.array(decision.probabilities)) for decision in decisions]
-    return frame.assign(steadied=[decoder.rest if number is None else classes[number] for number in numbers])
+    chooser = GestureChooser(classes, decoder.rest, 1, 0, steady_step_s=model.chain.hop / decoder.rate_hz)
+    return frame.assign(steadied=[chooser.after(np.array(decision.probabilities))[0] for decision in decisions])
 
 
 def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, protocol: str) -> Replays | None:
@@ -66,11 +66,12 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
         for _, job in jobs.iterrows()
         for _, rows in store.index.iloc[folds[job.subject].test].groupby("subject", observed=True)
     ]
+    model_at = lru_cache(maxsize=1)(Model.load)  # a pooled model serves several subjects in a row
     for place, rows in tested[:MOST_SUBJECTS]:
-        model = Model.load(results.folder / place)
+        model = model_at(results.folder / place)
         bundle = Bundle(model, tuple(store.classes), rest, store.rate_hz, store.channels, store.unit)
         decoder = Decoder(bundle, gate=model.gate is not None)
-        for entry, run in _stretches(dataset, rows, model.chain.window):
+        for entry, run, signal in _stretches(dataset, rows, model.chain.window):
             first, where = run[0].start, {"subject": entry.header.subject, "recording": entry.header.name}
             times = (np.array([segment[:2] for segment in run]) - first) / store.rate_hz
             cues += [
@@ -78,7 +79,7 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
                 for segment, (start, stop) in zip(run, times, strict=True)
             ]
             with one_thread():
-                frame = _replayed(decoder, dataset.signal(entry)[first : run[-1].stop])
+                frame = _replayed(decoder, signal)
             decisions.append(frame.assign(stretch=len(decisions)))
     if not cues:
         return None

@@ -56,7 +56,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _events(self) -> None:
         self._begin("text/event-stream")
-        page, n_points, last = self.server.page, 0, False
+        page, n_points, course, last = self.server.page, 0, None, False
         shown = {"channels": page.monitor.channels, "n_points": page.monitor.n_points, "file": page.file}
         setup = json.dumps({**page.setup, **shown, "token": self.server.token})
         self.wfile.write(f"retry: 300\nevent: setup\ndata: {setup}\n\n".encode())
@@ -64,6 +64,9 @@ class _Handler(BaseHTTPRequestHandler):
             last = self.server.closing.wait(_FRAME_S)
             state = page.monitor.snapshot(n_points) | page.more_state()
             n_points = state["n_points_ever"]
+            if state["course"] == course:  # it is long, and changes only once a second
+                del state["course"]
+            course = state.get("course", course)
             self.wfile.write(f"data: {json.dumps(state)}\n\n".encode())
 
     def do_GET(self) -> None:

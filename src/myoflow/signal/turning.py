@@ -23,8 +23,10 @@ class FeatureTurn:
     offsets: np.ndarray  # (n_features,)
 
     @classmethod
-    def of(cls, chain: Chain, rings: Rings, n_channels: int) -> Self:
-        """Found by trying the chain's steps, of which the last standardises, on noise."""
+    def of(cls, chain: Chain, rings: Rings, n_channels: int) -> Self | None:
+        """Found by trying the chain's steps, of which the last standardises, on noise. None without a ring."""
+        if not rings:
+            return None
         *steps, scaler = chain.steps
         assert isinstance(scaler, Standardise) and scaler.mean is not None and scaler.scale is not None
         random, shape = np.random.default_rng(0), (_PROBES, n_channels, 1)

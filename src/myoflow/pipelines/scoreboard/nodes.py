@@ -102,12 +102,10 @@ class Adapting(Unchanged):
 
     def predict(self, data: FoldData, classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
         store, where = data.store, data.store.index.iloc[rows]
-        rings, sessions = store.turning_rings(), where["session"].cat.codes.to_numpy()
-        turn = FeatureTurn.of(data.chain, rings, store.signal.array().shape[1]) if rings else None
-        adapter, order = (
-            Adapter(classifier, turn, data.chain.hop / store.rate_hz),
-            np.lexsort((where["repetition"], sessions)),
-        )
+        turn = FeatureTurn.of(data.chain, store.turning_rings(), store.signal.array().shape[1])
+        adapter = Adapter(classifier, turn, data.chain.hop / store.rate_hz)
+        sessions = where["session"].cat.codes.to_numpy()
+        order = np.lexsort((where["repetition"], sessions))
         probabilities = np.empty((len(rows), data.n_classes))
         for stream in np.split(order, np.flatnonzero(np.diff(sessions[order])) + 1):
             if self.afresh_each_session:
