@@ -15,6 +15,7 @@ from myoflow.signal.turning import FeatureTurn
 BLOCK_S = 0.5
 BLOCKS_PER_REFIT = 2
 KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
+STALE_AFTER = 16  # newer blocks of half the gestures
 REACH = 2  # electrodes each way
 TURN_PENALTY = 2.0  # log-odds against each electrode
 TEMPERATURE = 3.0  # of a single window
@@ -29,6 +30,16 @@ MOST_TRUST = 0.8
 MOVED_MARGIN = 0.1
 MOVED_AFTER = 1.5
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
+
+
+def _stale_gestures(labels: np.ndarray, n_classes: int) -> np.ndarray:
+    """Which gestures (n_classes,) were last decided long before most others, by the blocks' labels (n_blocks,).
+
+    Blocks that were mistaken for a gesture draw its mean away. It is then never decided again, and so would keep them.
+    """
+    is_of = labels[:, None] == np.arange(n_classes)
+    n_since = is_of[::-1].cumsum(axis=0)[is_of[::-1].argmax(axis=0)]  # (gesture, other gesture)
+    return (n_since >= STALE_AFTER).sum(axis=1) >= max(2, n_classes / 2)
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,7 @@ class StreamMemory:
     def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
         """With one more block: inputs (n_features,) and advice (n_classes,)."""
         labels = np.append(self.labels, label)
-        kept = np.ones(len(labels), bool)
+        kept = ~_stale_gestures(labels, len(advice))[labels]
         kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
         older = self if kept.all() else self[kept[:-1]]
         return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
