@@ -5,15 +5,19 @@ Run it in a workspace after `kedro run --pipeline=scoreboard`, whose models it t
 
 import logging
 import sys
+import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import ingested
 
 from myoflow import Decoder, Recording, train
 from myoflow.bundles.assembly import bundle_of, segments_with
+from myoflow.bundles.methods import Method
+from myoflow.bundles.train import train_on
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.streams import stream_scores
 from myoflow.live.guard import Guard
@@ -107,15 +111,37 @@ def baseline_harm():
     harm(baseline_harm_to, ["later_session", "eleven_gestures", "myo_benchmark", "electrode_shift", "thirty_days"])
 
 
-def faults_of(task, subject):
-    bundle, holds = case(task, subject, days=None)
-    rate, profile, n_channels = bundle.rate_hz, bundle.profile, len(bundle.channels)
+def false_alarms(bundle, signals):
+    """In percent of the guard's checks."""
     alarms = []
-    for signal, _ in holds:
-        guard = Guard(profile, bundle.channels, rate, bundle.model.chain.window)
+    for signal in signals:
+        guard = Guard(bundle.profile, bundle.channels, bundle.rate_hz, bundle.model.chain.window)
         for end in range(guard.span, len(signal) + 1, guard.interval):
             guard.check(signal[end - guard.span : end])
             alarms.append(guard.status != "ok")
+    return 100 * np.mean(alarms)
+
+
+def alarms_of(task, subject):
+    if task in TASKS:
+        bundle, holds = case(task, subject)
+        return {"false alarms (%)": false_alarms(bundle, [hold[0] for hold in holds])}
+    with tempfile.TemporaryDirectory() as folder:
+        dataset = ingested(task, Path(folder, "recordings"), lambda path: subject in path.parts)
+        later = [dataset.signal(entry) for entry in dataset.entries if entry.header.session != "day1"]
+        return {"false alarms (%)": false_alarms(train_on(dataset, Method.named("htd_lda"), sessions=["day1"]), later)}
+
+
+def unseen_alarms():
+    """The guard's limits were set on the first six subjects of each dataset, and without NinaPro."""
+    unseen = [*subjects_of(["electrode_shift"])[6:], *subjects_of(["myo_benchmark"])[6:]]
+    unseen += [*subjects_of(["finger_movements"]), ("myodisco", "S7"), ("myodisco", "S8")]
+    print(table(alarms_of, unseen).groupby(level=0).agg(["count", "mean", "max"]).round(2))
+
+
+def faults_of(task, subject):
+    bundle, holds = case(task, subject, days=None)
+    rate, profile, n_channels = bundle.rate_hz, bundle.profile, len(bundle.channels)
     last = [(signal[-round(1.5 * rate) :], label) for signal, label in holds[-len(bundle.classes) :]]
 
     def accuracy(dead, guard=True):
@@ -147,7 +173,7 @@ def faults_of(task, subject):
     }
     clean = accuracy(None)
     return {
-        "false alarms (%)": 100 * np.mean(alarms),
+        "false alarms (%)": false_alarms(bundle, [hold[0] for hold in holds]),
         "loss with a dead channel": clean - np.mean([accuracy(dead) for dead in range(n_channels)]),
         "the same unguarded": clean - np.mean([accuracy(dead, False) for dead in range(n_channels)]),
         **{f"{name} named (%)": named_after_ms(name.split()[0], spoil) for name, spoil in spoilers.items()},
@@ -209,7 +235,7 @@ def latency():
 
 
 if __name__ == "__main__":
-    for part in (harm, baseline_harm, faults, commands, latency):
+    for part in (harm, baseline_harm, faults, unseen_alarms, commands, latency):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"\n{part.__name__}", flush=True)
             on_one_thread(part)
