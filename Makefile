@@ -35,4 +35,5 @@ $(LIBEMG)/ready:
 
 bench: $(READY) $(LIBEMG)/ready
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/features.py
 	.venv/bin/python benchmarks/waiting.py

@@ -41,6 +41,7 @@ baselines:
     main: htd_lda
     trees: {quick: 30, full: 50, paper: 100}
     max_train_windows: {quick: 1500, full: 3000, paper: null}  # for SVM and forest
+    wamp_threshold: 0.002  # in the signal's unit; auto takes the training signal's median step
     seed: 0
 
 robust:
@@ -260,6 +261,7 @@ comparison:
   classifiers: [lda, svm, forest]
   trees: 30
   max_train_windows: 1500
+  wamp_threshold: 0.002
   seed: 0
 
 scoreboard:

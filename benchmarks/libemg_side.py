@@ -1,12 +1,14 @@
 """LibEMG's half of the comparisons. It runs in LibEMG's own environment.
 
-usage: libemg_side.py features GROUP SIGNALS.npz OUT.npz | end_to_end FOLDER
+usage: libemg_side.py features GROUP SIGNALS.npz OUT.npz | each_feature SIGNAL.npy OUT.npz | end_to_end FOLDER
 """
 
 import sys
 import time
+from functools import partial
 
 import numpy as np
+from common import best_of
 from libemg.data_handler import OfflineDataHandler, RegexFilter
 from libemg.emg_predictor import EMGClassifier
 from libemg.feature_extractor import FeatureExtractor
@@ -20,6 +22,18 @@ def features(group, source, target):
         found = [FeatureExtractor().extract_feature_group(group, get_windows(signal, 250, 50)) for signal in signals]
         times.append(time.perf_counter() - began)
     np.savez(target, seconds=min(times), values=np.vstack([np.hstack(list(one.values())) for one in found]))
+
+
+def each_feature(source, target):
+    """The entropies would take minutes on the whole signal."""
+    whole, extractor, found = np.load(source), FeatureExtractor(), {}
+    for name in extractor.get_feature_list():
+        signal = whole[:1500] if name in ("SAMPEN", "FUZZYEN") else whole
+        cutting, windows = best_of(5, partial(get_windows, signal, 250, 50))
+        repeats = 1 if name in ("SAMPEN", "FUZZYEN", "LS") else 5
+        computing, values = best_of(repeats, partial(extractor.extract_features, [name], windows))
+        found |= {name: values[name], f"{name} seconds": (cutting, computing), f"{name} samples": len(signal)}
+    np.savez(target, **found)
 
 
 def end_to_end(folder):
@@ -44,4 +58,4 @@ def end_to_end(folder):
     print(np.mean(accuracies))
 
 
-{"features": features, "end_to_end": end_to_end}[sys.argv[1]](*sys.argv[2:])
+{"features": features, "each_feature": each_feature, "end_to_end": end_to_end}[sys.argv[1]](*sys.argv[2:])

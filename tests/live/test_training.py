@@ -13,6 +13,7 @@ from myoflow import Decoder, MyoflowError, read, train
 from myoflow.bundles.file_gestures import gestures_by_name
 from myoflow.models.classic import Forest, Lda, Svm
 from myoflow.models.pruning import keeping
+from myoflow.signal.features import BASIC_GROUPS, GROUPS
 
 
 def write_holds(folder, gestures, repetitions=(1,), seed=0):
@@ -78,7 +79,7 @@ def test_training_imports_none_of_the_pipeline_tools(tmp_path):
         ([replace(recording(TRAINED), segments=[(0, 9999, "a", 0)])], "robust", "pass its 2400 samples"),
         ([recording(["fist"])], "robust", "only the gesture 'fist'"),
         ([recording(TRAINED), recording(TRAINED, seed=1, rate_hz=1000)], "robust", "1000 Hz"),
-        ([recording(TRAINED)], "myo_gru", "Allowed: robust, htd_lda"),
+        ([recording(TRAINED)], "myo_gru", "Allowed: robust, or a baseline"),
     ],
 )
 def test_recordings_that_cannot_be_trained_on_are_refused(recordings, method, said):
@@ -147,3 +148,10 @@ def test_recordings_channels_are_matched_by_name_in_any_letter_case():
     first, second = recording(TRAINED), recording(TRAINED, seed=1)
     backwards = replace(second, signal=second.signal[:, ::-1], channels=tuple(map(str.upper, second.channels[::-1])))
     assert train([first, backwards], "htd_lda").origin["cross_validated_accuracy"] > 0.95
+
+
+@pytest.mark.parametrize("group", sorted(set(GROUPS) - set(BASIC_GROUPS)))
+def test_every_further_feature_group_trains_and_decides_from_its_file(tmp_path, group):
+    train(recording(TRAINED * 2, 2), f"{group}_lda").save(tmp_path / "b")
+    signal, labels = stream(TRAINED, 1, seed=1)
+    assert accuracy(Decoder(tmp_path / "b", steady=False, step_ms=125).push(signal), labels) > 0.8

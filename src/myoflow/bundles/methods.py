@@ -36,7 +36,9 @@ class Method:
     def named(cls, name: str) -> "Method":
         if name not in METHODS:
             raise MyoflowError(
-                f"method: got {name!r}. Allowed: {', '.join(METHODS)}. The papers' networks train in a workspace."
+                f"method: got {name!r}. Allowed: robust, or a baseline such as htd_lda: one of "
+                f"{', '.join(get_args(FeatureGroup))}, with _lda, _svm or _forest. The papers' networks train in a "
+                "workspace."
             )
         raw, study = read_raw(TEMPLATE / FILE), "robust" if name == "robust" else "baselines"
         block, everything = (

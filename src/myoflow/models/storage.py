@@ -1,5 +1,6 @@
 """Chains and fitted models as JSON plus named arrays, so that nothing is pickled."""
 
+from collections.abc import Iterator
 from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
@@ -36,6 +37,14 @@ _STORABLE = {
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}
 
 
+def _stored_fields(value: Any) -> Iterator[str]:
+    """A field that came later is stored only 'if set', so that what does not use it is written as it always was."""
+    for field in fields(value):
+        when = field.metadata.get("stored", "always")
+        if when == "always" or (when == "if set" and getattr(value, field.name) is not None):
+            yield field.name
+
+
 def encode(value: Any, arrays: Arrays) -> Any:
     """The JSON form of `value`. Its arrays are added to `arrays`."""
     if isinstance(value, np.ndarray):
@@ -47,7 +56,7 @@ def encode(value: Any, arrays: Arrays) -> Any:
     if isinstance(value, dict):
         return {"map": {key: encode(item, arrays) for key, item in value.items()}}
     if type(value).__name__ in _MODULE_OF:
-        content = {field.name: encode(getattr(value, field.name), arrays) for field in fields(value)}
+        content = {name: encode(getattr(value, name), arrays) for name in _stored_fields(value)}
         return {"type": type(value).__name__, **content}
     return value.item() if isinstance(value, np.generic) else value
 

@@ -1,8 +1,9 @@
 """What pages call the classic models and the protocols."""
 
 from myoflow.evaluation.splits import CONTROL
+from myoflow.signal.features import GROUPS
 
-_GROUPS = {"htd": "Hudgins features", "ls4": "LS4 features", "tdpsd": "TDPSD features", "ar": "AR features"}
+_GROUPS = {group: f"{group.upper()} features" for group in GROUPS} | {"htd": "Hudgins features"}
 _CLASSIFIERS = {"lda": "LDA", "svm": "SVM", "forest": "Random forest"}
 CLASSICS = {
     f"{group}_{kind}": f"{classifier} on {features}"

@@ -1,115 +1,52 @@
-"""The classic EMG features. Overlapping windows share their running sums."""
+"""The classic EMG features by name, and their groups."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Self
 
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.signal import entropy_features, spectral_features, time_features
 from myoflow.signal.chain import Step
-from myoflow.signal.windows import cut, window_sums
+from myoflow.signal.feature_windows import FeatureWindows
+from myoflow.signal.windows import thin
 
-AR_ORDER = 4
-SHORTEST_WINDOW = AR_ORDER + 2
-_TINY = 1e-30
-_VALUES_AT_ONCE = 1 << 19  # temporaries of this size stay in the CPU cache
+SHORTEST_WINDOW = time_features.AR_ORDER + 2
+WAMP_THRESHOLD = 0.002
+_SHORTEST_FOR_AR9 = 11
+_VALUES_AT_ONCE = 1 << 18  # temporaries of this size stay in the CPU cache
+_STEPS_PER_BATCH = 20_000  # enough for a median
 
-
-class _Windows:
-    """Windows of one signal `x`, shape (n_channels, n_samples), with what several features need."""
-
-    def __init__(self, x: np.ndarray, starts: np.ndarray, length: int, wamp_threshold: float) -> None:
-        self.x, self.starts, self.length, self.wamp_threshold = x, starts, length, wamp_threshold
-
-    def total(self, values: np.ndarray) -> np.ndarray:
-        """Sums (n_windows, n_channels) of values (n_channels, n_samples - k), each of which looks k samples ahead."""
-        return window_sums(values, self.starts, self.length - (self.x.shape[1] - values.shape[1]))
-
-    def mean(self, values: np.ndarray) -> np.ndarray:
-        return self.total(values) / self.length
-
-    def cut(self) -> np.ndarray:
-        return cut(self.x.T, self.starts, self.length)
-
-    @cached_property
-    def slope(self) -> np.ndarray:
-        return np.diff(self.x)
-
-    @cached_property
-    def step_size(self) -> np.ndarray:
-        return np.abs(self.slope)
-
-    @cached_property
-    def waveform_length(self) -> np.ndarray:
-        return self.total(self.step_size)
-
-    @cached_property
-    def tdpsd(self) -> np.ndarray:
-        """How alike six descriptors of the signal and of its log power are."""
-        x = self.x.astype(np.float64)
-        plain, logged = self._descriptors(x), self._descriptors(np.log(x**2 + np.spacing(1)))
-        return -2 * plain * logged / (plain**2 + logged**2 + _TINY)
-
-    def _descriptors(self, x: np.ndarray) -> np.ndarray:
-        first = np.diff(x)
-        second = np.diff(first)
-        n = self.length - 1
-        roots = np.sqrt([self.total(x**2) / n**2, self.total(first**2) / n, self.total(second**2) / n])
-        m0, m2, m4 = (roots + _TINY) ** 0.1 / 0.1
-        sparseness = np.sqrt(np.abs((m0 - m2) * (m0 - m4))) / m0
-        length_ratio = np.sqrt(self.total(np.abs(first)) / (self.total(np.abs(second)) + _TINY))
-        return np.log(np.abs([m0, m0 - m2, m0 - m4, sparseness, m2 / np.sqrt(m0 * m4), length_ratio]) + _TINY)
-
-
-def _l_scale(windows: _Windows) -> np.ndarray:
-    """The second L-moment: half the mean difference between two samples."""
-    n = windows.length
-    ordered = windows.cut()
-    ordered.sort(axis=2)
-    return ordered @ ((2 * np.arange(n) - (n - 1)) / (n * (n - 1))).astype(ordered.dtype)
-
-
-def _mean_square_root(windows: _Windows) -> np.ndarray:
-    """The magnitude of the mean complex square root."""
-    roots = np.sqrt(np.abs(windows.x))
-    positive = roots * (windows.x > 0)
-    return np.hypot(windows.mean(positive), windows.mean(roots - positive))
-
-
-def _autoregressive(windows: _Windows) -> np.ndarray:
-    """Yule-Walker coefficients a, with x[t] close to the sum of a[k] x[t - 1 - k]."""
-    x = windows.x.astype(np.float64)
-    lags = np.stack([windows.total(x[:, k:] * x[:, : x.shape[1] - k]) for k in range(AR_ORDER + 1)], axis=-1)
-    lags /= lags[..., :1] + _TINY
-    order = np.arange(AR_ORDER)
-    toeplitz = lags[..., np.abs(order[:, None] - order)] + 1e-9 * np.eye(AR_ORDER)
-    return np.linalg.solve(toeplitz, lags[..., 1:, None]).reshape(len(lags), -1)
-
-
-def _tdpsd(position: int) -> Callable[[_Windows], np.ndarray]:
-    return lambda windows: windows.tdpsd[position]
-
-
-GROUPS = {
+FEATURES = time_features.FEATURES | spectral_features.FEATURES | entropy_features.FEATURES
+# The default baselines, which also run as C.
+BASIC_GROUPS = {
     "htd": ("MAV", "ZC", "SSC", "WL"),
     "ls4": ("LS", "MFL", "MSR", "WAMP"),
-    "tdpsd": ("M0", "M2", "M4", "SPARSI", "IRF", "WLF"),
+    "tdpsd": time_features.TDPSD,
     "ar": ("AR", "RMS"),
 }
-_FEATURES: dict[str, Callable[[_Windows], np.ndarray]] = {
-    "MAV": lambda w: w.mean(np.abs(w.x)),
-    "ZC": lambda w: w.total(w.x[:, 1:] * w.x[:, :-1] < 0),
-    "SSC": lambda w: w.total(w.slope[:, 1:] * w.slope[:, :-1] <= 0),
-    "WL": lambda w: w.waveform_length,
-    "LS": _l_scale,
-    "MFL": lambda w: np.log10(w.waveform_length + _TINY),
-    "MSR": _mean_square_root,
-    "WAMP": lambda w: w.total(w.step_size > w.wamp_threshold),
-    "RMS": lambda w: np.sqrt(w.mean(w.x**2)),
-    "AR": _autoregressive,
-    **{name: _tdpsd(position) for position, name in enumerate(GROUPS["tdpsd"])},
+GROUPS: dict[str, tuple[str, ...]] = {
+    **BASIC_GROUPS,
+    "ls9": (*BASIC_GROUPS["ls4"], "ZC", "RMS", "IAV", "DASDV", "VAR"),
+    "tdar": (*BASIC_GROUPS["htd"], "AR"),
+    "tstd": ("MAVFD", "DASDV", "WAMP", "ZC", "MFL", "SAMPEN", *time_features.TDPSD),
+    "comb": ("WL", "SSC", "LD", "AR9"),
+    "hjorth": ("ACT", "MOB", "COMP"),
+    "itd": ("ISD", "COR", "MDIFF", "MLK"),
+    "dftr": ("DFTR",),
+    "mswt": ("WENG", "WV", "WWL", "WENT"),
 }
+
+
+def _expanded(name: object) -> tuple[str, ...]:
+    """`AR` is the feature and `ar` the group. Otherwise, letter case does not matter."""
+    if name in FEATURES:
+        return (str(name),)
+    if isinstance(name, str) and (name.lower() in GROUPS or name.upper() in FEATURES):
+        return GROUPS.get(name.lower(), (name.upper(),))
+    raise MyoflowError(f"features: got {name!r}. Allowed: {', '.join([*GROUPS, *FEATURES])}.")
 
 
 @dataclass(frozen=True)
@@ -120,16 +57,43 @@ class Features(Step):
     """
 
     names: tuple[str, ...]
-    wamp_threshold: float = 0.002
+    wamp_threshold: float | None = WAMP_THRESHOLD  # None until it is fitted
+    rate_hz: float | None = field(default=None, metadata={"stored": "if set"})
+
+    @classmethod
+    def named(cls, features: str | Sequence[str], rate_hz: float | None, wamp_threshold: float | str) -> Self:
+        """From groups or features as a user names them. With a threshold of 'auto', it must then be fitted."""
+        listed = list(features) if isinstance(features, Iterable) and not isinstance(features, str) else [features]
+        names = tuple(name for one in listed or [""] for name in _expanded(one))
+        if wamp_threshold != "auto" and not (isinstance(wamp_threshold, Real) and wamp_threshold >= 0):
+            raise MyoflowError(f"wamp_threshold: got {wamp_threshold!r}. Allowed: a number from 0 up, or 'auto'.")
+        by_rate = [name for name in names if name in spectral_features.NEED_THE_RATE]
+        if by_rate and not (isinstance(rate_hz, Real) and 0 < rate_hz < 1e9):
+            raise MyoflowError(f"{by_rate[0]} needs the sampling rate, and rate_hz is {rate_hz!r}. Give it in Hz.")
+        return cls(names, None if wamp_threshold == "auto" else float(wamp_threshold), rate_hz if by_rate else None)
+
+    def fitted(self, batches: Iterable[np.ndarray]) -> Self:
+        """WAMP then counts the steps that are larger than the training signal's median one."""
+        if self.wamp_threshold is not None:
+            return self
+        steps = [thin(np.abs(np.diff(batch)).ravel(), _STEPS_PER_BATCH) for batch in batches]
+        return replace(self, wamp_threshold=float(np.median(np.concatenate(steps))))
+
+    def parts(self, signal: np.ndarray, starts: np.ndarray, length: int) -> list[np.ndarray]:
+        """Each feature (n_windows, n_values) of the windows at `starts` (n_windows,) of (n_samples, n_channels)."""
+        assert self.wamp_threshold is not None, "fit the step first"
+        if "AR9" in self.names and length < _SHORTEST_FOR_AR9:
+            raise MyoflowError(f"AR9 needs windows of {_SHORTEST_FOR_AR9} samples, not {length}. Lengthen them.")
+        x = signal[starts.min() : starts.max() + length].T
+        if x.dtype != np.float32 or x.strides[1] != x.itemsize:
+            x = np.ascontiguousarray(x, np.float32)
+        windows = FeatureWindows(x, starts - starts.min(), length, self.wamp_threshold, self.rate_hz or 1.0)
+        return [FEATURES[name](windows) for name in self.names]
 
     def over(self, signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
         stretch = (starts - starts.min()) // max(length, _VALUES_AT_ONCE // signal.shape[1])
-        parts = []
-        for some in np.split(starts, np.flatnonzero(np.diff(stretch)) + 1):
-            x = np.ascontiguousarray(signal[some.min() : some.max() + length].T, np.float32)
-            windows = _Windows(x, some - some.min(), length, self.wamp_threshold)
-            parts.append(np.concatenate([_FEATURES[n](windows) for n in self.names], axis=1, dtype=np.float32))
-        return np.concatenate(parts)
+        groups = np.split(starts, np.flatnonzero(np.diff(stretch)) + 1)
+        return np.concatenate([np.hstack(self.parts(signal, some, length), dtype=np.float32) for some in groups])
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
         n_windows, n_channels, length = windows.shape
@@ -137,7 +101,15 @@ class Features(Step):
         return self.over(end_to_end, np.arange(n_windows) * length, length)
 
 
-def extract_features(signal: np.ndarray, features: str | Sequence[str], window: int, step: int) -> np.ndarray:
+def extract_features(
+    signal: np.ndarray,
+    features: str | Sequence[str],
+    window: int,
+    step: int,
+    *,
+    rate_hz: float | None = None,
+    wamp_threshold: float = WAMP_THRESHOLD,
+) -> np.ndarray:
     """Classic features of a signal's sliding windows.
 
     Parameters
@@ -145,24 +117,28 @@ def extract_features(signal: np.ndarray, features: str | Sequence[str], window: 
     signal : ndarray, shape (n_samples, n_channels)
         Centred on zero.
     features : str or sequence of str
-        A group (``htd``, ``ls4``, ``tdpsd``, ``ar``), or names such as ``["MAV", "WL"]``.
+        Groups such as ``htd``, or features such as ``["MAV", "WL"]``.
     window, step : int
         In samples.
+    rate_hz : float, optional
+        The features of frequencies and wavelets need it.
+    wamp_threshold : float
+        The least step that ``WAMP`` counts, in the signal's unit. `myoflow.estimators.Features` can learn it.
 
     Returns
     -------
     ndarray, shape (n_windows, n_features)
         Every channel of the first feature, then of the second, and so on.
     """
-    names = GROUPS.get(features, (features,)) if isinstance(features, str) else tuple(features)
-    if not names or not set(names) <= set(_FEATURES):
-        raise MyoflowError(f"features: got {features!r}. Allowed: {', '.join([*GROUPS, *_FEATURES])}.")
-    signal = np.asarray(signal)
+    chosen, signal = Features.named(features, rate_hz, wamp_threshold), np.asarray(signal)
+    if chosen.wamp_threshold is None:
+        raise MyoflowError("wamp_threshold: 'auto' needs a training signal. Use myoflow.estimators.Features.")
     if signal.ndim != 2 or not SHORTEST_WINDOW <= window <= len(signal) or step < 1:
         raise MyoflowError(
             f"Got a signal of shape {signal.shape}, window={window} and step={step}. Allowed: a signal of "
             f"(n_samples, n_channels), a window from {SHORTEST_WINDOW} to n_samples, and a step of 1 or more."
         )
-    if not np.isfinite(signal.sum()):
+    values = signal.ravel(order="K")
+    if not np.isfinite(np.vdot(values, values)) and not np.isfinite(values).all():  # the first is much quicker
         raise MyoflowError("signal: it holds NaN or infinite samples. Fill or cut them first.")
-    return Features(names).over(signal, np.arange(0, len(signal) - window + 1, step), window)
+    return chosen.over(signal, np.arange(0, len(signal) - window + 1, step), window)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 _VALUES_AT_ONCE = 1 << 21
 _ROWS_AT_ONCE = 512
@@ -29,6 +29,28 @@ def thin(items: np.ndarray, at_most: int | None) -> np.ndarray:
     if at_most is None or len(items) <= at_most:
         return items
     return items[np.linspace(0, len(items) - 1, at_most).round().astype(int)]
+
+
+def _first_of_each_step(values: np.ndarray, step: int, count: int, n_steps: int) -> np.ndarray:
+    """Sums (n_channels, n_steps) of the first `count` of every `step` values (n_channels, n_samples)."""
+    shape, (across, along) = (len(values), n_steps, count), values.strides
+    assert (n_steps - 1) * step + count <= values.shape[1]
+    return np.einsum("cst->cs", as_strided(values, shape, (across, step * along, along), writeable=False))
+
+
+def regular_sums(values: np.ndarray, step: int, n_windows: int, length: int) -> np.ndarray:
+    """As `window_sums`, and several times quicker, for windows that begin at 0, `step`, 2 * `step` and so on."""
+    if values.dtype == bool:
+        values = values.view(np.uint8) if step < 256 else values.astype(np.float32)
+    n_whole, n_more = divmod(length, step)
+    sums = np.zeros((len(values), n_windows))
+    if n_more:
+        sums += _first_of_each_step(values[:, n_whole * step :], step, n_more, n_windows)
+    if n_whole:
+        whole = _first_of_each_step(values, step, step, n_windows + n_whole - 1).astype(np.float64)
+        for first in range(n_whole):
+            sums += whole[:, first : first + n_windows]
+    return sums.T
 
 
 def window_sums(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Forest, Lda, Svm
 from myoflow.models.fitted import Classifier
-from myoflow.signal.features import GROUPS, Features
+from myoflow.signal.chain import Step
+from myoflow.signal.features import Features
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise
 from myoflow.training.fold_data import FoldData
 from myoflow.training.job import Learner, TrainingJob
 from myoflow.training.settings import Classics
-from myoflow.training.windows import WindowStore
+from myoflow.training.windows import View, WindowStore
 
 LDA_SHRINKAGE = 1e-4  # only enough to survive redundant features
 
@@ -36,17 +37,24 @@ class Classic(Learner):
         return Forest.fit(scaler(inputs), labels, data.n_classes, self.trees, self.seed)
 
 
+def _view_and_steps(windows: WindowStore, group: str, wamp_threshold: float | str) -> tuple[View, tuple[Step, ...]]:
+    """A group that is not stored as it is wanted is computed from the signal."""
+    wanted = Features.named(group, windows.rate_hz, wamp_threshold)
+    if group in windows.views and ("WAMP" not in wanted.names or windows.views[group].chain.steps == (wanted,)):
+        return windows.views[group], ()
+    return windows.signal, (wanted,)
+
+
 def classic_jobs(
     windows: WindowStore, settings: Classics, fold: Fold, *, keeps_model: bool, onsets: Onsets | None = None
 ) -> list[TrainingJob]:
-    """Every group with every classifier. A group without a view of its own is computed from the signal."""
+    """Every group with every classifier."""
     return [
         TrainingJob(
             f"{group}_{kind}",
             fold,
             Classic(kind, settings.trees, settings.max_train_windows, settings.seed),
-            view=windows.views.get(group, windows.signal),
-            steps=() if group in windows.views else (Features(GROUPS[group]),),
+            *_view_and_steps(windows, group, settings.wamp_threshold),
             onsets=onsets,
             keeps_model=keeps_model and fold.number == 0,
         )

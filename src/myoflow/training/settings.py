@@ -8,7 +8,7 @@ from myoflow.core.settings import Settings
 from myoflow.signal.augment import Jitter
 
 AtLeastTwo = Annotated[int, Field(ge=2)]
-FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar"]
+FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar", "ls9", "tdar", "tstd", "comb", "hjorth", "itd", "dftr", "mswt"]
 ProtocolName = Literal["held_out_repetitions", "fixed_repetitions", "later_session", "new_subject"]
 
 
@@ -78,6 +78,7 @@ class Classics(Settings):
     trees: PositiveInt
     max_train_windows: AtLeastTwo | None
     seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+    wamp_threshold: NonNegativeFloat | Literal["auto"] = 0.002
 
 
 class Execution(Settings):

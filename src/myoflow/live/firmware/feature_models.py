@@ -7,8 +7,9 @@ from myoflow.models.classic import Lda
 from myoflow.models.ensembles import Blend, Perceptron, Widened
 from myoflow.models.fitted import Classifier, Model
 from myoflow.signal.covariance import LogCovariance
-from myoflow.signal.features import AR_ORDER, GROUPS, Features
+from myoflow.signal.features import BASIC_GROUPS, Features
 from myoflow.signal.scaling import Standardise
+from myoflow.signal.time_features import AR_ORDER, TDPSD
 
 _JACOBI_SWEEPS = 6  # about
 
@@ -28,20 +29,20 @@ def is_supported(model: Model) -> bool:
         case (LogCovariance(), Standardise()):
             return _is_linear_or_small(model.classifier)
         case (Features(names=names), Standardise()):
-            return names in GROUPS.values() and _is_linear_or_small(model.classifier)
+            return names in BASIC_GROUPS.values() and _is_linear_or_small(model.classifier)
     return False
 
 
 def _classic_features(source: ModelSource, step: Features, features: str, n_channels: int, window: int) -> None:
     spare = source.buffer("spare", window) if {"LS", "M0"} & set(step.names) else ""
-    more = {"LS": f", {spare}", "WAMP": f", {number(step.wamp_threshold)}"}
+    more = {"LS": f", {spare}", "WAMP": f", {number(step.wamp_threshold or 0)}"}
     calls, first = [], 0
     for name in step.names:
         if name == "AR":
             calls.append(f"mf_ar(x, {features} + {first} + {AR_ORDER} * c);")
-        elif name == GROUPS["tdpsd"][0]:
+        elif name == TDPSD[0]:
             calls.append(f"mf_tdpsd(x, {spare}, {features} + {first} + c);")
-        elif name not in GROUPS["tdpsd"]:
+        elif name not in TDPSD:
             calls.append(f"{features}[{first} + c] = mf_{name.lower()}(x{more.get(name, '')});")
         first += n_channels * (AR_ORDER if name == "AR" else 1)
     inside = (f"    {line}" for line in ("const float *x = window + c * stride;", *calls))

@@ -1,4 +1,4 @@
-"""The four feature groups of every window."""
+"""The four basic feature groups of every window. A job computes any other by itself."""
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from myoflow.training.windows import SIGNAL
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: UnderProtocols) -> WindowWriter:
     chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
-    views = {group: chosen.chain(classic.Features(names)) for group, names in classic.GROUPS.items()}
+    views = {group: chosen.chain(classic.Features(names)) for group, names in classic.BASIC_GROUPS.items()}
     tested = features.test_repetitions or recordings.test_repetitions
     folds = under_protocols(index, features.protocols, features.folds, chosen.notes, tested)
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)
