@@ -37,10 +37,14 @@ class Weights:
     state: dict[str, np.ndarray]
     n_parameters: int  # trainable ones
 
+    def built(self) -> "torch.nn.Module":
+        """The architecture, with new random weights."""
+        return build(self.architecture, self.shape, self.n_classes, self.options)
+
     def module(self) -> "torch.nn.Module":
         import torch
 
-        network = build(self.architecture, self.shape, self.n_classes, self.options)
+        network = self.built()
         network.load_state_dict({name: torch.tensor(array) for name, array in self.state.items()})
         return network.eval()
 

@@ -69,14 +69,14 @@ def _has_fast_bfloat16(device: torch.device) -> bool:
 
 
 class Trainer:
-    def __init__(self, network: nn.Module, recipe: Recipe) -> None:
+    def __init__(self, network: nn.Module, recipe: Recipe, channels_last: bool = True) -> None:
         torch.set_flush_denormal(True)  # fading recurrent gradients are otherwise very slow
         self.device, self.recipe = best_device(), recipe
         torch.backends.cudnn.deterministic = True
         self.network = network.to(self.device)
         for layer in network.modules():
             # In this layout, average pooling has had wrong gradients on MPS.
-            if isinstance(layer, nn.Conv2d) and self.device.type != "mps":
+            if channels_last and isinstance(layer, nn.Conv2d) and self.device.type != "mps":
                 layer.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.parameters = [parameter for parameter in network.parameters() if parameter.requires_grad]
         self.optimiser = AdamW(list(self.parameters), recipe.weight_decay)
@@ -149,7 +149,10 @@ class Trainer:
         return {f"{part}/{name}": tensor for part, tensors in parts.items() for name, tensor in tensors.items()}
 
     def _save(self, path: Path) -> None:
-        plain = {name: tensor.cpu().contiguous() for name, tensor in self._state().items()}
+        # Copies, as layers may share a tensor.
+        plain = {
+            name: tensor.cpu().clone(memory_format=torch.contiguous_format) for name, tensor in self._state().items()
+        }
         with atomic(path) as draft:
             try:
                 save_file(plain, draft, {"history": json.dumps(self.history)})

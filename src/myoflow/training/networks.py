@@ -1,12 +1,13 @@
 """The learner for any torch architecture."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from myoflow.models.fitted import Classifier
-from myoflow.models.weights import Weights, build
+from myoflow.models.weights import Weights
 from myoflow.signal.augment import Jitter
 from myoflow.signal.windows import thin
 from myoflow.training.fold_data import FoldData
@@ -14,7 +15,7 @@ from myoflow.training.job import Learner
 from myoflow.training.settings import Recipe
 
 if TYPE_CHECKING:
-    from myoflow.training.loop import Examples
+    from myoflow.training.loop import Examples, Trainer
 
 _VALIDATION_WINDOWS = 256  # enough for a curve
 
@@ -22,6 +23,7 @@ _VALIDATION_WINDOWS = 256  # enough for a curve
 @dataclass(frozen=True)
 class Network(Learner):
     uses_torch = True
+    channels_last: ClassVar[bool] = True  # quicker, but the architecture must not `view` a convolution's output
     architecture: str  # 'myoflow.models.module:Class'
     recipe: Recipe
     options: dict[str, Any] = field(default_factory=dict)
@@ -54,6 +56,20 @@ class Network(Learner):
         return self.train(data, self.examples(data), validation)
 
     def train(self, data: FoldData, examples: "Examples", validation: "Examples | None" = None) -> Weights:
+        def fit(trainer: "Trainer") -> None:
+            checkpoint = data.folder / "epoch.safetensors"
+            data.history = trainer.fit(examples, validation, checkpoint, data.checkpoint_seconds, data.report)
+
+        shape, earlier = data.inputs(data.job.fold.train[:1]).shape[1:], data.earlier and data.earlier.classifier
+        return self.weights_after(fit, shape, data.n_classes, earlier if isinstance(earlier, Weights) else None)
+
+    def untrained(self, shape: tuple[int, ...], n_classes: int) -> Weights:
+        return Weights(self.architecture, shape, n_classes, self.options, {}, 0)
+
+    def weights_after(
+        self, fit: Callable[["Trainer"], object], shape: tuple[int, ...], n_classes: int, earlier: Weights | None = None
+    ) -> Weights:
+        """`shape` is one input's."""
         import torch
 
         from myoflow.models.aids import fold_aids
@@ -62,24 +78,17 @@ class Network(Learner):
         # One thread per job: results then do not depend on the number of cores, and jobs share them better.
         torch.set_num_threads(1)
         torch.manual_seed(self.recipe.seed)
-        shape = data.inputs(data.job.fold.train[:1]).shape[1:]
-        earlier = data.earlier.classifier if data.earlier else None
-        network: Any = (
-            earlier.module()
-            if isinstance(earlier, Weights)
-            else build(self.architecture, shape, data.n_classes, self.options)
-        )
+        untrained = self.untrained(shape, n_classes)
+        network: Any = earlier.module() if earlier else untrained.built()
         if self.pretrained:
             network.load_pretrained(self.pretrained)
         n_parameters = sum(parameter.numel() for parameter in network.parameters() if parameter.requires_grad)
         if self.aided:
             network.add_training_aids()
-        data.history = Trainer(network, self.recipe).fit(
-            examples, validation, data.folder / "epoch.safetensors", data.checkpoint_seconds, data.report
-        )
+        fit(Trainer(network, self.recipe, channels_last=self.channels_last))
         fold_aids(network)
         state = {name: tensor.cpu().contiguous().numpy() for name, tensor in network.state_dict().items()}
-        return Weights(self.architecture, shape, data.n_classes, self.options, state, n_parameters)
+        return replace(untrained, state=state, n_parameters=n_parameters)
 
 
 @dataclass(frozen=True)

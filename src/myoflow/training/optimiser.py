@@ -7,7 +7,7 @@ _KINDS = ("step", "exp_avg", "exp_avg_sq")
 
 
 class AdamW:
-    """With torch's defaults. Every parameter must get a gradient in every step."""
+    """With torch's defaults."""
 
     def __init__(self, parameters: list[torch.Tensor], weight_decay: float) -> None:
         self.parameters, self._weight_decay = parameters, weight_decay
@@ -26,10 +26,15 @@ class AdamW:
     @torch.no_grad()
     def step(self, learning_rate: float) -> None:
         """Apply the gradients, and clear them."""
+        used = [number for number, parameter in enumerate(self.parameters) if parameter.grad is not None]
+        parameters, means, squares, steps = (
+            [tensors[number] for number in used]
+            for tensors in (self.parameters, self._means, self._squares, self._steps)
+        )
         adamw(
-            self.parameters,
-            [parameter.grad for parameter in self.parameters if parameter.grad is not None],
-            *(self._means, self._squares, [], self._steps),
+            parameters,
+            [parameter.grad for parameter in parameters if parameter.grad is not None],
+            *(means, squares, [], steps),
             fused=True,
             amsgrad=False,
             beta1=0.9,

@@ -4,7 +4,9 @@ Keeping the positions apart, and summing over them only when deciding, tolerates
 blurring the gestures of one that has not moved.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ import pandas as pd
 from myoflow.evaluation.splits import Fold
 from myoflow.models.classic import Lda
 from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
+from myoflow.models.weights import Weights
 from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
@@ -22,6 +25,9 @@ from myoflow.training.job import Learner, TrainingJob
 from myoflow.training.networks import Network
 from myoflow.training.settings import RobustRecipe
 from myoflow.training.windows import WindowStore
+
+if TYPE_CHECKING:
+    from myoflow.training.loop import Examples
 
 _WINDOWS_AT_ONCE = 512
 _FEWEST_STEPS = 600  # a short recording gets more epochs
@@ -44,69 +50,102 @@ def _aligning_turns(data: FoldData, rows: np.ndarray, reach: int) -> np.ndarray:
     return turns
 
 
+class RobustExamples(NamedTuple):
+    windows: Callable[[slice], np.ndarray]  # some of them, (n_some, n_channels, n_times)
+    labels: np.ndarray  # (n_windows,)
+    n_classes: int
+    rings: Sequence[Sequence[int]] | None  # by default all channels are one
+    reach: int  # electrodes that the band may have turned, each way
+    aligning: np.ndarray  # (n_windows,), the turn that lines each up with the others
+
+
+def _features(
+    settings: RobustRecipe, examples: RobustExamples, transform: Callable[[np.ndarray], np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Features (n_turns * n_windows, n_features), turn by turn: plain, and jittered."""
+    random, plain, jittered = np.random.default_rng(settings.seed), [], []
+    for turn in range(-examples.reach, examples.reach + 1):
+        for first in range(0, len(examples.labels), _WINDOWS_AT_ONCE):
+            some = slice(first, first + _WINDOWS_AT_ONCE)
+            windows = examples.windows(some)
+            if examples.reach:
+                windows = rotated(windows, examples.aligning[some] + turn, examples.rings)
+            plain.append(transform(windows))
+            if examples.reach:
+                windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)), examples.rings)
+            jittered.append(transform(settings.jitter()(windows, random)))
+    return np.concatenate(plain), np.concatenate(jittered)
+
+
+def fit_robust(
+    settings: RobustRecipe,
+    examples: RobustExamples,
+    transform: Callable[[np.ndarray], np.ndarray],
+    train: Callable[[Network, "Examples"], Weights],
+) -> tuple[Standardise, Blend]:
+    """The scaler that follows `transform`, and the classifier that follows the scaler."""
+    from myoflow.training.loop import Examples
+
+    turns, n_classes = np.arange(-examples.reach, examples.reach + 1), examples.n_classes
+    log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), n_classes)
+    labels = np.concatenate([examples.labels + place * n_classes for place in range(len(turns))])
+    plain, jittered = _features(settings, examples, transform)
+    scaler = Standardise().fitted([plain])
+    plain, jittered = scaler(plain), scaler(jittered)
+
+    lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
+    lda = replace(lda, log_priors=lda.log_priors + log_priors, n_classes=n_classes, temperature=settings.temperature)
+    epochs = max(settings.epochs, -(-_FEWEST_STEPS * settings.batch_size // (2 * len(labels))))
+    options = {"hidden": settings.hidden, "n_positions": len(turns)}
+    network = Network("myoflow.models.mlp:Mlp", settings.model_copy(update={"epochs": epochs}), options)
+    state = train(network, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
+    perceptron = Perceptron(
+        state["hidden.1.weight"],
+        state["hidden.1.bias"],
+        state["head.weight"],
+        state["head.bias"] + log_priors,
+        n_classes,
+    )
+    return scaler, Blend((lda, perceptron), (1.0, 1.0), (NO_FLOOR, NO_FLOOR))
+
+
+def reach_within(settings: RobustRecipe, rings: Sequence[Sequence[int]]) -> int:
+    return min(settings.turns, (min(map(len, rings)) - 1) // 2) if rings else 0
+
+
 @dataclass(frozen=True)
 class Robust(Learner):
     uses_torch = True
     settings: RobustRecipe
 
-    def _features(self, data: FoldData, turns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Features (n_turns * n_rows, n_features) at turns (n_turns,): plain, then jittered; and their labels."""
-        settings, random = self.settings, np.random.default_rng(self.settings.seed)
-        rows, shifts = data.train_examples(settings.max_train_windows)
-        may_turn = len(turns) > 1
-        aligning = _aligning_turns(data, rows, turns.max()) if may_turn else np.zeros(len(rows), int)
-        plain, jittered = [], []
-        for turn in turns:
-            for first in range(0, len(rows), _WINDOWS_AT_ONCE):
-                some = slice(first, first + _WINDOWS_AT_ONCE)
-                windows = data.windows(rows[some], shifts[some])
-                if may_turn:
-                    windows = rotated(windows, aligning[some] + turn, data.store.rings)
-                plain.append(data.transform(windows))
-                if may_turn:
-                    windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)), data.store.rings)
-                jittered.append(data.transform(settings.jitter()(windows, random)))
-        labels = np.concatenate([data.labels[rows] + place * data.n_classes for place in range(len(turns))])
-        return np.concatenate(plain), np.concatenate(jittered), labels
-
     def fit(self, data: FoldData) -> Blend:
-        from myoflow.training.loop import Examples
-
-        settings, rings = self.settings, data.store.turning_rings()
-        reach = min(settings.turns, (min(map(len, rings)) - 1) // 2) if rings else 0
-        turns = np.arange(-reach, reach + 1)
-        log_priors = np.repeat(-settings.turn_penalty * np.abs(turns), data.n_classes)
-        plain, jittered, labels = self._features(data, turns)
-        scaler = Standardise().fitted([plain])
-        data.add_step(scaler)
-        plain, jittered = scaler(plain), scaler(jittered)
-
-        lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
-        lda = replace(
-            lda,
-            log_priors=lda.log_priors + log_priors,
-            n_classes=data.n_classes,
-            temperature=settings.temperature,
-        )
-        epochs = max(settings.epochs, -(-_FEWEST_STEPS * settings.batch_size // (2 * len(labels))))
-        options = {"hidden": settings.hidden, "n_positions": len(turns)}
-        network = Network("myoflow.models.mlp:Mlp", settings.model_copy(update={"epochs": epochs}), options)
-        state = network.train(data, Examples.of(np.concatenate([plain, jittered]), np.tile(labels, 2))).state
-        perceptron = Perceptron(
-            state["hidden.1.weight"],
-            state["hidden.1.bias"],
-            state["head.weight"],
-            state["head.bias"] + log_priors,
+        rows, shifts = data.train_examples(self.settings.max_train_windows)
+        reach = reach_within(self.settings, data.store.turning_rings())
+        examples = RobustExamples(
+            lambda some: data.windows(rows[some], shifts[some]),
+            data.labels[rows],
             data.n_classes,
+            data.store.rings,
+            reach,
+            _aligning_turns(data, rows, reach) if reach else np.zeros(len(rows), int),
         )
-        return Blend((lda, perceptron), (1.0, 1.0), (NO_FLOOR, NO_FLOOR))
+        scaler, classifier = fit_robust(
+            self.settings, examples, data.transform, lambda network, inputs: network.train(data, inputs)
+        )
+        data.add_step(scaler)
+        return classifier
+
+
+def delays_within(delays: int, settings: RobustRecipe, n_channels: int, window: int) -> int:
+    """Fewer where a window is too short for so large a covariance."""
+    if not settings.samples_per_row:
+        return delays
+    return min(delays, max(0, int(window / settings.samples_per_row / n_channels) - 1))
 
 
 def robust_job(windows: WindowStore, settings: RobustRecipe, fold: Fold, onsets: Onsets | None = None) -> TrainingJob:
-    delays = settings.delays_after_onset if onsets else settings.delays
-    if settings.samples_per_row:
-        n_copies = windows.signal.chain.window / settings.samples_per_row / windows.signal.array().shape[1]
-        delays = min(delays, max(0, int(n_copies) - 1))
+    wanted = settings.delays_after_onset if onsets else settings.delays
+    delays = delays_within(wanted, settings, windows.signal.array().shape[1], windows.signal.chain.window)
     steps = (LogCovariance(delays),)
     learner = Robust(settings)
     return TrainingJob("robust", fold, learner, windows.signal, steps, onsets, keeps_model=fold.number == 0, cost=10)
