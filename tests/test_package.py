@@ -23,7 +23,7 @@ VERSION_3 = Path(__file__).parent / "stored_v3"  # nor these
 # Each imports only from those before it.
 LAYERS = [
     *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "bundles", "devices"),
-    *("live", "reporting", "pipelines", "workspace", "cli", "settings", "pipeline_registry", "__main__"),
+    *("live", "reporting", "pipelines", "workspace", "cli", "estimators", "settings", "pipeline_registry", "__main__"),
 ]
 
 
@@ -34,9 +34,12 @@ def test_the_public_api():
         "MyoflowError",
         "Recording",
         "extract_features",
+        "load_dataset",
         "read",
         "train",
+        "windows",
     ]
+    assert myoflow.estimators.__all__ == ["Features", "RobustClassifier"]
     assert all(getattr(myoflow, name).__doc__ for name in myoflow.__all__)
 
 
@@ -115,7 +118,7 @@ def test_a_stage_without_work_imports_no_slow_library(tmp_path):
 
 
 def test_help_imports_nothing_heavy(tmp_path):
-    script = "import sys, myoflow.cli; print(sorted({'numpy', 'pydantic', 'kedro'} & set(sys.modules)))"
+    script = "import sys, myoflow.cli; print(sorted({'numpy', 'pydantic', 'kedro', 'sklearn'} & set(sys.modules)))"
     assert must(sys.executable, "-c", script, cwd=tmp_path) == "[]\n"
 
 

@@ -1,25 +1,57 @@
 """Surface-EMG hand-gesture recognition.
 
-The names in ``__all__`` are the public Python API. They load on first use, so that the command
-line and a running bundle start quickly.
+The names in ``__all__``, and those of `myoflow.estimators`, are the public Python API. They load on first use, so that
+the command line and a running bundle start quickly.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-_HOMES = {
-    "Decision": "live.decoder",
-    "Decoder": "live.decoder",
-    "MyoflowError": "core.errors",
-    "Recording": "core.recording",
-    "extract_features": "signal.features",
-    "read": "readers.detect",
-    "train": "bundles.train",
-}
-__all__ = list(_HOMES)
+__all__ = [
+    "Decision",
+    "Decoder",
+    "MyoflowError",
+    "Recording",
+    "extract_features",
+    "load_dataset",
+    "read",
+    "train",
+    "windows",
+]
 
+if TYPE_CHECKING:
+    from myoflow import estimators as estimators
+    from myoflow.bundles.train import train
+    from myoflow.core.errors import MyoflowError
+    from myoflow.core.recording import Recording
+    from myoflow.live.decoder import Decision, Decoder
+    from myoflow.readers.detect import read
+    from myoflow.signal.features import extract_features
+    from myoflow.training.in_memory import windows
+    from myoflow.workspace.sources import load_dataset
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'myoflow' has no attribute {name!r}")
-    return getattr(import_module(f"myoflow.{_HOMES[name]}"), name)
+    __version__: str
+else:
+    _HOMES = {
+        "Decision": "live.decoder",
+        "Decoder": "live.decoder",
+        "MyoflowError": "core.errors",
+        "Recording": "core.recording",
+        "extract_features": "signal.features",
+        "load_dataset": "workspace.sources",
+        "read": "readers.detect",
+        "train": "bundles.train",
+        "windows": "training.in_memory",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "estimators":
+            return import_module("myoflow.estimators")
+        if name == "__version__":
+            return import_module("importlib.metadata").version("myoflow")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'myoflow' has no attribute {name!r}")
+        return getattr(import_module(f"myoflow.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "estimators", "__version__"]

@@ -2,27 +2,20 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any, get_args
+from typing import get_args
 
-from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
-from myoflow.core.settings import S, validated
 from myoflow.datasets.detector import Labelling
 from myoflow.evaluation.splits import Fold
 from myoflow.training.classics import classic_jobs
 from myoflow.training.job import TrainingJob
-from myoflow.training.params_file import FILE, for_profile, read_raw
+from myoflow.training.params_file import package_default
 from myoflow.training.robust import robust_job
 from myoflow.training.settings import Classics, FeatureGroup, RobustRecipe, Windowing
 from myoflow.training.windows import WindowStore
 
 METHODS = ("robust", *map("_".join, product(get_args(FeatureGroup), ("lda", "svm", "forest"))))
 STEP_MS = 50.0
-
-
-def _part(kind: type[S], block: Any, place: str) -> S:
-    known = {key: value for key, value in (block or {}).items() if key in kind.model_fields}
-    return validated(kind, for_profile(known, "full", place), str(TEMPLATE / FILE), place)
 
 
 @dataclass(frozen=True)
@@ -40,18 +33,16 @@ class Method:
                 f"{', '.join(get_args(FeatureGroup))}, with _lda, _svm or _forest. The papers' networks train in a "
                 "workspace."
             )
-        raw, study = read_raw(TEMPLATE / FILE), "robust" if name == "robust" else "baselines"
-        block, everything = (
-            raw.get(study) or {},
-            dict.fromkeys(("subjects", "sessions", "last_repetition", "folds_run")),
+        study = "robust" if name == "robust" else "baselines"
+        everything = dict.fromkeys(("subjects", "sessions", "last_repetition", "folds_run"))
+        windowing = package_default(Windowing, f"{study}.features").model_copy(
+            update={**everything, "step_ms": STEP_MS}
         )
-        windowing = _part(Windowing, block.get("features"), f"{study}.features")
-        windowing = windowing.model_copy(update={**everything, "step_ms": STEP_MS})
-        labelling = _part(Labelling, raw.get("labelling"), "labelling")
+        labelling = package_default(Labelling, "labelling")
         if name == "robust":
-            return cls(name, labelling, windowing, _part(RobustRecipe, block.get("training"), "robust.training"))
+            return cls(name, labelling, windowing, package_default(RobustRecipe, "robust.training"))
         group, classifier = name.split("_")
-        classics = _part(Classics, block.get("training"), "baselines.training")
+        classics = package_default(Classics, "baselines.training")
         return cls(
             name, labelling, windowing, classics.model_copy(update={"groups": [group], "classifiers": [classifier]})
         )

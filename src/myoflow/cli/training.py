@@ -14,42 +14,16 @@ if TYPE_CHECKING:
     from myoflow.datasets.store import Dataset
 
 
-def _of_folder(folder: Path, settings: dict[str, Any]) -> "Ingestion":
-    from myoflow.core.settings import validated
-    from myoflow.datasets.declaration import Declaration
-    from myoflow.datasets.own import OwnDataset
-    from myoflow.datasets.proposal import propose
-
-    proposal = propose(validated(Declaration, settings | {"folder": str(folder)}, "the settings"))
-    if proposal.needs_rate:
-        raise MyoflowError(f"{folder}: not every file gives its sampling rate. Give it with --rate HZ.")
-    guessed = [f"{key}={value}" for key, value in proposal.settings.items() if key not in (*settings, "folder")]
-    if guessed:
-        echo_lines([f"Read with {', '.join(guessed)}. --set KEY=VALUE corrects that.", *proposal.questions], err=True)
-    return OwnDataset(folder.resolve().name, validated(Declaration, proposal.settings, "the settings")).ingestion()
-
-
 def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
-    """A name that params.yaml declares comes first, then a folder, then a public dataset."""
-    from myoflow.core.settings import validated
-    from myoflow.datasets import public
-    from myoflow.datasets.declaration import Declaration
-    from myoflow.datasets.own import OwnDataset
-    from myoflow.training.params_file import FILE, read_raw
-    from myoflow.workspace.folders import find_workspace, is_workspace
+    from myoflow.workspace.sources import NeedsRate, ingestion_named
 
-    root = find_workspace()
-    declared = read_raw(root / FILE).get("datasets") if is_workspace(root) else None
-    declared = declared if isinstance(declared, dict) else {}
-    if isinstance(declared.get(source), dict):
-        return OwnDataset(source, validated(Declaration, declared[source] | settings, FILE).within(root)).ingestion()
-    if Path(source).is_dir():
-        return _of_folder(Path(source), settings)
-    if source not in public.ORIGINS:
-        raise MyoflowError(f"{source} is no folder and no dataset. Allowed: {', '.join([*declared, *public.ORIGINS])}.")
-    if settings:
-        raise MyoflowError(f"{source} is a public dataset, which takes no settings. Leave out {', '.join(settings)}.")
-    return public.ingestion(source, root / public.RAW_FOLDER)
+    def tell(guess: str, questions: list[str]) -> None:
+        echo_lines([f"{guess} --set KEY=VALUE corrects that.", *questions], err=True)
+
+    try:
+        return ingestion_named(source, settings, tell)
+    except NeedsRate as fault:
+        raise MyoflowError(f"{fault} Give it with --rate HZ.") from None
 
 
 def _save_the_others(dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], target: Path) -> None:

@@ -13,11 +13,13 @@ from myoflow.core.files import atomic, check_version
 
 if TYPE_CHECKING:
     import pyarrow as pa
+    from matplotlib.figure import Figure
 
 FORMAT_VERSION = 1
 FEWEST_IN_A_RING = 4
 RATE_TOLERANCE = 0.02  # rates this close count as one, since device clocks differ
 LABEL_COLUMNS = ("gesture", "repetition")
+_GESTURES_SHOWN = 8
 
 
 class Segment(NamedTuple):
@@ -59,7 +61,7 @@ class Header:
         return {name: getattr(self, name) for name in Header.__dataclass_fields__}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Recording(Header):
     """A multichannel signal with its rate, origin and labels.
 
@@ -68,11 +70,50 @@ class Recording(Header):
     signal : ndarray, shape (n_samples, n_channels)
         In `unit`, as the device gave it.
     segments : tuple of Segment
-        The labelled stretches, in order.
+        The labelled stretches, in order, each as (start, stop, gesture, repetition) in samples.
+    rate_hz : float
+    channels : tuple of str
+    unit, subject, session, name : str
+    layout : str
+        How the electrodes lie: ``ring``, ``grid`` or ``none``.
+    grid : tuple of tuple of int
+        Rows of channel positions: a grid's, or its rings.
+    kind : str or None
+        That of its dataset, ``trials``, ``holds`` or ``continuous``, which tells how to find the motion in a segment.
+    is_envelope : bool
+        Whether it is already rectified and smoothed. This and `kind` are the dataset's, and are not saved.
     """
 
     signal: np.ndarray
     segments: tuple[Segment, ...] = ()
+    kind: str | None = None
+    is_envelope: bool = False
+
+    def __repr__(self) -> str:
+        gestures = list(dict.fromkeys(str(segment[2]) for segment in self.segments))
+        listed = ", ".join(gestures[:_GESTURES_SHOWN] + ["..."] * (len(gestures) > _GESTURES_SHOWN))
+        labels = f"{len(self.segments)} segment(s) of {listed}" if gestures else "no labels"
+        seconds = f"{len(self.signal) / self.rate_hz:.1f} s" if self.rate_hz else f"{len(self.signal)} samples"
+        return (
+            f"<Recording {self.name!r}: subject {self.subject}, session {self.session}, {seconds} of "
+            f"{len(self.channels)} channel(s) at {self.rate_hz:g} Hz, unit {self.unit}, {labels}>"
+        )
+
+    def plot(self, start_s: float = 0, stop_s: float | None = None) -> "Figure":
+        """Draw the channels one above the other, on one scale, with the labelled stretches shaded.
+
+        Parameters
+        ----------
+        start_s, stop_s : float, optional
+            The stretch to show. By default all.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        from myoflow.core.plotting import plot_recording
+
+        return plot_recording(self, start_s, stop_s)
 
     def save(self, path: str | Path) -> None:
         """Write the recording as Parquet."""

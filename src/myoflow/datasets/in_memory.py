@@ -67,4 +67,14 @@ def ingestion_of(recordings: Recording | Iterable[Recording], rest: str) -> Inge
     def read(name: Path) -> Iterator[Incoming]:
         yield Incoming(Header(**by_name[name].fields()), [Block(by_name[name].signal, by_name[name].segments)])
 
-    return Ingestion(DatasetDescription(name="recordings", kind=None, rest=rest), list(by_name), read)
+    if len({one.is_envelope for one in checked}) > 1:
+        raise MyoflowError("recordings: some are envelopes and some raw EMG. Pass one sort.")
+    kinds = {one.kind for one in checked} - {None}
+    if len(kinds) > 1 or not kinds <= {"trials", "holds", "continuous"}:
+        raise MyoflowError(
+            f"recordings: their `kind` is {kinds}. Allowed: one of trials, holds and continuous for all."
+        )
+    described = DatasetDescription(
+        name="recordings", kind=next(iter(kinds), None), rest=rest, is_envelope=checked[0].is_envelope
+    )
+    return Ingestion(described, list(by_name), read)

@@ -1,9 +1,12 @@
 """The text of params.yaml, before any block is validated."""
 
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
+from myoflow.core.settings import S, validated
 from myoflow.training.study_settings import PROFILES
 
 FILE = "params.yaml"
@@ -42,3 +45,17 @@ def for_profile(value: Any, profile: str, place: str) -> Any:
             f"{FILE}: {place}: got values for {list(value)}. Give one for each of {', '.join(PROFILES)}."
         )
     return value[profile]
+
+
+@cache
+def _package_file() -> dict[str, Any]:
+    return read_raw(TEMPLATE / FILE)
+
+
+def package_default(kind: type[S], place: str) -> S:
+    """The keys that `kind` has, from a block of the package's own params.yaml under the `full` profile."""
+    block: Any = _package_file()
+    for key in place.split("."):
+        block = block.get(key) or {}
+    known = {key: value for key, value in block.items() if key in kind.model_fields}
+    return validated(kind, for_profile(known, "full", place), str(TEMPLATE / FILE), place)

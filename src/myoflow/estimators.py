@@ -1,0 +1,268 @@
+"""scikit-learn estimators on the windows that `myoflow.windows` gives."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import FEWEST_IN_A_RING
+from myoflow.core.settings import validated
+from myoflow.signal import features as classic
+from myoflow.signal.covariance import LogCovariance
+from myoflow.signal.filters import evenly_spaced
+from myoflow.signal.windows import in_batches, thin
+from myoflow.training.params_file import package_default
+from myoflow.training.settings import RobustRecipe
+from myoflow.training.threads import one_thread
+
+__all__ = ["Features", "RobustClassifier"]
+
+
+class _BadWindows(MyoflowError, ValueError):
+    """scikit-learn's tools expect a ValueError."""
+
+
+class _OnWindows(BaseEstimator):
+    n_features_in_: int
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
+
+    def _checked(self, X: ArrayLike, *, fitting: bool) -> np.ndarray:
+        """As float32 (n_windows, n_channels, n_times)."""
+        if not fitting:
+            check_is_fitted(self)
+        windows = np.asarray(X, np.float32)
+        if windows.ndim != 3 or not windows.size or windows.shape[2] < classic.SHORTEST_WINDOW:
+            raise _BadWindows(
+                f"X has shape {windows.shape}. It needs (n_windows, n_channels, n_times) with "
+                f"{classic.SHORTEST_WINDOW} or more times, as myoflow.windows gives."
+            )
+        if not np.isfinite(windows).all():
+            raise _BadWindows("X holds NaN or infinite samples. Fill them, as myoflow.windows does.")
+        if fitting:
+            self.window_shape_, self.n_features_in_ = windows.shape[1:], windows.shape[1]
+        elif windows.shape[1:] != self.window_shape_:
+            raise _BadWindows(
+                f"X has windows of {windows.shape[1:]}, and it was fitted on {self.window_shape_}. Cut alike."
+            )
+        return windows
+
+
+def _batches(windows: np.ndarray) -> Iterator[np.ndarray]:
+    """Of windows (n_windows, n_channels, n_times)."""
+    return in_batches(len(windows), windows.__getitem__)
+
+
+class Features(TransformerMixin, _OnWindows):
+    """Classic EMG features, from windows (n_windows, n_channels, n_times) to (n_windows, n_features).
+
+    Parameters
+    ----------
+    features : str or sequence of str
+        Groups such as ``htd``, or features such as ``["MAV", "WL"]``.
+    rate_hz : float, optional
+        The features of frequencies and wavelets need it.
+    wamp_threshold : float or 'auto'
+        The least step that ``WAMP`` counts, in the signal's unit. 'auto' is the training windows' median step.
+
+    Attributes
+    ----------
+    wamp_threshold_ : float
+    window_shape_ : tuple of int
+        (n_channels, n_times).
+    """
+
+    def __init__(
+        self,
+        features: str | Sequence[str] = "htd",
+        *,
+        rate_hz: float | None = None,
+        wamp_threshold: float | str = classic.WAMP_THRESHOLD,
+    ) -> None:
+        self.features = features
+        self.rate_hz = rate_hz
+        self.wamp_threshold = wamp_threshold
+
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Check the settings, and learn the threshold if asked to.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_windows, n_channels, n_times)
+        y : ignored
+        """
+        step = classic.Features.named(self.features, self.rate_hz, self.wamp_threshold)
+        self._step = step.fitted(_batches(self._checked(X, fitting=True)))
+        self.wamp_threshold_ = self._step.wamp_threshold
+        return self
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        """The windows' features.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_windows, n_channels, n_times)
+
+        Returns
+        -------
+        ndarray of float32, shape (n_windows, n_features)
+            Every value of the first feature, then of the second, and so on.
+        """
+        return np.concatenate([self._step(batch) for batch in _batches(self._checked(X, fitting=False))])
+
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
+        """A name for each column, shape (n_features,): the feature's, and a number such as its channel's."""
+        check_is_fitted(self)
+        n_channels, n_times = self.window_shape_
+        parts = self._step.parts(np.zeros((n_times, n_channels)), np.zeros(1, int), n_times)
+        names = [
+            f"{name}_{k}" for name, part in zip(self._step.names, parts, strict=True) for k in range(part.shape[1])
+        ]
+        return np.array(names, object)
+
+
+@contextmanager
+def _torch_left_as_it_is() -> Iterator[None]:
+    """Training seeds torch and gives it one thread, which would surprise the caller's own networks."""
+    import torch
+
+    n_threads = torch.get_num_threads()
+    try:
+        with torch.random.fork_rng(), one_thread():
+            yield
+    finally:
+        torch.set_num_threads(n_threads)
+
+
+class RobustClassifier(ClassifierMixin, _OnWindows):
+    """The `robust` study's method: an LDA and a small network on the logarithm of each window's covariance.
+
+    A parameter that is None has its value in that study.
+
+    Parameters
+    ----------
+    turns : int, optional
+        Electrodes that the band may have turned, each way. Give 0 unless the channels lie in order round the arm.
+    delays : int, optional
+        Delayed copies of each channel that join the covariance, from 0 to 4.
+    shrinkage : float, optional
+        Of the LDA's covariance, above 0 and up to 1.
+    hidden, epochs : int, optional
+        The network's width, and its passes over the data.
+    max_channels : int
+        Of more channels, so many evenly spaced ones are used, since the features grow with their square.
+    random_state : int
+        The same seed gives the same model.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+    window_shape_ : tuple of int
+        (n_channels, n_times).
+    """
+
+    def __init__(
+        self,
+        *,
+        turns: int | None = None,
+        delays: int | None = None,
+        shrinkage: float | None = None,
+        hidden: int | None = None,
+        epochs: int | None = None,
+        max_channels: int = 16,
+        random_state: int | None = 0,
+    ) -> None:
+        self.turns = turns
+        self.delays = delays
+        self.shrinkage = shrinkage
+        self.hidden = hidden
+        self.epochs = epochs
+        self.max_channels = max_channels
+        self.random_state = random_state
+
+    def _settings(self) -> RobustRecipe:
+        if not (isinstance(self.max_channels, int | np.integer) and self.max_channels > 0):
+            raise MyoflowError(f"RobustClassifier: max_channels is {self.max_channels!r}. Allowed: 1 or more.")
+        given = self.get_params() | {"seed": self.random_state}
+        changes = {key: value for key, value in given.items() if value is not None and key in RobustRecipe.model_fields}
+        return validated(
+            RobustRecipe, dict(package_default(RobustRecipe, "robust.training")) | changes, "RobustClassifier"
+        )
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Learn each gesture at each position of the band.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_windows, n_channels, n_times)
+        y : array-like, shape (n_windows,)
+        """
+        from myoflow.training.robust import RobustExamples, delays_within, fit_robust, reach_within
+
+        settings, windows = self._settings(), self._checked(X, fitting=True)
+        check_classification_targets(y)
+        self.classes_, labels = np.unique(y, return_inverse=True)
+        if np.shape(y) != windows.shape[:1] or len(self.classes_) < 2:
+            raise _BadWindows(
+                f"y has shape {np.shape(y)} and {len(self.classes_)} class(es). Give a label for each of the "
+                f"{len(windows)} windows, of two classes or more."
+            )
+        self._channels = list(evenly_spaced(windows.shape[1], (), self.max_channels))
+        rows, n_channels = thin(np.arange(len(labels)), settings.max_train_windows), len(self._channels)
+        windows = windows[:, self._channels]
+        reach = reach_within(settings, [self._channels] if n_channels >= FEWEST_IN_A_RING else [])
+        examples = RobustExamples(
+            lambda some: windows[rows[some]], labels[rows], len(self.classes_), None, reach, np.zeros(len(rows), int)
+        )
+        with _torch_left_as_it_is():
+            delays = delays_within(settings.delays, settings, *windows.shape[1:])
+            self._covariance = LogCovariance(delays).fitted(_batches(windows))
+            shape = self._covariance(windows[:1]).shape[1:]
+            self._scaler, self._classifier = fit_robust(
+                settings,
+                examples,
+                self._covariance,
+                lambda network, inputs: network.weights_after(
+                    lambda trainer: trainer.fit(inputs), shape, len(self.classes_)
+                ),
+            )
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Each class's probability.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_windows, n_channels, n_times)
+
+        Returns
+        -------
+        ndarray, shape (n_windows, n_classes)
+            In the order of `classes_`.
+        """
+        batches = _batches(self._checked(X, fitting=False))
+        inputs = (self._scaler(self._covariance(batch[:, self._channels])) for batch in batches)
+        return np.concatenate([self._classifier.probabilities(some) for some in inputs])
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The likeliest class.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_windows, n_channels, n_times)
+
+        Returns
+        -------
+        ndarray, shape (n_windows,)
+        """
+        likeliest = self.predict_proba(X).argmax(axis=1)
+        return self.classes_[likeliest]

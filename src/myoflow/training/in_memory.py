@@ -1,0 +1,93 @@
+"""Recordings as the arrays that scikit-learn takes."""
+
+import logging
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Recording
+from myoflow.core.settings import validated
+from myoflow.datasets.detector import Labelling
+from myoflow.datasets.in_memory import ingestion_of
+from myoflow.datasets.labelling import label_motion
+from myoflow.datasets.store import Dataset
+from myoflow.signal.windows import cut
+from myoflow.training.params_file import package_default
+from myoflow.training.selection import select, sliding_windows
+from myoflow.training.settings import Windowing
+
+_GROUP_KEYS = {
+    "repetition": ["subject", "session", "repetition"],
+    "session": ["subject", "session"],
+    "subject": ["subject"],
+}
+_OF_A_STUDY = {"subjects": None, "channels": None, "folds": 2, "folds_run": None}
+
+
+class Windows(NamedTuple):
+    X: np.ndarray  # (n_windows, n_channels, n_times)
+    y: np.ndarray  # (n_windows,)
+    groups: np.ndarray  # (n_windows,)
+
+
+def windows(
+    recordings: Recording | Sequence[Recording],
+    window_ms: float = 250,
+    step_ms: float = 50,
+    *,
+    group_by: Literal["repetition", "session", "subject"] = "repetition",
+    highpass_hz: float | None = 10,
+    mains_hz: Sequence[float] = (50, 60),
+    skip_lag: bool = True,
+) -> Windows:
+    """Filtered, labelled windows, as the studies cut them.
+
+    Parameters
+    ----------
+    recordings : Recording or sequence of Recording
+        With labelled `segments`, and the same channels and rate.
+    window_ms, step_ms : float
+        Each window's length, and the time from one to the next.
+    group_by : {'repetition', 'session', 'subject'}
+        What a group is, and so what a splitter such as ``GroupKFold`` holds out.
+    highpass_hz : float or None
+        The edge of the causal high-pass, or None for none. An envelope is never filtered.
+    mains_hz : sequence of float
+        The frequencies to notch, with their harmonics.
+    skip_lag : bool
+        Leave out the time from a cue until the muscles follow, and the rest around a trial's motion.
+
+    Returns
+    -------
+    X : ndarray of float32, shape (n_windows, n_channels, n_times)
+    y : ndarray of str, shape (n_windows,)
+        The gestures.
+    groups : ndarray of int, shape (n_windows,)
+        Windows of one hold overlap and look alike, so a split that parts a group flatters any model.
+
+    Raises
+    ------
+    MyoflowError
+        If the recordings lack labels or do not fit together.
+    """
+    if group_by not in _GROUP_KEYS:
+        raise MyoflowError(f"group_by: got {group_by!r}. Allowed: {', '.join(_GROUP_KEYS)}.")
+    given = {"window_ms": window_ms, "step_ms": step_ms, "highpass_hz": highpass_hz, "mains_hz": mains_hz}
+    settings = validated(Windowing, {**_OF_A_STUDY, **given, "skip_lag": skip_lag}, "windows")
+    with tempfile.TemporaryDirectory() as folder:
+        ingestion_of(recordings, "rest").save(Path(folder, "recordings"))
+        dataset = Dataset(Path(folder, "recordings"))
+        chosen = select(dataset, label_motion(dataset, package_default(Labelling, "labelling")), settings)
+        index, chain = sliding_windows(chosen), chosen.chain()
+        cuts = np.empty((len(index), len(chosen.positions), chain.window), np.float32)
+        entries, starts = {entry.header.name: entry for entry in chosen.entries}, index["start"].to_numpy()
+        for name, rows in index.groupby("recording", observed=True).indices.items():
+            cuts[rows] = cut(chain.filter(dataset.signal(entries[str(name)])), starts[rows], chain.window)
+    for note in chosen.notes:
+        logging.getLogger(__name__).warning("%s", note)
+    groups = index.groupby(_GROUP_KEYS[group_by], sort=False, observed=True).ngroup().to_numpy(copy=True)
+    return Windows(cuts, np.array(chosen.classes)[index["label"].to_numpy()], groups)

@@ -1,0 +1,123 @@
+"""Recordings by name, for `myoflow train` and `myoflow.load_dataset`, inside a workspace or without one."""
+
+import logging
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.recording import Recording
+from myoflow.core.settings import validated
+from myoflow.datasets import public
+from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.origin import Incoming
+from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.proposal import propose
+from myoflow.datasets.store import Dataset
+from myoflow.training.params_file import FILE, read_raw
+from myoflow.workspace.folders import find_workspace, is_workspace
+
+
+class NeedsRate(MyoflowError):
+    """The cure is the caller's to name."""
+
+
+def _of_folder(folder: Path, settings: dict[str, Any], tell: Callable[[str, list[str]], None]) -> Ingestion:
+    proposal = propose(validated(Declaration, settings | {"folder": str(folder)}, "the settings"))
+    if proposal.needs_rate:
+        raise NeedsRate(f"{folder}: not every file gives its sampling rate.")
+    if guessed := [f"{key}={value}" for key, value in proposal.settings.items() if key not in (*settings, "folder")]:
+        tell(f"Read with {', '.join(guessed)}.", proposal.questions)
+    return OwnDataset(folder.resolve().name, validated(Declaration, proposal.settings, "the settings")).ingestion()
+
+
+def ingestion_named(source: str, settings: dict[str, Any], tell: Callable[[str, list[str]], None]) -> Ingestion:
+    """A name that params.yaml declares comes first, then a folder, then a public dataset.
+
+    `tell` gets what was guessed about a folder, and the questions that remain.
+    """
+    root = find_workspace()
+    declared = read_raw(root / FILE).get("datasets") if is_workspace(root) else None
+    declared = declared if isinstance(declared, dict) else {}
+    if isinstance(declared.get(source), dict):
+        return OwnDataset(source, validated(Declaration, declared[source] | settings, FILE).within(root)).ingestion()
+    if Path(source).is_dir():
+        return _of_folder(Path(source), settings, tell)
+    if source not in public.ORIGINS:
+        raise MyoflowError(f"{source} is no folder and no dataset. Allowed: {', '.join([*declared, *public.ORIGINS])}.")
+    if settings:
+        raise MyoflowError(f"{source} is a public dataset, which takes no settings. Leave out {', '.join(settings)}.")
+    return public.ingestion(source, root / public.RAW_FOLDER)
+
+
+class _Choice:
+    """Some subjects or recording sessions, and all that there turn out to be."""
+
+    def __init__(self, argument: str, wanted: str | int | Sequence[str | int] | None) -> None:
+        self._argument, self._met = argument, dict[str, None]()
+        self._wanted = None if wanted is None else list(map(str, [wanted] if isinstance(wanted, str | int) else wanted))
+
+    def takes(self, name: str) -> bool:
+        self._met[name] = None
+        return self._wanted is None or name in self._wanted
+
+    def refuse_unknown(self) -> None:
+        if self._met and self._wanted is not None and not (self._wanted and set(self._wanted) <= set(self._met)):
+            raise MyoflowError(f"{self._argument}: got {self._wanted}. Allowed: {', '.join(self._met)}.") from None
+
+
+def _warn_of_guess(guess: str, questions: list[str]) -> None:
+    logging.getLogger(__name__).warning("%s", "\n".join([f"{guess} A keyword corrects that.", *questions]))
+
+
+def load_dataset(
+    name: str | Path,
+    subjects: str | int | Sequence[str | int] | None = None,
+    sessions: str | int | Sequence[str | int] | None = None,
+    **settings: Any,
+) -> list[Recording]:
+    """The labelled recordings of a dataset. A public one is fetched into ``data/01_raw`` on first use.
+
+    Parameters
+    ----------
+    name : str or Path
+        A public dataset such as ``handsigns``, one that the workspace declares, or a folder of your own.
+    subjects, sessions : sequence of str, optional
+        By their names. By default all.
+    **settings
+        For your own recordings, the keys of a dataset's declaration, such as ``rate_hz`` and ``pattern``.
+
+    Returns
+    -------
+    list of Recording
+        By subject and then by recording session, each with a `signal` of shape (n_samples, n_channels). Duplicates are
+        left out, so that no copy can be on both sides of a split.
+
+    Raises
+    ------
+    MyoflowError
+        If a name is unknown, or a file cannot be fetched or read.
+    """
+    try:
+        whole = ingestion_named(str(name), settings, _warn_of_guess)
+    except NeedsRate as fault:
+        raise MyoflowError(f"{fault} Give it as rate_hz.") from None
+    who, when = _Choice("subjects", subjects), _Choice("sessions", sessions)
+
+    def read_chosen(path: Path) -> Iterator[Incoming]:
+        return (
+            one for one in whole.read_file(path) if who.takes(one.header.subject) and when.takes(one.header.session)
+        )
+
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            replace(whole, read_file=read_chosen).save(Path(folder, "recordings"))
+        finally:  # a mistaken name is the better reason for having found nothing
+            who.refuse_unknown()
+            when.refuse_unknown()
+        dataset = Dataset(Path(folder, "recordings"))
+        found = (Recording.load(dataset.folder / e.file) for e in dataset.entries if e.segments and not e.duplicate_of)
+        return [replace(recording, kind=dataset.kind, is_envelope=dataset.is_envelope) for recording in found]
