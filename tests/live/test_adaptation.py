@@ -9,7 +9,7 @@ from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
 
 from myoflow import Decoder, MyoflowError, Recording
 from myoflow.core.recording import Segment
-from myoflow.models.adaptation import StreamMemory
+from myoflow.models.adaptation import Staleness
 from myoflow.signal.chain import run_steps
 
 RELEASED = Path(__file__).parents[1] / "stored_v1"
@@ -43,16 +43,13 @@ def test_one_gesture_alone_does_no_harm_and_fills_no_memory(ring_bundle, alone):
     assert adapted >= scored(ring_bundle(), signal, labels, 45, step_ms=125) - 0.02
 
 
-def test_blocks_of_a_gesture_that_is_no_longer_decided_go_only_once_most_others_have_been_renewed():
-    def kept_after(labels):
-        memory = StreamMemory(np.empty((0, 1)), np.empty((0, 4)), np.empty(0, int))
-        for label in labels:
-            memory = memory.plus(np.zeros(1), np.zeros(4), label)
-        return np.bincount(memory.labels, minlength=4).tolist()
+def test_a_gesture_goes_stale_only_when_others_have_come_twice_without_it_however_long_the_holds():
+    def ever_stale(holds, length):
+        staleness = Staleness(4)
+        return np.flatnonzero(np.any([staleness.after(label) for label in np.repeat(holds, length)], axis=0)).tolist()
 
-    assert kept_after([3] * 30 + [0] * 200) == [24, 0, 0, 24]
-    assert kept_after([3] * 30 + [0] * 200 + [1] * 15) == [24, 15, 0, 24]
-    assert kept_after([3] * 30 + [0] * 200 + [1] * 16) == [24, 16, 0, 0]
+    assert ever_stale([0, 1, 2, 3] * 3, 60) == ever_stale([3, 0, 1, 0], 60) == ever_stale([3, *[0, 1] * 20], 2) == []
+    assert ever_stale([3, 0, 1, 2, 0, 1], 3) == [3]
 
 
 def test_it_follows_a_band_that_is_moved_in_mid_stream(ring_bundle):

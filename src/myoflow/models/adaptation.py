@@ -15,7 +15,8 @@ from myoflow.signal.turning import FeatureTurn
 BLOCK_S = 0.5
 BLOCKS_PER_REFIT = 2
 KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
-STALE_AFTER = 16  # newer blocks of half the gestures
+HOLD_BLOCKS = 3  # in a row, decided alike
+STALE_AFTER = 2  # further holds of each of half the gestures
 REACH = 2  # electrodes each way
 TURN_PENALTY = 2.0  # log-odds against each electrode
 TEMPERATURE = 3.0  # of a single window
@@ -30,16 +31,6 @@ MOST_TRUST = 0.8
 MOVED_MARGIN = 0.1
 MOVED_AFTER = 1.5
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
-
-
-def _stale_gestures(labels: np.ndarray, n_classes: int) -> np.ndarray:
-    """Which gestures (n_classes,) were last decided long before most others, by the blocks' labels (n_blocks,).
-
-    Blocks that were mistaken for a gesture draw its mean away. It is then never decided again, and so would keep them.
-    """
-    is_of = labels[:, None] == np.arange(n_classes)
-    n_since = is_of[::-1].cumsum(axis=0)[is_of[::-1].argmax(axis=0)]  # (gesture, other gesture)
-    return (n_since >= STALE_AFTER).sum(axis=1) >= max(2, n_classes / 2)
 
 
 @dataclass(frozen=True)
@@ -63,10 +54,28 @@ class StreamMemory:
     def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
         """With one more block: inputs (n_features,) and advice (n_classes,)."""
         labels = np.append(self.labels, label)
-        kept = ~_stale_gestures(labels, len(advice))[labels]
+        kept = np.ones(len(labels), bool)
         kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
         older = self if kept.all() else self[kept[:-1]]
         return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
+
+
+class Staleness:
+    """Which gestures have long not been decided, while most others have come and gone.
+
+    Blocks that were mistaken for a gesture draw its mean away. It is then never decided again, and so would keep them.
+    """
+
+    def __init__(self, n_classes: int) -> None:
+        self._holds_since = np.zeros((n_classes, n_classes), int)  # (gesture, other gesture)
+        self._label, self._n_alike = -1, 0
+
+    def after(self, label: int) -> np.ndarray:
+        """Whether each gesture is stale (n_classes,), after a block with this label."""
+        self._label, self._n_alike = label, self._n_alike + 1 if label == self._label else 1
+        self._holds_since[:, label] += self._n_alike == HOLD_BLOCKS
+        self._holds_since[label] = 0
+        return (self._holds_since >= STALE_AFTER).sum(axis=1) >= max(2, len(self._holds_since) / 2)
 
 
 class _Points:
@@ -137,6 +146,7 @@ class Adapter:
         self._windows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._n_windows = self._n_blocks = self._n_doubtful = self._pieces_owed = 0
         self._doubt, self._known_blocks = 0.0, dict[bytes, np.ndarray]()
+        self._staleness = Staleness(self._n_classes)
         self._renew()
         self._renew()
 
@@ -193,7 +203,10 @@ class Adapter:
         self._windows, self._n_windows = [], 0
         if not np.isfinite(inputs).all():
             return
-        self.memory, self._n_blocks = self.memory.plus(inputs, advice, int(decided.argmax())), self._n_blocks + 1
+        label = int(decided.argmax())
+        if (is_stale := self._staleness.after(label)[self.memory.labels]).any():
+            self.memory = self.memory[~is_stale]
+        self.memory, self._n_blocks = self.memory.plus(inputs, advice, label), self._n_blocks + 1
         if self._has_moved(inputs):
             self.memory = self.memory[-self._n_doubtful :]
             self._adapted, self._fitting, self._doubt, self._n_doubtful = None, None, 0.0, 0
