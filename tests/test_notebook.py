@@ -17,7 +17,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from myoflow import MyoflowError, extract_features, load_dataset, windows
+from myoflow import MyoflowError, Recording, extract_features, load_dataset, windows
 from myoflow.estimators import Features, RobustClassifier
 
 matplotlib.use("agg")
@@ -152,6 +152,11 @@ def test_a_recording_says_what_it_is(tiny):
         "<Recording 'a/day1/1.csv': subject a, session day1, 9.0 s of 4 channel(s) at 200 Hz, unit unknown, "
         "3 segment(s) of rest, fist, open>"
     )
+
+
+def test_a_recording_with_plain_tuples_for_segments_is_saved(tmp_path):
+    recording(TRAINED, 1).save(tmp_path / "r")
+    assert Recording.load(tmp_path / "r").segments[1] == (RATE, 2 * RATE, "fist", 0)
 
 
 def test_a_plot_keeps_every_peak_and_names_stay_text(tmp_path):

@@ -1,6 +1,7 @@
 """`myoflow train`."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -66,7 +67,7 @@ def train(
     refuse_to_replace(output, "--output", ingestion.files)
     refuse_to_replace(held_out, "--held-out", ingestion.files)
     with tempfile.TemporaryDirectory() as folder:
-        ingestion.save(Path(folder, "recordings"))
+        replace(ingestion, tells_of_quality="alone").save(Path(folder, "recordings"))
         dataset = Dataset(Path(folder, "recordings"))
         bundle = train_on(dataset, chosen, subjects, sessions)
         bundle.save(output)

@@ -118,7 +118,7 @@ class Recording(Header):
     def save(self, path: str | Path) -> None:
         """Write the recording as Parquet."""
         with atomic(Path(path)) as draft:
-            write_blocks(draft, self, [Block(self.signal, self.segments)])
+            write_blocks(draft, self, [Block(self.signal, [Segment(*one) for one in self.segments])])
 
     @classmethod
     def load(cls, path: str | Path) -> "Recording":

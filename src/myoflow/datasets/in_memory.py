@@ -77,4 +77,4 @@ def ingestion_of(recordings: Recording | Iterable[Recording], rest: str) -> Inge
     described = DatasetDescription(
         name="recordings", kind=next(iter(kinds), None), rest=rest, is_envelope=checked[0].is_envelope
     )
-    return Ingestion(described, list(by_name), read)
+    return Ingestion(described, list(by_name), read, tells_of_quality="alone")

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -110,6 +110,7 @@ class Ingestion:
     files: Sequence[Path]
     read_file: Callable[[Path], Iterable[Incoming]]
     review: Callable[[list[str], list[str]], list[str]] | None = None  # from sessions and gestures to warnings
+    tells_of_quality: Literal["with its page", "alone", "not"] = "with its page"
 
     def _entries(self, folder: Path) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = []
@@ -159,8 +160,7 @@ class Ingestion:
             logger.warning("%s: %s", description.name, warning)
         flagged = [entry for entry in entries if entry["warnings"]]
         logger.info("%s: ingested %d recordings of %d gestures.", description.name, len(entries), len(classes))
-        if flagged:
+        if flagged and self.tells_of_quality != "not":
             first = f"{flagged[0]['header']['name']}: {flagged[0]['warnings'][0]}"
-            logger.warning(
-                "%s: %d have warnings, listed on its quality page. %s", description.name, len(flagged), first
-            )
+            where = ", listed on its quality page" if self.tells_of_quality == "with its page" else ""
+            logger.warning("%s: %d have warnings%s. %s", description.name, len(flagged), where, first)

@@ -3,6 +3,7 @@
 import logging
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -79,7 +80,7 @@ def windows(
     given = {"window_ms": window_ms, "step_ms": step_ms, "highpass_hz": highpass_hz, "mains_hz": mains_hz}
     settings = validated(Windowing, {**_OF_A_STUDY, **given, "skip_lag": skip_lag}, "windows")
     with tempfile.TemporaryDirectory() as folder:
-        ingestion_of(recordings, "rest").save(Path(folder, "recordings"))
+        replace(ingestion_of(recordings, "rest"), tells_of_quality="not").save(Path(folder, "recordings"))
         dataset = Dataset(Path(folder, "recordings"))
         chosen = select(dataset, label_motion(dataset, package_default(Labelling, "labelling")), settings)
         index, chain = sliding_windows(chosen), chosen.chain()

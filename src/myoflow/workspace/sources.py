@@ -114,7 +114,7 @@ def load_dataset(
 
     with tempfile.TemporaryDirectory() as folder:
         try:
-            replace(whole, read_file=read_chosen).save(Path(folder, "recordings"))
+            replace(whole, read_file=read_chosen, tells_of_quality="alone").save(Path(folder, "recordings"))
         finally:  # a mistaken name is the better reason for having found nothing
             who.refuse_unknown()
             when.refuse_unknown()
