@@ -4,7 +4,7 @@ export MLFLOW_DISABLE_TELEMETRY := true
 READY := .venv/ready
 LIBEMG := benchmarks/.venv-libemg
 
-.PHONY: setup repro demo test lint bench
+.PHONY: setup repro demo quick test lint bench
 
 setup: $(READY)
 
@@ -18,6 +18,9 @@ repro: $(READY)
 demo: $(READY)
 	.venv/bin/myoflow train handsigns --subject rr --session s1 -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
 	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --adapt --loop --web
+
+quick: $(READY)
+	.venv/bin/pytest --numprocesses=2 -m quick
 
 test: $(READY)
 	.venv/bin/pytest --numprocesses=2

@@ -49,10 +49,20 @@ for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTE
     os.environ.pop(_name, None)
 
 
+# `make quick`: what starts no workspace and trains no network.
+QUICK = ("signal/", "evaluation/", "readers/test_c", "readers/test_text", "datasets/test_own", "datasets/test_bids")
+QUICK += ("datasets/test_proposal", "models/test_classic", "workspace/test_params", "test_package")
+SLOW = {"trained", "ring_bundle"}
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Tests that share a workspace run in one process, so that it is built once."""
     for item in items:
+        if item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK) and not SLOW & set(
+            item.fixturenames
+        ):
+            item.add_marker(pytest.mark.quick)
         shared = [name for name in ("trained", "ring_bundle") if name in item.fixturenames]
         item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.path.stem))
 

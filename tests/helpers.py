@@ -1,6 +1,8 @@
 """Synthetic recordings, tiny workspaces, and ways to run them."""
 
+import os
 import re
+import shutil
 import socket
 import subprocess
 import time
@@ -11,6 +13,7 @@ from click.testing import CliRunner
 from kedro.io import AbstractDataset, DataCatalog, MemoryDataset
 from kedro.runner import SequentialRunner
 from ruamel.yaml import YAML
+from warm import warmed
 
 from myoflow import cli
 from myoflow.datasets.declaration import Declaration
@@ -89,13 +92,27 @@ def tiny_params(studies=STUDIES):
 
 
 def new_workspace(root, studies=STUDIES):
-    YAML().dump(tiny_params(studies), root / "params.yaml")
+    """With only some of the studies, it is for testing the workspace, and they train as little as they can."""
+    raw = tiny_params(studies)
+    for name in {"baselines", "robust"} & set(studies) if studies != STUDIES else ():
+        raw[name]["features"]["protocols"], raw[name]["audit"] = ["held_out_repetitions"], False
+        if name == "baselines":
+            raw[name]["training"].update(groups=["htd"], classifiers=["lda", "forest"])
+    YAML().dump(raw, root / "params.yaml")
     write_sequences(root / TINY["folder"])
     assert creation.init(root)
     return root
 
 
-def run(*command, cwd, **more):
+def with_own_source(root, studies):
+    shutil.copytree(REPOSITORY / "src", root / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    (root / "pyproject.toml").write_text(creation._KEDRO_PROJECT.format(version="1.7.0").replace('"."', '"src"'))
+    return new_workspace(root, studies)
+
+
+def run(*command, cwd, cold=False, **more):
+    """`cold` starts myoflow, Kedro and DVC as a user would, with nothing imported beforehand."""
+    more["env"] = (dict if cold else warmed)(more.get("env", os.environ))
     return subprocess.run(
         command, cwd=cwd, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, timeout=900, **more
     )
@@ -121,6 +138,7 @@ def _run_nodes(nodes, settings, folder, **given):
     """Through Kedro's runner and the default catalog, but without a workspace."""
     entries = {name: entry | {"path": str(folder / entry["path"])} for name, entry in completed({}, folder).items()}
     catalog = DataCatalog.from_config(entries)
+    given.setdefault("workspace_folder", folder)
     for name, value in (params.by_node_input(settings) | given).items():
         catalog[name] = value if isinstance(value, AbstractDataset) else MemoryDataset(value, copy_mode="assign")
     SequentialRunner().run(nodes, catalog)

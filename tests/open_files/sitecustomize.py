@@ -19,15 +19,19 @@ def _is_in_myoflow():
     return frame is not None
 
 
-def _held(process):
-    """Mapped files count, as they do on Windows."""
+def _held(process, paths):
+    """Those of its files that are among the paths or inside them. Mapped files count, as they do on Windows."""
     found = set()
     with suppress(OSError):
-        for descriptor in (process / "fd").iterdir():
+        for descriptor in os.scandir(f"/proc/{process}/fd"):
             with suppress(OSError):
-                found.add(str(descriptor.readlink()))
-        found |= {line[line.index("/") :] for line in (process / "maps").read_text().splitlines() if "/" in line}
-    return found
+                found.add(os.readlink(descriptor.path))  # noqa: PTH115
+        # Listing the mappings is slow, and a hidden draft has only ever been written.
+        is_draft = all(Path(path).name.startswith(".") for path in paths)
+        maps = "" if is_draft else Path(f"/proc/{process}/maps").read_text()
+        if any(path in maps for path in paths):
+            found |= {line[line.index("/") :] for line in maps.splitlines() if "/" in line}
+    return [held for held in found if any(held == path or held.startswith(f"{path}/") for path in paths)]
 
 
 def _watch(event, arguments):
@@ -37,13 +41,19 @@ def _watch(event, arguments):
     if event in ("os.remove", "os.rmdir") and arguments[1] not in (None, -1):
         return
     paths = [str(Path(os.fsdecode(path)).absolute()) for path in arguments[: _PATHS_OF[event]]]
-    for note in _NOTES.glob("*.process"):
-        for held in _held(Path("/proc", note.stem)):
-            if any(held == path or held.startswith(f"{path}/") for path in paths):
-                with (_NOTES / "faults").open("a") as faults:
-                    faults.write(f"{event} {paths}: process {note.stem} holds {held}\n")
+    paths = list(filter(os.path.lexists, paths))
+    for note in _NOTES.glob("*.process") if paths else ():
+        for held in _held(note.stem, paths):
+            with (_NOTES / "faults").open("a") as faults:
+                faults.write(f"{event} {paths}: process {note.stem} holds {held}\n")
+
+
+def _sign_in():
+    (_NOTES / f"{os.getpid()}.process").touch()
 
 
 if _NOTES.name and Path("/proc/self/fd").is_dir():
-    (_NOTES / f"{os.getpid()}.process").touch()
+    if Path(sys.orig_argv[-1]).name != "socket":  # the server of tests/warm opens nothing itself
+        _sign_in()
+    os.register_at_fork(after_in_child=_sign_in)
     sys.addaudithook(_watch)

@@ -67,6 +67,7 @@ def test_a_failed_write_costs_no_training_and_keeps_the_old_result(unbroken):
         *TRAIN,
         SLOW,
         cwd=unbroken,
+        cold=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)),
     )
     assert full.returncode == 1

@@ -18,21 +18,16 @@ from helpers import (
     new_workspace,
     run,
     stages_run,
+    with_own_source,
     write_sequence,
 )
 from ruamel.yaml import YAML
 
 from myoflow.pipelines.scoreboard.settings import OPTIONAL
-from myoflow.workspace import creation, params, upkeep
+from myoflow.workspace import params, upkeep
 from myoflow.workspace.lock import run_lock
 
 GRU_ONWARDS = ["workspace", "train-myo_gru", "evaluate-myo_gru", "track-myo_gru", "index"]
-
-
-def with_own_source(root, studies):
-    shutil.copytree(REPOSITORY / "src", root / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    (root / "pyproject.toml").write_text(creation._KEDRO_PROJECT.format(version="1.7.0").replace('"."', '"src"'))
-    return new_workspace(root, studies)
 
 
 def test_dvc_caches_restores_and_shares_every_stage(tmp_path):

@@ -21,7 +21,6 @@ def recordings(root):
 def original(tmp_path_factory):
     """After `dvc repro`, a commit and `dvc push`. The scoreboard's settings are there, and it has never run."""
     root = new_workspace(tmp_path_factory.mktemp("original"), ["baselines", "robust"])
-    edit(root / "params.yaml", "audit: true", "audit: false")
     must("dvc", "remote", "add", "--default", "store", str(tmp_path_factory.mktemp("remote")), cwd=root)
     must("dvc", "repro", cwd=root)
     commit(root)

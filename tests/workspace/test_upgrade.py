@@ -90,7 +90,7 @@ def test_the_documented_commands_and_stage_names_work(tmp_path):
     stages = re.findall(r"^(\S+)", must("dvc", "stage", "list", "--name-only", cwd=root), re.M)
     assert {f"{stage}@tiny" for stage in ("ingest", "quality", "label")} <= set(stages)
     assert {f"{stage}-myo_gru" for stage in ("features", "train", "compare", "evaluate", "track")} <= set(stages)
-    must("kedro", "run", "--pipeline=armband_lstm", "--params", "armband_lstm.training.epochs=2", cwd=root)
+    must("kedro", "run", "--pipeline=armband_lstm", "--params", "armband_lstm.training.epochs=1", cwd=root)
     must("myoflow", "sync", cwd=root)
     must("dvc", "repro", "track-baselines", cwd=root)
     assert accuracy(root, "baselines") == old_accuracy

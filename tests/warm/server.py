@@ -1,0 +1,115 @@
+"""Runs commands in forks of a process that has imported the large libraries, which is most of a short command's time.
+
+Nothing of myoflow is imported here, so each command loads it afresh. It ends when its stdin closes.
+
+usage: server.py SOCKET
+"""
+
+import atexit
+import fcntl
+import gc
+import inspect
+import marshal
+import multiprocessing
+import os
+import runpy
+import select
+import signal
+import socket
+import sys
+import threading
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+# Not kedro.framework.project, which reads the working directory as it is imported.
+LIBRARIES = """
+click dynaconf filelock jinja2 omegaconf pluggy pydantic.main rich.logging rich.traceback ruamel.yaml tqdm
+kedro.io kedro.pipeline
+dvc.cli dvc.cli.parser dvc.repo dvc.repo.index dvc.repo.reproduce dvc.repo.experiments dvc.stage.cache dvc.parsing
+dvc.dvcfile dvc.fs dvc.config_schema dvc_data.index dulwich.porcelain pygit2 scmrepo.git networkx
+pandas pyarrow.csv pyarrow.dataset pyarrow.parquet safetensors.numpy scipy.io scipy.signal pywt optuna
+sklearn.ensemble sklearn.metrics sklearn.model_selection sklearn.svm torch torchvision
+matplotlib.figure matplotlib.backends.backend_agg
+mlflow mlflow.pyfunc mlflow.store.tracking.sqlalchemy_store alembic.command"""
+_MOST_DESCRIPTORS = 64
+
+
+def _take_over(connection):
+    """Become the caller: its descriptors, environment, folder and arguments. Returns the connection, moved aside."""
+    size, received, _, _ = socket.recv_fds(connection, 8, _MOST_DESCRIPTORS)
+    numbers, environment, folder, arguments = marshal.loads(connection.recv(int(size), socket.MSG_WAITALL))
+    held = [connection.detach(), *received]
+    own, *aside = (fcntl.fcntl(descriptor, fcntl.F_DUPFD_CLOEXEC, 512) for descriptor in held)
+    for descriptor in held:
+        os.close(descriptor)
+    for descriptor, number in zip(aside, numbers, strict=True):
+        os.dup2(descriptor, number)
+        os.close(descriptor)
+    os.environ.clear()
+    os.environ.update(environment)
+    os.chdir(folder)
+    sys.argv = arguments
+    return socket.socket(fileno=own)
+
+
+def _run():
+    """A script, or what multiprocessing gives Python after -c."""
+    try:
+        if "-c" in sys.argv[:3] and Path(sys.argv[0]).name == "python":
+            code, *arguments = sys.argv[sys.argv.index("-c") + 1 :]
+            sys.argv, sys.modules["__main__"] = ["-c", *arguments], type(sys)("__main__")
+            exec(code, {})
+        else:
+            runpy.run_path(sys.argv[0], run_name="__main__")
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            print(end.code, file=sys.stderr)
+        return 1 if isinstance(end.code, str) else end.code or 0
+    except BaseException:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+def _serve(connection):
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    connection = _take_over(connection)
+    threading.Thread(target=lambda: connection.recv(1) or os._exit(1), daemon=True).start()  # the caller was killed
+    code = _run()
+    threading._shutdown()
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os.closerange(0, 512)  # before the caller goes on, as after a real exit
+    connection.send(bytes([code % 256]))
+    os._exit(0)
+
+
+def _spare_searches_for_frozen_code():
+    """Kedro's settings inspect the stack, and would search thousands of modules for each frame that has no file."""
+    search = inspect.getmodule
+    inspect.getmodule = lambda thing, file=None: None if (file or "").startswith("<") else search(thing, file)
+    inspect.stack = lambda context=0, stack=inspect.stack: stack(0)[1:]
+
+
+def main(address):
+    sys.path.remove(str(Path(__file__).parent))
+    listener = socket.create_server(address, family=socket.AF_UNIX)
+    print(flush=True)
+    for name in LIBRARIES.split():
+        import_module(name)
+    assert "kedro.framework.project" not in sys.modules
+    multiprocessing.set_executable(Path(address).with_name("spawn") / "python")
+    _spare_searches_for_frozen_code()
+    gc.freeze()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as connection:
+            if not os.fork():
+                listener.close()
+                _serve(connection)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
