@@ -58,6 +58,10 @@ fetch_receipts:
   path: data/05_model_input/{study}/{step}
   reader: myoflow.training.views:ViewStore
 
+"{study}_checked":
+  type: myoflow.workspace.datasets.Json
+  path: data/05_model_input/{study}/checked.json
+
 "{study}_checkpoints":
   type: myoflow.workspace.datasets.Location
   path: .myoflow/checkpoints/{study}
@@ -94,6 +98,16 @@ index_page:
   type: myoflow.workspace.datasets.Json
   path: .myoflow/tracked/{study}.json
   metadata: {cache: false}
+
+"{study}_head_to_head_windows":
+  type: myoflow.workspace.datasets.Stored
+  path: data/head_to_head/windows/{study}
+  reader: myoflow.training.windows:WindowStore
+
+"{study}_head_to_head_results":
+  type: myoflow.workspace.datasets.Stored
+  path: data/head_to_head/results/{study}
+  reader: myoflow.training.predictions:PredictionStore
 
 # The scoreboard is a DVC pipeline of its own, and two stages cannot share an output.
 "{dataset}_scoreboard_recordings":

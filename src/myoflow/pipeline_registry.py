@@ -1,12 +1,12 @@
-"""Kedro's list of pipelines: one per study, the scoreboard, and all studies as the default."""
+"""Kedro's list of pipelines: one per study, the two that compare them, and all studies as the default."""
 
 from kedro.pipeline import Pipeline
 
-from myoflow.pipelines.graph import scoreboard_pipeline, studies_pipeline
+from myoflow.pipelines.graph import head_to_head_pipeline, scoreboard_pipeline, study_pipeline, whole_pipeline
 from myoflow.workspace.context import load_or_stop, stop
 from myoflow.workspace.folders import find_workspace
 from myoflow.workspace.hooks import Hooks
-from myoflow.workspace.params import datasets_by_study, has_scoreboard
+from myoflow.workspace.params import HEAD_TO_HEAD, datasets_by_study, has_scoreboard
 
 
 class _Registered(dict[str, Pipeline]):
@@ -17,9 +17,11 @@ class _Registered(dict[str, Pipeline]):
 def register_pipelines() -> dict[str, Pipeline]:
     params = Hooks.active_params or load_or_stop(find_workspace())
     dataset_of, own = datasets_by_study(params), params["datasets"]
-    registered = _Registered(__default__=studies_pipeline(dataset_of, own))
+    registered = _Registered(__default__=whole_pipeline(dataset_of, own, params[HEAD_TO_HEAD]))
     for name, dataset in dataset_of.items():
-        registered[name] = studies_pipeline({name: dataset}, own, unused_too=False)
+        registered[name] = study_pipeline(name, dataset, own)
+    if dataset_of:
+        registered[HEAD_TO_HEAD] = head_to_head_pipeline(params[HEAD_TO_HEAD], own)
     if has_scoreboard(params):
         registered["scoreboard"] = scoreboard_pipeline()
     return registered

@@ -12,7 +12,7 @@ from myoflow import Decoder, MyoflowError
 from myoflow.bundles.export import Export
 from myoflow.core.files import digest_folder
 from myoflow.pipelines.capgmyo_inception import scalograms
-from myoflow.pipelines.wiring import reference_of, resolve
+from myoflow.pipelines.wiring import references_of, resolve
 from myoflow.signal.pca import varimax
 from myoflow.signal.wavelets import Enlarge, Scalogram
 from myoflow.training.fold_fits import FoldFits
@@ -44,7 +44,7 @@ def assert_is_its_chain(dataset, windows, view, **tolerance):
 def test_every_node_names_a_function_that_takes_its_inputs():
     for node in DvcFiles(REPOSITORY, params.load(REPOSITORY)).nodes().values():
         by_place, by_name = ((), node._inputs) if isinstance(node._inputs, dict) else (node.inputs, {})
-        inspect.signature(resolve(reference_of(node))).bind(*by_place, **by_name, **node.func.fixed)
+        inspect.signature(resolve(references_of(node)[0])).bind(*by_place, **by_name, **node.func.fixed)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import pytest
 from helpers import REPOSITORY, STUDIES
 
 from myoflow import MyoflowError
-from myoflow.pipelines.graph import studies_pipeline
+from myoflow.pipelines.graph import study_pipeline
 from myoflow.signal.windows import samples
 from myoflow.workspace import params
 from myoflow.workspace.dvc import DvcFiles
@@ -86,5 +86,5 @@ def test_a_study_knows_what_its_profile_and_its_overrides_change():
 
 def test_an_own_dataset_keeps_a_name_that_a_public_one_took_later():
     settings = params.load(REPOSITORY, {"datasets": {"ninapro_db5": {"folder": "mine"}}})
-    graph = studies_pipeline({"robust": "ninapro_db5"}, settings["datasets"])
+    graph = study_pipeline("robust", "ninapro_db5", settings["datasets"])
     assert [node.name for node in graph.nodes if "ninapro_db5_source" in node.outputs] == ["list-ninapro_db5"]

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.joining import end_to_end
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.models.fitted import Model
+from myoflow.models.own import OwnWeights
 from myoflow.models.pruning import keeping
 from myoflow.models.weights import Weights, decision_scores
 from myoflow.signal.chain import run_steps
@@ -74,6 +75,10 @@ def _reference(weights: Weights, kept: np.ndarray, inputs: np.ndarray) -> np.nda
 def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
     """Under the headline's protocol where the variant ran under it, and never under a leakier one by choice."""
     jobs = results.jobs.dropna(subset="model")
+    if jobs.empty:
+        raise MyoflowError(
+            "A scikit-learn estimator could only be stored as a pickle, so it cannot be exported. A torch module can."
+        )
     variant = variant or results.main
     if variant not in set(jobs["variant"]):
         raise MyoflowError(f"--variant: got {variant!r}. Allowed: {', '.join(jobs['variant'].unique())}.")
@@ -105,7 +110,7 @@ class Export:
         self.fold: Fold = next(
             f for f in store.folds if (f.protocol, f.subject, f.number) == (job.protocol, job.subject, 0)
         )
-        self.model = Model.load(results.folder / job.model)
+        self.model = results.model_at(job.model)
         tests = results.predictions(variant=job.variant, protocol=job.protocol, fold=0)
         decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / store.rate_hz)
         self.tests = tests[decisive & tests["window"].isin(self.fold.test)]
@@ -114,7 +119,8 @@ class Export:
         store, model, train = self.store, self.model, self.fold.train
         kept = trained_classes(store, self.fold)
         if isinstance(weights := model.classifier, Weights):
-            network = to_onnx(weights, kept)
+            with weights.code.blamed("export to ONNX") if isinstance(weights, OwnWeights) else nullcontext():
+                network = to_onnx(weights, kept)
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
             if (
                 gap := np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()

@@ -144,7 +144,7 @@ class Bundle:
         arrays, n_parameters = load(members[_ARRAYS]), manifest.pop("n_parameters")
         for name in {"model", *_SINCE_VERSION_3} & set(manifest):
             # Torch weights name a class to import, which a bundle may not do.
-            manifest[name] = decode(manifest[name], arrays, barred=("Weights",))
+            manifest[name] = decode(manifest[name], arrays, barred=("Weights", "OwnWeights"))
         if _NETWORK in members:
             manifest["model"] = replace(manifest["model"], classifier=OnnxNetwork(members[_NETWORK], n_parameters))
         return cls(**{**manifest, "classes": tuple(manifest["classes"]), "channels": tuple(manifest["channels"])})

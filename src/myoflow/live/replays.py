@@ -13,7 +13,6 @@ from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.live.deciding import GestureChooser
 from myoflow.live.decoder import Decoder
-from myoflow.models.fitted import Model
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
@@ -66,9 +65,9 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
         for _, job in jobs.iterrows()
         for _, rows in store.index.iloc[folds[job.subject].test].groupby("subject", observed=True)
     ]
-    model_at = lru_cache(maxsize=1)(Model.load)  # a pooled model serves several subjects in a row
+    model_at = lru_cache(maxsize=1)(results.model_at)  # a pooled model serves several subjects in a row
     for place, rows in tested[:MOST_SUBJECTS]:
-        model = model_at(results.folder / place)
+        model = model_at(place)
         bundle = Bundle(model, tuple(store.classes), rest, store.rate_hz, store.channels, store.unit)
         decoder = Decoder(bundle, gate=model.gate is not None)
         for entry, run, signal in _stretches(dataset, rows, model.chain.window):

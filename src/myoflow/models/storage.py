@@ -19,6 +19,7 @@ _STORABLE = {
     "models.classic": ("Lda", "Svm", "Forest"),
     "models.ensembles": ("Blend", "Perceptron", "Widened"),
     "models.fitted": ("Model",),
+    "models.own": ("OwnWeights",),
     "models.weights": ("Weights",),
     "signal.chain": ("Chain",),
     "signal.covariance": ("LogCovariance",),

@@ -1,11 +1,13 @@
 """The whole Kedro graph: the datasets' nodes, then each study's pipeline, in the order in which they run."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from kedro.pipeline import Node, Pipeline
 
 from myoflow.datasets.public import ORIGINS
+from myoflow.pipelines.head_to_head import pipeline as head_to_head
+from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.pipeline import create_pipeline as create_scoreboard
 from myoflow.pipelines.studies import pipeline_of
 from myoflow.pipelines.wiring import Deferred
@@ -62,26 +64,45 @@ def _track_node(name: str) -> Node:
     return Node(Deferred("pipelines.stages.track:track"), inputs, f"{name}_tracked", name=f"track-{name}")
 
 
-def study_nodes(dataset_of: dict[str, str]) -> list[Node]:
-    """Each study runs to its report before the next trains."""
+def contest_nodes(dataset: str, studies: Collection[str]) -> list[Node]:
+    return [*head_to_head.nodes_of(dataset, studies), _track_node(head_to_head.NAME)] if studies else []
+
+
+def study_nodes(dataset_of: dict[str, str], contest: Sequence[Node] = ()) -> list[Node]:
+    """Each study runs to its report before the next trains, and then come the nodes of `head_to_head`."""
     nodes = []
     for study, dataset in dataset_of.items():
         nodes += [*pipeline_of(study, dataset).nodes, _track_node(study)]
     # Every study's windows are cut first, so that one that cannot run says so before any training.
     nodes.sort(key=lambda node: not node.name.startswith("features-"))
-    pages = [f"{study}_report" for study in dataset_of]
+    pages = [f"{name}_report" for name in [*dataset_of, *[head_to_head.NAME] * bool(contest)]]
     pages += dict.fromkeys(f"{dataset}_quality" for dataset in dataset_of.values())
     index = Node(Deferred("pipelines.stages.index:index"), ["reporting_folder", *pages], "index_page", name="index")
-    return [*nodes, index]
+    return [*nodes, *contest, index]
 
 
-def studies_pipeline(dataset_of: dict[str, str], own: Collection[str], unused_too: bool = True) -> Pipeline:
-    """From raw data to the report for these studies. Those on one dataset share its nodes."""
+def _data_nodes(datasets: Collection[str], own: Collection[str], unused_too: bool) -> list[Node]:
+    """Studies on one dataset share its nodes."""
     nodes = [sources_node(own)]
-    copied = [dataset for dataset in own if unused_too or dataset in dataset_of.values()]
+    copied = [dataset for dataset in own if unused_too or dataset in datasets]
     nodes += [node for dataset in copied for node in own_dataset_nodes(dataset)]
-    nodes += [node for dataset in dict.fromkeys(dataset_of.values()) for node in dataset_nodes(dataset)]
-    return OrderedPipeline(nodes + study_nodes(dataset_of))
+    return nodes + [node for dataset in dict.fromkeys(datasets) for node in dataset_nodes(dataset)]
+
+
+def study_pipeline(study: str, dataset: str, own: Collection[str]) -> Pipeline:
+    return OrderedPipeline(_data_nodes([dataset], own, unused_too=False) + study_nodes({study: dataset}))
+
+
+def whole_pipeline(dataset_of: dict[str, str], own: Collection[str], contest: HeadToHead) -> Pipeline:
+    """From raw data to every report."""
+    more = contest_nodes(contest.dataset, contest.entrants) if contest.is_declared else []
+    datasets = [*dataset_of.values(), *[contest.dataset] * bool(more)]
+    return OrderedPipeline(_data_nodes(datasets, own, unused_too=True) + study_nodes(dataset_of, more))
+
+
+def head_to_head_pipeline(contest: HeadToHead, own: Collection[str]) -> Pipeline:
+    nodes = _data_nodes([contest.dataset], own, unused_too=False)
+    return OrderedPipeline(nodes + contest_nodes(contest.dataset, contest.entrants))
 
 
 def scoreboard_pipeline() -> Pipeline:

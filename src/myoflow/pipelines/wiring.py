@@ -10,7 +10,7 @@ from kedro.pipeline import Node
 # What every study's training and report take, besides the study's own features.
 TRAINING = ("params:training", "params:audit", "execution", "checkpoints")
 REPORT = ("settings", "recordings", "motion", "windows", "results")
-_OF_A_STUDY = ("windows", "checkpoints", "results", "comparison", "report")
+_OF_A_STUDY = ("windows", "checked", "checkpoints", "results", "comparison", "report")
 
 
 def resolve(reference: str) -> Any:
@@ -29,9 +29,11 @@ class Deferred:
         return resolve(self.reference)(*inputs, **named, **self.fixed)
 
 
-def reference_of(node: Node) -> str:
+def references_of(node: Node) -> list[str]:
+    """Its function, and any other that it is told to call."""
     assert isinstance(node.func, Deferred)
-    return node.func.reference
+    told = [value for value in node.func.fixed.values() if isinstance(value, str) and value.startswith("myoflow.")]
+    return [node.func.reference, *told]
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class Wiring:
             "settings": f"params:{self.study}",
             "execution": "params:execution",
             "home_folder": "home_folder",
+            "workspace_folder": "workspace_folder",
         }
         if name in shared:
             return shared[name]

@@ -10,8 +10,8 @@ from myoflow.reporting.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
 
 
-def across_protocols(inputs: ReportInputs) -> ReportSections:
-    """The first protocol that ran gives the headline."""
+def across_protocols(inputs: ReportInputs, names: dict[str, str] = CLASSICS) -> ReportSections:
+    """The first protocol that ran gives the headline. `names` are the variants', as people say them."""
     protocols = list(dict.fromkeys(fold.protocol for fold in inputs.windows.folds))
 
     def row(results: PredictionStore, variant: str, measure: str = "accuracy") -> pd.Series:
@@ -25,10 +25,11 @@ def across_protocols(inputs: ReportInputs) -> ReportSections:
         table.loc["best baseline"] = accuracies(inputs.comparison).max()
     table.loc["chance"] = row(inputs.results, inputs.results.main, "chance")
     percent = 100 * table.rename_axis("model")
-    frame, named = percent.add_suffix(" (%)").reset_index(), percent.rename(index=CLASSICS, columns=PROTOCOLS)
+    frame, named = percent.add_suffix(" (%)").reset_index(), percent.rename(index=names, columns=PROTOCOLS)
     return ReportSections(
         protocols[0],
-        tables=[Table("protocols", title, frame, row_names=CLASSICS, column_names=PROTOCOLS)],
+        names=dict(names),
+        tables=[Table("protocols", title, frame, row_names=names, column_names=PROTOCOLS)],
         figures=[Figure("protocols", title, figures.bars(named, "accuracy (%)", top=100))],
         metrics={f"accuracy_{protocol}": float(table[protocol][inputs.results.main]) for protocol in protocols},
     )

@@ -38,14 +38,14 @@ def _decisions(results: PredictionStore, sections: ReportSections) -> dict[str, 
 
 def _headline_row(
     results: PredictionStore, variant: str, frame: pd.DataFrame, main: pd.DataFrame, sections: ReportSections
-) -> dict[str, float]:
+) -> dict[str, Any]:
     jobs = results.jobs[(results.jobs["variant"] == variant) & (results.jobs["role"] == "study")]
     means = 100 * mean_scores(frame, sections.over)
     return {
         **with_interval(frame, sections.over),
         "macro F1 (%)": means["macro_f1"],
         "p against main": p_of_difference(frame, main, sections.over),
-        "parameters": round(jobs["n_parameters"].mean()),
+        "parameters": round(jobs["n_parameters"].mean()) or None,  # 0 is for unknown
         "ms per decision": round(jobs["ms_per_decision"].median(), 2),
         "balanced accuracy (%)": means["balanced_accuracy"],
         **each_subject(frame, sections.over),
@@ -120,6 +120,7 @@ def study_report(inputs: ReportInputs, sections: ReportSections) -> Report:
     metrics |= stream_metrics
     protocol, curves = PROTOCOLS[sections.protocol], mean_curves(results)
     headline = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model").reset_index()
+    headline["parameters"] = headline["parameters"].astype("Int64")
     tables = [Table("headline", f"Models under {protocol}", headline, note, row_names=names)]
     notices = [*filter(None, [settings.stand_in_notice()]), *inputs.recordings.caveats, *sections.notices]
     notices += failure_notices(decisions, results.main, names)

@@ -48,6 +48,16 @@ class Step:
 
 
 @dataclass(frozen=True)
+class WithinWindows(Step):
+    """A filter on each window by itself, so that it sees no later sample. (n_windows, n_channels, n_times) is kept."""
+
+    stage: Filter
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        return np.stack([self.stage(window.T).T for window in windows])
+
+
+@dataclass(frozen=True)
 class Chain:
     filters: tuple[Filter, ...]
     window: int  # samples

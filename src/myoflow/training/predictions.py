@@ -1,7 +1,7 @@
 """The train stage's output: per-window predictions, training curves, and the models of each first fold."""
 
 import shutil
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -88,6 +88,7 @@ class PredictionStore:
     def __init__(self, folder: Path) -> None:
         stored = read_json(folder / "results.json", FORMAT_VERSION)
         self.folder = folder
+        self.own_code_in: Path | None = None  # the workspace, for the one study whose models run the user's code
         self.main: str = stored["main"]
         self.classes: list[str] = stored["classes"]
         self.jobs = pd.DataFrame(stored["jobs"]).drop(columns="info")
@@ -125,6 +126,12 @@ class PredictionStore:
         frame = table.to_pandas(strings_to_categorical=True, ignore_metadata=True)
         return frame.assign(**{name: frame[name].cat.set_categories(self.classes) for name in ("truth", "predicted")})
 
+    def model_at(self, place: str) -> Model:
+        model = Model.load(self.folder / place)
+        if self.own_code_in and hasattr(model.classifier, "root"):
+            return replace(model, classifier=replace(model.classifier, root=self.own_code_in))  # type: ignore[type-var]
+        return model
+
     def model(self, variant: str) -> Model:
         """The variant's first stored model."""
-        return Model.load(self.folder / self.jobs[self.jobs["variant"] == variant]["model"].dropna().iloc[0])
+        return self.model_at(self.jobs[self.jobs["variant"] == variant]["model"].dropna().iloc[0])

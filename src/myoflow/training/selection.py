@@ -9,10 +9,11 @@ import pandas as pd
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import RATE_TOLERANCE
 from myoflow.datasets.store import Dataset, Entry
+from myoflow.evaluation.splits import Fold, under_protocols
 from myoflow.signal.chain import Chain, Filter, Step
 from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
 from myoflow.signal.windows import grid_starts, samples
-from myoflow.training.settings import Windowing
+from myoflow.training.settings import UnderProtocols, Windowing
 
 SHORTEST_WINDOW = 8  # samples
 
@@ -201,3 +202,9 @@ def trials(chosen: ChosenRecordings, length: int) -> pd.DataFrame:
     )
     index = index_of(chosen, [np.arange(steady, stop - length + 1, stride) for _, stop, steady in segments])
     return index.assign(stop=index["start"] + length)
+
+
+def folds_of(chosen: ChosenRecordings, index: pd.DataFrame, settings: UnderProtocols) -> list[Fold]:
+    """Those of each protocol that the settings name and the dataset allows."""
+    tested = settings.test_repetitions or chosen.dataset.test_repetitions
+    return under_protocols(index, settings.protocols, settings.folds, chosen.notes, tested)

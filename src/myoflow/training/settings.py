@@ -10,10 +10,17 @@ from myoflow.signal.augment import Jitter
 AtLeastTwo = Annotated[int, Field(ge=2)]
 FeatureGroup = Literal["htd", "ls4", "tdpsd", "ar", "ls9", "tdar", "tstd", "comb", "hjorth", "itd", "dftr", "mswt"]
 ProtocolName = Literal["held_out_repetitions", "fixed_repetitions", "later_session", "new_subject"]
+Subjects = Annotated[StrictInt, Field(gt=0)] | Annotated[list[str], Field(min_length=1)] | None
+Sessions = PositiveInt | Annotated[list[str], Field(min_length=1)] | None
+
+
+def refuse_unused_repetitions(test_repetitions: list[int] | None, protocols: list[ProtocolName]) -> None:
+    if test_repetitions and "fixed_repetitions" not in protocols:
+        raise ValueError("test_repetitions needs fixed_repetitions among the protocols")
 
 
 class Windowing(Settings):
-    subjects: Annotated[StrictInt, Field(gt=0)] | Annotated[list[str], Field(min_length=1)] | None
+    subjects: Subjects
     channels: PositiveInt | None
     highpass_hz: PositiveFloat | None
     mains_hz: list[PositiveFloat]
@@ -21,7 +28,7 @@ class Windowing(Settings):
     step_ms: PositiveFloat
     folds: AtLeastTwo
     folds_run: PositiveInt | None
-    sessions: PositiveInt | Annotated[list[str], Field(min_length=1)] | None = None
+    sessions: Sessions = None
     last_repetition: NonNegativeInt | None = None
     skip_lag: bool = True
 
@@ -32,8 +39,7 @@ class UnderProtocols(Windowing):
 
     @model_validator(mode="after")
     def _test_repetitions_are_used(self) -> Self:
-        if self.test_repetitions and "fixed_repetitions" not in self.protocols:
-            raise ValueError("test_repetitions needs fixed_repetitions among the protocols")
+        refuse_unused_repetitions(self.test_repetitions, self.protocols)
         return self
 
 

@@ -27,6 +27,7 @@ class StudySettings(Settings):
     citation: ClassVar[str]
     paper_dataset: ClassVar[str | None] = None  # None where the paper's data was not published
     paper_data_name: ClassVar[str | None] = None  # None for a study without a paper
+    defaults: ClassVar[dict[str, Any]] = {}  # under its block, for a study that params.yaml does not spell out
 
     dataset: str
     profile: Literal["quick", "full", "paper"]

@@ -5,6 +5,7 @@ not change with a parameter, and `dvc exp run -S study.dataset=...` works.
 """
 
 import io
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
+from myoflow.core.own_code import own_sources
 from myoflow.pipelines import graph
 from myoflow.workspace import fingerprints, params
 from myoflow.workspace.catalog import Catalog
@@ -33,7 +35,10 @@ class DvcFiles:
     def __init__(self, root: Path, settings: dict[str, Any]) -> None:
         self.root, self.catalog, self.settings = root, Catalog(root), settings
         self._dataset_of = {study: f"OF_{study}_END" for study in params.datasets_by_study(settings)}
-        self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of)
+        contest, of_contest = settings[params.HEAD_TO_HEAD], f"OF_{params.HEAD_TO_HEAD}_END"
+        more = graph.contest_nodes(of_contest, contest.entrants) if contest.is_declared else []
+        self._in_use = [*self._dataset_of.values(), *[of_contest] * bool(more)]
+        self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of, more)
         self._scoreboard = graph.scoreboard_pipeline().nodes if params.has_scoreboard(settings) else []
 
     def nodes(self) -> dict[str, Node]:
@@ -58,12 +63,23 @@ class DvcFiles:
             "outs": [{out["path"]: dict(out["metadata"])} if "metadata" in out else out["path"] for out in outputs],
         }
 
+    def _own_code(self) -> list[str]:
+        """The user's model file, and the files beside it that it imports."""
+        if (file := params.own_model_file(self.settings, self.root)) is None:
+            return []
+        imported = (Path(os.path.relpath(path, self.root.resolve())).as_posix() for path in own_sources(file)[1:])
+        return ["${custom.model.file}", *imported]
+
     def _workspace_stage(self) -> dict[str, Any]:
         """Its output is never cached, so it also runs first in a clone and in an experiment's copy."""
-        source = {"deps": [_SOURCE]} if (self.root / _SOURCE / "__init__.py").is_file() else {}
+        code = [_SOURCE] * (self.root / _SOURCE / "__init__.py").is_file() + self._own_code()
         outs = [{fingerprints.FOLDER: {"cache": False}}]
-        blocks = [key for key in self.settings if key != fingerprints.UNTRACKED]
-        return {"cmd": "kedro prepare", **source, "params": blocks, "outs": outs}
+        left_out = (
+            fingerprints.UNTRACKED,
+            *[params.HEAD_TO_HEAD] * (not self.settings[params.HEAD_TO_HEAD].is_declared),
+        )
+        blocks = [key for key in self.settings if key not in left_out]
+        return {"cmd": "kedro prepare", **({"deps": code} if code else {}), "params": blocks, "outs": outs}
 
     def _main(self) -> dict[str, Any]:
         stages = {
@@ -75,7 +91,7 @@ class DvcFiles:
         stages["copy"]["do"]["deps"].insert(0, "${item.folder}")
         for node in self._datasets:
             # DVC names these stages by value, so studies on one dataset share one stage.
-            stages[_fingerprint_of(node)] = {"foreach": list(self._dataset_of.values()), "do": self._stage(node)}
+            stages[_fingerprint_of(node)] = {"foreach": list(self._in_use), "do": self._stage(node)}
         stages |= {node.name: self._stage(node) for node in self._studies}
         reports = {study: self.catalog.entry(f"{study}_report")["path"] for study in self._dataset_of}
         confusion = {"template": "confusion", "x": "predicted"}

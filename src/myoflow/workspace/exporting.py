@@ -8,7 +8,7 @@ from myoflow.bundles.export import Export
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.live.rehearsal import replayed_scores
-from myoflow.pipelines.studies import STUDIES
+from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
 from myoflow.training.predictions import PredictionStore
@@ -19,8 +19,8 @@ from myoflow.workspace.catalog import Catalog
 def export_study(
     root: Path, study: str, target: Path, subject: str | None, variant: str | None, held_out: Path | None
 ) -> str:
-    if study not in STUDIES:
-        raise MyoflowError(f"STUDY: got {study!r}. Allowed: {', '.join(sorted(STUDIES))}.")
+    if study not in KNOWN_STUDIES:
+        raise MyoflowError(f"STUDY: got {study!r}. Allowed: {', '.join(sorted(KNOWN_STUDIES))}.")
     path = Catalog(root).path
     run_it = f"Run `kedro run --pipeline={study}` or `dvc repro` first."
     if not path(f"{study}_report").is_dir():
@@ -30,6 +30,7 @@ def export_study(
         WindowStore(path(f"{study}_windows")),
         PredictionStore(path(f"{study}_results")),
     )
+    results.own_code_in = root if study == CUSTOM else None
     dataset = Dataset(path(f"{store.dataset.name}_recordings"))
     if report.summary["made_from"] != [dataset.digest, store.digest, results.digest]:
         raise MyoflowError(f"The report, models and data of {study} are from different runs. {run_it}")

@@ -13,44 +13,51 @@ from pydantic_core import to_json
 
 from myoflow.core.code import package_digest, source_digest
 from myoflow.core.files import digest_file, digest_text, write_text
-from myoflow.pipelines.wiring import reference_of
+from myoflow.core.own_code import own_digest
+from myoflow.pipelines.wiring import references_of
 from myoflow.workspace import params
 from myoflow.workspace.catalog import Catalog
 
 FOLDER = ".myoflow/fingerprints"
 UNTRACKED = "execution"  # where work runs has no bearing on its result
+_RUN_OWN_CODE = {"params:custom.model", "params:head_to_head.entrants.custom"}  # nodes with either input
 _STAMP = ".myoflow/fingerprinted"  # of all the code and params.yaml, which is quick to check
 
 
-def _fingerprint(node: Node, catalog: Catalog, values: dict[str, Any]) -> str:
+def _fingerprint(node: Node, catalog: Catalog, values: dict[str, Any], own_code: str) -> str:
     """The code is the node's function and the classes that load its inputs, with all that their modules import."""
     entries = [catalog.entry(name) for name in node.inputs if name not in values]
-    references = [reference_of(node), *(entry["reader"] for entry in entries if "reader" in entry)]
+    references = [*references_of(node), *(entry["reader"] for entry in entries if "reader" in entry)]
     code = [f"{reference} {source_digest(reference.split(':')[0])}" for reference in references]
     used = {name: values[name] for name in node.inputs if name in values and name != f"params:{UNTRACKED}"}
-    return digest_text(*code, to_json(used))
+    return digest_text(*code, *[own_code] * bool(_RUN_OWN_CODE & set(used)), to_json(used))
 
 
 def _stored(path: Path) -> str | None:
     return path.read_text(encoding="utf-8") if path.is_file() else None
 
 
-def _stamp(root: Path) -> str:
-    return digest_text(package_digest(), digest_file(root / params.FILE))
+def _own_code(root: Path, settings: dict[str, Any]) -> str:
+    return own_digest(file) if (file := params.own_model_file(settings, root)) else ""
 
 
-def are_stale(root: Path) -> bool:
+def _stamp(root: Path, settings: dict[str, Any]) -> str:
+    return digest_text(package_digest(), digest_file(root / params.FILE), _own_code(root, settings))
+
+
+def are_stale(root: Path, settings: dict[str, Any]) -> bool:
     stored = _stored(root / _STAMP)
-    return stored is not None and stored != _stamp(root)
+    return stored is not None and stored != _stamp(root, settings)
 
 
 def write_fingerprints(catalog: Catalog, settings: dict[str, Any], nodes: dict[str, Node]) -> bool:
     """`nodes` are by the name of their fingerprint. True if any fingerprint was there and has changed."""
     folder, values, changed = catalog.root / FOLDER, params.by_node_input(settings), False
+    own_code = _own_code(catalog.root, settings)
     for name, node in nodes.items():
-        digest = _fingerprint(node, catalog, values)
+        digest = _fingerprint(node, catalog, values, own_code)
         if (stored := _stored(folder / name)) != digest:
             write_text(folder / name, digest)
             changed |= stored is not None
-    write_text(catalog.root / _STAMP, _stamp(catalog.root))
+    write_text(catalog.root / _STAMP, _stamp(catalog.root, settings))
     return changed

@@ -43,7 +43,7 @@ class Hooks:
         pipelines.configure("myoflow.pipeline_registry")
 
     def _check_workspace(self, catalog: Any) -> None:
-        if fingerprints.are_stale(self.root):
+        if fingerprints.are_stale(self.root, self.settings):
             from myoflow.workspace import upkeep
 
             # DVC chose the stages to run by the old fingerprints.

@@ -10,7 +10,7 @@ from typing import Any
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.copies import RecordingCopier, has_listing
 from myoflow.datasets.folders import lies_in
-from myoflow.pipelines.graph import studies_pipeline
+from myoflow.pipelines.graph import whole_pipeline
 from myoflow.workspace import params
 from myoflow.workspace.catalog import Catalog
 from myoflow.workspace.folders import home_of
@@ -29,7 +29,9 @@ def refuse_folders_in_outputs(catalog: Catalog, settings: dict[str, Any]) -> Non
     """A stage replaces its output, and with it any recordings kept there."""
     if not settings["datasets"]:
         return
-    written = studies_pipeline(params.datasets_by_study(settings), settings["datasets"]).all_outputs()
+    written = whole_pipeline(
+        params.datasets_by_study(settings), settings["datasets"], settings[params.HEAD_TO_HEAD]
+    ).all_outputs()
     outputs = [catalog.path(name) for name in written if "path" in catalog.entry(name)]
     for name, declared in settings["datasets"].items():
         if taken := next((output for output in outputs if lies_in(catalog.root / declared.folder, output)), None):

@@ -12,11 +12,14 @@ from myoflow.core.settings import Settings, validated
 from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.public import ORIGINS, check_own_name
+from myoflow.pipelines.head_to_head.settings import DATASET as CONTEST_DATASET
+from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
+from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.settings import Scoreboard
-from myoflow.pipelines.studies import STUDIES, settings_of
+from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES, can_meet_the_others, settings_of
 from myoflow.training.params_file import FILE, for_profile, read_raw
 from myoflow.training.settings import Classics, Execution
-from myoflow.training.study_settings import PROFILES
+from myoflow.training.study_settings import PROFILES, StudySettings
 
 FORMAT_VERSION = 1
 
@@ -36,31 +39,51 @@ def _merged(base: Any, changes: Any) -> Any:
     return base | {key: _merged(base.get(key), value) for key, value in changes.items()}
 
 
+def _under_each_profile(kind: Any, block: dict[str, Any], name: str) -> dict[str, Any]:
+    """The block under its own profile. A fault in a profile that is not in use is still a fault."""
+    active = block["profile"] if block.get("profile") in PROFILES else "quick"
+    for profile in dict.fromkeys((active, *PROFILES)):
+        validated(kind, for_profile(block, profile, name), FILE, name)
+    return dict(for_profile(block, active, name))
+
+
+def _entrants(contest: HeadToHead, blocks: dict[str, Any]) -> dict[str, StudySettings]:
+    """The studies of `head_to_head` under its profile, from their blocks as the file has them."""
+    able = [name for name in KNOWN_STUDIES if blocks.get(name) and can_meet_the_others(name)]
+    if unknown := [name for name in contest.studies or () if name not in able]:
+        raise MyoflowError(f"{FILE}: {HEAD_TO_HEAD}.studies: got {unknown[0]!r}. Allowed: {', '.join(able)}.")
+    shared = {"dataset": contest.dataset, "profile": contest.profile, "audit": False}
+    return {
+        name: validated(settings_of(name), for_profile(blocks[name] | shared, contest.profile, name), FILE, name)
+        for name in able
+        if name in (contest.studies or able)
+    }
+
+
 def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dict[str, Any]:
     """Validated settings by top-level key. A study without a block is left out."""
     in_file, raw = raw, dict(_merged(raw, overrides or {}))
     check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
-    for name in STUDIES:
-        if isinstance(block := raw.get(name), dict):
-            active = block["profile"] if block.get("profile") in PROFILES else "quick"
-            # A fault in a profile that is not in use is still a fault.
-            for profile in dict.fromkeys((active, *PROFILES)):
-                validated(settings_of(name), for_profile(block, profile, name), FILE, name)
-            raw[name] = for_profile(block, active, name)
-    blocks: dict[str, Any] = {name: (settings_of(name) | None, None) for name in STUDIES}
+    if not (has_contest := in_file.get(HEAD_TO_HEAD) is not None):
+        raw[HEAD_TO_HEAD] = _merged({"dataset": CONTEST_DATASET}, raw.get(HEAD_TO_HEAD) or {})
+    kinds: dict[str, Any] = {name: settings_of(name) for name in KNOWN_STUDIES} | {HEAD_TO_HEAD: HeadToHead}
+    whole = {name: _merged(kind.defaults, raw[name]) for name, kind in kinds.items() if isinstance(raw.get(name), dict)}
+    raw |= {name: _under_each_profile(kinds[name], block, name) for name, block in whole.items()}
+    blocks: dict[str, Any] = {name: (kind | None, None) for name, kind in kinds.items()}
     params = {
         key: value
         for key, value in validated(create_model("Params", __base__=_Shared, **blocks), raw, FILE)
         if value is not None
     }
+    params[HEAD_TO_HEAD].enter(_entrants(params[HEAD_TO_HEAD], whole), is_declared=has_contest)
     for name in datasets_by_study(params):
         with suppress(MyoflowError):  # the file may be faulty where an override takes its place
-            paper = for_profile(in_file.get(name), "paper", name)
+            paper = for_profile(_merged(kinds[name].defaults, in_file.get(name)), "paper", name)
             params[name].compare_with(validated(settings_of(name), paper, FILE, name))
     for name in params["datasets"]:
         check_own_name(name, f"{FILE}: datasets")
     known = [*ORIGINS, *params["datasets"]]
-    for name, dataset in datasets_by_study(params).items():
+    for name, dataset in (datasets_by_study(params) | {HEAD_TO_HEAD: params[HEAD_TO_HEAD].dataset}).items():
         if dataset not in known:
             raise MyoflowError(
                 f"{FILE}: {name}.dataset: got {dataset!r}. Allowed: {', '.join(known)}, or one declared "
@@ -79,13 +102,19 @@ def _by_dotted_key(block: Any, key: str) -> dict[str, Any]:
 
 def by_node_input(settings: dict[str, Any]) -> dict[str, Any]:
     """The settings under the names that nodes ask for them by."""
-    return {
-        key: value for name, block in settings.items() for key, value in _by_dotted_key(block, f"params:{name}").items()
-    }
+    of_contest = {f"{HEAD_TO_HEAD}.{key}": value for key, value in settings[HEAD_TO_HEAD].node_inputs().items()}
+    found: dict[str, Any] = {}
+    for name, block in (settings | of_contest).items():
+        found |= _by_dotted_key(block, f"params:{name}")
+    return found
 
 
 def datasets_by_study(params: dict[str, Any]) -> dict[str, str]:
-    return {name: params[name].dataset for name in STUDIES if name in params}
+    return {name: params[name].dataset for name in KNOWN_STUDIES if name in params}
+
+
+def own_model_file(params: dict[str, Any], root: Path) -> Path | None:
+    return (root / params[CUSTOM].model.file).resolve() if CUSTOM in params else None
 
 
 def has_scoreboard(params: dict[str, Any]) -> bool:

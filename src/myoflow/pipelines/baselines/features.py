@@ -3,9 +3,8 @@
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
-from myoflow.evaluation.splits import under_protocols
 from myoflow.signal import features as classic
-from myoflow.training.selection import select, sliding_windows
+from myoflow.training.selection import folds_of, select, sliding_windows
 from myoflow.training.settings import UnderProtocols
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
@@ -15,6 +14,4 @@ def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: UnderProtoc
     chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
     views = {group: chosen.chain(classic.Features(names)) for group, names in classic.BASIC_GROUPS.items()}
-    tested = features.test_repetitions or recordings.test_repetitions
-    folds = under_protocols(index, features.protocols, features.folds, chosen.notes, tested)
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds_of(chosen, index, features))

@@ -88,6 +88,15 @@ def _add_per_trial(views: ViewWriter, fits: FoldFits[Pca], folds: list[Fold], wa
         images.add(fold, pca, array, gain=widest.scale / pca.scale)
 
 
+def scalogram_for(
+    rate_hz: float, bandwidth: float, centre: float, lowest_hz: float, highest_hz: float, image_px: int
+) -> Scalogram:
+    edge = carried_edge(highest_hz, rate_hz)
+    if lowest_hz >= edge:
+        raise MyoflowError(f"lowest_hz is {lowest_hz:g}, and the band ends at {edge:g} Hz. Lower it.")
+    return Scalogram(rate_hz, lowest_hz, edge, image_px, f"cmor{bandwidth:f}-{centre:f}")
+
+
 def draw_scalograms(
     windows: WindowStore,
     pca_per_fold: FoldFits[Pca],
@@ -98,10 +107,7 @@ def draw_scalograms(
     image_px: int,
     audit: bool,
 ) -> ViewWriter:
-    edge = carried_edge(highest_hz, windows.rate_hz)
-    if lowest_hz >= edge:
-        raise MyoflowError(f"lowest_hz is {lowest_hz:g}, and the band ends at {edge:g} Hz. Lower it.")
-    wanted = Scalogram(windows.rate_hz, lowest_hz, edge, image_px, f"cmor{wavelet_bandwidth:f}-{wavelet_centre:f}")
+    wanted = scalogram_for(windows.rate_hz, wavelet_bandwidth, wavelet_centre, lowest_hz, highest_hz, image_px)
     views, folds = ViewWriter(windows), windows.folds + audit_folds(windows, audit)
     _add_train_fold(views, pca_per_fold, folds, wanted)
     _add_per_trial(views, pca_per_fold, folds, wanted)

@@ -22,7 +22,7 @@ from myoflow.training.windows import WindowStore
 _INCEPTION_COST = 25  # of an epoch, against a plain network's
 
 
-def _inception(settings: Training, home_folder: Path) -> tuple[Network, str | None]:
+def inception_of(settings: Training, home_folder: Path) -> tuple[Network, str | None]:
     """The learner, and the digest of its file of pretrained weights."""
     weights, digest = None if settings.weights == "none" else settings.weights, None
     if weights and weights != "imagenet":
@@ -34,6 +34,10 @@ def _inception(settings: Training, home_folder: Path) -> tuple[Network, str | No
     return Network("myoflow.models.inception:Inception", settings, pretrained=weights, aided=aided), digest
 
 
+def scaling_of(settings: Training) -> tuple[Standardise, ...]:
+    return (Standardise(axes=(0, 3)),) if settings.aids else ()  # for each component and frequency
+
+
 def train(
     windows: WindowStore,
     scalograms: ViewStore,
@@ -43,13 +47,12 @@ def train(
     checkpoints: Path,
     home_folder: Path,
 ) -> PredictionWriter:
-    inception, weights_sha256 = _inception(training, home_folder)
+    inception, weights_sha256 = inception_of(training, home_folder)
 
     def job(variant: str, network: Network, kind: str, fold: Fold) -> TrainingJob:
         view = images_of(scalograms, kind, windows, fold)
-        steps = (Standardise(axes=(0, 3)),) if training.aids else ()  # for each component and frequency
         return TrainingJob(
-            variant, fold, network, view, steps, keeps_model=fold.number == 0, cost=network.recipe.epochs
+            variant, fold, network, view, scaling_of(training), keeps_model=fold.number == 0, cost=network.recipe.epochs
         )
 
     def inception_job(kind: str, fold: Fold) -> TrainingJob:

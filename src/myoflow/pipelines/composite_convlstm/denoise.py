@@ -27,6 +27,10 @@ def _training_stretches(windows: WindowStore, fold: Fold) -> list[np.ndarray]:
     return stretches
 
 
+def denoiser_of(windows: WindowStore, fold: Fold, wavelet: str, levels: int) -> WaveletShrinkage:
+    return WaveletShrinkage.fit(_training_stretches(windows, fold), wavelet, levels, windows.signal.chain.window)
+
+
 def _by_repetition(
     recordings: Dataset, windows: WindowStore, denoisers: dict[str, WaveletShrinkage]
 ) -> Iterator[np.ndarray]:
@@ -53,10 +57,7 @@ def denoise(recordings: Dataset, windows: WindowStore, wavelet: str, levels: int
     for fold in windows.folds + audit_folds(windows, audit):
         rounds.setdefault((fold.protocol, fold.number), {})[fold.subject] = fold
     for folds in rounds.values():
-        denoisers = {
-            subject: WaveletShrinkage.fit(_training_stretches(windows, fold), wavelet, levels, plain.chain.window)
-            for subject, fold in folds.items()
-        }
+        denoisers = {subject: denoiser_of(windows, fold, wavelet, levels) for subject, fold in folds.items()}
         array = PendingArray(plain, _by_repetition(recordings, windows, denoisers), len(plain.array()))
         for subject, fold in folds.items():
             views.add("denoised", replace(plain.chain, filters=(*plain.chain.filters, denoisers[subject])), array, fold)

@@ -23,7 +23,7 @@ _TRANSFER_RATE = 0.3  # of the learning rate
 
 
 @dataclass(frozen=True)
-class _Arm:
+class Arm:
     """One fold, with or without denoising."""
 
     fold: Fold
@@ -66,7 +66,7 @@ def _cost(n_jobs: int, settings: Training) -> float:
 
 
 def _fit(
-    runner: JobRunner, arms: list[_Arm], untransferred: list[_Arm], settings: Training, cost_to_follow: float = 0
+    runner: JobRunner, arms: list[Arm], untransferred: list[Arm], settings: Training, cost_to_follow: float = 0
 ) -> list[JobOutput]:
     """`untransferred` are those of the arms that also train on whole sequences from the start."""
     searches: dict[tuple[str, str, int], Search] = {}
@@ -76,7 +76,7 @@ def _fit(
     training_cost = _cost(len(arms) + len(untransferred), settings)
     trials = run_searches(runner, [*searches.values()], settings.search_trials, training_cost + cost_to_follow)
 
-    def best(arm: _Arm) -> Training:
+    def best(arm: Arm) -> Training:
         return searches[arm.search_key].best() if arm.search_key in searches else settings
 
     singles, from_the_start = runner.run_together(
@@ -98,11 +98,11 @@ def train(
 ) -> PredictionWriter:
     is_steady = windows.index["is_steady"].to_numpy()
 
-    def denoised(folds: list[Fold]) -> list[_Arm]:
-        return [_Arm(fold, spectrograms.of("denoised", windows, fold), "", is_steady) for fold in folds]
+    def denoised(folds: list[Fold]) -> list[Arm]:
+        return [Arm(fold, spectrograms.of("denoised", windows, fold), "", is_steady) for fold in folds]
 
     arms, audited = denoised(windows.folds), denoised(audit_folds(windows, audit))
-    plain = [_Arm(fold, spectrograms.of("plain", windows), WITHOUT_DENOISING, is_steady) for fold in windows.folds]
+    plain = [Arm(fold, spectrograms.of("plain", windows), WITHOUT_DENOISING, is_steady) for fold in windows.folds]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         outputs = _fit(runner, arms + plain, arms, training, _cost(len(audited), training))
         return PredictionWriter("transfer", outputs, _fit(runner, audited, [], training))

@@ -17,7 +17,9 @@ from myoflow.training.stepwise import StepwiseNetwork
 from myoflow.training.windows import WindowStore
 
 
-def gru_job(windows: WindowStore, onsets_per_fold: FoldFits[Onsets], settings: Training, fold: Fold) -> TrainingJob:
+def gru_job(
+    windows: WindowStore, onsets_per_fold: FoldFits[Onsets] | None, settings: Training, fold: Fold
+) -> TrainingJob:
     rate_hz = windows.rate_hz
     lead_in = round(settings.lead_in_ms * rate_hz / 1000)
     network = StepwiseNetwork(
@@ -31,7 +33,7 @@ def gru_job(windows: WindowStore, onsets_per_fold: FoldFits[Onsets], settings: T
         horizons=tuple(samples(ms, rate_hz) for ms in settings.horizons_ms),
     )
     steps = (Standardise(axes=(0, 2)), ZeroLeadIn(lead_in))
-    onsets = onsets_per_fold.of("onsets", windows, fold)
+    onsets = None if onsets_per_fold is None else onsets_per_fold.of("onsets", windows, fold)
     return TrainingJob("gru", fold, network, windows.signal, steps, onsets, keeps_model=fold.number == 0)
 
 

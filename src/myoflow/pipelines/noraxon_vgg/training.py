@@ -19,7 +19,7 @@ def _variant(kernel: int) -> str:
     return f"vgg_{kernel}x{kernel}"
 
 
-def _job(signal: View, settings: Training, kernel: int, fold: Fold) -> TrainingJob:
+def vgg_job(signal: View, settings: Training, kernel: int, fold: Fold) -> TrainingJob:
     options = {"kernel": kernel, "dense": settings.dense}
     network = Network("myoflow.models.vgg:Vgg", settings, options, jitter=settings.jitter(), aided=settings.aids)
     if kernel == settings.main_kernel:
@@ -34,7 +34,7 @@ def train(
     windows: WindowStore, training: Training, audit: bool, execution: Execution, checkpoints: Path
 ) -> PredictionWriter:
     kernels = dict.fromkeys(training.kernels)
-    jobs = [_job(windows.signal, training, kernel, fold) for kernel in kernels for fold in windows.folds]
-    audited = [_job(windows.signal, training, training.main_kernel, fold) for fold in audit_folds(windows, audit)]
+    jobs = [vgg_job(windows.signal, training, kernel, fold) for kernel in kernels for fold in windows.folds]
+    audited = [vgg_job(windows.signal, training, training.main_kernel, fold) for fold in audit_folds(windows, audit)]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         return PredictionWriter(_variant(training.main_kernel), *runner.run_together(jobs, audited))

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
-from myoflow.evaluation.splits import under_protocols
 from myoflow.pipelines.robust.settings import Features
-from myoflow.training.selection import select, sliding_windows, trials
+from myoflow.training.selection import folds_of, select, sliding_windows, trials
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
 
@@ -13,6 +12,4 @@ from myoflow.training.windows import SIGNAL
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
     chosen = select(recordings, motion, features)
     index = trials(chosen, chosen.window) if features.after_onset else sliding_windows(chosen)
-    tested = features.test_repetitions or recordings.test_repetitions
-    folds = under_protocols(index, features.protocols, features.folds, chosen.notes, tested)
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds)
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds_of(chosen, index, features))

@@ -1,0 +1,35 @@
+"""For `head_to_head`: Inception on the main kind of PCA. Each job draws its own scalograms."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from myoflow.pipelines.capgmyo_inception.pca import KINDS
+from myoflow.pipelines.capgmyo_inception.scalograms import scalogram_for
+from myoflow.pipelines.capgmyo_inception.settings import Study
+from myoflow.pipelines.capgmyo_inception.training import inception_of, scaling_of
+from myoflow.signal.pca import SharedPca
+from myoflow.signal.windows import thin
+from myoflow.training.entrant import Contest
+from myoflow.training.job import TrainingJob
+
+
+@dataclass(frozen=True)
+class _RotatedPca(SharedPca):
+    def fitted(self, batches: Iterable[np.ndarray]) -> Self:
+        return super().fitted(batches).rotated()
+
+
+def job(contest: Contest[Study]) -> TrainingJob:
+    own, windows = contest.study.training, contest.windows
+    pca = (_RotatedPca if own.varimax and KINDS[own.pca] is SharedPca else KINDS[own.pca])(own.variance)
+    scalogram = scalogram_for(
+        windows.rate_hz, own.wavelet_bandwidth, own.wavelet_centre, own.lowest_hz, own.highest_hz, own.image_px
+    )
+    network, weights_sha256 = inception_of(own, contest.home_folder)
+    # The scaler then needs no images beyond those that the network learns from.
+    fold = replace(contest.fold, train=thin(contest.fold.train, own.max_train_windows))
+    steps = (pca, scalogram, *scaling_of(own))
+    return TrainingJob("inception", fold, network, windows.signal, steps, weights_sha256=weights_sha256)

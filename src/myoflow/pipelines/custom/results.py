@@ -1,0 +1,21 @@
+"""The common report, under the name of the user's model."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from myoflow.pipelines.custom.settings import Study
+from myoflow.reporting.inputs import ReportInputs
+from myoflow.reporting.protocols import across_protocols
+from myoflow.reporting.report import Report
+from myoflow.reporting.study import study_report
+
+
+def evaluate(workspace_folder: Path, **stored: Any) -> Report:
+    inputs = ReportInputs[Study](**stored)
+    model, inputs.results.own_code_in = inputs.settings.model, workspace_folder
+    sections = across_protocols(inputs, {inputs.results.main: model.object})
+    notes = [f"The model is {model.object} in {model.file}."]
+    if inputs.results.jobs["model"].isna().all():
+        notes.append("An estimator is not stored, so it has no count of parameters and is not replayed as a stream.")
+    return study_report(inputs, replace(sections, notes=notes))

@@ -1,0 +1,48 @@
+from typing import Annotated, Literal
+
+from pydantic import Field, JsonValue, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from myoflow.core.settings import Settings
+from myoflow.training.settings import AtLeastTwo, JitteredRecipe, UnderProtocols
+from myoflow.training.study_settings import StudySettings
+
+
+class OwnModel(Settings):
+    file: Annotated[str, Field(pattern=r"\.py$")]  # from the workspace
+    object: Annotated[str, Field(pattern=r"^\w+$")]
+    options: dict[str, JsonValue] = {}
+
+
+class Training(JitteredRecipe):
+    epochs: PositiveInt = 20
+    batch_size: AtLeastTwo = 64
+    learning_rate: PositiveFloat = 0.003
+    schedule: Literal["constant", "plateau", "one_cycle"] = "one_cycle"
+    effort_jitter: NonNegativeFloat = 0.0
+    gain_jitter: NonNegativeFloat = 0.0
+
+
+class Study(StudySettings):
+    name = "custom"
+    title = "Your own model"
+    citation = "Your own code"
+    # The windows and folds of `baselines` and `robust`.
+    defaults = {
+        "profile": "quick",
+        "features": {
+            "subjects": {"quick": 2, "full": None, "paper": None},
+            "channels": None,
+            "highpass_hz": 10,
+            "mains_hz": [50, 60],
+            "window_ms": 250,
+            "step_ms": {"quick": 250, "full": 100, "paper": 50},
+            "protocols": ["held_out_repetitions", "later_session", "new_subject"],
+            "folds": 5,
+            "folds_run": {"quick": 1, "full": None, "paper": None},
+        },
+        "training": {},
+    }
+
+    model: OwnModel
+    features: UnderProtocols
+    training: Training

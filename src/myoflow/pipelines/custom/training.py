@@ -1,0 +1,78 @@
+"""The user's model on every fold. A torch module gets each channel standardised, and an estimator does not."""
+
+from pathlib import Path
+from typing import Any
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.own_code import OwnCode
+from myoflow.evaluation.splits import Fold
+from myoflow.models.own import is_module, made
+from myoflow.pipelines.custom.settings import OwnModel, Training
+from myoflow.signal.scaling import Standardise
+from myoflow.signal.windows import thin
+from myoflow.training.audit import audit_folds
+from myoflow.training.job import TrainingJob
+from myoflow.training.own import OwnFit, OwnNetwork
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.runner import JobRunner
+from myoflow.training.settings import Execution
+from myoflow.training.threads import one_thread
+from myoflow.training.windows import WindowStore
+
+VARIANT = "custom"
+_FOR_ANY_MODEL = {"max_train_windows", "seed"}
+
+
+def learner_of(windows: WindowStore, model: OwnModel, training: Training, root: Path) -> OwnNetwork | OwnFit:
+    code, shape = (
+        OwnCode.now(model.file, model.object, root),
+        windows.take(windows.signal, windows.folds[0].train[:1]).shape,
+    )
+    if is_module(made(code, shape[1:], len(windows.classes), model.options)):
+        return OwnNetwork(f"{code.file}:{code.name}", training, model.options, jitter=training.jitter(), code=code)
+    if unused := sorted(training.model_fields_set - _FOR_ANY_MODEL):
+        raise MyoflowError(
+            f"custom.training: {model.object} is an estimator, which has no use for {', '.join(unused)}. Remove that; "
+            "its own parameters go under custom.model.options."
+        )
+    return OwnFit(code, model.options, training.max_train_windows, training.seed)
+
+
+def own_job(windows: WindowStore, learner: OwnNetwork | OwnFit, fold: Fold) -> TrainingJob:
+    if isinstance(learner, OwnFit):
+        return TrainingJob(VARIANT, fold, learner, windows.signal, keeps_model=False)
+    return TrainingJob(
+        VARIANT, fold, learner, windows.signal, (Standardise(axes=(0, 2)),), keeps_model=fold.number == 0
+    )
+
+
+def check(windows: WindowStore, model: OwnModel, workspace_folder: Path, training: Training) -> dict[str, Any]:
+    """Only a training side is used."""
+    learner, fold = learner_of(windows, model, training, workspace_folder), windows.folds[0]
+    rows = thin(fold.train, training.max_train_windows if isinstance(learner, OwnFit) else 16)
+    inputs, n_classes = windows.take(windows.signal, rows), len(windows.classes)
+    with one_thread():
+        if isinstance(learner, OwnFit):
+            learner.try_out(inputs, windows.labels(fold)[rows], n_classes)
+        else:
+            learner.try_out(inputs, n_classes)
+    return {"code": learner.code.digest}
+
+
+def train(
+    windows: WindowStore,
+    checked: dict[str, Any],
+    model: OwnModel,
+    workspace_folder: Path,
+    training: Training,
+    audit: bool,
+    execution: Execution,
+    checkpoints: Path,
+) -> PredictionWriter:
+    """`checked` only makes the trial come first."""
+    learner = learner_of(windows, model, training, workspace_folder)
+    jobs, audited = (
+        [own_job(windows, learner, f) for f in folds] for folds in (windows.folds, audit_folds(windows, audit))
+    )
+    with JobRunner(windows, execution, checkpoints, __name__) as runner:
+        return PredictionWriter(VARIANT, *runner.run_together(jobs, audited))

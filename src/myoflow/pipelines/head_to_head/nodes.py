@@ -1,0 +1,57 @@
+"""One study's windows, which end where all the others' do, and its training."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from myoflow.core.errors import MyoflowError
+from myoflow.datasets.store import Dataset
+from myoflow.pipelines.head_to_head.settings import SharedWindowing
+from myoflow.pipelines.wiring import resolve
+from myoflow.training.entrant import Contest
+from myoflow.training.predictions import PredictionWriter
+from myoflow.training.runner import JobRunner
+from myoflow.training.selection import folds_of, select, sliding_windows
+from myoflow.training.settings import Execution, Windowing
+from myoflow.training.study_settings import StudySettings
+from myoflow.training.window_writer import WindowWriter
+from myoflow.training.windows import SIGNAL, WindowStore
+
+_TAKE_ENVELOPES = ("custom", "baselines", "robust")
+_CURE = "Leave that study out with `head_to_head.studies`."
+
+
+def cut_windows(
+    recordings: Dataset, motion: pd.DataFrame, shared: SharedWindowing, longest_ms: float, own: Windowing, *, study: str
+) -> WindowWriter:
+    """The decision times are the ends of the longest window of any study."""
+    if recordings.is_envelope and study not in _TAKE_ENVELOPES:
+        raise MyoflowError(f"{recordings.name} is an envelope, and {study} needs raw EMG. {_CURE}")
+    settings = shared.with_own(own)
+    chosen = select(recordings, motion, settings)
+    longest = replace(chosen, settings=settings.model_copy(update={"window_ms": longest_ms}))
+    try:
+        index = sliding_windows(longest)
+    except MyoflowError as error:
+        raise MyoflowError(f"for the study with the longest window, {error} Or: {_CURE}") from None
+    index["start"] += longest.window - chosen.window
+    return WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, folds_of(chosen, index, settings))
+
+
+def train(
+    windows: WindowStore,
+    study: StudySettings,
+    workspace_folder: Path,
+    home_folder: Path,
+    execution: Execution,
+    checkpoints: Path,
+    *,
+    job_of: str,
+) -> PredictionWriter:
+    """`job_of` names the study's function from a `Contest` to its main model's job."""
+    jobs = [resolve(job_of)(Contest(study, windows, fold, workspace_folder, home_folder)) for fold in windows.folds]
+    with JobRunner(windows, execution, checkpoints, job_of.split(":")[0]) as runner:
+        return PredictionWriter(
+            study.name, runner.run([replace(job, variant=study.name, keeps_model=False) for job in jobs])
+        )

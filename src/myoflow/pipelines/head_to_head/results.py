@@ -1,0 +1,162 @@
+"""The one table for all methods, with their paired differences and their costs."""
+
+import json
+from itertools import permutations
+from typing import Any
+
+import pandas as pd
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.files import digest_text
+from myoflow.datasets.store import Dataset
+from myoflow.evaluation import statistics
+from myoflow.evaluation.metrics import mean_scores, subject_accuracy
+from myoflow.pipelines.head_to_head.costs import against_costs
+from myoflow.pipelines.head_to_head.settings import NAME, HeadToHead
+from myoflow.reporting import figures
+from myoflow.reporting.curves import mean_curves
+from myoflow.reporting.names import PROTOCOLS
+from myoflow.reporting.notes import failure_notices
+from myoflow.reporting.page import Figure, Page, Table
+from myoflow.reporting.report import Report
+from myoflow.reporting.uncertainty import explanation
+from myoflow.training.predictions import PredictionStore
+from myoflow.training.study_settings import StudySettings
+from myoflow.training.windows import WindowStore
+
+_CHANGES = {
+    "myo_gru": "myo_gru reads the window before each decision time, and waits for no onset.",
+    "noraxon_vgg": "noraxon_vgg's band-pass runs on each window by itself, so that it sees no later sample.",
+    "composite_convlstm": "composite_convlstm denoises each window by itself, and trains without search or transfer.",
+}
+
+
+def _refuse_unlike(windows: dict[str, WindowStore], results: dict[str, PredictionStore]) -> None:
+    """Stages that were run singly may have left results of other settings."""
+
+    def decisions(study: str) -> str:
+        store, decided = windows[study], results[study].predictions()
+        ends = decided["start"] + (decided["signal_ms"] * store.rate_hz / 1000).round().astype(int)
+        where = decided[["protocol", "fold", "recording", "truth"]].astype(str).assign(end=ends)
+        return digest_text(store.dataset, store.signal.array().shape, [f.digest for f in store.folds], where.to_csv())
+
+    if len(set(map(decisions, windows))) > 1:
+        raise MyoflowError(
+            f"the stored results are from different windows or folds. Run `kedro run --pipeline={NAME}`."
+        )
+
+
+def paired_differences(accuracies: pd.DataFrame) -> pd.DataFrame:
+    """From a row per protocol and subject, and a column per study, to every paired difference."""
+    rows = []
+    for protocol, shares in accuracies.groupby("protocol", sort=False):
+        for study, other in permutations(shares, 2):
+            gaps = 100 * (shares[study] - shares[other])
+            margin = statistics.margin(gaps)
+            rows.append(
+                {
+                    "study": study,
+                    "against": other,
+                    "protocol": protocol,
+                    "difference (%)": gaps.mean(),
+                    "CI low (%)": gaps.mean() - margin,
+                    "CI high (%)": gaps.mean() + margin,
+                    "p": statistics.paired_p(shares[study], shares[other]),
+                    "subjects ahead": f"{(gaps > 0).sum()} of {len(gaps)}",
+                }
+            )
+    return pd.DataFrame(rows, columns=None if rows else ["study", "against", "protocol"])
+
+
+def _costs(store: WindowStore, results: PredictionStore) -> dict[str, Any]:
+    return {
+        "parameters": round(results.jobs["n_parameters"].mean()) or None,  # 0 is for unknown
+        "window (ms)": round(1000 * store.signal.chain.window / store.rate_hz),
+        "ms per decision": round(results.jobs["ms_per_decision"].median(), 2),
+        "training (s)": round(results.jobs["seconds"].median(), 1),
+    }
+
+
+def _notes(
+    recordings: Dataset, store: WindowStore, decided: pd.DataFrame, entrants: dict[str, StudySettings]
+) -> list[str]:
+    chance, step_ms = 100 * mean_scores(decided)["chance"], 1000 * store.signal.chain.hop / store.rate_hz
+    return [
+        f"Data: {recordings.name} at {store.rate_hz:g} Hz, {len(store.classes)} gestures, "
+        f"{store.signal.array().shape[1]} channels. {recordings.credit}",
+        f"Every model decides at the same {len(decided):,} moments, every {step_ms:.0f} ms, from its own window "
+        "before each. The moments begin once the longest window fits into a hold.",
+        f"Accuracy is top-1, averaged over subjects, and chance is {chance:.1f}%. {explanation(decided)} No p is "
+        "corrected for the number of comparisons.",
+        "Each study keeps its filters, window length and training settings, which were not tuned for this dataset. "
+        "A decision's time is that of the window's steps and the model on one thread, measured while other jobs train.",
+        *(f"{name}: {study.title} ({study.citation})." for name, study in entrants.items()),
+        *(change for name, change in _CHANGES.items() if name in entrants),
+        *store.notes,
+    ]
+
+
+def report(settings: HeadToHead, entrants: dict[str, StudySettings], recordings: Dataset, *stored: Any) -> Report:
+    """`stored` has each study's windows and then its results. Differences are shown against the first study."""
+    windows: dict[str, WindowStore] = dict(zip(entrants, stored[::2], strict=True))
+    results: dict[str, PredictionStore] = dict(zip(entrants, stored[1::2], strict=True))
+    _refuse_unlike(windows, results)
+    first, decided = next(iter(entrants)), {study: store.predictions() for study, store in results.items()}
+    protocols = list(dict.fromkeys(fold.protocol for fold in windows[first].folds))
+    accuracies = pd.DataFrame(
+        {
+            study: pd.concat(
+                {p: subject_accuracy(frame[frame["protocol"] == p]) for p in protocols}, names=["protocol"]
+            )
+            for study, frame in decided.items()
+        }
+    )
+    percent = 100 * accuracies.groupby("protocol", sort=False).mean().T.rename_axis("study")
+    percent = percent.loc[percent.mean(axis=1).sort_values(ascending=False, kind="stable").index]
+    costs = pd.DataFrame([_costs(windows[study], results[study]) for study in percent.index], percent.index)
+    costs, pairs = costs.astype({"parameters": "Int64"}), paired_differences(accuracies)
+    shown = pairs[pairs["against"] == first].drop(columns="against").replace({"protocol": PROTOCOLS})
+    used = settings.model_dump(mode="json") | {name: one.model_dump(mode="json") for name, one in entrants.items()}
+    page = Page(
+        title="Head to head",
+        subtitle=f"Every study's main model · {recordings.name} · {settings.profile} profile",
+        notices=[*recordings.caveats, *failure_notices(decided, "", {})],
+        notes=_notes(recordings, windows[first], decided[first], entrants),
+        tables=[
+            Table(
+                "accuracy",
+                "Accuracy and cost",
+                percent.add_suffix(" (%)").join(costs).reset_index(),
+                column_names=PROTOCOLS,
+            ),
+            Table(
+                "differences", f"Paired differences from {first}", shown, "In points. tables/pairs.csv has every pair."
+            ),
+            Table(
+                "per_subject",
+                "Accuracy per subject",
+                (100 * accuracies).add_suffix(" (%)").reset_index(),
+                row_names=PROTOCOLS,
+            ),
+            Table("pairs", "", pairs, shown=False),
+            Table("training_curves", "", pd.concat(map(mean_curves, results.values())), shown=False),
+        ],
+        figures=[
+            Figure(
+                "accuracy",
+                "Accuracy under each protocol",
+                figures.bars(percent.rename(columns=PROTOCOLS), "accuracy (%)", top=100),
+            ),
+            Figure("costs", "Accuracy against size, window and latency", against_costs(percent, costs)),
+        ],
+        appendix=json.dumps(used, indent=2),
+    )
+    by_study = {study: {p: float(share) for p, share in (row / 100).items()} for study, row in percent.iterrows()}
+    metrics = {"dataset": recordings.name, "profile": settings.profile, **by_study}
+    summary = {
+        "key": digest_text(NAME, used, recordings.digest, [store.digest for store in results.values()]),
+        "settings": used,
+        "dataset_hash": recordings.digest,
+        "variants": {study: {f"accuracy_{p}": share for p, share in row.items()} for study, row in by_study.items()},
+    }
+    return Report(NAME, page, metrics, summary)

@@ -1,0 +1,80 @@
+"""The block `head_to_head`. The pipeline also runs without it, on `DATASET`."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+
+from myoflow.core.settings import Settings
+from myoflow.training.settings import (
+    AtLeastTwo,
+    ProtocolName,
+    Sessions,
+    Subjects,
+    UnderProtocols,
+    Windowing,
+    refuse_unused_repetitions,
+)
+from myoflow.training.study_settings import StudySettings
+
+NAME = "head_to_head"
+DATASET = "handsigns"
+
+
+class SharedWindowing(Settings):
+    """What every study gets alike. Each keeps its own filters and window length."""
+
+    subjects: Subjects
+    sessions: Sessions = None
+    channels: PositiveInt | None
+    step_ms: PositiveFloat
+    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+    test_repetitions: Annotated[list[NonNegativeInt], Field(min_length=1)] | None = None
+    folds: AtLeastTwo
+    folds_run: PositiveInt | None
+
+    def with_own(self, own: Windowing) -> UnderProtocols:
+        return UnderProtocols(**dict(self), highpass_hz=own.highpass_hz, mains_hz=own.mains_hz, window_ms=own.window_ms)
+
+    @model_validator(mode="after")
+    def _test_repetitions_are_used(self) -> Self:
+        refuse_unused_repetitions(self.test_repetitions, self.protocols)
+        return self
+
+
+class HeadToHead(Settings):
+    defaults: ClassVar[dict[str, Any]] = {
+        "profile": "quick",
+        "features": {
+            "subjects": {"quick": 2, "full": None, "paper": None},
+            "channels": 16,
+            "step_ms": {"quick": 250, "full": 100, "paper": 50},
+            "protocols": ["held_out_repetitions", "later_session", "new_subject"],
+            "folds": 5,
+            "folds_run": {"quick": 1, "full": None, "paper": None},
+        },
+    }
+
+    dataset: str
+    profile: Literal["quick", "full", "paper"]
+    studies: Annotated[list[str], Field(min_length=2)] | None = None  # by default all that have a block
+    features: SharedWindowing
+    _entrants: dict[str, StudySettings] = {}
+    _is_declared: bool = False
+
+    def enter(self, entrants: dict[str, StudySettings], is_declared: bool) -> None:
+        self._entrants, self._is_declared = entrants, is_declared
+
+    @property
+    def entrants(self) -> dict[str, StudySettings]:
+        """Each study's own block, under this profile."""
+        return self._entrants
+
+    @property
+    def is_declared(self) -> bool:
+        """With its block in params.yaml, it is part of every whole run."""
+        return self._is_declared
+
+    def node_inputs(self) -> dict[str, Any]:
+        """What its nodes take besides its own keys, by their places under the block."""
+        longest_ms = max((dict(study)["features"].window_ms for study in self.entrants.values()), default=0)
+        return {"longest_window_ms": longest_ms, "entrants": self.entrants}

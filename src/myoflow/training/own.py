@@ -1,0 +1,100 @@
+"""The learners for the user's own model, and a short trial of it before any long work."""
+
+import logging
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.own_code import OwnCode
+from myoflow.models.own import OwnEstimator, OwnWeights, made
+from myoflow.models.weights import Weights
+from myoflow.signal.windows import thin
+from myoflow.training.fold_data import FoldData
+from myoflow.training.job import Learner
+from myoflow.training.networks import Network
+
+_TRIAL_WINDOWS_PER_CLASS = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnNetwork(Network):
+    channels_last = False
+    code: OwnCode
+
+    def untrained(self, shape: tuple[int, ...], n_classes: int) -> OwnWeights:
+        return OwnWeights(self.architecture, shape, n_classes, self.options, {}, 0, self.code.digest, self.code.root)
+
+    def fit(self, data: FoldData) -> Weights:
+        with self.code.blamed("training"):
+            return super().fit(data)
+
+    def try_out(self, windows: np.ndarray, n_classes: int) -> None:
+        """A pass forwards and backwards, and a single decision, on windows (n_windows, n_channels, n_times)."""
+        import torch
+
+        network = self.untrained(windows.shape[1:], n_classes).built()
+        # A size that nothing else has, so that swapped axes show.
+        size = next(size for size in range(5, 10) if size not in (n_classes, *windows.shape[1:]))
+        inputs = torch.tensor(np.resize((windows - windows.mean()) / (windows.std() or 1), (size, *windows.shape[1:])))
+        scores = self._scores(network, inputs, n_classes)
+        if not scores.requires_grad:
+            raise self.code.fault("no parameter has a part in its output, so it cannot learn.", network.forward)
+        if scores.min() >= 0 and torch.allclose(scores.sum(dim=1), torch.ones(size)):
+            said = "it returns probabilities, and the loss applies a softmax again. Return the scores before it."
+            logging.getLogger(__name__).warning("%s", self.code.fault(said, network.forward))
+        with self.code.blamed("its backward pass"):
+            scores.sum().backward()
+        with torch.no_grad():
+            self._scores(network.eval(), inputs[:1], n_classes)
+
+    def _scores(self, network: Any, inputs: Any, n_classes: int) -> Any:
+        batch = f"a batch of shape {tuple(inputs.shape)}, which is (n_windows, n_channels, n_times),"
+        with self.code.blamed(batch):
+            scores = network(inputs)
+        if (shape := tuple(getattr(scores, "shape", ()))) != (len(inputs), n_classes) or not hasattr(
+            scores, "backward"
+        ):
+            found = f"shape {shape}" if hasattr(scores, "backward") else f"a {type(scores).__name__}"
+            wanted = f"It must return a tensor of {(len(inputs), n_classes)}: a score for each window and class."
+            raise self.code.fault(f"{batch} gave {found}. {wanted}", returned_by=network.forward)
+        if not scores.isfinite().all():
+            raise self.code.fault(f"{batch} gave NaN or infinite scores.", returned_by=network.forward)
+        return scores
+
+
+@dataclass(frozen=True)
+class OwnFit(Learner):
+    """For a scikit-learn estimator."""
+
+    code: OwnCode
+    options: dict[str, Any] = field(default_factory=dict)
+    max_train_windows: int | None = None
+    seed: int = 0
+
+    def _fitted(self, windows: np.ndarray, labels: np.ndarray, n_classes: int) -> OwnEstimator:
+        """On windows (n_windows, n_channels, n_times) and labels (n_windows,)."""
+        np.random.seed(self.seed)  # which is what a `random_state` of None draws from
+        estimator = made(self.code, windows.shape[1:], n_classes, self.options)
+        with self.code.blamed(f"fit on X of shape {windows.shape}, which is (n_windows, n_channels, n_times),"):
+            estimator.fit(windows, labels)
+        return OwnEstimator(estimator, self.code, n_classes)
+
+    def fit(self, data: FoldData) -> OwnEstimator:
+        rows = data.train_rows(self.max_train_windows)
+        return self._fitted(data.inputs(rows), data.labels[rows], data.n_classes)
+
+    def predict(self, data: FoldData, classifier: Any, rows: np.ndarray) -> dict[float, np.ndarray]:
+        data.threads = 1  # it may not bear being called from two
+        return super().predict(data, classifier, rows)
+
+    def try_out(self, windows: np.ndarray, labels: np.ndarray, n_classes: int) -> None:
+        """On a few of the windows (n_windows, n_channels, n_times), and on all if it may merely have needed more."""
+        few = np.concatenate([thin(np.flatnonzero(labels == k), _TRIAL_WINDOWS_PER_CLASS) for k in range(n_classes)])
+        try:
+            fitted = self._fitted(windows[few], labels[few], n_classes)
+        except MyoflowError:
+            fitted = self._fitted(windows, labels, n_classes)
+        for count in (len(few), 1):
+            fitted.probabilities(windows[few[:count]])

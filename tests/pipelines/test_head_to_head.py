@@ -1,0 +1,117 @@
+"""Every study's main model under the same conditions."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import STUDIES, edit, mlflow_results, must, new_workspace, run, stages_run, tiny_params
+from scipy.stats import ttest_rel
+
+from myoflow import MyoflowError
+from myoflow.pipelines.head_to_head.results import paired_differences
+from myoflow.training.windows import WindowStore
+from myoflow.workspace import params
+
+BLOCKS = """
+custom: {dataset: tiny, model: {file: mine.py, object: model}}
+head_to_head:
+  dataset: tiny
+  features: {subjects: 1, sessions: 1, channels: 3, step_ms: 500, protocols: [held_out_repetitions]}
+"""
+ESTIMATOR = """
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+from myoflow.estimators import Features
+model = make_pipeline(Features("MFL"), SVC())
+"""
+
+
+def with_blocks(root, studies):
+    new_workspace(root, studies)
+    (root / "mine.py").write_text(ESTIMATOR)
+    with (root / "params.yaml").open("a") as file:
+        file.write(BLOCKS)
+    return root
+
+
+@pytest.fixture(scope="module")
+def met(tmp_path_factory):
+    root = with_blocks(tmp_path_factory.mktemp("met"), STUDIES)
+    (root / "run.log").write_text(must("kedro", "run", "--pipeline=head_to_head", cwd=root))
+    return root
+
+
+def test_all_decide_at_the_same_times_on_the_same_channels_and_folds(met):
+    seen, table = set(), pd.read_csv(met / "data/08_reporting/head_to_head/tables/accuracy.csv", index_col="study")
+    assert sorted(table.index) == sorted(["custom", *STUDIES])
+    for study in table.index:
+        store = WindowStore(met / "data/head_to_head/windows" / study)
+        decided = pd.read_parquet(met / f"data/head_to_head/results/{study}/predictions.parquet")
+        ends = store.index["origin"] + store.index["start"] + store.signal.chain.window
+        (fold,) = store.folds
+        seen.add((tuple(ends[fold.train]), tuple(ends[decided["window"]]), store.signal.chain.filters[0]))
+        assert not any(stage.looks_ahead for stage in store.signal.chain.filters)
+        assert table["held_out_repetitions (%)"][study] == pytest.approx(
+            100 * decided.eval("truth == predicted").mean(), rel=1e-5
+        )
+    assert len(seen) == 1
+    assert table["window (ms)"][["capgmyo_inception", "noraxon_vgg", "custom"]].tolist() == [1000, 135, 250]
+    assert table["parameters"].isna().tolist() == (table.index == "custom").tolist()
+    assert table["held_out_repetitions (%)"][["custom", "baselines", "robust", "myo_gru"]].min() > 85
+
+
+def test_it_is_printed_and_logged_and_compares_with_the_users_model(met):
+    assert "held_out_repetitions (%)" in (met / "run.log").read_text()
+    assert "Paired differences from custom" in (met / "data/08_reporting/head_to_head/report.html").read_text()
+    assert "robust.held_out_repetitions" in mlflow_results(met)[1][0].data.metrics
+
+
+def test_results_from_other_folds_are_refused(met, tmp_path):
+    root = shutil.copytree(met, tmp_path / "copy")
+    nodes = "--nodes=head_to_head-features-baselines,head_to_head-train-baselines,evaluate-head_to_head"
+    assert (
+        "different windows or folds"
+        in run("kedro", "run", nodes, "--params=head_to_head.features.step_ms=250", cwd=root).stdout
+    )
+
+
+def test_with_its_block_dvc_caches_each_study_apart(tmp_path):
+    root = with_blocks(tmp_path, ["baselines"])
+    must("myoflow", "sync", cwd=root)
+    stages_run(root, "repro", "evaluate-head_to_head")
+    edit(root / "mine.py", "SVC()", "SVC(C=2)")
+    assert stages_run(root, "repro", "evaluate-head_to_head") == [
+        "workspace",
+        "head_to_head-train-custom",
+        "evaluate-head_to_head",
+    ]
+
+
+def test_differences_are_scipys():
+    shares = pd.DataFrame(np.random.default_rng(0).uniform(0.5, 1, (6, 2)), columns=["a", "b"])
+    (row, _) = paired_differences(pd.concat({"new_subject": shares}, names=["protocol"])).to_dict("records")
+    test = ttest_rel(100 * shares["a"], 100 * shares["b"])
+    assert [row["CI low (%)"], row["CI high (%)"], row["p"]] == pytest.approx(
+        [*test.confidence_interval(), test.pvalue]
+    )
+
+
+def test_it_has_its_own_profile_and_is_no_part_of_a_whole_run_without_its_block():
+    contest = params.resolve(tiny_params(), {"head_to_head": {"profile": "full"}})["head_to_head"]
+    assert (contest.dataset, contest.is_declared, list(contest.entrants)) == ("handsigns", False, list(STUDIES))
+    assert contest.entrants["myo_gru"].training.max_train_windows == 1000
+
+
+@pytest.mark.parametrize(
+    ("block", "said"),
+    [
+        ({"dataset": "tiny", "studies": ["robust", "custom"]}, "studies: got 'custom'. Allowed: baselines"),
+        ({"profile": "full"}, "head_to_head.dataset: is missing"),
+        ({"dataset": "tin"}, "head_to_head.dataset: got 'tin'"),
+        ({"dataset": "tiny", "features": {"window_ms": 100}}, "unknown key 'window_ms'"),
+    ],
+)
+def test_a_bad_block_is_named(block, said):
+    with pytest.raises(MyoflowError, match=said):
+        params.resolve(tiny_params() | {"head_to_head": block})
