@@ -66,6 +66,7 @@ def fitted_with_changes(name, declared, folder, overrides):
 def test_changing_the_test_side_changes_nothing_that_was_fitted(name, sequences, tmp_path):
     overrides = {
         "audit": False,
+        "training": BRIEF.get(name, {}),
         "features": {"subjects": 1} | (ONE_PROTOCOL if name in ("baselines", "robust") else {}),
     }
     declared = TINY | {"folder": sequences.folder.parent / "raw"}

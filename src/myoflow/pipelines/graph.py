@@ -75,7 +75,8 @@ def study_nodes(dataset_of: dict[str, str], contest: Sequence[Node] = ()) -> lis
         nodes += [*pipeline_of(study, dataset).nodes, _track_node(study)]
     # Every study's windows are cut first, so that one that cannot run says so before any training.
     nodes.sort(key=lambda node: not node.name.startswith("features-"))
-    pages = [f"{name}_report" for name in [*dataset_of, *[head_to_head.NAME] * bool(contest)]]
+    pages = [f"{name}_report" for name in dataset_of]
+    pages += [f"{head_to_head.NAME}_report"] if contest else []
     pages += dict.fromkeys(f"{dataset}_quality" for dataset in dataset_of.values())
     index = Node(Deferred("pipelines.stages.index:index"), ["reporting_folder", *pages], "index_page", name="index")
     return [*nodes, *contest, index]
@@ -96,7 +97,7 @@ def study_pipeline(study: str, dataset: str, own: Collection[str]) -> Pipeline:
 def whole_pipeline(dataset_of: dict[str, str], own: Collection[str], contest: HeadToHead) -> Pipeline:
     """From raw data to every report."""
     more = contest_nodes(contest.dataset, contest.entrants) if contest.is_declared else []
-    datasets = [*dataset_of.values(), *[contest.dataset] * bool(more)]
+    datasets = [*dataset_of.values()] + ([contest.dataset] if more else [])
     return OrderedPipeline(_data_nodes(datasets, own, unused_too=True) + study_nodes(dataset_of, more))
 
 

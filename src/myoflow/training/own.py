@@ -53,10 +53,9 @@ class OwnNetwork(Network):
         batch = f"a batch of shape {tuple(inputs.shape)}, which is (n_windows, n_channels, n_times),"
         with self.code.blamed(batch):
             scores = network(inputs)
-        if (shape := tuple(getattr(scores, "shape", ()))) != (len(inputs), n_classes) or not hasattr(
-            scores, "backward"
-        ):
-            found = f"shape {shape}" if hasattr(scores, "backward") else f"a {type(scores).__name__}"
+        is_tensor = hasattr(scores, "backward")
+        if not is_tensor or scores.shape != (len(inputs), n_classes):
+            found = f"shape {tuple(scores.shape)}" if is_tensor else f"a {type(scores).__name__}"
             wanted = f"It must return a tensor of {(len(inputs), n_classes)}: a score for each window and class."
             raise self.code.fault(f"{batch} gave {found}. {wanted}", returned_by=network.forward)
         if not scores.isfinite().all():

@@ -37,7 +37,7 @@ class DvcFiles:
         self._dataset_of = {study: f"OF_{study}_END" for study in params.datasets_by_study(settings)}
         contest, of_contest = settings[params.HEAD_TO_HEAD], f"OF_{params.HEAD_TO_HEAD}_END"
         more = graph.contest_nodes(of_contest, contest.entrants) if contest.is_declared else []
-        self._in_use = [*self._dataset_of.values(), *[of_contest] * bool(more)]
+        self._in_use = [*self._dataset_of.values()] + ([of_contest] if more else [])
         self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of, more)
         self._scoreboard = graph.scoreboard_pipeline().nodes if params.has_scoreboard(settings) else []
 
@@ -72,13 +72,12 @@ class DvcFiles:
 
     def _workspace_stage(self) -> dict[str, Any]:
         """Its output is never cached, so it also runs first in a clone and in an experiment's copy."""
-        code = [_SOURCE] * (self.root / _SOURCE / "__init__.py").is_file() + self._own_code()
+        code = [_SOURCE] if (self.root / _SOURCE / "__init__.py").is_file() else []
+        code += self._own_code()
         outs = [{fingerprints.FOLDER: {"cache": False}}]
-        left_out = (
-            fingerprints.UNTRACKED,
-            *[params.HEAD_TO_HEAD] * (not self.settings[params.HEAD_TO_HEAD].is_declared),
-        )
-        blocks = [key for key in self.settings if key not in left_out]
+        blocks = [key for key in self.settings if key != fingerprints.UNTRACKED]
+        if not self.settings[params.HEAD_TO_HEAD].is_declared:
+            blocks.remove(params.HEAD_TO_HEAD)
         return {"cmd": "kedro prepare", **({"deps": code} if code else {}), "params": blocks, "outs": outs}
 
     def _main(self) -> dict[str, Any]:

@@ -30,7 +30,8 @@ def _fingerprint(node: Node, catalog: Catalog, values: dict[str, Any], own_code:
     references = [*references_of(node), *(entry["reader"] for entry in entries if "reader" in entry)]
     code = [f"{reference} {source_digest(reference.split(':')[0])}" for reference in references]
     used = {name: values[name] for name in node.inputs if name in values and name != f"params:{UNTRACKED}"}
-    return digest_text(*code, *[own_code] * bool(_RUN_OWN_CODE & set(used)), to_json(used))
+    code += [own_code] if _RUN_OWN_CODE & set(used) else []
+    return digest_text(*code, to_json(used))
 
 
 def _stored(path: Path) -> str | None:

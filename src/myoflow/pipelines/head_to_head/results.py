@@ -88,8 +88,8 @@ def _notes(
         "before each. The moments begin once the longest window fits into a hold.",
         f"Accuracy is top-1, averaged over subjects, and chance is {chance:.1f}%. {explanation(decided)} No p is "
         "corrected for the number of comparisons.",
-        "Each study keeps its filters, window length and training settings, which were not tuned for this dataset. "
-        "A decision's time is that of the window's steps and the model on one thread, measured while other jobs train.",
+        "Each study keeps the filters, window length and training settings of its own block. A decision's time is "
+        "that of the window's steps and the model, in torch for a network, on one thread of a busy machine.",
         *(f"{name}: {study.title} ({study.citation})." for name, study in entrants.items()),
         *(change for name, change in _CHANGES.items() if name in entrants),
         *store.notes,
