@@ -1,0 +1,137 @@
+"""The examples and the docs' code blocks run, and what the docs point to is there."""
+
+import re
+import runpy
+import shlex
+import tomllib
+from contextlib import chdir
+
+import click
+import matplotlib
+import pytest
+from helpers import REPOSITORY, TINY, edit, must, new_workspace, with_own_source
+from kedro.framework.cli.utils import _split_params
+from ruamel.yaml import YAML
+
+from myoflow import cli
+from myoflow.devices.controls import controls_for
+from myoflow.workspace import params
+
+matplotlib.use("agg")
+PAGES = sorted([*REPOSITORY.glob("*.md"), *REPOSITORY.glob("docs/**/*.md")])
+NAMES = [page.relative_to(REPOSITORY).as_posix() for page in PAGES]
+PRINTED = {
+    "compare_features": r"ls4: [89]\d\.\d% on held-out.*later day: \d\d",
+    "decode_a_stream": r"Cued: rest at 0 s.* s: rock \(signal: ok\)",
+    "how_a_split_flatters": r"leaky\): [89]\d.*repetition: [78]\d.*session: [4-6]\d",
+    "look_at_a_recording": r"<Recording .*subject rr, session s1.*Wrote recording.png",
+    "score_a_classifier": r"mine: \d\d.*robust: [89]\d",
+}
+
+
+def blocks(page, language):
+    found = re.findall(rf"^( *)```{language}\n(.*?)^\1```", (REPOSITORY / page).read_text(), re.M | re.S)
+    return [re.sub(rf"^{indent}", "", text, flags=re.M) for indent, text in found]
+
+
+def commands(page):
+    return [
+        shlex.split(part, comments=True)
+        for text in blocks(page, "sh")
+        for part in re.split("\n|&&", text)
+        if part.strip()
+    ]
+
+
+def write_files(page, root):
+    """The blocks whose first line names a file. Those of params.yaml are added to it."""
+    for text in blocks(page, "python") + blocks(page, "yaml"):
+        if named := re.match(r"# (\S+\.(py|yaml))\n", text):
+            (root / named[1]).parent.mkdir(parents=True, exist_ok=True)
+            with (root / named[1]).open("a") as file:
+                file.write(text.replace("dataset: handsigns", "dataset: tiny"))
+
+
+@pytest.mark.parametrize("script", sorted(REPOSITORY.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_an_example_runs(script, tmp_path, capsys):
+    with chdir(tmp_path):
+        runpy.run_path(str(script), run_name="__main__")
+    assert re.search(PRINTED[script.stem], capsys.readouterr().out, re.S)
+
+
+def loose_python(page):
+    """What is no file of its own, and needs no cluster."""
+    return [text for text in blocks(page, "python") if not re.match(r"# \S+\.py\n|from dask_jobqueue", text)]
+
+
+@pytest.mark.parametrize("page", filter(loose_python, NAMES))
+def test_a_pages_python_runs_from_top_to_bottom(page, tmp_path):
+    made = {}
+    with chdir(tmp_path):
+        for text in loose_python(page):
+            exec(compile(text, page, "exec"), made)
+    assert "myoflow" in made
+
+
+def test_your_own_model_and_head_to_head_work_as_written(tmp_path):
+    """On the tiny dataset, and without the papers' studies."""
+    root = new_workspace(tmp_path, ["baselines"])
+    write_files("docs/own-model.md", root)
+    for command in commands("docs/own-model.md"):
+        printed = must(*command, cwd=root)
+    assert re.search(r"custom is ready: (9\d|100)", printed)
+    assert (root / "mine.myoflow").is_file()
+    first = commands("docs/head-to-head.md")[0]
+    assert "custom" in must(*first, "--params=head_to_head.dataset=tiny,head_to_head.features.subjects=1", cwd=root)
+
+
+def test_a_study_can_be_added_as_written(tmp_path):
+    root = with_own_source(tmp_path, [])
+    write_files("docs/add-a-study.md", root)
+    (root / "src/myoflow/pipelines/tiny_cnn/__init__.py").touch()
+    edit(root / "src/myoflow/pipelines/studies.py", '    "robust",', '    "robust",\n    "tiny_cnn",')
+    assert "tiny_cnn is ready" in must("kedro", "run", "--pipeline=tiny_cnn", cwd=root)
+
+
+@pytest.mark.parametrize("page", NAMES)
+def test_each_command_and_block_of_settings_is_accepted(page, tmp_path):
+    """Those that need a download, a device or minutes are not run, but their options and keys are checked."""
+    raw, settings = params.read_raw(REPOSITORY / "params.yaml"), []
+    raw["datasets"], raw["custom"] = {"mine": TINY}, {"dataset": "mine", "model": {"file": "a.py", "object": "b"}}
+    for command in commands(page):
+        if command[:1] == ["myoflow"] and "DATASET|FOLDER" not in command:
+            flags = set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", " ".join(command)))
+            found = cli.main
+            for word in command[1:]:
+                found = found.get_command(click.Context(found), word) if isinstance(found, click.Group) else found
+            assert flags <= {name for option in found.params for name in option.opts + option.secondary_opts}, command
+        pairs = [value for flag, value in zip(command, command[1:], strict=False) if flag in ("--params", "-S")]
+        settings.append(
+            _split_params(None, None, ",".join(re.sub(r"(=\d+)(,\d+)+", r"\1", pair) for pair in pairs))
+            if pairs
+            else {}
+        )
+    for text in blocks(page, "yaml") if page != "docs/add-a-study.md" else ():
+        if text.startswith("poses:"):
+            (tmp_path / "controls.yaml").write_text(text)
+            assert controls_for(["pinch"], "rest", tmp_path / "controls.yaml").vehicle["pinch"] == "stop"
+        else:
+            settings.append(YAML(typ="safe").load(text))
+    assert all(params.resolve(raw, changes) for changes in settings if changes)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=NAMES)
+def test_every_link_leads_somewhere(page):
+    prose = re.sub("```.*?```", "", page.read_text(), flags=re.S)
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], anchor
+
+
+def test_the_version_is_the_same_everywhere():
+    version = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["version"]
+    assert YAML(typ="safe").load(REPOSITORY / "CITATION.cff")["version"] == version
+    assert re.search(r"^## (.*)", (REPOSITORY / "CHANGELOG.md").read_text(), re.M)[1] == version
