@@ -64,7 +64,7 @@ def loose_python(page):
     return [text for text in blocks(page, "python") if not re.match(r"# \S+\.py\n|from dask_jobqueue", text)]
 
 
-@pytest.mark.parametrize("page", filter(loose_python, NAMES))
+@pytest.mark.parametrize("page", list(filter(loose_python, NAMES)))
 def test_a_pages_python_runs_from_top_to_bottom(page, tmp_path):
     made = {}
     with chdir(tmp_path):
