@@ -9,7 +9,7 @@ from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
 
 from myoflow import Decoder, MyoflowError, Recording
 from myoflow.core.recording import Segment
-from myoflow.models.adaptation import Staleness
+from myoflow.models.stream_memory import Staleness
 from myoflow.signal.chain import run_steps
 
 RELEASED = Path(__file__).parents[1] / "stored_v1"

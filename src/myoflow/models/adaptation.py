@@ -1,4 +1,4 @@
-"""Following a stream without labels: what is remembered, when the means are fitted anew, and how far they count."""
+"""Following a stream without labels: when the means are fitted anew, and how far they count."""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +10,11 @@ import numpy as np
 from myoflow.models.ensembles import lda_and_network
 from myoflow.models.fitted import Classifier, softmax
 from myoflow.models.refitting import Refit, half_norms, log_sum, refit
+from myoflow.models.stream_memory import Staleness, StreamMemory
 from myoflow.signal.turning import FeatureTurn
 
 BLOCK_S = 0.5
 BLOCKS_PER_REFIT = 2
-KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
-HOLD_BLOCKS = 3  # in a row, decided alike
-STALE_AFTER = 2  # further holds of each of half the gestures
 REACH = 2  # electrodes each way
 TURN_PENALTY = 2.0  # log-odds against each electrode
 TEMPERATURE = 3.0  # of a single window
@@ -31,51 +29,6 @@ MOST_TRUST = 0.8
 MOVED_MARGIN = 0.1
 MOVED_AFTER = 1.5
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
-
-
-@dataclass(frozen=True)
-class StreamMemory:
-    """Means over blocks of a stream, the oldest first."""
-
-    inputs: np.ndarray  # (n_blocks, n_features)
-    advice: np.ndarray  # (n_blocks, n_classes), the network's log-probabilities
-    labels: np.ndarray  # (n_blocks,), as decided
-
-    def __getitem__(self, rows: np.ndarray | slice) -> "StreamMemory":
-        return StreamMemory(self.inputs[rows], self.advice[rows], self.labels[rows])
-
-    def fits(self, n_features: int, n_classes: int) -> bool:
-        n_blocks = len(self.labels)
-        has_shapes = self.inputs.shape == (n_blocks, n_features) and self.advice.shape == (n_blocks, n_classes)
-        return (
-            has_shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
-        )
-
-    def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
-        """With one more block: inputs (n_features,) and advice (n_classes,)."""
-        labels = np.append(self.labels, label)
-        kept = np.ones(len(labels), bool)
-        kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
-        older = self if kept.all() else self[kept[:-1]]
-        return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
-
-
-class Staleness:
-    """Which gestures have long not been decided, while most others have come and gone.
-
-    Blocks that were mistaken for a gesture draw its mean away. It is then never decided again, and so would keep them.
-    """
-
-    def __init__(self, n_classes: int) -> None:
-        self._holds_since = np.zeros((n_classes, n_classes), int)  # (gesture, other gesture)
-        self._label, self._n_alike = -1, 0
-
-    def after(self, label: int) -> np.ndarray:
-        """Whether each gesture is stale (n_classes,), after a block with this label."""
-        self._label, self._n_alike = label, self._n_alike + 1 if label == self._label else 1
-        self._holds_since[:, label] += self._n_alike == HOLD_BLOCKS
-        self._holds_since[label] = 0
-        return (self._holds_since >= STALE_AFTER).sum(axis=1) >= max(2, len(self._holds_since) / 2)
 
 
 class _Points:

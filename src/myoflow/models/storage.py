@@ -15,11 +15,11 @@ FORMAT_VERSION = 1
 
 # Only these classes are ever built from a file. Their names and fields are part of the stored formats.
 _STORABLE = {
-    "models.adaptation": ("StreamMemory",),
     "models.classic": ("Lda", "Svm", "Forest"),
     "models.ensembles": ("Blend", "Perceptron", "Widened"),
     "models.fitted": ("Model",),
     "models.own": ("OwnWeights",),
+    "models.stream_memory": ("StreamMemory",),
     "models.weights": ("Weights",),
     "signal.chain": ("Chain",),
     "signal.covariance": ("LogCovariance",),

@@ -1,0 +1,54 @@
+"""What adaptation remembers of a stream, and what it lets go."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+KEPT_PER_GESTURE = 24  # blocks, so that a long rest pushes nothing else out
+HOLD_BLOCKS = 3  # in a row, decided alike
+STALE_AFTER = 2  # further holds of each of half the gestures
+
+
+@dataclass(frozen=True)
+class StreamMemory:
+    """Means over blocks of a stream, the oldest first."""
+
+    inputs: np.ndarray  # (n_blocks, n_features)
+    advice: np.ndarray  # (n_blocks, n_classes), the network's log-probabilities
+    labels: np.ndarray  # (n_blocks,), as decided
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "StreamMemory":
+        return StreamMemory(self.inputs[rows], self.advice[rows], self.labels[rows])
+
+    def fits(self, n_features: int, n_classes: int) -> bool:
+        n_blocks = len(self.labels)
+        has_shapes = self.inputs.shape == (n_blocks, n_features) and self.advice.shape == (n_blocks, n_classes)
+        return (
+            has_shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
+        )
+
+    def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
+        """With one more block: inputs (n_features,) and advice (n_classes,)."""
+        labels = np.append(self.labels, label)
+        kept = np.ones(len(labels), bool)
+        kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
+        older = self if kept.all() else self[kept[:-1]]
+        return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
+
+
+class Staleness:
+    """Which gestures have long not been decided, while most others have come and gone.
+
+    Blocks that were mistaken for a gesture draw its mean away. It is then never decided again, and so would keep them.
+    """
+
+    def __init__(self, n_classes: int) -> None:
+        self._holds_since = np.zeros((n_classes, n_classes), int)  # (gesture, other gesture)
+        self._label, self._n_alike = -1, 0
+
+    def after(self, label: int) -> np.ndarray:
+        """Whether each gesture is stale (n_classes,), after a block with this label."""
+        self._label, self._n_alike = label, self._n_alike + 1 if label == self._label else 1
+        self._holds_since[:, label] += self._n_alike == HOLD_BLOCKS
+        self._holds_since[label] = 0
+        return (self._holds_since >= STALE_AFTER).sum(axis=1) >= max(2, len(self._holds_since) / 2)
