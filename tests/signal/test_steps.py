@@ -89,6 +89,15 @@ def test_log_covariance_equals_scipys_matrix_logarithm():
     np.testing.assert_allclose(LogCovariance(0)(WINDOWS)[0, :21], expected[np.triu_indices(6)], atol=1e-3)
 
 
+def test_log_covariance_averages_the_blocks_of_each_lag():
+    stacked = np.vstack([WINDOWS[0, :, delay : 118 + delay] for delay in range(3)])
+    covariance = stacked @ stacked.T / 120
+    blocks = logm(covariance + (1e-3 * np.trace(covariance) / 18 + 0.01) * np.eye(18)).reshape(3, 6, 3, 6)
+    same, one, two = (np.mean([blocks[k, :, k + lag] for k in range(3 - lag)], axis=0) for lag in range(3))
+    expected = np.concatenate([same[np.triu_indices(6)], one.ravel(), two.ravel()])
+    np.testing.assert_allclose(LogCovariance(2)(WINDOWS)[0, : len(expected)], expected, atol=1e-3)
+
+
 def test_log_covariance_does_not_depend_on_the_unit():
     volts = WINDOWS * np.float32(1e-6)
     np.testing.assert_allclose(

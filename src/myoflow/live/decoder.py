@@ -267,7 +267,7 @@ class Decoder:
         inputs, classify = self._chain.inputs(signal, np.zeros(1, int)), self._model.classifier.probabilities
         if self.adapter and self._adapt:
             classify = self.adapter.probabilities if bad else self.adapter.follow
-        scores = np.nan_to_num(classify(inputs)[0])
+        scores = np.fmax(classify(inputs)[0], 0)  # no NaN
         fixed = self.adapter.fixed[0] if self.adapter and self._adapt else scores
         self.leaders = (int(scores.argmax()), int(fixed.argmax()))
         return Decision(time_s, *self.chooser.after(scores))

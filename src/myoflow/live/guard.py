@@ -27,7 +27,7 @@ class Guard:
         """Take the latest raw samples (span, n_channels)."""
         faults, scale = self.profile.faults(raw.T, self.rate_hz)
         is_bad = faults != ""
-        if not (scale or self._scale_left or is_bad.any() or self._left.any()):
+        if not (scale or self._scale_left or any(is_bad.tolist()) or self.bad_channels):
             return
         lasts = self._checks_to_settle(raw)
         self._left = np.maximum(self._left - 1, is_bad * lasts)

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from myoflow.models.ensembles import lda_and_network
+from myoflow.models.ensembles import Blend, lda_and_network
 from myoflow.models.fitted import Classifier, softmax
-from myoflow.models.refitting import Refit, half_norms, log_sum, refit
-from myoflow.models.stream_memory import Staleness, StreamMemory
+from myoflow.models.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
+from myoflow.models.stream_memory import Block, Staleness, StreamMemory, with_newest
 from myoflow.signal.turning import FeatureTurn
 
 BLOCK_S = 0.5
@@ -29,6 +29,7 @@ MOST_TRUST = 0.8
 MOVED_MARGIN = 0.1
 MOVED_AFTER = 1.5
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
+_N_PIECES = N_PAUSES + 3  # of a fit
 
 
 class _Points:
@@ -70,6 +71,8 @@ class Adapter:
         assert lda is not None
         self._classifier, self._turn, self._n_classes = classifier, turn, lda.n_classes
         self._block = max(1, round(BLOCK_S / step_s))
+        self._pieces_per_window = math.ceil(_N_PIECES / max(1, BLOCKS_PER_REFIT * (self._block - 1)))
+        self._whole_turns = turn.by_each(range(-REACH, REACH + 1)) if turn else None
         self._knows_turns = len(lda.means) > lda.n_classes
         root = np.linalg.cholesky(
             lda.covariance if self._knows_turns or not turn else _over_turns(lda.covariance, turn)
@@ -78,27 +81,35 @@ class Adapter:
         self._barred = np.where(lda.is_trained, 0, -1e4).astype(np.float32)
         self._turns = np.arange(-2 * REACH, 2 * REACH + 1) / 2 if turn else np.zeros(1)
         # A half turn lies between its neighbours. Mixing the signals instead would make the channels unduly alike.
-        whole = self._at_whole_turns(lda.unturned_means)
+        whole = self._at_whole_turns(lda.unturned_means).swapaxes(0, 1)
         self._trained = (whole[np.arange(len(self._turns)) // 2] + whole[(np.arange(len(self._turns)) + 1) // 2]) / 2
         self._trained_points = _Points(self._trained.reshape(-1, len(root)))
         self.fixed = np.empty((0, lda.n_classes))  # what the unadapted classifier made of the latest windows
         self.reset()
 
     def _at_whole_turns(self, inputs: np.ndarray) -> np.ndarray:
-        """Inputs (..., n_features), whitened, at each whole turn: (n_turns, ..., n_features)."""
-        turned = [self._turn(inputs, k) for k in range(-REACH, REACH + 1)] if self._turn else [inputs]
-        return np.array(turned, np.float32) @ self._whiten
+        """Inputs (..., n_features), whitened, at each whole turn: (..., n_turns, n_features)."""
+        turned = self._whole_turns(inputs, 1) if self._whole_turns else inputs[..., None, :]
+        return turned.astype(np.float32) @ self._whiten
+
+    @property
+    def memory(self) -> StreamMemory:
+        return StreamMemory(
+            np.array([block.inputs for block in self._blocks], np.float32).reshape(-1, len(self._whiten)),
+            np.array([block.advice for block in self._blocks], np.float32).reshape(-1, self._n_classes),
+            np.array([block.label for block in self._blocks], int),
+        )
 
     def reset(self, memory: StreamMemory | None = None) -> None:
         """Start afresh, or from what another stream left."""
-        empty = (np.empty((0, size), np.float32) for size in (len(self._whiten), self._n_classes))
-        self.memory = memory or StreamMemory(next(empty), next(empty), np.empty(0, int))
+        rows = zip(memory.inputs, memory.advice, memory.labels.tolist(), strict=True) if memory else ()
+        self._blocks = [Block(inputs, self._at_whole_turns(inputs), advice, label) for inputs, advice, label in rows]
         self._adapted: _Adapted | None = None
         self._fitting: Iterator[_Adapted | None] | None = None
         self._fitted: _Adapted | None = None
         self._windows: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._n_windows = self._n_blocks = self._n_doubtful = self._pieces_owed = 0
-        self._doubt, self._known_blocks = 0.0, dict[bytes, np.ndarray]()
+        self._doubt = 0.0
         self._staleness = Staleness(self._n_classes)
         self._renew()
         self._renew()
@@ -106,7 +117,7 @@ class Adapter:
     def interrupt(self) -> None:
         """Forget the latest block and what followed, as a fault may have begun there, and the fit under way."""
         if self._windows or self._n_blocks:
-            self.memory = self.memory[: max(0, len(self.memory.labels) - min(1, self._n_blocks))]
+            self._blocks = self._blocks[:-1] if self._n_blocks else self._blocks
             self._windows, self._fitting, self._n_windows, self._n_blocks = [], None, 0, 0
 
     @property
@@ -121,13 +132,20 @@ class Adapter:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes), without learning from them."""
-        fixed, adapted = self._classifier.probabilities(inputs), self._adapted
+        return self._decided_and_advice(inputs)[0]
+
+    def _decided_and_advice(self, inputs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For inputs (n_windows, n_features): probabilities, and the network's advice. Each (n_windows, n_classes)."""
+        adapted, n_windows = self._adapted, len(inputs)
+        heard = inputs if adapted is None else np.concatenate([inputs, inputs - adapted.shift])
+        fixed, advice = self._fixed_and_advice(inputs, heard)
         self.fixed = fixed
         if adapted is None:
-            return fixed
-        by_position = (inputs @ adapted.weights + adapted.offsets).reshape(len(inputs), -1, self._n_classes)
-        following = softmax(log_sum(by_position, axis=1) + self._advice(inputs - adapted.shift))
-        return softmax(adapted.trust * np.log(following + FLOOR) + (1 - adapted.trust) * np.log(fixed + FLOOR))
+            return fixed, advice
+        by_position = (inputs @ adapted.weights + adapted.offsets).reshape(n_windows, -1, self._n_classes)
+        following = softmax(log_sum(by_position, axis=1) + advice[n_windows:])
+        blended = (following + FLOOR) ** adapted.trust * (fixed + FLOOR) ** (1 - adapted.trust)
+        return blended / blended.sum(axis=1, keepdims=True), advice[:n_windows]
 
     def follow(self, inputs: np.ndarray) -> np.ndarray:
         """As `probabilities`, for the stream's next windows, and learning from them."""
@@ -135,48 +153,52 @@ class Adapter:
         while len(inputs):
             room = self._block - self._n_windows
             some, inputs = inputs[:room], inputs[room:]
-            decided.append(self.probabilities(some))
-            self._windows.append((some, self._advice(some), decided[-1]))
+            shares, advice = self._decided_and_advice(some)
+            decided.append(shares)
+            self._windows.append((some, advice, shares))
             self._n_windows += len(some)
             if self._n_windows == self._block:
                 self._end_block()
             else:
-                self._pieces_owed += len(some)
+                self._pieces_owed += self._pieces_per_window * len(some)
                 self.work(max(0, self._pieces_owed))
         return np.concatenate(decided)
 
-    def _advice(self, inputs: np.ndarray) -> np.ndarray:
-        """Inputs (n_windows, n_features) to log-probabilities (n_windows, n_classes)."""
-        if self._network is None:
-            return np.broadcast_to(self._barred, (len(inputs), self._n_classes))
-        return np.log(self._network.probabilities(inputs) + FLOOR).astype(np.float32) + self._barred
+    def _fixed_and_advice(self, inputs: np.ndarray, heard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The unadapted probabilities (n_windows, n_classes) for inputs (n_windows, n_features), and the network's
+        log-probabilities (n_rows, n_classes) for `heard` (n_rows, n_features), which begins with the inputs."""
+        blend, network = self._classifier, self._network
+        if network is None or not isinstance(blend, Blend):
+            return blend.probabilities(inputs), np.tile(self._barred, (len(heard), 1))
+        advice = network.probabilities(heard)
+        shares = [advice[: len(inputs)] if one is network else one.probabilities(inputs) for one in blend.members]
+        return blend.of_shares(shares), np.log(advice + FLOOR, dtype=np.float32) + self._barred
 
     def _end_block(self) -> None:
-        inputs, advice, decided = (np.concatenate(part).mean(axis=0) for part in zip(*self._windows, strict=True))
+        inputs, advice, decided = (
+            np.concatenate(part).sum(axis=0) / self._block for part in zip(*self._windows, strict=True)
+        )
         self._windows, self._n_windows = [], 0
         if not np.isfinite(inputs).all():
             return
-        label = int(decided.argmax())
-        if (is_stale := self._staleness.after(label)[self.memory.labels]).any():
-            self.memory = self.memory[~is_stale]
-        self.memory, self._n_blocks = self.memory.plus(inputs, advice, label), self._n_blocks + 1
-        if self._has_moved(inputs):
-            self.memory = self.memory[-self._n_doubtful :]
+        block = Block(inputs, self._at_whole_turns(inputs), advice, int(decided.argmax()))
+        self._blocks = with_newest(self._blocks, block, self._staleness.after(block.label).tolist())
+        self._n_blocks += 1
+        if self._has_moved(block.turned):
+            self._blocks = self._blocks[-self._n_doubtful :]
             self._adapted, self._fitting, self._doubt, self._n_doubtful = None, None, 0.0, 0
         if self._n_blocks % BLOCKS_PER_REFIT == 0:
             self._renew()
 
-    def _has_moved(self, block: np.ndarray) -> bool:
-        """After one more block (n_features,): whether the trained means, or what is familiar turned, fit better."""
+    def _has_moved(self, turned: np.ndarray) -> bool:
+        """After a block (n_turns, n_features): whether the trained means, or what is familiar turned, fit better."""
         if self._adapted is None:
             return False
-        turned = self._at_whole_turns(block)
         middle = len(turned) // 2
-        to_adapted = self._adapted.familiar.nearest(turned)
-        other = min(
-            self._trained_points.nearest(turned[middle : middle + 1])[0], *np.delete(to_adapted, middle), math.inf
-        )
-        self._doubt = max(0.0, self._doubt + math.log((to_adapted[middle] + 1e-9) / (other + 1e-9)) - MOVED_MARGIN)
+        to_others = self._adapted.familiar.nearest(turned).tolist()
+        to_adapted = to_others.pop(middle)
+        to_others += self._trained_points.nearest(turned[middle : middle + 1]).tolist()
+        self._doubt = max(0.0, self._doubt + math.log((to_adapted + 1e-9) / (min(to_others) + 1e-9)) - MOVED_MARGIN)
         self._n_doubtful = self._n_doubtful + 1 if self._doubt else 0
         return self._doubt > MOVED_AFTER
 
@@ -189,34 +211,28 @@ class Adapter:
         if self._fitting:
             self.work(None)
             self._adapted = self._fitted
-        self._fitting, self._pieces_owed = self._fit(self.memory) if len(self.memory.labels) else None, 0
+        self._fitting, self._pieces_owed = self._fit(self._blocks) if self._blocks else None, 0
 
-    def _fit(self, memory: StreamMemory) -> Iterator[_Adapted | None]:
+    def _fit(self, blocks: list[Block]) -> Iterator[_Adapted | None]:
         """Pauses with None, and ends with the result."""
-        blocks = self._whitened(memory)
+        whitened = np.array([block.turned[len(block.turned) // 2] for block in blocks])
+        advice = np.array([block.advice for block in blocks]).T.copy()
         yield None
-        found = yield from refit(self._trained, blocks, memory.advice, BLOCKS_PER_REFIT * (self._block - 1) - 2)
-        yield self._adapted_by(found, blocks)
-
-    def _whitened(self, memory: StreamMemory) -> np.ndarray:
-        """Its blocks (n_blocks, n_features). Most are known from the last fit."""
-        keys = [block.tobytes() for block in memory.inputs]
-        known = self._known_blocks
-        self._known_blocks = {
-            key: known[key] if key in known else block @ self._whiten
-            for key, block in zip(keys, memory.inputs, strict=True)
-        }
-        return np.array([self._known_blocks[key] for key in keys])
-
-    def _adapted_by(self, found: Refit, blocks: np.ndarray) -> _Adapted:
-        """`blocks` (n_blocks, n_features) are what it was fitted to."""
+        found = yield from refit(self._trained, whitened, advice)
         odds = found.fit - TURN_PENALTY * np.abs(self._turns)
-        weights, best = softmax(odds).astype(np.float32), int(odds.argmax())
+        familiar = _Points(np.concatenate([found.means[odds.argmax()], whitened[:-MOVED_BLOCKS]]))
+        yield None
+        yield self._adapted_by(found, odds, familiar)
+
+    def _adapted_by(self, found: Refit, odds: np.ndarray, familiar: _Points) -> _Adapted:
+        """`odds` (n_positions,) are in logarithms."""
+        weights = softmax(odds).astype(np.float32)
         likely = weights > 1e-3
         means = found.means[likely].reshape(-1, len(self._whiten))
-        counts = np.bincount(np.tensordot(weights, found.shares, 1).argmax(axis=0), minlength=self._n_classes)
+        shares = (weights @ found.shares.reshape(len(weights), -1)).reshape(self._n_classes, -1)
+        counts = np.bincount(shares.argmax(axis=0), minlength=self._n_classes)
         n_seen = np.minimum(counts / SEEN_AFTER, 1).sum()
-        seen = np.clip((n_seen - 1) / (max(TRUSTED_AFTER * self._n_classes, 2) - 1), 0, 1)
+        seen = min(max((n_seen - 1) / (max(TRUSTED_AFTER * self._n_classes, 2) - 1), 0), 1)
         trust = LEAST_TRUST + (MOST_TRUST - LEAST_TRUST) * seen
         if not self._knows_turns:
             # On a turned band, a plain LDA is nothing to fall back on.
@@ -227,8 +243,8 @@ class Adapter:
             offsets=np.repeat(np.log(weights[likely]), self._n_classes)
             - np.square(means).sum(axis=1) / 2 / TEMPERATURE,
             shift=weights @ found.shared @ self._colour,
-            familiar=_Points(np.vstack([found.means[best], blocks[:-MOVED_BLOCKS]])),
-            turn=float(self._turns[best]),
+            familiar=familiar,
+            turn=float(self._turns[odds.argmax()]),
             trust=float(trust),
             seen=float(seen),
         )

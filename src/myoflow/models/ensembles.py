@@ -44,8 +44,12 @@ class Blend:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
-        shares = np.stack([member.probabilities(inputs) for member in self.members], axis=-1, dtype=np.float64)
-        return softmax(np.log(shares + self.floors) @ np.array(self.weights))
+        return self.of_shares([member.probabilities(inputs) for member in self.members])
+
+    def of_shares(self, shares: list[np.ndarray]) -> np.ndarray:
+        """From each member's probabilities (n_windows, n_classes)."""
+        by_member = np.array(shares, np.float64).transpose(1, 2, 0)
+        return softmax(np.log(by_member + self.floors) @ self.weights)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ OWN_VARIANCE = 0.12
 BALANCE_PRIOR = 3.0  # blocks; a gesture with many is a little less likely to get more
 POSITION_TEMPERATURE = 4.0
 _NEGLIGIBLE = -40.0  # in log-odds
-_VALUES_AT_ONCE = 1 << 19  # multiplications between two pauses
+N_PAUSES = 3 * ROUNDS + 2  # of `refit`
 
 
 class Refit(NamedTuple):
@@ -40,7 +40,9 @@ def half_norms(means: np.ndarray) -> np.ndarray:
 def _scores(means: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> np.ndarray:
     """Minus half the squared distance, apart from a term of each block's own: (n_positions, n_classes, n_blocks)."""
     products = (means.reshape(-1, means.shape[2]) @ blocks.T).reshape(*means.shape[:2], -1)
-    return products - half_norms(means)[..., None] + advice
+    products -= half_norms(means)[..., None]
+    products += advice
+    return products
 
 
 def _weights(scores: np.ndarray) -> np.ndarray:
@@ -48,50 +50,57 @@ def _weights(scores: np.ndarray) -> np.ndarray:
     return np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), _NEGLIGIBLE))
 
 
-def _offsets(trained: np.ndarray, blocks: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The likeliest shared (n_positions, 1, n_features) and own (n_positions, n_classes, n_features) offsets."""
-    counts = shares.sum(axis=2, keepdims=True) + 1e-6
-    residuals = ((shares / counts).reshape(-1, len(blocks)) @ blocks).reshape(trained.shape) - trained
+def _balanced_shares(weights: np.ndarray) -> np.ndarray:
+    """Each block's shares in the classes, from its weights. Both are (n_positions, n_classes, n_blocks)."""
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    for _ in range(2):
+        shares = weights / (shares.sum(axis=2, keepdims=True) + BALANCE_PRIOR)
+        shares /= shares.sum(axis=1, keepdims=True)
+    return shares
+
+
+def _offsets(residuals: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The likeliest shared (n_positions, 1, n_features) and own (n_positions, n_classes, n_features) offsets.
+
+    `residuals` are means over `counts` (n_positions, n_classes, 1) blocks, and become the latter in place.
+    """
     weights = 1 / (OWN_VARIANCE + 1 / counts)
     shared = weights.swapaxes(1, 2) @ residuals / (1 / SHARED_VARIANCE + weights.sum(axis=1, keepdims=True))
-    return shared, OWN_VARIANCE * weights * (residuals - shared)
+    residuals -= shared
+    residuals *= OWN_VARIANCE * weights
+    return shared, residuals
 
 
-def _at_some_positions(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Generator[None, None, Refit]:
-    """`advice` has shape (n_classes, n_blocks)."""
-    means = trained
-    for number in range(ROUNDS):
-        weights = _weights(_scores(means, blocks, advice) / FIRST_TEMPERATURE ** (1 - number / ROUNDS))
-        shares = weights / weights.sum(axis=1, keepdims=True)
-        for _ in range(2):
-            shares = weights / (shares.sum(axis=2, keepdims=True) + BALANCE_PRIOR)
-            shares /= shares.sum(axis=1, keepdims=True)
-        shared, own = _offsets(trained, blocks, shares)
-        means = trained + shared + own
-        yield
-    scores = _scores(means, blocks, advice)
-    weights = _weights(scores)
-    totals = weights.sum(axis=1)
-    price = half_norms(shared[:, 0]) / SHARED_VARIANCE + half_norms(own).sum(axis=1) / OWN_VARIANCE
-    fit = ((scores.max(axis=1) + np.log(totals)).sum(axis=1, dtype=np.float64) - price) / POSITION_TEMPERATURE
-    yield
-    return Refit(means, shared[:, 0], fit, weights / totals[:, None])
-
-
-def refit(
-    trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray, most_pauses: int
-) -> Generator[None, None, Refit]:
+def refit(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Generator[None, None, Refit]:
     """Expectation-maximisation, always from the trained means. It pauses, so that the work can be spread.
 
     Parameters
     ----------
     trained : ndarray, shape (n_positions, n_classes, n_features)
     blocks : ndarray, shape (n_blocks, n_features)
-    advice : ndarray, shape (n_blocks, n_classes)
+    advice : ndarray, shape (n_classes, n_blocks)
         Log-probabilities from another classifier.
     """
-    n_parts = min(len(trained), max(1, most_pauses // (ROUNDS + 1)), 1 + trained.size * len(blocks) // _VALUES_AT_ONCE)
-    parts = []
-    for some in np.array_split(trained, n_parts):
-        parts.append((yield from _at_some_positions(some, blocks, advice.T.copy())))
-    return Refit(*map(np.concatenate, zip(*parts, strict=True)))
+    means = trained
+    for number in range(ROUNDS):
+        scores = _scores(means, blocks, advice)
+        yield
+        shares = _balanced_shares(_weights(scores / FIRST_TEMPERATURE ** (1 - number / ROUNDS)))
+        counts = shares.sum(axis=2, keepdims=True) + 1e-6
+        shares /= counts
+        yield
+        residuals = (shares.reshape(-1, len(blocks)) @ blocks).reshape(trained.shape)
+        residuals -= trained
+        shared, own = _offsets(residuals, counts)
+        means = trained + shared
+        means += own
+        yield
+    scores = _scores(means, blocks, advice)
+    yield
+    weights = _weights(scores)
+    totals = weights.sum(axis=1)
+    price = half_norms(shared[:, 0]) / SHARED_VARIANCE + half_norms(own).sum(axis=1) / OWN_VARIANCE
+    fit = ((scores.max(axis=1) + np.log(totals)).sum(axis=1, dtype=np.float64) - price) / POSITION_TEMPERATURE
+    weights /= totals[:, None]
+    yield
+    return Refit(means, shared[:, 0], fit, weights)

@@ -1,6 +1,7 @@
 """What adaptation remembers of a stream, and what it lets go."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,6 @@ class StreamMemory:
     advice: np.ndarray  # (n_blocks, n_classes), the network's log-probabilities
     labels: np.ndarray  # (n_blocks,), as decided
 
-    def __getitem__(self, rows: np.ndarray | slice) -> "StreamMemory":
-        return StreamMemory(self.inputs[rows], self.advice[rows], self.labels[rows])
-
     def fits(self, n_features: int, n_classes: int) -> bool:
         n_blocks = len(self.labels)
         has_shapes = self.inputs.shape == (n_blocks, n_features) and self.advice.shape == (n_blocks, n_classes)
@@ -27,13 +25,23 @@ class StreamMemory:
             has_shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
         )
 
-    def plus(self, inputs: np.ndarray, advice: np.ndarray, label: int) -> "StreamMemory":
-        """With one more block: inputs (n_features,) and advice (n_classes,)."""
-        labels = np.append(self.labels, label)
-        kept = np.ones(len(labels), bool)
-        kept[np.flatnonzero(labels == label)[:-KEPT_PER_GESTURE]] = False
-        older = self if kept.all() else self[kept[:-1]]
-        return StreamMemory(np.vstack([older.inputs, inputs]), np.vstack([older.advice, advice]), labels[kept])
+
+class Block(NamedTuple):
+    """One row of a `StreamMemory`."""
+
+    inputs: np.ndarray  # (n_features,)
+    turned: np.ndarray  # (n_turns, n_features), whitened; the middle one is not turned
+    advice: np.ndarray  # (n_classes,)
+    label: int
+
+
+def with_newest(blocks: list[Block], newest: Block, is_stale: list[bool]) -> list[Block]:
+    """The blocks and one more, without those of stale gestures, or the oldest of a gesture that has too many."""
+    blocks = [*(block for block in blocks if not is_stale[block.label]), newest]
+    alike = [place for place, block in enumerate(blocks) if block.label == newest.label]
+    for place in reversed(alike[:-KEPT_PER_GESTURE]):
+        del blocks[place]
+    return blocks
 
 
 class Staleness:

@@ -1,5 +1,6 @@
 """The features of the `robust` study."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
@@ -9,7 +10,26 @@ import numpy as np
 
 from myoflow.signal.chain import Step
 
-_upper_triangle = cache(np.triu_indices)
+
+@cache
+def _by_lag(n_channels: int, n_copies: int) -> tuple[np.ndarray, np.ndarray]:
+    """Which cells of the flattened matrix each feature is the mean of, and their weights: (n_copies, n_features).
+
+    Blocks at the same lag estimate the same thing. Those at lag 0 are symmetric.
+    """
+    cells = np.arange((n_copies * n_channels) ** 2).reshape(n_copies, n_channels, n_copies, n_channels)
+    places, weights = [], []
+    for lag in range(n_copies):
+        blocks = cells.diagonal(lag, 0, 2)  # (channel, channel, block)
+        some = blocks.reshape(n_channels**2, -1) if lag else blocks[np.triu_indices(n_channels)]
+        places.append(np.pad(some, ((0, 0), (0, lag))))
+        weights.append(np.pad(np.full(some.shape, 1 / some.shape[1], np.float32), ((0, 0), (0, lag))))
+    return np.concatenate(places).T.copy(), np.concatenate(weights).T.copy()
+
+
+def _mean(values: np.ndarray) -> np.ndarray:
+    """Over the last axis of values (..., n). On one window, `mean` takes three times as long."""
+    return np.add.reduce(values, axis=-1, dtype=np.float32) / values.shape[-1]
 
 
 @dataclass(frozen=True)
@@ -26,25 +46,21 @@ class LogCovariance(Step):
         powers = np.concatenate([np.square(batch).mean(axis=(1, 2)) for batch in batches])
         return replace(self, rest_power=float(np.percentile(powers[powers > 0], 5)) if powers.any() else 1.0)
 
-    def _logarithm(self, windows: np.ndarray) -> list[np.ndarray]:
+    def _logarithm(self, windows: np.ndarray) -> np.ndarray:
         n_windows, n_channels, n_times = windows.shape
         n_copies = self.delays + 1
         stacked = np.concatenate([windows[..., k : n_times - self.delays + k] for k in range(n_copies)], axis=1)
         powers, axes = np.linalg.eigh(stacked @ stacked.swapaxes(1, 2) / n_times)
-        powers = np.maximum(powers, 0) + 1e-3 * powers.mean(axis=1, keepdims=True) + 0.01
-        blocks = ((axes * np.log(powers)[:, None]) @ axes.swapaxes(1, 2)).reshape(
-            n_windows, n_copies, n_channels, n_copies, n_channels
-        )
-        # Blocks at the same lag estimate the same thing, so they are averaged.
-        by_lag = [blocks.diagonal(lag, 1, 3).mean(axis=-1) for lag in range(n_copies)]
-        rows, columns = _upper_triangle(n_channels)
-        return [by_lag[0][:, rows, columns], *(block.reshape(n_windows, -1) for block in by_lag[1:])]
+        powers = np.maximum(powers, 0) + 1e-3 * _mean(powers)[:, None] + 0.01
+        cells = ((axes * np.log(powers)[:, None]) @ axes.swapaxes(1, 2)).reshape(n_windows, -1)
+        places, weights = _by_lag(n_channels, n_copies)
+        return (cells.take(places, axis=1) * weights).sum(axis=1)
 
     def __call__(self, windows: np.ndarray) -> np.ndarray:
-        windows = windows / np.float32(np.sqrt(self.rest_power))
-        slopes = np.diff(windows)
-        amplitude, length = np.abs(windows).mean(axis=2), np.abs(slopes).mean(axis=2)
-        crossings = [(x[..., 1:] * x[..., :-1] < 0).mean(axis=2) for x in (windows, slopes)]
-        shares = amplitude / (amplitude.mean(axis=1, keepdims=True) + 0.1)
+        windows = windows / np.float32(math.sqrt(self.rest_power))
+        slopes = windows[..., 1:] - windows[..., :-1]
+        amplitude, length = _mean(np.abs(windows)), _mean(np.abs(slopes))
+        crossings = [_mean(x[..., 1:] * x[..., :-1] < 0) for x in (windows, slopes)]
+        shares = amplitude / (_mean(amplitude)[:, None] + 0.1)
         amplitudes = [np.log(amplitude + 0.1), np.log(length + 0.1), np.sqrt(amplitude), shares]
-        return np.concatenate([*self._logarithm(windows), *amplitudes, *crossings], axis=1, dtype=np.float32)
+        return np.concatenate([self._logarithm(windows), *amplitudes, *crossings], axis=1, dtype=np.float32)

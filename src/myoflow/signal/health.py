@@ -71,16 +71,17 @@ def converter_step(span: np.ndarray, expected: float = 0.0) -> float:
     changes = changes[changes > 0]
     if len(changes) < FEWEST_CHANGES:
         return 0.0
-    if changes.min() == expected:  # the usual case, which needs no proof
+    least = changes.min()
+    if least == expected:  # the usual case, which needs no proof
         return expected
-    steps = changes / changes.min()
+    steps = changes / least
     is_whole = (steps < MOST_STEPS) & (np.abs(steps - np.rint(steps)) < OFF_THE_GRID)
-    return float(changes.min()) if np.count_nonzero(is_whole) >= ON_THE_GRID * len(steps) else 0.0
+    return float(least) if np.count_nonzero(is_whole) >= ON_THE_GRID * len(steps) else 0.0
 
 
 def _middle(values: np.ndarray) -> float:
     """Of values (n,). Far quicker than `np.median` on so few."""
-    return float(np.sort(values)[len(values) // 2])
+    return sorted(values.tolist())[len(values) // 2]
 
 
 def _stillest(ratios: np.ndarray) -> np.ndarray:
@@ -91,7 +92,8 @@ def _stillest(ratios: np.ndarray) -> np.ndarray:
 def _against_rest(levels: np.ndarray, resting: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """How many times louder than rest (n_channels,) levels (..., n_channels) are, and how unevenly."""
     logs = np.log((levels + 1e-30) / (resting + 1e-30))
-    return np.exp(logs.mean(axis=-1)), logs.std(axis=-1)
+    mean = logs.sum(axis=-1) / len(resting)
+    return np.exp(mean), np.sqrt(np.square(logs - mean[..., None]).sum(axis=-1) / len(resting))
 
 
 def _is_even_in_time(span: np.ndarray) -> bool:
@@ -138,6 +140,11 @@ class SignalProfile:
     @cached_property
     def hum_above(self) -> np.ndarray:
         return np.maximum(self.usual, MORE_HUM * self.hum)
+
+    @cached_property
+    def _live(self) -> np.ndarray:
+        """The channels (n_live,) that were not dead in training."""
+        return np.flatnonzero(self.quiet > 0)
 
     @property
     def too_quiet(self) -> float:
@@ -188,26 +195,30 @@ class SignalProfile:
             faults[self._railing(span)] = "railing"
         return faults
 
-    def _is_like_no_gesture(self, levels: Levels) -> bool:
-        """Whether every channel is raised, or all are raised alike, as in rest at a larger scale."""
-        live = self.quiet > 0
-        if live.sum() < FEWEST_FOR_A_PATTERN or not self.has_rest:
+    def _is_like_no_gesture(self, signal: np.ndarray, over_quiet: np.ndarray) -> bool:
+        """Whether every channel is raised, or all are raised alike, as in rest at a larger scale.
+
+        `signal` (n_live,) is the live channels' level, and `over_quiet` (n_live,) that in quiet levels.
+        """
+        if len(signal) < FEWEST_FOR_A_PATTERN or not self.has_rest:
             return False
-        is_never_still = _stillest(levels.signal[live] / self.quiet[live]) > NEVER_STILL * self.stillest
+        is_never_still = _stillest(over_quiet) > NEVER_STILL * self.stillest
         if is_never_still or self.step:
             return bool(is_never_still)
-        rise, unevenness = _against_rest(levels.signal[live], self.resting[live])
+        rise, unevenness = _against_rest(signal, self.resting[self._live])
         return bool(rise > RAISED and unevenness < EVENER * self.evenest)
 
     def _scale_fault(self, span: np.ndarray, levels: Levels) -> str:
         """For a raw span (n_channels, n_times): too large, too small or nothing."""
-        live = self.quiet > 0
-        if not live.any():
+        live = self._live
+        if not len(live):
             return ""
         signal = levels.signal[live]
         over_quiet, over_loud = signal / self.quiet[live], _middle(signal / self.loud[live])
         steps = converter_step(span, self.step) / self.step if self.step else 0.0
-        if over_loud > TOO_LOUD or steps > OTHER_STEP or (self._is_like_no_gesture(levels) and _is_even_in_time(span)):
+        if over_loud > TOO_LOUD or steps > OTHER_STEP:
+            return "too large"
+        if self._is_like_no_gesture(signal, over_quiet) and _is_even_in_time(span):
             return "too large"
         is_faint = _middle(over_quiet) < self.too_quiet
         return "too small" if (is_faint and _middle(signal) > 0) or 0 < steps < 1 / OTHER_STEP else ""

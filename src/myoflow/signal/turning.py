@@ -44,6 +44,14 @@ class FeatureTurn:
         """Differences of features (..., n_features) as they would be with the ring turned."""
         return self(differences, electrodes) - self(np.zeros(differences.shape[-1]), electrodes)
 
+    def by_each(self, electrodes: range) -> "FeatureTurn":
+        """Several turns as one, which takes features (..., n_features) to (..., n_turns, n_features)."""
+        n_features = len(self.sources)
+        reordering = FeatureTurn(self.sources, np.ones(n_features), np.zeros(n_features))
+        sources = np.array([reordering(np.arange(n_features), k) for k in electrodes], int)
+        gains = np.array([self.spread(np.ones(n_features), k) for k in electrodes], np.float32)
+        return FeatureTurn(sources, gains, np.array([self(np.zeros(n_features), k) for k in electrodes], np.float32))
+
     def __call__(self, features: np.ndarray, electrodes: int) -> np.ndarray:
         """Features (..., n_features) as they would be with the ring turned."""
         for _ in range(electrodes):

@@ -21,6 +21,8 @@ def grid_starts(start: int, stop: int, length: int, hop: int) -> np.ndarray:
 
 def cut(signal: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
     """Copy windows (n_windows, n_channels, length) out of a signal (n_samples, n_channels)."""
+    if len(starts) == 1 and len(window := signal[starts[0] :][:length]) == length:
+        return window.T[None].copy()  # in live use, making the view would cost more than the copy
     return np.ascontiguousarray(sliding_window_view(signal, length, axis=0)[starts])
 
 
