@@ -26,7 +26,8 @@ from helpers import (
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoflow import Decoder, MyoflowError
-from myoflow.core.own_code import OwnCode, own_sources
+from myoflow.core.own_code import OwnCode
+from myoflow.core.own_sources import own_sources
 from myoflow.models.fitted import Model
 from myoflow.pipelines.custom.settings import OwnModel, Training
 from myoflow.pipelines.custom.training import check

@@ -1,79 +1,20 @@
-"""The user's own Python file: what it imports beside itself, how it is loaded, and where in it a fault lies."""
+"""An object in the user's own Python file, and the line of theirs at which a fault lies."""
 
 import ast
-import importlib
-import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 from typing import Self
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import digest_text
+from myoflow.core.own_import import imported_afresh
+from myoflow.core.own_sources import own_digest, own_sources, syntax_nodes
 
 _loaded: dict[tuple[Path, str], ModuleType] = {}  # the latest only, by its file and digest
-_ever_loaded: set[str] = set()  # files
 _LONGEST_FAULT = 1000  # characters
-
-
-def _tree(path: Path) -> list[ast.AST]:
-    """A file that cannot be parsed has nothing to find. Loading it names the fault."""
-    with suppress(OSError, SyntaxError, ValueError):
-        return list(ast.walk(ast.parse(path.read_bytes())))
-    return []
-
-
-def _imported_by(path: Path, top: Path) -> Iterator[Path]:
-    for node in _tree(path):
-        if isinstance(node, ast.Import):
-            base, names = top, [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = path.parents[min(node.level, len(path.parents)) - 1] if node.level else top
-            names = [f"{node.module or ''}.{alias.name}".strip(".") for alias in node.names]
-        else:
-            continue
-        for parts in (name.split(".") for name in names):
-            for place in (base.joinpath(*parts[: depth + 1]) for depth in range(len(parts))):
-                yield from (file for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file())
-
-
-def own_sources(path: Path) -> list[Path]:
-    """The file, and then those in and under its folder that it imports, directly or not."""
-    found = [path]
-    for file in found:
-        found += sorted(set(_imported_by(file, path.parent)) - set(found))
-    return found
-
-
-def own_digest(path: Path) -> str:
-    """The same whichever line ends git checked the files out with."""
-    return digest_text(*(file.read_bytes().replace(b"\r\n", b"\n") for file in own_sources(path) if file.is_file()))
-
-
-def _forget(files: set[str]) -> None:
-    """A Dask worker outlives a run, and would keep the modules as they were then, or another workspace's."""
-    for name, module in list(sys.modules.items()):
-        if isinstance(module, ModuleType) and vars(module).get("__file__") in files:
-            del sys.modules[name]
-    importlib.invalidate_caches()
-
-
-def _run(path: Path) -> ModuleType:
-    """As Python would import it from its folder, but without bytecode, which misses a quick edit of the same length."""
-    _ever_loaded.update(map(str, own_sources(path)))
-    _forget(_ever_loaded)
-    sys.path[:] = [str(path.parent), *(entry for entry in sys.path if entry != str(path.parent))]
-    module = ModuleType(f"own_{path.stem}" if path.stem in sys.modules else path.stem)
-    module.__file__, sys.modules[module.__name__] = str(path), module
-    was_off, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    finally:
-        sys.dont_write_bytecode = was_off
-    return module
 
 
 @dataclass(frozen=True)
@@ -105,7 +46,7 @@ class OwnCode:
                 )
             _loaded.clear()
             with self.blamed("importing it"):
-                module = _run(self._path)
+                module = imported_afresh(self._path)
             _loaded[self._path, self.digest] = module
         if not hasattr(module := _loaded[self._path, self.digest], self.name):
             defined = ", ".join(name for name in self._definitions() if hasattr(module, name))
@@ -115,7 +56,7 @@ class OwnCode:
     def _definitions(self) -> dict[str, int]:
         """The line of each name that the file defines."""
         lines: dict[str, int] = {}
-        for node in _tree(self._path):
+        for node in syntax_nodes(self._path):
             if isinstance(node, ast.ClassDef | ast.FunctionDef):
                 lines.setdefault(node.name, node.lineno)
             elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
@@ -133,7 +74,7 @@ class OwnCode:
         if code and Path(code.co_filename) in own_sources(self._path):
             path = Path(code.co_filename)
             last = max(line or 0 for _, _, line in code.co_lines())
-            returns = [node.lineno for node in _tree(path) if isinstance(node, ast.Return)]
+            returns = [node.lineno for node in syntax_nodes(path) if isinstance(node, ast.Return)]
             return self._fault_at(
                 path, max((n for n in returns if code.co_firstlineno <= n <= last), default=last), what
             )
