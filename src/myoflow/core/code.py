@@ -1,12 +1,11 @@
 """Which of the package's source files a module needs: the basis of every code-aware cache."""
 
 import ast
-import hashlib
 import re
 from functools import cache
 from pathlib import Path
 
-from myoflow.core.files import digest_text
+from myoflow.core.files import digest_source, digest_text
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the repository's own files; an editable installation finds them in place.
@@ -14,12 +13,7 @@ TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.
 # Architectures are named in strings, so that torch is imported only where it is used.
 _REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
 _ASSET = re.compile(r"\w+\.(html|css|js)")
-
-
-@cache
-def _digest(path: Path) -> str:
-    """The same whichever line ends git checked the file out with."""
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+_digest = cache(digest_source)
 
 
 def _file_of(module: str) -> Path | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from myoflow.core.files import digest_text
+from myoflow.core.files import digest_source, digest_text
 
 
 def syntax_nodes(path: Path) -> list[ast.AST]:
@@ -38,5 +38,4 @@ def own_sources(path: Path) -> list[Path]:
 
 
 def own_digest(path: Path) -> str:
-    """The same whichever line ends git checked the files out with."""
-    return digest_text(*(file.read_bytes().replace(b"\r\n", b"\n") for file in own_sources(path) if file.is_file()))
+    return digest_text(*(digest_source(file) for file in own_sources(path) if file.is_file()))
