@@ -138,8 +138,7 @@ def train(recordings: Recording | Sequence[Recording], method: str = "robust", *
         If the recordings lack labels or do not fit together.
     """
     chosen, ingestion = Method.named(method), ingestion_of(recordings, rest)
-    with tempfile.TemporaryDirectory() as folder:
-        ingestion.save(Path(folder, "recordings"))
-        bundle = train_on(Dataset(Path(folder, "recordings")), chosen)
+    with ingestion.stored_for_now() as dataset:
+        bundle = train_on(dataset, chosen)
     logger.info("%s", "\n".join(summary(bundle)))
     return bundle

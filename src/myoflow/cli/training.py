@@ -1,6 +1,5 @@
 """`myoflow train`."""
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -58,7 +57,6 @@ def train(
     """Train a bundle for live use on all the recordings. It needs no workspace."""
     from myoflow.bundles.methods import Method
     from myoflow.bundles.train import summary, train_on
-    from myoflow.datasets.store import Dataset
     from myoflow.workspace.raw import refuse_to_replace
 
     if held_out and not sessions:
@@ -66,9 +64,7 @@ def train(
     chosen, ingestion = Method.named(method), _ingestion(source, settings_in(flags))
     refuse_to_replace(output, "--output", ingestion.files)
     refuse_to_replace(held_out, "--held-out", ingestion.files)
-    with tempfile.TemporaryDirectory() as folder:
-        replace(ingestion, tells_of_quality="alone").save(Path(folder, "recordings"))
-        dataset = Dataset(Path(folder, "recordings"))
+    with replace(ingestion, tells_of_quality="alone").stored_for_now() as dataset:
         bundle = train_on(dataset, chosen, subjects, sessions)
         bundle.save(output)
         echo_lines([*summary(bundle), f"Wrote {output}"])

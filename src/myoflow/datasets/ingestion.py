@@ -4,8 +4,10 @@ import hashlib
 import json
 import logging
 import math
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -17,7 +19,7 @@ from myoflow.core.files import natural_key, slug, write_text
 from myoflow.core.progress import progress
 from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
 from myoflow.datasets.origin import DatasetDescription, Incoming
-from myoflow.datasets.store import FORMAT_VERSION, MANIFEST
+from myoflow.datasets.store import FORMAT_VERSION, MANIFEST, Dataset
 from myoflow.datasets.trials import within
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
@@ -133,6 +135,13 @@ class Ingestion:
         if not any(entry["segments"] for entry in entries):
             raise MyoflowError(f"{self.description.name}: no recording has a label. Check `labels` and `gestures`.")
         return entries
+
+    @contextmanager
+    def stored_for_now(self) -> Iterator[Dataset]:
+        """In a temporary folder, for work without a workspace."""
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(Path(folder, "recordings"))
+            yield Dataset(Path(folder, "recordings"))
 
     def save(self, folder: Path) -> None:
         folder.mkdir()

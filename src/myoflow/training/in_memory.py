@@ -1,10 +1,8 @@
 """Recordings as the arrays that scikit-learn takes."""
 
 import logging
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +13,6 @@ from myoflow.core.settings import validated
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.labelling import label_motion
-from myoflow.datasets.store import Dataset
 from myoflow.signal.windows import cut
 from myoflow.training.params_file import package_default
 from myoflow.training.selection import select, sliding_windows
@@ -79,9 +76,7 @@ def windows(
         raise MyoflowError(f"group_by: got {group_by!r}. Allowed: {', '.join(_GROUP_KEYS)}.")
     given = {"window_ms": window_ms, "step_ms": step_ms, "highpass_hz": highpass_hz, "mains_hz": mains_hz}
     settings = validated(Windowing, {**_OF_A_STUDY, **given, "skip_lag": skip_lag}, "windows")
-    with tempfile.TemporaryDirectory() as folder:
-        replace(ingestion_of(recordings, "rest"), tells_of_quality="not").save(Path(folder, "recordings"))
-        dataset = Dataset(Path(folder, "recordings"))
+    with replace(ingestion_of(recordings, "rest"), tells_of_quality="not").stored_for_now() as dataset:
         chosen = select(dataset, label_motion(dataset, package_default(Labelling, "labelling")), settings)
         index, chain = sliding_windows(chosen), chosen.chain()
         cuts = np.empty((len(index), len(chosen.positions), chain.window), np.float32)

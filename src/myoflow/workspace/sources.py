@@ -1,7 +1,6 @@
 """Recordings by name, for `myoflow train` and `myoflow.load_dataset`, inside a workspace or without one."""
 
 import logging
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +15,6 @@ from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming
 from myoflow.datasets.own import OwnDataset
 from myoflow.datasets.proposal import propose
-from myoflow.datasets.store import Dataset
 from myoflow.training.params_file import FILE, read_raw
 from myoflow.workspace.folders import find_workspace, is_workspace
 
@@ -112,12 +110,12 @@ def load_dataset(
             one for one in whole.read_file(path) if who.takes(one.header.subject) and when.takes(one.header.session)
         )
 
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            replace(whole, read_file=read_chosen, tells_of_quality="alone").save(Path(folder, "recordings"))
-        finally:  # a mistaken name is the better reason for having found nothing
-            who.refuse_unknown()
-            when.refuse_unknown()
-        dataset = Dataset(Path(folder, "recordings"))
-        found = (Recording.load(dataset.folder / e.file) for e in dataset.entries if e.segments and not e.duplicate_of)
-        return [replace(recording, kind=dataset.kind, is_envelope=dataset.is_envelope) for recording in found]
+    try:
+        with replace(whole, read_file=read_chosen, tells_of_quality="alone").stored_for_now() as dataset:
+            files = [
+                dataset.folder / entry.file for entry in dataset.entries if entry.segments and not entry.duplicate_of
+            ]
+            return [replace(Recording.load(file), kind=dataset.kind, is_envelope=dataset.is_envelope) for file in files]
+    finally:  # a mistaken name is the better reason for having found nothing
+        who.refuse_unknown()
+        when.refuse_unknown()
