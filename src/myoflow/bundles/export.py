@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from contextlib import nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +15,6 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.joining import end_to_end
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.models.own import OwnWeights
 from myoflow.models.pruning import keeping
 from myoflow.models.weights import Weights, decision_scores
 from myoflow.signal.chain import run_steps
@@ -119,12 +117,11 @@ class Export:
         store, model, train = self.store, self.model, self.fold.train
         kept = trained_classes(store, self.fold)
         if isinstance(weights := model.classifier, Weights):
-            with weights.code.blamed("export to ONNX") if isinstance(weights, OwnWeights) else nullcontext():
+            with weights.blamed("export to ONNX"):
                 network = to_onnx(weights, kept)
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
-            if (
-                gap := np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()
-            ) > _ONNX_TOLERANCE:
+            gap = np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()
+            if gap > _ONNX_TOLERANCE:
                 raise MyoflowError(
                     f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
                 )

@@ -1,9 +1,10 @@
 """The user's own model: a torch module, or a scikit-learn estimator on windows."""
 
 import inspect
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -70,18 +71,24 @@ class OwnWeights(Weights):
         file, _, name = self.architecture.rpartition(":")
         return OwnCode(file, name, self.digest, self.root.resolve())
 
+    def within(self, workspace: Path) -> Self:
+        return replace(self, root=workspace)
+
+    def blamed(self, doing: str) -> AbstractContextManager[None]:
+        return self.code.blamed(doing)
+
     def built(self) -> "torch.nn.Module":
         import torch
 
         network = made(self.code, self.shape, self.n_classes, self.options)
         if any(map(torch.nn.parameter.is_lazy, network.parameters())):
-            with self.code.blamed(f"a batch of shape {(2, *self.shape)}"), torch.no_grad():
+            with self.blamed(f"a batch of shape {(2, *self.shape)}"), torch.no_grad():
                 network.eval()(torch.zeros(2, *self.shape))
         return network.train()
 
     def outputs(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_channels, n_times) to scores (n_windows, n_classes)."""
-        with self.code.blamed(f"a batch of shape {inputs.shape}"):
+        with self.blamed(f"a batch of shape {inputs.shape}"):
             return super().outputs(inputs)
 
 

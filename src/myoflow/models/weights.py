@@ -1,9 +1,11 @@
 """A trained network as plain arrays, and the way back to torch."""
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -40,6 +42,14 @@ class Weights:
     def built(self) -> "torch.nn.Module":
         """The architecture, with new random weights."""
         return build(self.architecture, self.shape, self.n_classes, self.options)
+
+    def within(self, workspace: Path) -> Self:
+        """Able to run that workspace's code. The package's own architectures need none."""
+        return self
+
+    def blamed(self, doing: str) -> AbstractContextManager[None]:
+        """Where a fault in the network's code is the user's to mend, it is reported as such."""
+        return nullcontext()
 
     def module(self) -> "torch.nn.Module":
         import torch

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from myoflow.core.files import digest_file, read_json, slug, write_json
 from myoflow.models.fitted import Model
+from myoflow.models.weights import Weights
 from myoflow.training.job import SearchTrial
 from myoflow.training.worker import JobMeasures, JobOutput
 
@@ -128,8 +129,8 @@ class PredictionStore:
 
     def model_at(self, place: str) -> Model:
         model = Model.load(self.folder / place)
-        if self.own_code_in and hasattr(model.classifier, "root"):
-            return replace(model, classifier=replace(model.classifier, root=self.own_code_in))  # type: ignore[type-var]
+        if self.own_code_in and isinstance(model.classifier, Weights):
+            return replace(model, classifier=model.classifier.within(self.own_code_in))
         return model
 
     def model(self, variant: str) -> Model:
