@@ -13,17 +13,22 @@ from myoflow.readers import wfdb_record
 Fields = dict[str, str]  # any of FIELDS
 
 
-def without_wfdb_samples(files: list[Path]) -> list[Path]:
-    """A WFDB record is read once, through its header."""
-    headers = [path for path in files if path.suffix == ".hea" and path.is_file()]
-    named = {file for header in headers for file in wfdb_record.data_files(header)}
+def _samples_by_header(files: list[Path]) -> dict[Path, list[Path]]:
+    return {path: list(wfdb_record.data_files(path)) for path in files if path.suffix == ".hea" and path.is_file()}
+
+
+def without_wfdb_samples(files: list[Path], known: dict[Path, list[Path]] | None = None) -> list[Path]:
+    """A WFDB record is read once, through its header. `known` spares reading the headers again."""
+    samples = _samples_by_header(files) if known is None else known
+    named = {file for path in files for file in samples.get(path, ())}
     return [path for path in files if path not in named]
 
 
 def _from_pattern(declared: Declaration, files: list[Path]) -> dict[Path, Fields]:
     folder, regex = Path(declared.folder), pattern_regex(declared.pattern or "**/*")
     matches = {path: found for path in files if (found := regex.fullmatch(path.relative_to(folder).as_posix()))}
-    others = [path.relative_to(folder).as_posix() for path in without_wfdb_samples(files) if path not in matches]
+    known = _samples_by_header(files)
+    others = [path.relative_to(folder).as_posix() for path in without_wfdb_samples(files, known) if path not in matches]
     if not matches:
         example = f"; one file is {others[0]}" if others else ""
         raise MyoflowError(
@@ -34,7 +39,7 @@ def _from_pattern(declared: Declaration, files: list[Path]) -> dict[Path, Fields
         logging.getLogger(__name__).warning(
             "%s: %d files do not fit the pattern and are left out, such as %s.", folder, len(others), others[0]
         )
-    return {path: matches[path].groupdict() for path in without_wfdb_samples(list(matches))}
+    return {path: matches[path].groupdict() for path in without_wfdb_samples(list(matches), known)}
 
 
 def _from_manifest(declared: Declaration, manifest: Path) -> dict[Path, Fields]:

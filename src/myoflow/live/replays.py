@@ -35,10 +35,10 @@ def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[t
         signal = dataset.signal(entry)
         starts = [k for k, segment in enumerate(segments) if not k or segments[k - 1].stop != segment.start]
         for run in (segments[first:last] for first, last in zip(starts, [*starts[1:], None], strict=False)):
+            yield entry, run, signal[run[0].start : run[-1].stop]
+            seconds += (run[-1].stop - run[0].start) / entry.header.rate_hz
             if seconds >= SECONDS_PER_SUBJECT:
                 return
-            seconds += (run[-1].stop - run[0].start) / entry.header.rate_hz
-            yield entry, run, signal[run[0].start : run[-1].stop]
 
 
 def _replayed(decoder: Decoder, signal: np.ndarray) -> pd.DataFrame:
