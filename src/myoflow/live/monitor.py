@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,16 @@ SHOWN_SECONDS = 4
 COURSE_SECONDS = 300
 _RECENT_S = 20
 _SHOWN_CHANNELS = 16
+_SHOWN_AS_THEY_ARE = ("status", "gesture", "cue", "probabilities", "n_decisions", "n_skipped", "n_points_ever")
 _SHOWN_RATE_HZ = 250
+
+
+@dataclass
+class Sent:
+    """What one open page has been given so far."""
+
+    n_points: int = 0
+    course: list[tuple[float, float, float]] | None = None
 
 
 class Monitor:
@@ -74,25 +84,16 @@ class Monitor:
             as_it_runs, unadapted = np.mean([entry[1:] for entry in self._recent], axis=0).round(3).tolist()
             self._course.append((round(time_s, 2), as_it_runs, unadapted))
 
-    def snapshot(self, n_points_had: int) -> dict[str, Any]:
-        """The present state, with the points that a page which has had so many lacks."""
+    def snapshot(self, sent: Sent) -> dict[str, Any]:
+        """The present state, with those points that the page lacks, and the course if it changed. Updates `sent`."""
         with self._lock:
-            n_new = min(len(self._points), self.n_points_ever - n_points_had)
+            n_new, course = min(len(self._points), self.n_points_ever - sent.n_points), list(self._course)
+            news = {} if course == sent.course else {"course": course}
+            sent.n_points, sent.course = self.n_points_ever, course
             return {
-                **{
-                    key: getattr(self, key)
-                    for key in (
-                        "status",
-                        "gesture",
-                        "cue",
-                        "probabilities",
-                        "n_decisions",
-                        "n_skipped",
-                        "n_points_ever",
-                    )
-                },
+                **{key: getattr(self, key) for key in _SHOWN_AS_THEY_ARE},
                 **self._decoding,
-                "course": list(self._course),
+                **news,
                 "points": list(self._points)[len(self._points) - n_new :],
                 "latency_ms": float(np.median(self._latencies_ms)) if self._latencies_ms else None,
                 "recognition": self.n_right / self.n_labelled if self.n_labelled else None,

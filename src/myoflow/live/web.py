@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from myoflow.core.errors import MyoflowError
-from myoflow.live.monitor import Monitor
+from myoflow.live.monitor import Monitor, Sent
 
 _ASSETS = {
     "page.css": "text/css",
@@ -56,17 +56,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _events(self) -> None:
         self._begin("text/event-stream")
-        page, n_points, course, last = self.server.page, 0, None, False
+        page, sent, last = self.server.page, Sent(), False
         shown = {"channels": page.monitor.channels, "n_points": page.monitor.n_points, "file": page.file}
         setup = json.dumps({**page.setup, **shown, "token": self.server.token})
         self.wfile.write(f"retry: 300\nevent: setup\ndata: {setup}\n\n".encode())
         while not last and self.server.page is page:
             last = self.server.closing.wait(_FRAME_S)
-            state = page.monitor.snapshot(n_points) | page.more_state()
-            n_points = state["n_points_ever"]
-            if state["course"] == course:  # it is long, and changes only once a second
-                del state["course"]
-            course = state.get("course", course)
+            state = page.monitor.snapshot(sent) | page.more_state()
             self.wfile.write(f"data: {json.dumps(state)}\n\n".encode())
 
     def do_GET(self) -> None:
