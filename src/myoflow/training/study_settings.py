@@ -7,6 +7,14 @@ from pydantic import computed_field
 from myoflow.core.settings import Settings
 
 PROFILES = ("quick", "full", "paper")
+# As in the blocks of `baselines` and `robust`, for what params.yaml does not spell out.
+USUAL_FOLDS = {
+    "subjects": {"quick": 2, "full": None, "paper": None},
+    "step_ms": {"quick": 250, "full": 100, "paper": 50},
+    "protocols": ["held_out_repetitions", "later_session", "new_subject"],
+    "folds": 5,
+    "folds_run": {"quick": 1, "full": None, "paper": None},
+}
 
 
 class ProfileChange(NamedTuple):

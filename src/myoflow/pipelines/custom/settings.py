@@ -4,7 +4,7 @@ from pydantic import Field, JsonValue, NonNegativeFloat, PositiveFloat, Positive
 
 from myoflow.core.settings import Settings
 from myoflow.training.settings import AtLeastTwo, JitteredRecipe, UnderProtocols
-from myoflow.training.study_settings import StudySettings
+from myoflow.training.study_settings import USUAL_FOLDS, StudySettings
 
 
 class OwnModel(Settings):
@@ -26,20 +26,9 @@ class Study(StudySettings):
     name = "custom"
     title = "Your own model"
     citation = "Your own code"
-    # The windows and folds of `baselines` and `robust`.
     defaults = {
         "profile": "quick",
-        "features": {
-            "subjects": {"quick": 2, "full": None, "paper": None},
-            "channels": None,
-            "highpass_hz": 10,
-            "mains_hz": [50, 60],
-            "window_ms": 250,
-            "step_ms": {"quick": 250, "full": 100, "paper": 50},
-            "protocols": ["held_out_repetitions", "later_session", "new_subject"],
-            "folds": 5,
-            "folds_run": {"quick": 1, "full": None, "paper": None},
-        },
+        "features": {**USUAL_FOLDS, "channels": None, "highpass_hz": 10, "mains_hz": [50, 60], "window_ms": 250},
         "training": {},
     }
 

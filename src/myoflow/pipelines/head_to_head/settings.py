@@ -14,7 +14,7 @@ from myoflow.training.settings import (
     Windowing,
     refuse_unused_repetitions,
 )
-from myoflow.training.study_settings import StudySettings
+from myoflow.training.study_settings import USUAL_FOLDS, StudySettings
 
 NAME = "head_to_head"
 DATASET = "handsigns"
@@ -42,17 +42,7 @@ class SharedWindowing(Settings):
 
 
 class HeadToHead(Settings):
-    defaults: ClassVar[dict[str, Any]] = {
-        "profile": "quick",
-        "features": {
-            "subjects": {"quick": 2, "full": None, "paper": None},
-            "channels": 16,
-            "step_ms": {"quick": 250, "full": 100, "paper": 50},
-            "protocols": ["held_out_repetitions", "later_session", "new_subject"],
-            "folds": 5,
-            "folds_run": {"quick": 1, "full": None, "paper": None},
-        },
-    }
+    defaults: ClassVar[dict[str, Any]] = {"profile": "quick", "features": {**USUAL_FOLDS, "channels": 16}}
 
     dataset: str
     profile: Literal["quick", "full", "paper"]
