@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from myoflow.evaluation.splits import Fold
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.windows import WindowStore
 
@@ -13,10 +12,9 @@ S = TypeVar("S", bound=StudySettings, covariant=True)
 
 @dataclass(frozen=True)
 class Contest(Generic[S]):
-    """The windows have the study's own length and causal filters. All else must be among its job's steps."""
+    """The windows have the study's own length and causal filters. All else must be among its jobs' steps."""
 
     study: S
     windows: WindowStore
-    fold: Fold
     workspace_folder: Path
     home_folder: Path

@@ -1,8 +1,8 @@
 """One model to train: a variant on one fold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -54,3 +54,7 @@ class TrainingJob:
     cost: float = 1.0  # its time, relative to the study's other jobs
     search: SearchTrial | None = None
     weights_sha256: str | None = None  # of a file of pretrained weights
+
+    def after(self, *steps: Step) -> Self:
+        """With these steps before its own."""
+        return replace(self, steps=(*steps, *self.steps))

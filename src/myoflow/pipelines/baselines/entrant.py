@@ -6,7 +6,7 @@ from myoflow.training.entrant import Contest
 from myoflow.training.job import TrainingJob
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
-    training = contest.study.training
-    jobs = classic_jobs(contest.windows, training, contest.fold, keeps_model=False)
-    return next(job for job in jobs if job.variant == training.main)
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    training, windows = contest.study.training, contest.windows
+    every = (job for fold in windows.folds for job in classic_jobs(windows, training, fold, keeps_model=False))
+    return [job for job in every if job.variant == training.main]

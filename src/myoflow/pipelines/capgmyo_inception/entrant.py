@@ -22,7 +22,7 @@ class _RotatedPca(SharedPca):
         return super().fitted(batches).rotated()
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
     own, windows = contest.study.training, contest.windows
     pca = (_RotatedPca if own.varimax and KINDS[own.pca] is SharedPca else KINDS[own.pca])(own.variance)
     scalogram = scalogram_for(
@@ -30,6 +30,8 @@ def job(contest: Contest[Study]) -> TrainingJob:
     )
     network, weights_sha256 = inception_of(own, contest.home_folder)
     # The scaler then needs no images beyond those that the network learns from.
-    fold = replace(contest.fold, train=thin(contest.fold.train, own.max_train_windows))
+    folds = [replace(fold, train=thin(fold.train, own.max_train_windows)) for fold in windows.folds]
     steps = (pca, scalogram, *scaling_of(own))
-    return TrainingJob("inception", fold, network, windows.signal, steps, weights_sha256=weights_sha256)
+    return [
+        TrainingJob("inception", fold, network, windows.signal, steps, weights_sha256=weights_sha256) for fold in folds
+    ]

@@ -1,9 +1,8 @@
 """For `head_to_head`: without the search and the transfer, but with the epochs of both phases."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from myoflow.evaluation.splits import Fold
 from myoflow.pipelines.composite_convlstm.denoise import denoiser_of
 from myoflow.pipelines.composite_convlstm.settings import Study
 from myoflow.pipelines.composite_convlstm.training import Arm
@@ -13,11 +12,13 @@ from myoflow.training.entrant import Contest
 from myoflow.training.job import TrainingJob
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
+def _job(contest: Contest[Study], fold: Fold) -> TrainingJob:
     features, training, windows = contest.study.features, contest.study.training, contest.windows
-    plain = Arm(contest.fold, windows.signal, "", np.ones(len(windows.index), bool)).no_transfer_job(training)
+    plain = Arm(fold, windows.signal, "", np.ones(len(windows.index), bool)).no_transfer_job(training)
     # The denoiser looks ahead, so it sees only the window.
-    denoise = WithinWindows(denoiser_of(windows, contest.fold, features.wavelet, features.levels))
-    return replace(
-        plain, steps=(denoise, MagnitudeSequence(training.images, training.bands, training.frames), *plain.steps)
-    )
+    denoise = WithinWindows(denoiser_of(windows, fold, features.wavelet, features.levels))
+    return plain.after(denoise, MagnitudeSequence(training.images, training.bands, training.frames))
+
+
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    return [_job(contest, fold) for fold in contest.windows.folds]

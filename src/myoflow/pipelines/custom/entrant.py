@@ -6,8 +6,8 @@ from myoflow.training.entrant import Contest
 from myoflow.training.job import TrainingJob
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
     windows, study = contest.windows, contest.study
-    if contest.fold is windows.folds[0]:
-        check(windows, study.model, contest.workspace_folder, study.training)
-    return own_job(windows, learner_of(windows, study.model, study.training, contest.workspace_folder), contest.fold)
+    check(windows, study.model, contest.workspace_folder, study.training)
+    learner = learner_of(windows, study.model, study.training, contest.workspace_folder)
+    return [own_job(windows, learner, fold) for fold in windows.folds]

@@ -47,11 +47,11 @@ def train(
     execution: Execution,
     checkpoints: Path,
     *,
-    job_of: str,
+    jobs_of: str,
 ) -> PredictionWriter:
-    """`job_of` names the study's function from a `Contest` to its main model's job."""
-    jobs = [resolve(job_of)(Contest(study, windows, fold, workspace_folder, home_folder)) for fold in windows.folds]
-    with JobRunner(windows, execution, checkpoints, job_of.split(":")[0]) as runner:
+    """`jobs_of` names the study's function from a `Contest` to its main model's job for each fold."""
+    jobs = resolve(jobs_of)(Contest(study, windows, workspace_folder, home_folder))
+    with JobRunner(windows, execution, checkpoints, jobs_of.split(":")[0]) as runner:
         return PredictionWriter(
             study.name, runner.run([replace(job, variant=study.name, keeps_model=False) for job in jobs])
         )

@@ -12,7 +12,7 @@ def _entrant_nodes(study: str, dataset: str) -> list[Node]:
     own, windows = f"params:{NAME}.entrants.{study}", f"{study}_{NAME}_windows"
     shared = [f"params:{NAME}.features", f"params:{NAME}.longest_window_ms"]
     cut = Deferred(f"pipelines.{NAME}.nodes:cut_windows", study=study)
-    train = Deferred(f"pipelines.{NAME}.nodes:train", job_of=f"myoflow.pipelines.{study}.entrant:job")
+    train = Deferred(f"pipelines.{NAME}.nodes:train", jobs_of=f"myoflow.pipelines.{study}.entrant:jobs")
     trained = [windows, own, "workspace_folder", "home_folder", "params:execution", f"{NAME}-{study}_checkpoints"]
     return [
         Node(

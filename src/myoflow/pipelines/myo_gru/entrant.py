@@ -6,7 +6,8 @@ from myoflow.training.entrant import Contest
 from myoflow.training.job import TrainingJob
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
     window_ms = contest.study.features.window_ms
     within = {"sequence_ms": window_ms, "onset_jitter_ms": 0, "horizons_ms": [window_ms]}
-    return gru_job(contest.windows, None, contest.study.training.model_copy(update=within), contest.fold)
+    training = contest.study.training.model_copy(update=within)
+    return [gru_job(contest.windows, None, training, fold) for fold in contest.windows.folds]

@@ -10,8 +10,10 @@ from myoflow.training.entrant import Contest
 from myoflow.training.job import TrainingJob
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
-    study, windows = contest.study, contest.windows
-    plain = vgg_job(windows.signal, study.training, study.training.main_kernel, contest.fold)
-    band = WithinWindows(band_filter(study.features, windows.rate_hz))
-    return replace(plain, fold=contest.fold, steps=(band, *plain.steps))
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    training, windows = contest.study.training, contest.windows
+    band = WithinWindows(band_filter(contest.study.features, windows.rate_hz))
+    return [
+        replace(vgg_job(windows.signal, training, training.main_kernel, fold), fold=fold).after(band)
+        for fold in windows.folds
+    ]

@@ -6,5 +6,5 @@ from myoflow.training.job import TrainingJob
 from myoflow.training.robust import robust_job
 
 
-def job(contest: Contest[Study]) -> TrainingJob:
-    return robust_job(contest.windows, contest.study.training, contest.fold)
+def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    return [robust_job(contest.windows, contest.study.training, fold) for fold in contest.windows.folds]
