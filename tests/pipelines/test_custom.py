@@ -26,6 +26,7 @@ from helpers import (
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoflow import Decoder, MyoflowError
+from myoflow.bundles.export import _chosen_job
 from myoflow.core.own_code import OwnCode
 from myoflow.core.own_sources import own_sources
 from myoflow.models.fitted import Model
@@ -162,6 +163,13 @@ def test_settings_that_cannot_take_effect_are_refused(windows, tmp_path):
         params.resolve(tiny_params() | {"custom": {"dataset": "tiny"}})
 
 
+def test_it_gets_the_windows_and_folds_of_the_baselines_under_every_profile():
+    raw = tiny_params() | {"custom": {"dataset": "tiny", "model": {"file": "mine.py", "object": "Net"}}}
+    for profile in ("quick", "full", "paper"):
+        settings = params.resolve(raw, {name: {"profile": profile} for name in ("custom", "baselines")})
+        assert settings["custom"].features.model_dump() == settings["baselines"].features.model_dump()
+
+
 def test_a_softmax_at_the_end_is_warned_of(windows, tmp_path, caplog):
     tried(windows, tmp_path, NETWORK.replace(".log())", ".log()).softmax(1)"))
     assert "line 10: it returns probabilities" in caplog.text
@@ -175,11 +183,14 @@ def test_an_estimator_that_needs_more_than_a_few_windows_passes_its_trial(window
 
 def test_an_estimator_decides_as_scikit_learn_does_on_the_same_folds(dataset, tmp_path, in_process):
     settings, windows = prepared(dataset, tmp_path, ESTIMATOR)
-    decided = train_study("custom", settings, windows, tmp_path).predictions(probabilities=True, protocol="new_subject")
+    results = train_study("custom", settings, windows, tmp_path)
+    decided = results.predictions(probabilities=True, protocol="new_subject")
     fold, levels = windows.folds[-1], np.log(windows.take(windows.signal, windows.index.index).std(axis=2))
     lda = LinearDiscriminantAnalysis().fit(levels[fold.train], windows.index["label"][fold.train])
     np.testing.assert_allclose(decided.filter(like="p:"), lda.predict_proba(levels[fold.test]), atol=1e-5)
     assert not (tmp_path / "results/models").exists()
+    with pytest.raises(MyoflowError, match="could only be stored as a pickle"):
+        _chosen_job(results, "new_subject", None, None)
 
 
 def test_an_awkward_module_learns_and_its_stored_weights_run_no_code_by_themselves(dataset, tmp_path, in_process):

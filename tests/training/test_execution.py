@@ -5,6 +5,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import pandas as pd
 import pytest
@@ -24,10 +25,17 @@ from myoflow.training.worker import DONE
 
 TRAIN = ("kedro", "run", "--nodes=train-myo_gru")
 SLOW = "--params=myo_gru.training.epochs=150,execution.checkpoint_seconds=0.2"
+OWN_MODEL = """
+from torch import nn
+from sizes import WIDTH
+
+def net(n_channels, n_times, n_classes):
+    return nn.Sequential(nn.Conv1d(n_channels, WIDTH, n_times), nn.Flatten(), nn.Dropout(), nn.Linear(WIDTH, n_classes))
+"""
 
 
-def predictions(root):
-    return pd.read_parquet(root / "data/06_models/myo_gru/predictions.parquet")
+def predictions(root, study="myo_gru"):
+    return pd.read_parquet(root / "data/06_models" / study / "predictions.parquet")
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +53,7 @@ def untrained(unbroken, tmp_path):
 
 
 def saved_epochs(root):
-    return list(root.glob(".myoflow/checkpoints/myo_gru/*/epoch.safetensors"))
+    return list(root.glob(".myoflow/checkpoints/*/*/epoch.safetensors"))
 
 
 def test_a_killed_run_resumes_and_a_second_run_is_turned_away(unbroken, untrained):
@@ -78,32 +86,55 @@ def test_a_failed_write_costs_no_training_and_keeps_the_old_result(unbroken):
     pd.testing.assert_frame_equal(predictions(unbroken), before)
 
 
-def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrained, tmp_path):
+@contextmanager
+def dask_cluster(n_workers, folder):
+    """Its address, and its workers, which start in `folder`."""
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-            "--host=127.0.0.1",
-        ]
-        workers = [
-            subprocess.Popen([*command, "--nthreads=1", "--no-nanny", "--no-dashboard"], cwd=tmp_path) for _ in range(2)
-        ]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
+        workers = [subprocess.Popen(command, cwd=folder) for _ in range(n_workers)]
         try:
-            wait_for(lambda: len(cluster.scheduler.workers) == 2)
-            with subprocess.Popen(
-                [*TRAIN, f"{SLOW},execution.scheduler={cluster.scheduler_address}"], cwd=untrained
-            ) as client:
-                wait_for(lambda: len(saved_epochs(untrained)) == 2)
-                workers[0].kill()
-                assert client.wait(timeout=200) == 0
+            wait_for(lambda: len(cluster.scheduler.workers) == n_workers)
+            yield cluster.scheduler_address, workers
         finally:
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrained, tmp_path):
+    with (
+        dask_cluster(2, tmp_path) as (address, workers),
+        subprocess.Popen([*TRAIN, f"{SLOW},execution.scheduler={address}"], cwd=untrained) as client,
+    ):
+        wait_for(lambda: len(saved_epochs(untrained)) == 2)
+        workers[0].kill()
+        assert client.wait(timeout=200) == 0
     pd.testing.assert_frame_equal(predictions(untrained), predictions(unbroken), check_exact=True)
+
+
+def test_the_users_own_model_starts_on_dask_is_killed_and_resumes_here(tmp_path):
+    (root := tmp_path / "work").mkdir()
+    new_workspace(root, [])
+    (root / "sizes.py").write_text("WIDTH = 8")
+    (root / "mine.py").write_text(OWN_MODEL)
+    with (root / "params.yaml").open("a") as file:
+        file.write("custom:\n  dataset: tiny\n  model: {file: mine.py, object: net}\n  training: {epochs: 100}\n")
+        file.write("  features: {subjects: 1, protocols: [later_session]}\n")
+    must("kedro", "run", "--to-nodes=train-custom", cwd=root)
+    expected, train = predictions(root, "custom"), ("kedro", "run", "--nodes=train-custom")
+    shutil.rmtree(root / ".myoflow/checkpoints")
+    with dask_cluster(1, tmp_path) as (address, _):
+        on_dask = f"--params=execution.checkpoint_seconds=0,execution.scheduler={address}"
+        client = subprocess.Popen([*train, on_dask], cwd=root)
+        (saved,) = wait_for(lambda: saved_epochs(root))
+        client.kill()
+        client.wait()
+    assert not saved.with_name(DONE).exists()
+    must(*train, cwd=root)
+    assert saved.with_name(DONE).exists()
+    pd.testing.assert_frame_equal(predictions(root, "custom"), expected, check_exact=True)
 
 
 @pytest.mark.parametrize("change", ["nothing", "parameters", "data", "code"])
