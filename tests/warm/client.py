@@ -5,7 +5,8 @@ import marshal
 import os
 import sys
 
-if os.environ.get("PYTHONPATH") != PYTHONPATH:
+# Kedro adds to PYTHONPATH, but a worker of multiprocessing is sent its parent's sys.path anyway.
+if os.environ.get("PYTHONPATH") != PYTHONPATH and "--multiprocessing-fork" not in sys.argv:
     os.execv(COMMAND, [COMMAND, *sys.argv[1:]])
 numbers = [int(name) for name in os.listdir("/proc/self/fd") if os.path.lexists(f"/proc/self/fd/{name}")]
 request = marshal.dumps((numbers, dict(os.environ), os.getcwd(), [COMMAND, *sys.argv[1:]]))
