@@ -52,19 +52,18 @@ for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTE
 # `make quick`: what starts no workspace and trains no network.
 QUICK = ("signal/", "evaluation/", "readers/test_c", "readers/test_text", "datasets/test_own", "datasets/test_bids")
 QUICK += ("datasets/test_proposal", "models/test_classic", "workspace/test_params", "test_package")
-SLOW = {"trained", "ring_bundle"}
+BUILT_ONCE = ("trained", "ring_bundle")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a workspace run in one process, so that it is built once."""
+    """Tests that share a workspace run in one process, so that it is built once. The quick ones fill the end."""
     for item in items:
-        if item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK) and not SLOW & set(
-            item.fixturenames
-        ):
-            item.add_marker(pytest.mark.quick)
-        shared = [name for name in ("trained", "ring_bundle") if name in item.fixturenames]
+        shared = [name for name in BUILT_ONCE if name in item.fixturenames]
         item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.path.stem))
+        if not shared and item.path.relative_to(Path(__file__).parent).as_posix().startswith(QUICK):
+            item.add_marker(pytest.mark.quick)
+    items.sort(key=lambda item: item.get_closest_marker("quick") is not None)
 
 
 @pytest.fixture(autouse=True)
