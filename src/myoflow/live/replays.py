@@ -11,8 +11,8 @@ from myoflow.bundles.assembly import segments_with
 from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
+from myoflow.live.batched import decided_in_batches
 from myoflow.live.deciding import GestureChooser
-from myoflow.live.decoder import Decoder
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
@@ -41,14 +41,13 @@ def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[t
                 return
 
 
-def _replayed(decoder: Decoder, signal: np.ndarray) -> pd.DataFrame:
+def _replayed(bundle: Bundle, rest: str, signal: np.ndarray) -> pd.DataFrame:
     """Of a signal (n_samples, n_channels)."""
-    decoder.reset()
-    decisions, model, classes = decoder.push(signal), decoder.bundle.model, decoder.classes
+    decisions, model = decided_in_batches(bundle, signal), bundle.model
     frame = pd.DataFrame([decision[:2] for decision in decisions], columns=["time_s", "gesture"])
     if model.trigger:
         return frame
-    chooser = GestureChooser(classes, decoder.rest, 1, 0, steady_step_s=model.chain.hop / decoder.rate_hz)
+    chooser = GestureChooser(bundle.classes, rest, 1, 0, steady_step_s=model.chain.hop / bundle.rate_hz)
     return frame.assign(steadied=[chooser.after(np.array(decision.probabilities))[0] for decision in decisions])
 
 
@@ -58,7 +57,8 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
     jobs = jobs[(jobs["variant"] == results.main) & (jobs["protocol"] == protocol)]
     if dataset.kind != "continuous" or protocol.endswith("leaky") or jobs.empty:
         return None
-    decisions, cues, rest = list[pd.DataFrame](), [], None if store.rest is None else store.classes[store.rest]
+    decisions, cues = list[pd.DataFrame](), []
+    rest = "rest" if store.rest is None else store.classes[store.rest]
     folds = {fold.subject: fold for fold in store.folds if (fold.protocol, fold.number) == (protocol, 0)}
     tested = [
         (job.model, rows)
@@ -68,8 +68,8 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
     model_at = lru_cache(maxsize=1)(results.model_at)  # a pooled model serves several subjects in a row
     for place, rows in tested[:MOST_SUBJECTS]:
         model = model_at(place)
-        bundle = Bundle(model, tuple(store.classes), rest, store.rate_hz, store.channels, store.unit)
-        decoder = Decoder(bundle, gate=model.gate is not None)
+        is_gated = model.gate is not None
+        bundle = Bundle(model, tuple(store.classes), rest, store.rate_hz, store.channels, store.unit, gated=is_gated)
         for entry, run, signal in _stretches(dataset, rows, model.chain.window):
             first, where = run[0].start, {"subject": entry.header.subject, "recording": entry.header.name}
             times = (np.array([segment[:2] for segment in run]) - first) / store.rate_hz
@@ -78,9 +78,9 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
                 for segment, (start, stop) in zip(run, times, strict=True)
             ]
             with one_thread():
-                frame = _replayed(decoder, signal)
+                frame = _replayed(bundle, rest, signal)
             decisions.append(frame.assign(stretch=len(decisions)))
     if not cues:
         return None
     step_ms = None if model.trigger else 1000 * model.chain.hop / store.rate_hz
-    return Replays(pd.concat(decisions), pd.DataFrame(cues), decoder.rest, step_ms)
+    return Replays(pd.concat(decisions), pd.DataFrame(cues), rest, step_ms)
