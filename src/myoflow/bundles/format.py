@@ -72,6 +72,11 @@ class Bundle:
         return tuple(self.channels[int(position)] for position in positions)
 
     @property
+    def resting_gesture(self) -> str:
+        """What stands for 'do nothing', even if the model has no such class."""
+        return self.rest or "rest"
+
+    @property
     def can_adapt(self) -> bool:
         """A stream of one decision a motion is too thin to learn from."""
         return lda_and_network(self.model.classifier)[0] is not None and self.model.trigger is None

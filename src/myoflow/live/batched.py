@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from myoflow.bundles.format import Bundle
+from myoflow.live.deciding import without_nan
 from myoflow.live.decoder import Decision, Decoder
 
 _BATCH = 32
@@ -37,7 +38,7 @@ def decided_in_batches(bundle: Bundle, signal: np.ndarray) -> list[Decision]:
     waiting: list[int] = []
 
     def answer() -> None:
-        answers = np.fmax(bundle.model.classifier.probabilities(np.concatenate(postponing.asked)), 0)
+        answers = without_nan(bundle.model.classifier.probabilities(np.concatenate(postponing.asked)))
         for place, scores in zip(waiting, answers, strict=True):
             decisions[place] = Decision(decisions[place].time_s, *decoder.chooser.after(scores))
         waiting.clear()

@@ -7,6 +7,11 @@ from myoflow.evaluation.decoding import MajorityVote, Steadier
 Verdict = tuple[str, float, tuple[float, ...]]  # the gesture, its confidence, and all the probabilities
 
 
+def without_nan(probabilities: np.ndarray) -> np.ndarray:
+    """Of shape (..., n_classes). A class that the model cannot score gets no share."""
+    return np.fmax(probabilities, 0)
+
+
 class GestureChooser:
     def __init__(
         self, classes: tuple[str, ...], rest: str, vote: int, min_confidence: float, steady_step_s: float | None

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
-from myoflow.live.deciding import GestureChooser
+from myoflow.live.deciding import GestureChooser, without_nan
 from myoflow.live.guard import Guard
 from myoflow.models.adaptation import Adapter
 from myoflow.signal.motion import activity, window_activity
@@ -109,7 +109,7 @@ class Decoder:
     ) -> None:
         self.bundle = bundle = bundle if isinstance(bundle, Bundle) else Bundle.load(Path(bundle))
         self.classes, self.channels, self.rate_hz = bundle.classes, bundle.channels, bundle.rate_hz
-        self.rest = bundle.rest or "rest"
+        self.rest = bundle.resting_gesture
         self._model, self._chain = bundle.model, bundle.model.chain
         vote = bundle.vote if vote is None else vote
         if vote < 1 or not 0 <= min_confidence <= 1:
@@ -267,7 +267,7 @@ class Decoder:
         inputs, classify = self._chain.inputs(signal, np.zeros(1, int)), self._model.classifier.probabilities
         if self.adapter and self._adapt:
             classify = self.adapter.probabilities if bad else self.adapter.follow
-        scores = np.fmax(classify(inputs)[0], 0)  # no NaN
+        scores = without_nan(classify(inputs)[0])
         fixed = self.adapter.fixed[0] if self.adapter and self._adapt else scores
         self.leaders = (int(scores.argmax()), int(fixed.argmax()))
         return Decision(time_s, *self.chooser.after(scores))

@@ -41,13 +41,14 @@ def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[t
                 return
 
 
-def _replayed(bundle: Bundle, rest: str, signal: np.ndarray) -> pd.DataFrame:
+def _replayed(bundle: Bundle, signal: np.ndarray) -> pd.DataFrame:
     """Of a signal (n_samples, n_channels)."""
     decisions, model = decided_in_batches(bundle, signal), bundle.model
     frame = pd.DataFrame([decision[:2] for decision in decisions], columns=["time_s", "gesture"])
     if model.trigger:
         return frame
-    chooser = GestureChooser(bundle.classes, rest, 1, 0, steady_step_s=model.chain.hop / bundle.rate_hz)
+    step_s = model.chain.hop / bundle.rate_hz
+    chooser = GestureChooser(bundle.classes, bundle.resting_gesture, 1, 0, steady_step_s=step_s)
     return frame.assign(steadied=[chooser.after(np.array(decision.probabilities))[0] for decision in decisions])
 
 
@@ -58,7 +59,7 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
     if dataset.kind != "continuous" or protocol.endswith("leaky") or jobs.empty:
         return None
     decisions, cues = list[pd.DataFrame](), []
-    rest = "rest" if store.rest is None else store.classes[store.rest]
+    rest = None if store.rest is None else store.classes[store.rest]
     folds = {fold.subject: fold for fold in store.folds if (fold.protocol, fold.number) == (protocol, 0)}
     tested = [
         (job.model, rows)
@@ -78,9 +79,9 @@ def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, prot
                 for segment, (start, stop) in zip(run, times, strict=True)
             ]
             with one_thread():
-                frame = _replayed(bundle, rest, signal)
+                frame = _replayed(bundle, signal)
             decisions.append(frame.assign(stretch=len(decisions)))
     if not cues:
         return None
     step_ms = None if model.trigger else 1000 * model.chain.hop / store.rate_hz
-    return Replays(pd.concat(decisions), pd.DataFrame(cues), rest, step_ms)
+    return Replays(pd.concat(decisions), pd.DataFrame(cues), bundle.resting_gesture, step_ms)
