@@ -1,6 +1,6 @@
-"""A workspace as the first release left it keeps working.
+"""A workspace as each release left it keeps working.
 
-The archive holds three studies on an own dataset, after `dvc repro` and two exports. To keep it small it lacks git's
+Each archive holds some studies on an own dataset, after `dvc repro` and some exports. To keep it small it lacks git's
 and DVC's stores, the checkpoints, and the pictures of all reports but that of `baselines`.
 """
 
@@ -10,6 +10,7 @@ import re
 import shutil
 import tarfile
 from contextlib import chdir
+from typing import NamedTuple
 
 import mlflow
 import pandas as pd
@@ -20,55 +21,70 @@ from myoflow import read
 from myoflow.core.code import PACKAGE
 from myoflow.datasets.download import MIRROR
 
-STUDIES = ["armband_lstm", "baselines", "myo_gru"]
-EXPORTED = ["armband_lstm", "baselines"]
+
+class Release(NamedTuple):
+    folder: str
+    studies: list[str]
+    exported: list[str]
+    with_stages: str  # one of its studies that has every usual stage
+
+
+_OF_THE_SECOND = ["armband_lstm", "baselines", "custom", "robust"]
+FIRST = Release("stored_v1", ["armband_lstm", "baselines", "myo_gru"], ["armband_lstm", "baselines"], "myo_gru")
+SECOND = Release("stored_v0.2.0", _OF_THE_SECOND, _OF_THE_SECOND, "robust")
 RECORDING = f"{TINY['folder']}/a/day2/2.csv"
 USERS_FILES = ["params.yaml", "conf/base/catalog.yml", RECORDING]
 
 
-def unpacked(root):
-    with tarfile.open(REPOSITORY / "tests/stored_v1/workspace.tar.xz") as archive:
+def unpacked(root, release=FIRST):
+    with tarfile.open(REPOSITORY / "tests" / release.folder / "workspace.tar.xz") as archive:
         archive.extractall(root, filter="data")
-    (root / ".myoflow/code").symlink_to(PACKAGE)
+    if release is FIRST:
+        (root / ".myoflow/code").symlink_to(PACKAGE)
     must("git", "init", cwd=root)
     commit(root)
     return root
 
 
-def upgraded(root):
-    unpacked(root)
+def upgraded(root, release):
+    unpacked(root, release)
     before = [(root / name).read_bytes() for name in USERS_FILES]
     must("myoflow", "init", ".", cwd=root)
     assert [(root / name).read_bytes() for name in USERS_FILES] == before
     return root
 
 
+@pytest.fixture(scope="module", params=[FIRST, SECOND], ids=lambda release: release.folder)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def old(tmp_path_factory):
-    return upgraded(tmp_path_factory.mktemp("old"))
+def old(tmp_path_factory, release):
+    return upgraded(tmp_path_factory.mktemp("old"), release)
 
 
 def accuracy(root, study):
     return json.loads((root / f"data/08_reporting/{study}/metrics.json").read_text())["accuracy"]
 
 
-def test_the_old_runs_are_listed(old):
+def test_the_old_runs_are_listed(old, release):
     client, runs = mlflow_results(old)
     for logged in runs:
         assert "metrics.json" in [artifact.path for artifact in client.list_artifacts(logged.info.run_id)]
     listed = {logged.data.tags["study"]: logged.data.metrics["accuracy"] for logged in runs}
-    assert listed == {study: accuracy(old, study) for study in STUDIES}
+    assert listed == {study: accuracy(old, study) for study in release.studies}
 
 
-@pytest.mark.parametrize("study", EXPORTED)
-def test_the_old_bundles_decide_as_before_and_the_old_results_export_to_the_same(old, tmp_path, study):
-    with chdir(old):
-        assert myoflow("export", study, "-o", tmp_path / "new.myoflow").exit_code == 0
-    for bundle in (old / f"bundles/{study}.myoflow", tmp_path / "new.myoflow"):
-        (tmp_path / "decided.csv").write_text(myoflow("predict", bundle, old / RECORDING, "--rate", 200).stdout)
-        pd.testing.assert_frame_equal(
-            pd.read_csv(tmp_path / "decided.csv"), pd.read_csv(old / f"bundles/{study}.csv"), atol=2e-4
-        )
+def test_the_old_bundles_decide_as_before_and_the_old_results_export_to_the_same(old, tmp_path, release):
+    for study in release.exported:
+        with chdir(old):
+            assert myoflow("export", study, "-o", tmp_path / "new.myoflow").exit_code == 0
+        for bundle in (old / f"bundles/{study}.myoflow", tmp_path / "new.myoflow"):
+            (tmp_path / "decided.csv").write_text(myoflow("predict", bundle, old / RECORDING, "--rate", 200).stdout)
+            pd.testing.assert_frame_equal(
+                pd.read_csv(tmp_path / "decided.csv"), pd.read_csv(old / f"bundles/{study}.csv"), atol=2e-4
+            )
 
 
 def test_an_old_logged_model_loads(old, monkeypatch):
@@ -78,18 +94,19 @@ def test_an_old_logged_model_loads(old, monkeypatch):
     assert decided["gesture"].tolist() == pd.read_csv(old / "bundles/baselines.csv")["gesture"].tolist()
 
 
-def test_an_old_result_exports_before_any_upgrade_step(tmp_path):
-    with chdir(unpacked(tmp_path)):
-        done = myoflow("export", "myo_gru", "-o", "gru.myoflow", "--held-out", "held_out.parquet")
-    assert f"{accuracy(tmp_path, 'myo_gru'):.1%} offline" in done.stdout
+def test_an_old_result_exports_before_any_upgrade_step(tmp_path, release):
+    with chdir(unpacked(tmp_path, release)):
+        done = myoflow("export", release.with_stages, "-o", "new.myoflow", "--held-out", "held_out.parquet")
+    assert f"{accuracy(tmp_path, release.with_stages):.1%} offline" in done.stdout
 
 
-def test_the_documented_commands_and_stage_names_work(tmp_path):
-    root = upgraded(tmp_path)
+def test_the_documented_commands_and_stage_names_work(tmp_path, release):
+    root = upgraded(tmp_path, release)
     old_runs, old_accuracy = {logged.info.run_id for logged in mlflow_results(root)[1]}, accuracy(root, "baselines")
     stages = re.findall(r"^(\S+)", must("dvc", "stage", "list", "--name-only", cwd=root), re.M)
     assert {f"{stage}@tiny" for stage in ("ingest", "quality", "label")} <= set(stages)
-    assert {f"{stage}-myo_gru" for stage in ("features", "train", "compare", "evaluate", "track")} <= set(stages)
+    usual = ("features", "train", "compare", "evaluate", "track")
+    assert {f"{stage}-{release.with_stages}" for stage in usual} <= set(stages)
     must("kedro", "run", "--pipeline=armband_lstm", "--params", "armband_lstm.training.epochs=1", cwd=root)
     must("myoflow", "sync", cwd=root)
     must("dvc", "repro", "track-baselines", cwd=root)
@@ -99,8 +116,8 @@ def test_the_documented_commands_and_stage_names_work(tmp_path):
     assert not any(path.is_symlink() for path in root.rglob("*"))
 
 
-def test_paths_that_the_user_set_in_the_old_catalog_are_kept(tmp_path):
-    catalog = unpacked(tmp_path) / "conf/base/catalog.yml"
+def test_paths_that_the_user_set_in_the_old_catalog_are_kept(tmp_path, release):
+    catalog = unpacked(tmp_path, release) / "conf/base/catalog.yml"
     catalog.write_text(catalog.read_text().replace("data/06_models/", "elsewhere/"))
     (tmp_path / "data/06_models").rename(tmp_path / "elsewhere")
     with chdir(tmp_path):
