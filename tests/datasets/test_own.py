@@ -37,7 +37,7 @@ def test_labels_come_from_the_path_and_open_in_plain_pandas(write, store, caplog
 
 
 def test_a_label_column_is_followed_across_blocks_and_its_holds_are_counted(write, store, monkeypatch):
-    monkeypatch.setattr("myoflow.readers.text_file.CHUNK_BYTES", 300)
+    monkeypatch.setattr("myoflow.readers.text.file.CHUNK_BYTES", 300)
     write("a.csv", np.repeat(["rest", "fist", "", "fist"], 50))
     dataset = store()
     assert dataset.entries[0].segments == ((0, 50, "rest", 1), (50, 100, "fist", 1), (150, 200, "fist", 2))

@@ -22,7 +22,7 @@ def test_each_case_has_its_right_values(case):
 
 def test_the_rate_does_not_depend_on_the_last_line_end_or_the_chunks(monkeypatch):
     rates = {read(CASES / f"rate_{name}final_newline.csv").rate_hz for name in ("", "no_")}
-    monkeypatch.setattr("myoflow.readers.text_file.CHUNK_BYTES", 100)
+    monkeypatch.setattr("myoflow.readers.text.file.CHUNK_BYTES", 100)
     assert rates == {read(CASES / "rate_final_newline.csv").rate_hz}
 
 

@@ -177,7 +177,7 @@ def labchart(headers):
 
 @pytest.mark.parametrize("chunk_bytes", [150, 1 << 20])
 def test_labcharts_blocks_are_recordings_and_a_comment_ends_with_its_block(tmp_path, monkeypatch, chunk_bytes):
-    monkeypatch.setattr("myoflow.readers.text_file.CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr("myoflow.readers.text.file.CHUNK_BYTES", chunk_bytes)
     (tmp_path / "raw").mkdir()
     (tmp_path / "raw/a.txt").write_text(labchart([LABCHART] * 2).replace(".", ","), newline="\r\n")
     dataset = ingest(tmp_path / "store", folder=tmp_path / "raw")

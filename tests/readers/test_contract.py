@@ -14,7 +14,7 @@ from myoflow import MyoflowError, Recording, read
 
 
 def test_c3d_without_its_library_says_what_to_do(tmp_path, monkeypatch):
-    monkeypatch.setattr("myoflow.readers.c3d.find_spec", lambda _: None)
+    monkeypatch.setattr("myoflow.readers.formats.c3d.find_spec", lambda _: None)
     (tmp_path / "log.c3d").write_bytes(b"\x02P" + bytes(1022))
     assert "log.c3d: C3D needs ezc3d" in myoflow("inspect", tmp_path / "log.c3d").stderr
 

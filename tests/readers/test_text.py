@@ -56,7 +56,7 @@ def test_a_table_in_any_dialect_reads_back_equal(reading, seed, shape, marks, en
         ["Forearm", ""] * ({"title", "header"} <= style or ("title" in style and shape[1] > 2)) + lines
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("myoflow.readers.text_file.CHUNK_BYTES", chunk_bytes)
+        patch.setattr("myoflow.readers.text.file.CHUNK_BYTES", chunk_bytes)
         told = {"decimal": ","} if decimal == "," and shape[1] == 1 else {}  # one such column is ambiguous
         recording = reading((text + line_end * ("open_end" not in style)).encode(encoding), **told)
     np.testing.assert_array_equal(recording.signal, table.astype(np.float32))

@@ -167,7 +167,7 @@ def edited(tmp_path_factory):
         ("signal/denoise.py", {"denoise-composite_convlstm"}),
         ("pipelines/myo_gru/results.py", {"evaluate-myo_gru"}),
         (
-            "readers/edf.py",
+            "readers/formats/edf.py",
             {"ingest", *(f"scoreboard-ingest-{n}" for n in ("handsigns", "3dc", "myo_armband", "ciil", *OPTIONAL))},
         ),
         ("live/page.js", set()),

@@ -6,11 +6,11 @@ from pathlib import Path
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.declaration import Declaration, pattern_regex
 from myoflow.datasets.side_tables import read_rows
-from myoflow.readers import edf
-from myoflow.readers.cells import as_float, is_number
-from myoflow.readers.column_names import voltage_unit
+from myoflow.readers.columns.names import voltage_unit
 from myoflow.readers.detect import open_log
+from myoflow.readers.formats import edf
 from myoflow.readers.log import Event, Log
+from myoflow.readers.text.cells import as_float, is_number
 
 _RECORDING = re.compile(r"sub-[^/]+/(ses-[^/]+/)?emg/sub-[^/]+_emg\.[eb]df")
 _COLUMNS = {name: name for name in ("onset", "duration", "trial type", "value", "name", "type", "units", "status")}

@@ -17,7 +17,7 @@ from myoflow.datasets.origin import DatasetDescription, Incoming, rows_of
 from myoflow.datasets.own_files import recordings_of
 from myoflow.datasets.own_labels import Labeller
 from myoflow.datasets.trials import HoldCutter
-from myoflow.readers.column_values import CONSTANT
+from myoflow.readers.columns.values import CONSTANT
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import ColumnFate, Log
 

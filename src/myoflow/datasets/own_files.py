@@ -8,7 +8,7 @@ from myoflow.datasets import bids
 from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
 from myoflow.datasets.folders import visible_files
 from myoflow.datasets.side_tables import read_rows
-from myoflow.readers import wfdb_record
+from myoflow.readers.formats import wfdb_record
 
 Fields = dict[str, str]  # any of FIELDS
 

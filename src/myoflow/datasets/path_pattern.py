@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from myoflow.readers.column_names import words
+from myoflow.readers.columns.names import words
 
 _HINTS = {
     "subject": "s|sub|subj|subjects?|p|participants?|person|user|patient|(fe)?male",

@@ -17,7 +17,7 @@ from myoflow.datasets.folders import visible_files
 from myoflow.datasets.own_files import without_wfdb_samples
 from myoflow.datasets.path_pattern import Place, guess_pattern
 from myoflow.datasets.side_tables import read_rows
-from myoflow.readers import column_values
+from myoflow.readers.columns import values as column_values
 from myoflow.readers.detect import open_log
 
 _LARGEST_MANIFEST = 1 << 24  # bytes

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.cells import as_float, is_number, split
-from myoflow.readers.column_names import words
+from myoflow.readers.columns.names import words
 from myoflow.readers.log import Event
-from myoflow.readers.text_file import TextFile
-from myoflow.readers.text_layout import is_blank
+from myoflow.readers.text.cells import as_float, is_number, split
+from myoflow.readers.text.file import TextFile
+from myoflow.readers.text.layout import is_blank
 
 _SYNONYMS = {
     "file": ("file", "path", "filename", "file name"),

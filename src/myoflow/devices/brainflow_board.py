@@ -13,7 +13,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.devices.serial_port import ports_here
 from myoflow.devices.source import POLL_S, Chunk, Disconnected, Source
 from myoflow.readers.boards import INSTALL_IT, board_named, board_shim, plain_name
-from myoflow.readers.columns import Column, find_column
+from myoflow.readers.columns.column import Column, find_column
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import ReadOptions
 

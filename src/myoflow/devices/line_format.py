@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myoflow.readers import column_values
 from myoflow.readers.arrays import array_log
-from myoflow.readers.cells import MONITOR_CLOCK, is_number, labelled_values
-from myoflow.readers.columns import Column, find_column, named_column, unique_names
+from myoflow.readers.columns import values as column_values
+from myoflow.readers.columns.column import Column, find_column, named_column, unique_names
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.tabular import Description
+from myoflow.readers.text.cells import MONITOR_CLOCK, is_number, labelled_values
 
 _BETWEEN_CELLS = r"\s*[,;]\s*|\s+"
 _DECIMAL_COMMAS = re.compile(r"[-+]?\d++(,\d++)?( *+[;\t] *+[-+]?\d++(,\d++)?)++")

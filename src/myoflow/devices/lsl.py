@@ -6,7 +6,7 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.devices.source import POLL_S, Chunk, Disconnected, Source
-from myoflow.readers.column_names import voltage_unit
+from myoflow.readers.columns.names import voltage_unit
 from myoflow.readers.log import ReadOptions
 
 

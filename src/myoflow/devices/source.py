@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
-from myoflow.readers.columns import Column, find_column
+from myoflow.readers.columns.column import Column, find_column
 from myoflow.readers.log import ReadOptions
 
 POLL_S = 0.01

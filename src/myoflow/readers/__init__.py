@@ -1,1 +1,1 @@
-"""One module per file format, behind `detect.open_log`."""
+"""Files to samples, behind `detect.open_log`."""

@@ -15,7 +15,8 @@ from myoflow.core.limits import MAX_FILE_BYTES
 from myoflow.core.names import readable
 from myoflow.core.recording import Block, Recording, joined
 from myoflow.core.settings import validated
-from myoflow.readers import binary, c3d, edf, matlab, npy, parquet, text, wav, wfdb_record, xdf, xlsx
+from myoflow.readers.formats import binary, c3d, edf, matlab, npy, parquet, wav, wfdb_record, xdf, xlsx
+from myoflow.readers.formats import plain_text as text
 from myoflow.readers.log import Log, ReadOptions
 
 _Reader = Callable[[Path, ReadOptions], Log]

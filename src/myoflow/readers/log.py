@@ -12,7 +12,7 @@ from myoflow.core.limits import MAX_CHANNELS
 from myoflow.core.recording import Block, Header
 from myoflow.core.settings import Settings
 from myoflow.readers.boards import board_named
-from myoflow.readers.column_values import Look
+from myoflow.readers.columns.values import Look
 
 ColumnRef = StrictInt | str  # a position counted from 0 or from -1 at the end, or a name in any letter case
 VALUES_PER_BLOCK = 1 << 22

@@ -12,9 +12,9 @@ import pyarrow as pa
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import RATE_TOLERANCE, Block, columns_to_signal
 from myoflow.readers.batches import Batch, Fetch, Head, n_rows, segments_of
-from myoflow.readers.column_values import ROWS_COMPARED
-from myoflow.readers.columns import Column, common_unit, unique_names
-from myoflow.readers.judging import Judgement
+from myoflow.readers.columns.column import Column, common_unit, unique_names
+from myoflow.readers.columns.roles import Judgement
+from myoflow.readers.columns.values import ROWS_COMPARED
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.signal.timestamps import tidy_rate
 

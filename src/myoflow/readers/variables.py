@@ -10,8 +10,8 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_NESTING, MAX_VARIABLES
 from myoflow.readers.arrays import ARRAY_SETTINGS, array_log, samples_by_channels
-from myoflow.readers.column_names import role_of
-from myoflow.readers.columns import Column, named_column
+from myoflow.readers.columns.column import Column, named_column
+from myoflow.readers.columns.names import role_of
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description
 

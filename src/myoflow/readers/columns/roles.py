@@ -1,0 +1,201 @@
+"""Deciding what each column of a table is: by the settings, then by its name, then by its values."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import MAX_CHANNELS
+from myoflow.readers.batches import Head, Types, numbers
+from myoflow.readers.columns import values as column_values
+from myoflow.readers.columns.clocks import Clock, holds_times, read_clock
+from myoflow.readers.columns.column import IF_MUSCLES, Column, find_column, listed
+from myoflow.readers.columns.names import voltage_unit
+from myoflow.readers.log import ColumnFate, ColumnRef, ReadOptions
+
+_CLOCKS_TRIED = 4
+_SELECT = "`channels` selects them"
+_MAY_BE_LABEL = "If one is the label, set `label_column`; `channels` chooses the signal"
+_LIKE_LABELS = (column_values.STEPWISE, column_values.CONSTANT, column_values.FEW_VALUES)
+_BY_ROLE = {"time": "another clock", "label": "another label", "repetition": "a repetition that is not needed"}
+
+
+def _is_called_emg(column: Column) -> bool:
+    return column.role == "emg" or voltage_unit(column.unit) in ("mV", "uV")
+
+
+class Judgement:
+    """Construction goes by settings and names. `see` then takes the values of the columns in `types`."""
+
+    def __init__(self, path: Path, columns: list[Column], options: ReadOptions, declared_hz: float | None) -> None:
+        self.path, self.columns, self.options = path, columns, options
+        self.label = self._with_role("label", options.label_column)
+        self.repetition = self._repetition()
+        self._given_clock = None if options.time_column is None else self._with_role("time", options.time_column)
+        self.channels = self._at_one_rate(self._given_channels() if options.channels else self._named_channels())
+        self.declared_hz = self.channels[0].rate_hz or declared_hz
+        self._possible_clocks = [self._given_clock] if self._given_clock else self._clocks_to_try()
+        self.clock: Clock | None = None
+        self.warnings: list[str] = []
+
+    def _with_role(self, role: str, wanted: ColumnRef | None) -> Column | None:
+        if wanted is None:
+            return next((column for column in self.columns if column.role == role), None)
+        column = find_column(self.path, self.columns, wanted, f"{role}_column")
+        column.role, column.why, column.cure = role, f"set by `{role}_column`", ""
+        return column
+
+    def _repetition(self) -> Column | None:
+        is_given = self.options.repetition_column is not None
+        column = self._with_role("repetition", self.options.repetition_column)
+        if column and is_given and not column.numeric:
+            raise MyoflowError(f"{self.path}: `repetition_column` is {column.title}, which is not numbers. Correct it.")
+        return column if column and column.numeric and (is_given or self.label) else None
+
+    def _given_channels(self) -> list[Column]:
+        wanted = self.options.channels or []
+        chosen = [find_column(self.path, self.columns, one, "channels") for one in wanted]
+        if len(set(chosen)) < len(chosen):
+            raise MyoflowError(f"{self.path}: `channels` names a column twice: {wanted}. Name it once.")
+        for column in self.columns:
+            if column in chosen or column.role in ("", "emg", "other"):
+                column.why, column.cure = "in `channels`" if column in chosen else "not in `channels`", ""
+        return chosen
+
+    def _named_channels(self) -> list[Column]:
+        chosen = [column for column in self.columns if column.role == "emg" or (column.numeric and not column.role)]
+        if not chosen:
+            raise MyoflowError(
+                f"{self.path}: no EMG channel. Its columns ({listed(self.columns)}) are time, motion sensors, markers "
+                "or text. Open the device's EMG file, or name the columns with `channels`."
+            )
+        if not any(column.role == "emg" for column in chosen):
+            return chosen
+        for column in (column for column in chosen if not _is_called_emg(column)):
+            column.why, column.cure = "not labelled EMG", _SELECT
+        return list(filter(_is_called_emg, chosen))
+
+    def _at_one_rate(self, chosen: list[Column]) -> list[Column]:
+        rates = Counter(column.rate_hz for column in chosen)
+        rate = max(rates, key=lambda rate: (rates[rate], rate or 0))
+        others = [column for column in chosen if column.rate_hz != rate]
+        if others and self.options.channels:
+            raise MyoflowError(f"{self.path}: {listed(others)} differ in rate from the rest. Fix `channels`.")
+        for column in others:
+            column.why, column.cure = f"not at the rate of {rate} Hz", _SELECT
+        if len(chosen) - len(others) > MAX_CHANNELS:
+            raise MyoflowError(
+                f"{self.path}: {len(chosen)} channels is past the limit of {MAX_CHANNELS}. If each row is a channel, "
+                "set `channels_in: rows`; otherwise choose with `channels`."
+            )
+        return [column for column in chosen if column.rate_hz == rate]
+
+    def _clocks_to_try(self) -> list[Column]:
+        others, first = [c for c in self.columns if c not in self.channels], self.channels[0].position
+        # Where each signal has a time column, its own is the nearest before it.
+        named = sorted(
+            (c for c in others if c.role == "time"), key=lambda c: (c.position > first, abs(c.position - first))
+        )
+        if self.declared_hz or (self.options.rate_hz and not self.options.time_unit):
+            return named[:1]
+        texts = [c for c in others if not c.numeric and c.role in ("", "other") and c.has_values]
+        unnamed = [c for c in others if c.numeric and not c.role]
+        return [*named[:_CLOCKS_TRIED], *texts[:_CLOCKS_TRIED], *unnamed[:MAX_CHANNELS]]
+
+    def types(self) -> Types:
+        # A clock among the channels would lose its steps in float32.
+        is_sure = bool(self.options.channels)
+        types = {c.position: pa.float32() if is_sure or c.role else pa.float64() for c in self.channels}
+        for column in filter(None, (*self._possible_clocks, self.repetition)):
+            types[column.position] = pa.float64() if column.numeric else pa.string()
+        if self.label and self.label not in self.channels:
+            types[self.label.position] = pa.string()
+        return types
+
+    def see(self, head: Head) -> None:
+        judged = [*self.channels, *(c for c in self._possible_clocks if c.numeric and not c.role)]
+        count = min(head.n_rows, column_values.ROWS_COMPARED)
+        start = np.stack([numbers(head.values(column.position, count)) for column in judged])
+        looks = dict(
+            zip(judged, column_values.looks(start, lambda k: numbers(head.values(judged[k].position))), strict=True)
+        )
+        if not self.options.channels:
+            self._weigh([(column, look) for column in self.channels if (look := looks[column])])
+        rising = [c for c in judged if looks[c] == column_values.RISING and c not in self.channels]
+        self.clock = self._best_clock(head, rising)
+        if self.label and self.label in self.channels:
+            self.warnings.append(f"{self.label.title} is both the label and a channel. Take it out of `channels`.")
+        if self.options.time_unit and not (self.clock and self.clock.column.numeric):
+            self.warnings.append("`time_unit` has no effect, as no column of numbers is a clock. See `time_column`.")
+
+    def _weigh(self, odd: Sequence[tuple[Column, column_values.Look]]) -> None:
+        """A name such as EMG1 outweighs odd values, and where every column is odd, none stands out."""
+        is_alone = sum(look.is_certain or look == column_values.CONSTANT for _, look in odd) == len(self.channels)
+        for column, look in odd:
+            if look.is_certain and not is_alone and not _is_called_emg(column):
+                self.channels.remove(column)
+            elif _is_called_emg(column) and not look.is_certain:
+                continue
+            column.look = look
+            column.why, column.cure = look.phrase, _MAY_BE_LABEL if look in _LIKE_LABELS else "`channels` settles it"
+
+    def set_aside_by_name(self) -> list[Column]:
+        """Those that may yet be muscles, such as 'index flexor'. Beside labelled EMG, only those labelled too."""
+        is_labelled = any(column.role == "emg" for column in self.channels)
+        doubtful = [c for c in self.columns if c.may_be_misnamed and c.role == "other" and not c.cure]
+        doubtful = [c for c in doubtful if c.rate_hz == self.channels[0].rate_hz][:MAX_CHANNELS]
+        return [] if self.options.channels else [c for c in doubtful if "emg" in c.name.lower() or not is_labelled]
+
+    def compare(self, head: Head, others: Head) -> None:
+        """`others` has the values of the columns that were set aside by name."""
+        count = min(head.n_rows, others.n_rows, column_values.ROWS_COMPARED)
+        channels = np.stack([numbers(head.values(column.position, count)) for column in self.channels])
+        for column in self.set_aside_by_name():
+            if column_values.is_like(numbers(others.values(column.position, count)), channels):
+                column.why, column.cure = f"{column.why}, yet with values like the EMG's", IF_MUSCLES
+
+    def _best_clock(self, head: Head, rising: list[Column]) -> Clock | None:
+        """The first that gives a rate; or else the first, for the reason why it does not."""
+
+        def counts_rows(column: Column) -> bool:
+            return bool(np.median(np.diff(numbers(head.values(column.position)))) == 1)
+
+        named = [c for c in self._possible_clocks if c.role == "time"]
+        texts = [c for c in self._possible_clocks if not c.numeric and holds_times(head.values(c.position))]
+        unnamed = [] if self._given_clock else sorted(rising, key=counts_rows)
+        order = [*named, *unnamed, *texts] if self.options.time_unit else [*named, *texts, *unnamed]
+        first = None
+        for column in list(dict.fromkeys(order))[: 2 * _CLOCKS_TRIED]:
+            clock = read_clock(column, head.values(column.position), self.options.time_unit)
+            if clock.timing:
+                if column.role != "time":
+                    column.why, column.cure, column.look = "its values are times", "", None
+                return clock
+            first = first or clock
+        return first
+
+    def fates(self) -> list[ColumnFate]:
+        clock = self.clock.column if self.clock and self.clock.tick_s else None
+        uses = {clock: "time", self.label: "label", self.repetition: "repetition"} | dict.fromkeys(self.channels, "EMG")
+        fates = []
+        for column in self.columns:
+            use = uses.get(column, "left out")
+            usual = _BY_ROLE.get(column.role, "") if use == "left out" else ""
+            if self.clock and column is self.clock.column and use == "left out":
+                usual = "a clock that gives no rate"
+            why = usual or column.why or ("by the format" if column.role else "numbers that vary as a signal does")
+            fates.append(ColumnFate(column.position, column.title, use, why, column.look))
+        return fates
+
+    def doubts(self) -> list[str]:
+        """A warning for each kind of column that the user may want otherwise."""
+        kinds: dict[tuple[bool, str, str], list[Column]] = {}
+        for column in (column for column in self.columns if column.cure):
+            kinds.setdefault((column in self.channels, column.why, column.cure), []).append(column)
+        return self.warnings + [
+            f"{'Kept, although' if is_kept else 'Left out, as'} {why}: {listed(columns)}. {cure}."
+            for (is_kept, why, cure), columns in kinds.items()
+        ]

@@ -1,0 +1,72 @@
+"""XDF from LabRecorder, through pyxdf: one numeric stream, and marker streams as annotations."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myoflow.core.errors import MyoflowError
+from myoflow.readers.arrays import array_log
+from myoflow.readers.columns.column import Column, named_column
+from myoflow.readers.log import Event, Log, ReadOptions
+from myoflow.readers.tabular import Description
+
+
+def _field(node: Any, *keys: str) -> Any:
+    """Walk pyxdf's form of XML, in which every child is a list."""
+    for key in keys:
+        node = (node.get(key) or [None])[0] if node else None
+    return node or ""
+
+
+class _Complaints(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.ERROR)
+        self.seen = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.seen = True
+
+
+def _choose(path: Path, streams: list[dict], wanted: str | None) -> dict:
+    numeric = [s for s in streams if isinstance(s["time_series"], np.ndarray) and s["time_series"].size]
+    names = [_field(stream["info"], "name") for stream in numeric]
+    if wanted:
+        chosen = [stream for stream, name in zip(numeric, names, strict=True) if name.lower() == wanted.lower()]
+    else:
+        sampled = [stream for stream in numeric if float(_field(stream["info"], "nominal_srate"))]
+        emg = [s for s in numeric if "emg" in (_field(s["info"], "type") + _field(s["info"], "name")).lower()]
+        chosen = emg or sampled or numeric
+    if len(chosen) != 1:
+        raise MyoflowError(f"{path}: its numeric streams are {names}. Set `variable` to the one that is EMG.")
+    return chosen[0]
+
+
+def open_xdf(path: Path, options: ReadOptions) -> Log:
+    import pyxdf
+
+    logger, complaints = logging.getLogger("pyxdf"), _Complaints()
+    logger.handlers, logger.propagate = [complaints], False
+    with path.open("rb") as file:
+        streams, _ = pyxdf.load_xdf(file, dejitter_timestamps=False)
+    stream = _choose(path, streams, options.variable)
+    samples, times, info = stream["time_series"], stream["time_stamps"], stream["info"]
+    described = (_field(info, "desc", "channels") or {}).get("channel", []) + [None] * samples.shape[1]
+    columns = [
+        named_column(i, _field(node, "label"), _field(node, "unit"), hint=_field(node, "type"))
+        for i, node in enumerate(described[: samples.shape[1]])
+    ]
+    columns.append(Column(samples.shape[1], "time", "s", role="time"))
+    description = Description("xdf", columns, float(_field(info, "nominal_srate")) or None, settings=("variable",))
+    if complaints.seen:
+        description.warnings.append("The file is damaged or cut short; what could be read was read.")
+    log = array_log(path, description, [*samples.T, times].__getitem__, options)
+    # Markers are placed by sample, so that clock drift and gaps do not shift the labels.
+    log.events = sorted(
+        Event(int(np.searchsorted(times, time - 1e-6)) / (log.rate_hz or 1), None, marker[0])
+        for other in streams
+        if isinstance(other["time_series"], list)
+        for time, marker in zip(other["time_stamps"], other["time_series"], strict=True)
+    )
+    return log

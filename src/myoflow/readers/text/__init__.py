@@ -1,0 +1,1 @@
+"""What all text formats share: encoding, layout, header and rows."""
