@@ -30,8 +30,8 @@ def process_cost(*command, cwd=None):
 
 
 def ingested(name, folder, keep=lambda path: True):
-    from myoflow.datasets import public
     from myoflow.datasets.ingestion import Ingestion
+    from myoflow.datasets.public import registry as public
     from myoflow.datasets.store import Dataset
 
     origin = public.ORIGINS[name]

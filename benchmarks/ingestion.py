@@ -10,9 +10,9 @@ ARROW = "import sys, pyarrow.csv; pyarrow.csv.read_csv(sys.argv[1])"
 INGEST = """
 import sys
 from pathlib import Path
-from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
-from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.own.dataset import OwnDataset
 from myoflow.core.files import atomic
 own = OwnDataset("big", Declaration(folder=sys.argv[1], pattern="{gesture}.csv", rate_hz=2000))
 with atomic(Path(sys.argv[2])) as draft:

@@ -20,7 +20,7 @@ EQUAL_ACCURACY = 0.03  # two trainings from one start, with different random bat
 
 
 def three_dc():
-    from myoflow.datasets.public import ORIGINS, locate
+    from myoflow.datasets.public.registry import ORIGINS, locate
 
     folder = locate("3dc", RAW)
     return folder, [path for path in ORIGINS["3dc"].files(folder) if re.search("Participant[1-6]/", path.as_posix())]

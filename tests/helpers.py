@@ -16,9 +16,9 @@ from ruamel.yaml import YAML
 from warm import warmed
 
 from myoflow import cli
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.labelling import label_motion
-from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.own.dataset import OwnDataset
+from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.studies import STUDIES, pipeline_of
 from myoflow.training.predictions import PredictionStore

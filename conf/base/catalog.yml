@@ -22,7 +22,7 @@ fetch_receipts:
 "{dataset}_copy":
   type: myoflow.workspace.datasets.Updated
   path: data/00_copies/{dataset}
-  reader: myoflow.datasets.copies:Listing
+  reader: myoflow.datasets.own.copies:Listing
   metadata: {persist: true}
 
 "{dataset}_seen":

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoflow import MyoflowError
-from myoflow.datasets.copies import Listing, RecordingCopier
+from myoflow.datasets.own.copies import Listing, RecordingCopier
 
 
 class Workspace:

@@ -13,7 +13,7 @@ from myoflow import MyoflowError
 from myoflow.datasets.archives import unpack
 from myoflow.datasets.download import fetch
 from myoflow.datasets.origin import Download
-from myoflow.datasets.public import ORIGINS
+from myoflow.datasets.public.registry import ORIGINS
 
 
 def zipped(name="top/subject 1/0.txt"):

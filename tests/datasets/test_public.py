@@ -6,8 +6,8 @@ import scipy.io
 from helpers import ingest
 
 from myoflow import MyoflowError
-from myoflow.datasets import public
 from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.public import registry as public
 from myoflow.datasets.store import Dataset
 
 

@@ -13,7 +13,7 @@ from toolchains import CORTEX_TOOLS, HOST_TOOLS, as_lines, checked, needs, on_co
 
 from myoflow import Decoder, Recording, read, train
 from myoflow.core.recording import joined
-from myoflow.datasets import public
+from myoflow.datasets.public import registry as public
 
 RELEASED = Path(__file__).parents[1] / "stored_v1"
 pytestmark = needs(*HOST_TOOLS)

@@ -13,7 +13,7 @@ from logs import DISCOVER_2, LABCHART, SIGNAL, VICON, WRITERS
 
 from myoflow import MyoflowError, read
 from myoflow.core.recording import Block, Segment
-from myoflow.datasets.ninapro import with_rest_numbered
+from myoflow.datasets.public.ninapro import with_rest_numbered
 
 TRIALS = SIGNAL.reshape(4, 50, 8)
 LABELS = ["up", "down", "down", "up"]

@@ -13,7 +13,7 @@ from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file, natural_key
 from myoflow.core.recording import Segment, joined
-from myoflow.datasets.own_files import without_wfdb_samples
+from myoflow.datasets.own.files import without_wfdb_samples
 from myoflow.models.calibration import calibrated, with_classes
 from myoflow.models.ensembles import Widened, lda_and_network
 from myoflow.models.fitted import Model

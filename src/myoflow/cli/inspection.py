@@ -12,7 +12,7 @@ from myoflow.cli.options import PATH, echo_lines, read_options, reading, setting
 from myoflow.core.errors import MyoflowError
 
 if TYPE_CHECKING:
-    from myoflow.datasets.preview import Preview
+    from myoflow.datasets.own.preview import Preview
 
 _MOST_LISTED = 40
 _STAND_IN_HZ = 1000.0  # to count repetitions by while the rate is unknown
@@ -91,10 +91,10 @@ def _as_yaml(name: str, settings: dict[str, Any]) -> list[str]:
 
 def _inspect_folder(folder: Path, flags: dict[str, Any], as_json: bool) -> None:
     from myoflow.core.settings import validated
-    from myoflow.datasets.declaration import Declaration
-    from myoflow.datasets.preview import preview, questions
-    from myoflow.datasets.proposal import propose
-    from myoflow.datasets.public import ORIGINS
+    from myoflow.datasets.own.declaration import Declaration
+    from myoflow.datasets.own.preview import preview, questions
+    from myoflow.datasets.own.proposal import propose
+    from myoflow.datasets.public.registry import ORIGINS
     from myoflow.workspace.folders import workspace_from_here
 
     proposal = propose(validated(Declaration, settings_in(flags) | {"folder": str(folder)}, "the settings"))

@@ -13,7 +13,7 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import slug
 from myoflow.core.recording import Recording, Segment
-from myoflow.datasets.public import RAW_FOLDER, check_own_name
+from myoflow.datasets.public.registry import RAW_FOLDER, check_own_name
 from myoflow.devices.rate import RateMeter, proposed_rate
 from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, Source
 

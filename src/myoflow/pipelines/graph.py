@@ -5,7 +5,7 @@ from typing import Any
 
 from kedro.pipeline import Node, Pipeline
 
-from myoflow.datasets.public import ORIGINS
+from myoflow.datasets.public.registry import ORIGINS
 from myoflow.pipelines.head_to_head import pipeline as head_to_head
 from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.pipeline import create_pipeline as create_scoreboard

@@ -19,6 +19,7 @@ _MOVED = {
     "myoflow.pipelines.catalog.Parquet": "myoflow.workspace.datasets.Parquet",
     "myoflow.training.prepared:Prepared": "myoflow.training.windows:WindowStore",
     "myoflow.training.results:Results": "myoflow.training.predictions:PredictionStore",
+    "myoflow.datasets.copies:Listing": "myoflow.datasets.own.copies:Listing",
 }
 _KEPT_AT_HOME = ("home_folder", "raw_folder")
 Entries = dict[str, dict[str, Any]]

@@ -9,9 +9,9 @@ from pydantic import create_model
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import check_version
 from myoflow.core.settings import Settings, validated
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.detector import Labelling
-from myoflow.datasets.public import ORIGINS, check_own_name
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.public.registry import ORIGINS, check_own_name
 from myoflow.pipelines.head_to_head.settings import DATASET as CONTEST_DATASET
 from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
 from myoflow.pipelines.head_to_head.settings import HeadToHead

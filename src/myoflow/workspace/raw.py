@@ -7,7 +7,7 @@ from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.folders import lies_in
-from myoflow.datasets.public import RAW_FOLDER
+from myoflow.datasets.public.registry import RAW_FOLDER
 from myoflow.workspace.folders import find_workspace
 
 

@@ -9,12 +9,12 @@ from typing import Any
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
-from myoflow.datasets import public
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming
-from myoflow.datasets.own import OwnDataset
-from myoflow.datasets.proposal import propose
+from myoflow.datasets.own.dataset import OwnDataset
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.own.proposal import propose
+from myoflow.datasets.public import registry as public
 from myoflow.training.params_file import FILE, read_raw
 from myoflow.workspace.folders import find_workspace, is_workspace
 

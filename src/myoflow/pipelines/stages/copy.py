@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from myoflow.datasets.copies import RecordingCopier
-from myoflow.datasets.declaration import Declaration
+from myoflow.datasets.own.copies import RecordingCopier
+from myoflow.datasets.own.declaration import Declaration
 
 
 def copy_recordings(declared: Declaration, workspace_folder: Path, seen: Path) -> RecordingCopier:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets import public
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
-from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.own.dataset import OwnDataset
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.public import registry as public
 from myoflow.pipelines.absent import Absent
 
 

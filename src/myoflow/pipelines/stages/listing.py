@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.files import digest_text
-from myoflow.datasets.copies import Listing
-from myoflow.datasets.declaration import Declaration
-from myoflow.datasets.public import ORIGINS
+from myoflow.datasets.own.copies import Listing
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.public.registry import ORIGINS
 
 
 def public_sources(receipts: Path, *, names: list[str]) -> list[dict[str, Any]]:

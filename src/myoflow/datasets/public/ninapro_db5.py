@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from myoflow.datasets import ninapro
 from myoflow.datasets.origin import Incoming, Origin, rows_of
+from myoflow.datasets.public import ninapro
 
 ORIGIN = Origin(
     name="ninapro_db5",

@@ -4,10 +4,10 @@ import logging
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets import bids
-from myoflow.datasets.declaration import FIELDS, Declaration, pattern_regex
 from myoflow.datasets.folders import visible_files
-from myoflow.datasets.side_tables import read_rows
+from myoflow.datasets.own import bids
+from myoflow.datasets.own.declaration import FIELDS, Declaration, pattern_regex
+from myoflow.datasets.own.side_tables import read_rows
 from myoflow.readers.formats import wfdb_record
 
 Fields = dict[str, str]  # any of FIELDS

@@ -7,7 +7,10 @@ from pathlib import Path
 from types import ModuleType
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets import (
+from myoflow.datasets.download import fetch
+from myoflow.datasets.ingestion import Ingestion
+from myoflow.datasets.origin import Incoming, Origin
+from myoflow.datasets.public import (
     capgmyo_dba,
     ciil,
     flexemg,
@@ -23,9 +26,6 @@ from myoflow.datasets import (
     toro_armband,
     zhang_myo,
 )
-from myoflow.datasets.download import fetch
-from myoflow.datasets.ingestion import Ingestion
-from myoflow.datasets.origin import Incoming, Origin
 
 RAW_FOLDER = Path("data/01_raw")  # in a workspace
 _MODULES: dict[str, ModuleType] = {

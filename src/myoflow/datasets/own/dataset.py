@@ -10,12 +10,12 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.names import order_by_name, readable
 from myoflow.core.recording import Block, Header
-from myoflow.datasets import bids
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import DatasetDescription, Incoming, rows_of
-from myoflow.datasets.own_files import recordings_of
-from myoflow.datasets.own_labels import Labeller
+from myoflow.datasets.own import bids
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.own.files import recordings_of
+from myoflow.datasets.own.labels import Labeller
 from myoflow.datasets.trials import HoldCutter
 from myoflow.readers.columns.values import CONSTANT
 from myoflow.readers.detect import open_log

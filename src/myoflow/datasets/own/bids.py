@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets.declaration import Declaration, pattern_regex
-from myoflow.datasets.side_tables import read_rows
+from myoflow.datasets.own.declaration import Declaration, pattern_regex
+from myoflow.datasets.own.side_tables import read_rows
 from myoflow.readers.columns.names import voltage_unit
 from myoflow.readers.detect import open_log
 from myoflow.readers.formats import edf

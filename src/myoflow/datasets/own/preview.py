@@ -8,9 +8,9 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
 from myoflow.core.progress import progress
 from myoflow.core.recording import FEWEST_IN_A_RING
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.ingestion import ordered
-from myoflow.datasets.own import OwnDataset
+from myoflow.datasets.own.dataset import OwnDataset
+from myoflow.datasets.own.declaration import Declaration
 
 _MAY_BE_UNMARKED = re.compile(r"0+|-1|none|null|n/?a|unknown|unmarked|unlabell?ed|undefined|transition", re.I)
 

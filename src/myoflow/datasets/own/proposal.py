@@ -11,12 +11,12 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.progress import progress
-from myoflow.datasets import bids
-from myoflow.datasets.declaration import Declaration
 from myoflow.datasets.folders import visible_files
-from myoflow.datasets.own_files import without_wfdb_samples
-from myoflow.datasets.path_pattern import Place, guess_pattern
-from myoflow.datasets.side_tables import read_rows
+from myoflow.datasets.own import bids
+from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.own.files import without_wfdb_samples
+from myoflow.datasets.own.path_pattern import Place, guess_pattern
+from myoflow.datasets.own.side_tables import read_rows
 from myoflow.readers.columns import values as column_values
 from myoflow.readers.detect import open_log
 

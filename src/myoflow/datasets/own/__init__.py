@@ -1,0 +1,1 @@
+"""The user's own folders: their declaration, patterns, labels and versioned copy."""
