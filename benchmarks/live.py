@@ -20,7 +20,7 @@ from myoflow import Decoder, Recording
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.live.loop import LiveLoop
-from myoflow.live.monitor import Monitor
+from myoflow.live.web.monitor import Monitor
 from myoflow.pipelines.studies import STUDIES
 from myoflow.readers.log import ReadOptions
 

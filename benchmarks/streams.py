@@ -19,8 +19,8 @@ from myoflow.bundles.assembly import bundle_of, segments_with
 from myoflow.bundles.methods import Method
 from myoflow.bundles.train import train_on
 from myoflow.datasets.store import Dataset
+from myoflow.decoding.guard import Guard
 from myoflow.evaluation.streams import stream_scores
-from myoflow.live.guard import Guard
 from myoflow.models.fitted import Model
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
 from myoflow.training.predictions import PredictionStore

@@ -14,7 +14,7 @@ from myoflow import Decoder
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.live import loop
-from myoflow.live.monitor import Monitor
+from myoflow.live.web.monitor import Monitor
 from myoflow.readers.log import ReadOptions
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

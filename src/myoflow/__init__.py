@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from myoflow.bundles.train import train
     from myoflow.core.errors import MyoflowError
     from myoflow.core.recording import Recording
-    from myoflow.live.decoder import Decision, Decoder
+    from myoflow.decoding.decoder import Decision, Decoder
     from myoflow.readers.detect import read
     from myoflow.signal.features import extract_features
     from myoflow.training.in_memory import windows
@@ -33,8 +33,8 @@ if TYPE_CHECKING:
     __version__: str
 else:
     _HOMES = {
-        "Decision": "live.decoder",
-        "Decoder": "live.decoder",
+        "Decision": "decoding.decoder",
+        "Decoder": "decoding.decoder",
         "MyoflowError": "core.errors",
         "Recording": "core.recording",
         "extract_features": "signal.features",

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
 
 from myoflow import Decoder, MyoflowError, Recording
+from myoflow.bundles.stream_memory import Staleness
 from myoflow.core.recording import Segment
-from myoflow.models.stream_memory import Staleness
 from myoflow.signal.chain import run_steps
 
 RELEASED = Path(__file__).parents[1] / "stored_v1"

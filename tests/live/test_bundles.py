@@ -17,7 +17,7 @@ from myoflow import Decoder, MyoflowError, read
 from myoflow.bundles.export import Export
 from myoflow.bundles.format import Bundle
 from myoflow.datasets.store import Dataset
-from myoflow.live.batched import decided_in_batches
+from myoflow.decoding.batched import decided_in_batches
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 

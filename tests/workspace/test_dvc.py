@@ -170,7 +170,7 @@ def edited(tmp_path_factory):
             "readers/formats/edf.py",
             {"ingest", *(f"scoreboard-ingest-{n}" for n in ("handsigns", "3dc", "myo_armband", "ciil", *OPTIONAL))},
         ),
-        ("live/page.js", set()),
+        ("live/web/page.js", set()),
     ],
 )
 def test_a_source_file_affects_only_the_stages_that_use_it(edited, file, stages):

@@ -38,7 +38,7 @@ def export(study: str, output: Path, subject: str | None, variant: str | None, h
 @deciding
 def predict(bundle: Path, file: Path, **flags: Any) -> None:
     """Label a recording. Prints CSV: time_s, gesture, confidence."""
-    from myoflow.live.predict import write_predictions
+    from myoflow.decoding.predict import write_predictions
 
     options = read_options(flags)
     with decoder_of(bundle, flags, [file]) as decoder:

@@ -19,9 +19,9 @@ folder_option = click.option("-o", "--output", type=PATH, required=True, metavar
 @controls_option
 def firmware(bundle: Path, output: Path, controls: Path | None, **options: Any) -> None:
     """Write a bundle's decoder as C: an Arduino library, which `make` also builds for this computer."""
+    from myoflow.decoding.decoder import Decoder
     from myoflow.devices.controls import controls_for
-    from myoflow.live.decoder import Decoder
-    from myoflow.live.firmware.writing import write_firmware
+    from myoflow.firmware.writing import write_firmware
 
     decoder = Decoder(bundle, adapt=False, **options)
     size = write_firmware(decoder, output, controls_for(decoder.classes, decoder.rest, controls))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from myoflow.live.decoder import Decoder
+    from myoflow.decoding.decoder import Decoder
 
 PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
@@ -69,7 +69,7 @@ def read_options(flags: dict[str, Any]) -> Any:
 @contextmanager
 def decoder_of(bundle: Path, flags: dict[str, Any], inputs: Sequence[Path] = ()) -> Iterator["Decoder"]:
     """Take the decoder's flags out of a command's. `inputs` are the recordings that the command reads."""
-    from myoflow.live.decoder import Decoder
+    from myoflow.decoding.decoder import Decoder
 
     target = flags.pop("save_adapted")
     options = {key: flags.pop(key) for key in ("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard")}

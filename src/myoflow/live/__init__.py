@@ -1,1 +1,1 @@
-"""The decoder, the live loop, recording and the web page."""
+"""The live loop, and recording."""

@@ -16,10 +16,10 @@ from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Recording
 from myoflow.devices.controls import Controls
 from myoflow.devices.source import Disconnected
-from myoflow.live.monitor import Monitor
 from myoflow.live.record import rate_warning
 from myoflow.live.recorder import Recorder
-from myoflow.live.web import Page
+from myoflow.live.web.monitor import Monitor
+from myoflow.live.web.server import Page
 from myoflow.signal.health import faults_without_training
 
 logger = logging.getLogger(__name__)

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoflow.bundles.matching import fit_to
+from myoflow.decoding.announcing import FaultAnnouncer
+from myoflow.decoding.decoder import Decoder
 from myoflow.devices.rate import RateMeter
 from myoflow.devices.sink import Message, Sink
 from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, NotYet, Source
-from myoflow.live.announcing import FaultAnnouncer
-from myoflow.live.decoder import Decoder
-from myoflow.live.monitor import Monitor
+from myoflow.live.web.monitor import Monitor
 
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myoflow.live.decoder import Decoder
+from myoflow.decoding.decoder import Decoder
 
 
 class _Predictor:

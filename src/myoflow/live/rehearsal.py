@@ -5,7 +5,7 @@ import pandas as pd
 
 from myoflow.bundles.format import Bundle
 from myoflow.datasets.store import Dataset
-from myoflow.live.decoder import Decoder
+from myoflow.decoding.decoder import Decoder
 
 _REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
 

@@ -9,17 +9,17 @@ from functools import cache, partial
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
+from myoflow.decoding.decoder import Decoder
 from myoflow.devices.addresses import open_sink
 from myoflow.devices.controls import Controls, controls_for
 from myoflow.devices.sink import Sink
 from myoflow.devices.source import Source
-from myoflow.live.decoder import Decoder
 from myoflow.live.guided import GuidedRecording
 from myoflow.live.loop import LiveLoop
-from myoflow.live.monitor import Monitor
 from myoflow.live.record import announce
 from myoflow.live.recorder import Plan, Recorder
-from myoflow.live.web import Page, PageServer
+from myoflow.live.web.monitor import Monitor
+from myoflow.live.web.server import Page, PageServer
 
 logger = logging.getLogger(__name__)
 

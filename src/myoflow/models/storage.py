@@ -19,7 +19,7 @@ _STORABLE = {
     "models.ensembles": ("Blend", "Perceptron", "Widened"),
     "models.fitted": ("Model",),
     "models.own": ("OwnWeights",),
-    "models.stream_memory": ("StreamMemory",),
+    "bundles.stream_memory": ("StreamMemory",),
     "models.weights": ("Weights",),
     "signal.chain": ("Chain",),
     "signal.covariance": ("LogCovariance",),

@@ -10,8 +10,8 @@ from myoflow.core.errors import MyoflowError
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
+from myoflow.decoding.adaptation import Adapter
 from myoflow.evaluation.splits import Fold
-from myoflow.models.adaptation import Adapter
 from myoflow.models.calibration import calibrated
 from myoflow.models.fitted import Classifier
 from myoflow.pipelines.absent import Absent

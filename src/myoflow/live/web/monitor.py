@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.live.decoder import Decision, Decoder
+from myoflow.decoding.decoder import Decision, Decoder
 from myoflow.signal.windows import thin
 
 SHOWN_SECONDS = 4

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
+from myoflow.bundles.stream_memory import Block, Staleness, StreamMemory, with_newest
+from myoflow.decoding.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
 from myoflow.models.ensembles import Blend, lda_and_network
 from myoflow.models.fitted import Classifier, softmax
-from myoflow.models.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
-from myoflow.models.stream_memory import Block, Staleness, StreamMemory, with_newest
 from myoflow.signal.turning import FeatureTurn
 
 BLOCK_S = 0.5

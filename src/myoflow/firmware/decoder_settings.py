@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from myoflow.decoding import guard as guarding
+from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation import decoding
-from myoflow.live import guard as guarding
-from myoflow.live.decoder import Decoder
-from myoflow.live.firmware.c_text import ModelSource, braced, number
+from myoflow.firmware.c_text import ModelSource, braced, number
 from myoflow.signal import health
 from myoflow.signal.features import Features
 from myoflow.signal.filters import Causal

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
-from myoflow.live.deciding import GestureChooser, without_nan
-from myoflow.live.guard import Guard
-from myoflow.models.adaptation import Adapter
+from myoflow.decoding.adaptation import Adapter
+from myoflow.decoding.guard import Guard
+from myoflow.decoding.smoothing import GestureChooser, without_nan
 from myoflow.signal.motion import activity, window_activity
 from myoflow.signal.windows import samples as samples_in
 

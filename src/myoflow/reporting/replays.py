@@ -11,8 +11,8 @@ from myoflow.bundles.assembly import segments_with
 from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.live.batched import decided_in_batches
-from myoflow.live.deciding import GestureChooser
+from myoflow.decoding.batched import decided_in_batches
+from myoflow.decoding.smoothing import GestureChooser
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore

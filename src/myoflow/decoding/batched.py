@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from myoflow.bundles.format import Bundle
-from myoflow.live.deciding import without_nan
-from myoflow.live.decoder import Decision, Decoder
+from myoflow.decoding.decoder import Decision, Decoder
+from myoflow.decoding.smoothing import without_nan
 
 _BATCH = 32
 

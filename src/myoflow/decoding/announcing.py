@@ -2,7 +2,7 @@
 
 import logging
 
-from myoflow.live.decoder import Decoder
+from myoflow.decoding.decoder import Decoder
 
 logger = logging.getLogger(__name__)
 _CURES = {

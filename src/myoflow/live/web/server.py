@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from myoflow.core.errors import MyoflowError
-from myoflow.live.monitor import Monitor, Sent
+from myoflow.live.web.monitor import Monitor, Sent
 
 _ASSETS = {
     "page.css": "text/css",

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import write_text
 from myoflow.core.spreadsheets import spreadsheet_text
+from myoflow.decoding.decoder import Decoder
 from myoflow.devices.controls import Controls
-from myoflow.live.decoder import Decoder
-from myoflow.live.firmware import feature_models, recurrent_models
-from myoflow.live.firmware.c_text import ModelSource, braced, number, string
-from myoflow.live.firmware.decoder_settings import Macros, chooser_macros, guard_macros, stream_macros
+from myoflow.firmware import feature_models, recurrent_models
+from myoflow.firmware.c_text import ModelSource, braced, number, string
+from myoflow.firmware.decoder_settings import Macros, chooser_macros, guard_macros, stream_macros
 from myoflow.signal.filters import Causal
 
 LIBRARY = Path(__file__).with_name("library")

@@ -7,8 +7,8 @@ from typing import TextIO
 
 from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.spreadsheets import spreadsheet_text
-from myoflow.live.announcing import FaultAnnouncer
-from myoflow.live.decoder import Decoder
+from myoflow.decoding.announcing import FaultAnnouncer
+from myoflow.decoding.decoder import Decoder
 from myoflow.readers.log import ReadOptions
 
 logger = logging.getLogger(__name__)

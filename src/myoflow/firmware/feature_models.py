@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from myoflow.live.firmware.c_text import ModelSource, number
+from myoflow.firmware.c_text import ModelSource, number
 from myoflow.models.classic import Lda
 from myoflow.models.ensembles import Blend, Perceptron, Widened
 from myoflow.models.fitted import Classifier, Model

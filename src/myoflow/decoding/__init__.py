@@ -1,0 +1,1 @@
+"""Samples to decisions: the decoder, smoothing, adaptation and the guard. No device, and no web server."""
