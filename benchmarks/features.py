@@ -11,7 +11,7 @@ from common import best_of
 from speed import LIBEMG, three_dc
 
 from myoflow import extract_features, read
-from myoflow.training.threads import one_thread
+from myoflow.core.threads import one_thread
 
 # By definition; docs/features.md has the reasons.
 DIFFERENT = {"AR", "CC", "COMP", "VAR", "SAMPEN", "FUZZYEN"}

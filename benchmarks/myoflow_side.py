@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import myoflow
-from myoflow.models.classic import Lda
+from myoflow.methods.lda import Lda
 
 
 def side(subject, name):

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from myoflow.models.weights import build, decision_scores
+from myoflow.training.weights import build, decision_scores
 
 
 class Gru(nn.Module):

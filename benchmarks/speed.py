@@ -58,8 +58,8 @@ def end_to_end(work):
 def scalograms(work):
     import pywt
 
+    from myoflow.core.threads import one_thread
     from myoflow.signal.wavelets import Scalogram, area_resize, scales_for
-    from myoflow.training.threads import one_thread
 
     step = Scalogram(1000, 20, 400, 75, "cmor1.5-1.0")
     windows = np.stack([np.loadtxt(path, np.float32, delimiter=",")[:1000, :3].T for path in three_dc()[1][:80]])

@@ -18,13 +18,13 @@ from myoflow import Decoder, Recording, train
 from myoflow.bundles.assembly import bundle_of, segments_with
 from myoflow.bundles.methods import Method
 from myoflow.bundles.train import train_on
+from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.guard import Guard
 from myoflow.evaluation.streams import stream_scores
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
 from myoflow.training.predictions import PredictionStore
-from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 ROOT = Path("data/scoreboard")

@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from myoflow.bundles.train import train
     from myoflow.core.errors import MyoflowError
     from myoflow.core.recording import Recording
+    from myoflow.datasets.named import load_dataset
     from myoflow.decoding.decoder import Decision, Decoder
     from myoflow.readers.detect import read
     from myoflow.signal.features import extract_features
-    from myoflow.training.in_memory import windows
-    from myoflow.workspace.sources import load_dataset
+    from myoflow.windowing.arrays import windows
 
     __version__: str
 else:
@@ -38,10 +38,10 @@ else:
         "MyoflowError": "core.errors",
         "Recording": "core.recording",
         "extract_features": "signal.features",
-        "load_dataset": "workspace.sources",
+        "load_dataset": "datasets.named",
         "read": "readers.detect",
         "train": "bundles.train",
-        "windows": "training.in_memory",
+        "windows": "windowing.arrays",
     }
 
     def __getattr__(name: str) -> object:

@@ -13,13 +13,13 @@ from sklearn.utils.validation import check_is_fitted
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.core.settings import validated
+from myoflow.core.threads import one_thread
 from myoflow.signal import features as classic
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.filters import evenly_spaced
 from myoflow.signal.windows import in_batches, thin
 from myoflow.training.params_file import package_default
 from myoflow.training.settings import RobustRecipe
-from myoflow.training.threads import one_thread
 
 __all__ = ["Features", "RobustClassifier"]
 

@@ -14,10 +14,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoflow import Decoder, MyoflowError, read
-from myoflow.bundles.export import Export
 from myoflow.bundles.format import Bundle
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.batched import decided_in_batches
+from myoflow.training.export import Export
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 

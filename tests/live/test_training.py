@@ -11,8 +11,10 @@ from ring import PATTERNS, RATE, TRAINED, accuracy, hold, recording, stream
 
 from myoflow import Decoder, MyoflowError, read, train
 from myoflow.bundles.file_gestures import gestures_by_name
-from myoflow.models.classic import Forest, Lda, Svm
-from myoflow.models.pruning import keeping
+from myoflow.methods.forest import Forest
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.pruning import keeping
+from myoflow.methods.svm import Svm
 from myoflow.signal.features import BASIC_GROUPS, GROUPS
 
 

@@ -4,8 +4,10 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.svm import SVC
 
-from myoflow.models.calibration import calibrated
-from myoflow.models.classic import Forest, Lda, Svm
+from myoflow.methods.forest import Forest
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.calibration import calibrated
+from myoflow.methods.svm import Svm
 
 
 def blobs(classes, seed=0, spread=1.0):

@@ -10,16 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from myoflow import MyoflowError, models
-from myoflow.bundles.export import to_onnx
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.models.aids import fold_aids
 from myoflow.models.gru import StackedGru
 from myoflow.models.inception import Inception
 from myoflow.models.lstm import DenseLstm
 from myoflow.models.small_maps import for_map
 from myoflow.models.vgg import Vgg
-from myoflow.models.weights import Weights, build, decision_scores
+from myoflow.training.export import to_onnx
 from myoflow.training.loop import Examples, Trainer
-from myoflow.training.settings import Recipe
+from myoflow.training.weights import Weights, build, decision_scores
 
 SHAPES = {
     "inception:Inception": (2, 75, 75),

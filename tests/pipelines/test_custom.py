@@ -26,12 +26,12 @@ from helpers import (
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoflow import Decoder, MyoflowError
-from myoflow.bundles.export import _chosen_job
-from myoflow.core.own_code import OwnCode
-from myoflow.core.own_sources import own_sources
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.pipelines.custom.settings import OwnModel, Training
 from myoflow.pipelines.custom.training import check
+from myoflow.training.export import _chosen_job
+from myoflow.training.own.code import OwnCode
+from myoflow.training.own.sources import own_sources
 from myoflow.workspace import params
 
 NETWORK = """

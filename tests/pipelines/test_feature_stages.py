@@ -9,12 +9,12 @@ from helpers import REPOSITORY, TINY, ingest, prepare_study, train_study, write_
 from threadpoolctl import threadpool_limits
 
 from myoflow import Decoder, MyoflowError
-from myoflow.bundles.export import Export
 from myoflow.core.files import digest_folder
 from myoflow.pipelines.capgmyo_inception import scalograms
 from myoflow.pipelines.wiring import references_of, resolve
 from myoflow.signal.pca import varimax
 from myoflow.signal.wavelets import Enlarge, Scalogram
+from myoflow.training.export import Export
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.views import ViewStore
 from myoflow.workspace import params

@@ -24,7 +24,7 @@ from helpers import (
 
 from myoflow import MyoflowError
 from myoflow.core.files import digest_folder
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.training.predictions import PredictionStore
 from myoflow.workspace import params
 

@@ -3,7 +3,7 @@ import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from myoflow.reporting import figures, fonts
+from myoflow.pages import figures, fonts
 
 FIST = "拳"
 

@@ -7,17 +7,17 @@ import pytest
 import torch
 from helpers import TINY, ingest, prepare_study, train_study, write_sequences
 
-from myoflow.bundles.export import Export
 from myoflow.bundles.format import OnnxNetwork
 from myoflow.datasets.store import Dataset
-from myoflow.models import hardware
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.models.vgg import Vgg
-from myoflow.models.weights import Weights
-from myoflow.training import pools
+from myoflow.training import hardware, pools
+from myoflow.training.export import Export
 from myoflow.training.forecast import Forecast
 from myoflow.training.loop import Trainer
 from myoflow.training.predictions import PredictionStore
-from myoflow.training.settings import Execution, Recipe
+from myoflow.training.settings import Execution
+from myoflow.training.weights import Weights
 from myoflow.training.windows import WindowStore
 
 NO_KERNEL = "CUDA error: no kernel image is available for execution on the device"

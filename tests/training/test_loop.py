@@ -3,10 +3,10 @@ import pytest
 import torch
 
 from myoflow import MyoflowError
+from myoflow.methods.parts.recipe import Recipe, rate_factor
 from myoflow.models.vgg import Vgg
-from myoflow.training.loop import Examples, Trainer, rate_factor
+from myoflow.training.loop import Examples, Trainer
 from myoflow.training.optimiser import AdamW
-from myoflow.training.settings import Recipe
 
 INPUTS = np.random.default_rng(0).normal(size=(33, 2, 16)).astype(np.float32)
 LABELS = np.arange(33) % 3

@@ -1,1 +1,1 @@
-"""The stored model: its format, export and calibration."""
+"""The stored model: its format, training and calibration."""

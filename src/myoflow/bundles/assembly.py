@@ -12,7 +12,7 @@ from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.evaluation.splits import Fold
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.health import SignalProfile, span_of

@@ -14,9 +14,9 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file, natural_key
 from myoflow.core.recording import Segment, joined
 from myoflow.datasets.own.files import without_wfdb_samples
-from myoflow.models.calibration import calibrated, with_classes
-from myoflow.models.ensembles import Widened, lda_and_network
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.calibration import calibrated, with_classes
+from myoflow.methods.parts.ensembles import Widened, lda_and_network
+from myoflow.methods.parts.fitted import Model
 from myoflow.readers.log import ReadOptions
 from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.motion import Gate, activity, window_activity

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from myoflow.bundles.storage import Arrays, decode, encode
 from myoflow.bundles.stream_memory import StreamMemory
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
-from myoflow.models.ensembles import is_widened, lda_and_network
-from myoflow.models.fitted import Model
-from myoflow.models.storage import Arrays, decode, encode
+from myoflow.methods.parts.ensembles import is_widened, lda_and_network
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.stand_in import StandIn
 from myoflow.signal.turning import FeatureTurn, Rings

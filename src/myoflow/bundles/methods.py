@@ -11,8 +11,9 @@ from myoflow.training.classics import classic_jobs
 from myoflow.training.job import TrainingJob
 from myoflow.training.params_file import package_default
 from myoflow.training.robust import robust_job
-from myoflow.training.settings import Classics, FeatureGroup, RobustRecipe, Windowing
+from myoflow.training.settings import Classics, FeatureGroup, RobustRecipe
 from myoflow.training.windows import WindowStore
+from myoflow.windowing.settings import Windowing
 
 METHODS = ("robust", *map("_".join, product(get_args(FeatureGroup), ("lda", "svm", "forest"))))
 STEP_MS = 50.0

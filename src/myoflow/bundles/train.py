@@ -15,17 +15,17 @@ from myoflow.bundles.format import Bundle
 from myoflow.bundles.methods import Method
 from myoflow.core.progress import progress
 from myoflow.core.recording import Recording
+from myoflow.core.threads import one_thread
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, CannotSplit, Fold, HeldOutRepetitions
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.windows import thin
 from myoflow.training.fold_data import FoldData
-from myoflow.training.selection import select, sliding_windows
-from myoflow.training.threads import one_thread
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.windowing.selection import select, sliding_windows
 
 logger = logging.getLogger(__name__)
 _WINDOWS_PER_FOLD = 3000  # on each side, so that scoring takes about as long as training

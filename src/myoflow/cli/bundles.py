@@ -22,9 +22,9 @@ from myoflow.cli.options import PATH, deciding, decoder_of, echo_lines, output_o
 )
 def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
     """Turn a study's result into a bundle, and log it in MLflow."""
+    from myoflow.core.workspace import find_workspace
+    from myoflow.datasets.protection import refuse_to_replace
     from myoflow.workspace.exporting import export_study
-    from myoflow.workspace.folders import find_workspace
-    from myoflow.workspace.raw import refuse_to_replace
 
     refuse_to_replace(output, "--output")
     refuse_to_replace(held_out, "--held-out")
@@ -53,7 +53,7 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
 def calibrate(bundle: Path, recordings: tuple[Path, ...], output: Path, **flags: Any) -> None:
     """Adapt a robust or baselines bundle with short labelled recordings (files or folders), or add a gesture."""
     from myoflow.bundles.calibrate import calibrate_bundle
-    from myoflow.workspace.raw import refuse_to_replace
+    from myoflow.datasets.protection import refuse_to_replace
 
     refuse_to_replace(output, "--output", recordings)
     echo_lines(calibrate_bundle(bundle, recordings, output, read_options(flags)))

@@ -15,8 +15,8 @@ def data() -> None:
 @data.command("list")
 def list_datasets() -> None:
     """Show each dataset, and whether its files are here."""
+    from myoflow.core.workspace import workspace_from_here
     from myoflow.datasets.public.registry import ORIGINS, RAW_FOLDER
-    from myoflow.workspace.folders import workspace_from_here
 
     raw = workspace_from_here() / RAW_FOLDER
     for name, origin in ORIGINS.items():
@@ -30,8 +30,8 @@ def list_datasets() -> None:
 def fetch(name: str, source: Path | None) -> None:
     """Put a dataset's files in data/01_raw."""
     from myoflow.core.files import digest_text, write_json
+    from myoflow.core.workspace import workspace_from_here
     from myoflow.datasets.public.registry import RAW_FOLDER, locate, origin_of
-    from myoflow.workspace.folders import workspace_from_here
 
     raw = workspace_from_here() / RAW_FOLDER
     folder = locate(name, raw, source)

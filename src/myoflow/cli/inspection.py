@@ -39,8 +39,8 @@ def _inspect_file(file: Path, flags: dict[str, Any], as_json: bool, html: Path |
     options = read_options(flags)
     found = inspect_file(file, options)
     if html:
-        from myoflow.reporting.inspection import write_inspection_page
-        from myoflow.workspace.raw import refuse_to_replace
+        from myoflow.datasets.protection import refuse_to_replace
+        from myoflow.pages.inspection import write_inspection_page
 
         refuse_to_replace(html, "--html", [file])
         write_inspection_page(file, options, found, html)
@@ -91,11 +91,11 @@ def _as_yaml(name: str, settings: dict[str, Any]) -> list[str]:
 
 def _inspect_folder(folder: Path, flags: dict[str, Any], as_json: bool) -> None:
     from myoflow.core.settings import validated
+    from myoflow.core.workspace import workspace_from_here
     from myoflow.datasets.own.declaration import Declaration
     from myoflow.datasets.own.preview import preview, questions
     from myoflow.datasets.own.proposal import propose
     from myoflow.datasets.public.registry import ORIGINS
-    from myoflow.workspace.folders import workspace_from_here
 
     proposal = propose(validated(Declaration, settings_in(flags) | {"folder": str(folder)}, "the settings"))
     stand_in = {"rate_hz": _STAND_IN_HZ} if proposal.needs_rate else {}

@@ -74,7 +74,7 @@ def decoder_of(bundle: Path, flags: dict[str, Any], inputs: Sequence[Path] = ())
     target = flags.pop("save_adapted")
     options = {key: flags.pop(key) for key in ("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard")}
     if target:
-        from myoflow.workspace.raw import refuse_to_replace
+        from myoflow.datasets.protection import refuse_to_replace
 
         refuse_to_replace(target, "--save-adapted", inputs)
         if options["adapt"] is False:

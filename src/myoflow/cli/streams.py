@@ -61,10 +61,10 @@ def serving(command: Callable) -> Callable:
 def record(source: str, web: bool, **flags: Any) -> None:
     """Prompt through gestures, and write a dataset that `train` and the studies take as it is."""
     from myoflow.core.files import slug
+    from myoflow.core.workspace import workspace_from_here
     from myoflow.devices.addresses import open_source
     from myoflow.live.record import record_dataset
     from myoflow.live.recorder import Plan
-    from myoflow.workspace.folders import workspace_from_here
 
     options, for_the_page = read_options(flags), {key: flags.pop(key) for key in _FOR_THE_PAGE}
     plan, workspace, context = Plan(**flags), workspace_from_here(), click.get_current_context()
@@ -74,8 +74,8 @@ def record(source: str, web: bool, **flags: Any) -> None:
         record_dataset(open_source(source, options), plan, workspace)
         return
     from myoflow.bundles.methods import Method
+    from myoflow.datasets.protection import refuse_to_replace
     from myoflow.live.session import record_and_go_live
-    from myoflow.workspace.raw import refuse_to_replace
 
     Method.named(for_the_page["method"])
     for_the_page["output"] = for_the_page["output"] or workspace / f"{plan.name}-{slug(plan.subject)}.myoflow"

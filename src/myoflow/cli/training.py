@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
-    from myoflow.workspace.sources import NeedsRate, ingestion_named
+    from myoflow.datasets.named import NeedsRate, ingestion_named
 
     def tell(guess: str, questions: list[str]) -> None:
         echo_lines([f"{guess} --set KEY=VALUE corrects that.", *questions], err=True)
@@ -57,7 +57,7 @@ def train(
     """Train a bundle for live use on all the recordings. It needs no workspace."""
     from myoflow.bundles.methods import Method
     from myoflow.bundles.train import summary, train_on
-    from myoflow.workspace.raw import refuse_to_replace
+    from myoflow.datasets.protection import refuse_to_replace
 
     if held_out and not sessions:
         raise click.UsageError("--held-out writes what --session leaves out. Add --session.")

@@ -31,8 +31,8 @@ def init(folder: Path) -> None:
 @click.option("--scoreboard", is_flag=True, help="Also write the scoreboard's stages, from now on.")
 def sync(scoreboard: bool) -> None:
     """Check params.yaml, and regenerate dvc.yaml from the Kedro graph."""
+    from myoflow.core.workspace import find_workspace
     from myoflow.workspace import upkeep
-    from myoflow.workspace.folders import find_workspace
 
     root = find_workspace()
     if scoreboard:
@@ -45,8 +45,8 @@ def sync(scoreboard: bool) -> None:
 @click.command()
 def prepare() -> None:
     """DVC's first stage: fingerprint the code and the settings, and make the folders that the others need."""
+    from myoflow.core.workspace import find_workspace
     from myoflow.workspace import upkeep
-    from myoflow.workspace.folders import find_workspace
 
     try:
         upkeep.prepare(find_workspace())

@@ -2,13 +2,14 @@
 
 import difflib
 import re
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from myoflow.core.errors import MyoflowError
 
 _IS_A_TYPE = re.compile(r"\[|^constrained-")  # pydantic names the members of a union in a fault's place
+AtLeastTwo = Annotated[int, Field(ge=2)]
 
 
 class Settings(BaseModel):

@@ -9,8 +9,8 @@ import numpy as np
 
 from myoflow.bundles.stream_memory import Block, Staleness, StreamMemory, with_newest
 from myoflow.decoding.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
-from myoflow.models.ensembles import Blend, lda_and_network
-from myoflow.models.fitted import Classifier, softmax
+from myoflow.methods.parts.ensembles import Blend, lda_and_network
+from myoflow.methods.parts.fitted import Classifier, softmax
 from myoflow.signal.turning import FeatureTurn
 
 BLOCK_S = 0.5

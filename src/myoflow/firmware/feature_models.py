@@ -3,9 +3,10 @@
 import numpy as np
 
 from myoflow.firmware.c_text import ModelSource, number
-from myoflow.models.classic import Lda
-from myoflow.models.ensembles import Blend, Perceptron, Widened
-from myoflow.models.fitted import Classifier, Model
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.ensembles import Blend, Widened
+from myoflow.methods.parts.fitted import Classifier, Model
+from myoflow.methods.parts.perceptron import Perceptron
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.features import BASIC_GROUPS, Features
 from myoflow.signal.scaling import Standardise

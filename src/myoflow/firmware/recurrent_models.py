@@ -8,7 +8,7 @@ import numpy as np
 from myoflow.bundles.format import OnnxNetwork
 from myoflow.core.errors import MyoflowError
 from myoflow.firmware.c_text import ModelSource
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.envelopes import Envelope
 from myoflow.signal.scaling import MinMax, Standardise, ZeroLeadIn
 

@@ -1,1 +1,1 @@
-"""Architectures and classic classifiers."""
+"""The papers' architectures."""

@@ -54,7 +54,7 @@ def dataset_nodes(dataset: str) -> list[Node]:
     raw, labelled = [f"{dataset}_source", "raw_folder", "workspace_folder"], [recordings, "params:labelling"]
     return [
         Node(Deferred("pipelines.stages.ingest:ingest"), raw, recordings, name=f"ingest-{dataset}"),
-        Node(Deferred("reporting.quality:quality_page"), recordings, f"{dataset}_quality", name=f"quality-{dataset}"),
+        Node(Deferred("pages.quality:quality_page"), recordings, f"{dataset}_quality", name=f"quality-{dataset}"),
         Node(Deferred("datasets.labelling:label_motion"), labelled, f"{dataset}_motion", name=f"label-{dataset}"),
     ]
 

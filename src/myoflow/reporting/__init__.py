@@ -1,1 +1,1 @@
-"""Tables, figures, HTML and MLflow."""
+"""The studies' reports, and MLflow."""

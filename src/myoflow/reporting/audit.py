@@ -5,9 +5,9 @@ import pandas as pd
 from myoflow.evaluation.metrics import confusion, mean_scores, scores
 from myoflow.evaluation.splits import CONTROL, FixedRepetitions
 from myoflow.evaluation.statistics import above_chance_p
+from myoflow.pages.page import Table
 from myoflow.reporting.inputs import ReportSections
 from myoflow.reporting.names import PROTOCOLS
-from myoflow.reporting.page import Table
 from myoflow.reporting.uncertainty import each_subject, with_interval
 from myoflow.training.predictions import PredictionStore
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from myoflow.reporting import figures
-from myoflow.reporting.page import Figure
+from myoflow.pages import figures
+from myoflow.pages.page import Figure
 from myoflow.training.predictions import PredictionStore
 
 CURVE_COLUMNS = ["variant", "epoch", "loss", "accuracy"]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from myoflow.reporting import figures
-from myoflow.reporting.page import Figure, Page, Table
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Page, Table
 from myoflow.reporting.report import SUMMARY, StoredReport
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.metrics import BY_SUBJECT, subject_accuracy
-from myoflow.reporting.page import Figure, Table
+from myoflow.pages.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.windows import ACTIVITY, WindowStore

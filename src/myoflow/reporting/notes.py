@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from myoflow.evaluation.metrics import recall_by_class
+from myoflow.pages.page import Table
 from myoflow.reporting.inputs import ReportInputs, ReportSections
-from myoflow.reporting.page import Table
 from myoflow.reporting.uncertainty import explanation
 from myoflow.training.study_settings import StudySettings
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from myoflow.evaluation.metrics import mean_scores
-from myoflow.reporting import figures
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
 from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.names import CLASSICS, PROTOCOLS
-from myoflow.reporting.page import Figure, Table
 from myoflow.training.predictions import PredictionStore
 
 

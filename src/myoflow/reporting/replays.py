@@ -10,11 +10,11 @@ import pandas as pd
 from myoflow.bundles.assembly import segments_with
 from myoflow.bundles.format import Bundle
 from myoflow.core.recording import Segment
+from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.decoding.batched import decided_in_batches
 from myoflow.decoding.smoothing import GestureChooser
 from myoflow.training.predictions import PredictionStore
-from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 SECONDS_PER_SUBJECT = 120  # whole stretches are replayed until there are so many

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.files import read_json, write_json
-from myoflow.reporting.page import Page
+from myoflow.pages.page import Page
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"

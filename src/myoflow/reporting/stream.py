@@ -5,8 +5,8 @@ import math
 import pandas as pd
 
 from myoflow.evaluation.streams import GRACE_S, stream_scores
+from myoflow.pages.page import Table
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.page import Table
 from myoflow.reporting.replays import replays
 
 _ROWS = {"gesture": ("each by itself", ""), "steadied": ("steadied", "steady_")}  # the name, and the metrics' prefix

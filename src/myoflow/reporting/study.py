@@ -10,13 +10,13 @@ import pandas as pd
 
 from myoflow.core.files import digest_text
 from myoflow.evaluation.metrics import confusion, mean_scores, recall_by_class
-from myoflow.reporting import figures
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Page, Table
 from myoflow.reporting.audit import audit_table
 from myoflow.reporting.curves import all_curves, mean_curves
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
 from myoflow.reporting.names import BASELINES, CLASSICS, PROTOCOLS
 from myoflow.reporting.notes import failure_notices, method_notes, profile_table
-from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.stream import as_a_stream
 from myoflow.reporting.uncertainty import each_subject, p_of_difference, with_interval

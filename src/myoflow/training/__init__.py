@@ -1,1 +1,1 @@
-"""Windows to fitted models: one loop, and the execution of folds."""
+"""The studies' jobs, the torch loop, and where they run."""

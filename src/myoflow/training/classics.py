@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from myoflow.evaluation.splits import Fold
-from myoflow.models.classic import Forest, Lda, Svm
-from myoflow.models.fitted import Classifier
+from myoflow.methods.forest import Forest
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.fitted import Classifier
+from myoflow.methods.svm import Svm
 from myoflow.signal.chain import Step
 from myoflow.signal.features import Features
 from myoflow.signal.motion import Onsets

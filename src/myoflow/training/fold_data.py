@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from myoflow.models.fitted import Model
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.chain import Step, run_steps
 from myoflow.signal.windows import in_batches, thin
 from myoflow.training.job import TrainingJob

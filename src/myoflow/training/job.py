@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from myoflow.core.threads import threaded_map
 from myoflow.evaluation.splits import Fold
-from myoflow.models.fitted import Classifier
+from myoflow.methods.parts.fitted import Classifier
 from myoflow.signal.chain import Step
 from myoflow.signal.motion import Onsets
-from myoflow.training.threads import threaded_map
 from myoflow.training.windows import View
 
 if TYPE_CHECKING:

@@ -16,14 +16,11 @@ from torch import nn
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
-from myoflow.models.hardware import best_device
+from myoflow.methods.parts.recipe import CURVE_POINTS, History, Recipe, rate_factor
+from myoflow.training.hardware import best_device
 from myoflow.training.optimiser import AdamW
-from myoflow.training.settings import Recipe
 
 IGNORED = -100  # a step's label that adds nothing to the loss
-PLATEAU_PATIENCE = 3  # epochs
-CURVE_POINTS = 20  # a run of fewer epochs is also measured within them
-History = list[dict[str, float]]  # a row per point of the curves
 
 
 @dataclass(frozen=True)
@@ -48,18 +45,6 @@ class Examples:
             members = np.flatnonzero(self.strata == stratum)
             places[members] = (random.permutation(len(members)) + random.random(len(members))) / len(members)
         return np.argsort(places)
-
-
-def rate_factor(schedule: str, progress: float, losses: list[float]) -> float:
-    """The share of the learning rate in use. It follows from the past alone, so there is no state to save."""
-    if schedule == "one_cycle":
-        return min(0.04 + 0.96 * progress / 0.15, (1 + math.cos(math.pi * max(0, progress - 0.15) / 0.85)) / 2)
-    factor, best, stalled = 1.0, math.inf, 0
-    for loss in losses if schedule == "plateau" else ():
-        best, stalled = (loss, 0) if loss < 0.99 * best else (best, stalled + 1)
-        if stalled > PLATEAU_PATIENCE:
-            factor, stalled = factor / 2, 0
-    return factor
 
 
 def _has_fast_bfloat16(device: torch.device) -> bool:

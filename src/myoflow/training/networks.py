@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from myoflow.models.fitted import Classifier
-from myoflow.models.weights import Weights
+from myoflow.methods.parts.fitted import Classifier
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.signal.augment import Jitter
 from myoflow.signal.windows import thin
 from myoflow.training.fold_data import FoldData
 from myoflow.training.job import Learner
-from myoflow.training.settings import Recipe
+from myoflow.training.weights import Weights
 
 if TYPE_CHECKING:
     from myoflow.training.loop import Examples, Trainer

@@ -1,37 +1,13 @@
 """The text of params.yaml, before any block is validated."""
 
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
 from myoflow.core.settings import S, validated
+from myoflow.core.workspace import FILE, read_raw
 from myoflow.training.study_settings import PROFILES
-
-FILE = "params.yaml"
-
-
-def read_raw(path: Path) -> dict[str, Any]:
-    """YAML 1.2 in UTF-8, exactly as DVC reads the same file."""
-    from ruamel.yaml import YAML, YAMLError
-
-    try:
-        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
-    except FileNotFoundError:
-        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
-    except (YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        raise MyoflowError(
-            f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem[:200]}. Mend the YAML there."
-        ) from None
-    if not isinstance(raw, dict):
-        raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
-    return raw
 
 
 def for_profile(value: Any, profile: str, place: str) -> Any:

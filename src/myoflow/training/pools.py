@@ -11,9 +11,9 @@ from importlib import import_module
 from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
-from myoflow.models.hardware import CPU, Hardware, find_hardware
+from myoflow.core.threads import count_cores
+from myoflow.training.hardware import CPU, Hardware, find_hardware
 from myoflow.training.settings import Execution
-from myoflow.training.threads import count_cores
 
 _CONNECT_SECONDS = 10
 _BYTES_PER_WORKER = 2 << 30

@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from myoflow.core.files import digest_file, read_json, slug, write_json
-from myoflow.models.fitted import Model
-from myoflow.models.weights import Weights
+from myoflow.methods.parts.fitted import Model
 from myoflow.training.job import SearchTrial
+from myoflow.training.weights import Weights
 from myoflow.training.worker import JobMeasures, JobOutput
 
 FORMAT_VERSION = 1

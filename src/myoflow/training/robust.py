@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.splits import Fold
-from myoflow.models.classic import Lda
-from myoflow.models.ensembles import NO_FLOOR, Blend, Perceptron
-from myoflow.models.weights import Weights
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.ensembles import NO_FLOOR, Blend
+from myoflow.methods.parts.perceptron import Perceptron
 from myoflow.signal.alignment import turns_to_align
 from myoflow.signal.augment import rotated
 from myoflow.signal.covariance import LogCovariance
@@ -24,6 +24,7 @@ from myoflow.training.fold_data import FoldData
 from myoflow.training.job import Learner, TrainingJob
 from myoflow.training.networks import Network
 from myoflow.training.settings import RobustRecipe
+from myoflow.training.weights import Weights
 from myoflow.training.windows import WindowStore
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from myoflow.models.fitted import softmax
+from myoflow.methods.parts.fitted import softmax
 from myoflow.signal.scaling import ZeroLeadIn
 from myoflow.training.fold_data import FoldData
 from myoflow.training.networks import Network

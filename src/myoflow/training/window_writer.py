@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from myoflow.bundles.storage import encode
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_folder, write_json
 from myoflow.core.progress import progress
 from myoflow.evaluation.splits import Fold, first_folds
-from myoflow.models.storage import encode
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import window_activity
 from myoflow.signal.windows import cut
 from myoflow.training.arrays import append_rows
-from myoflow.training.selection import ChosenRecordings
 from myoflow.training.windows import ACTIVITY, FORMAT_VERSION, SIGNAL, DatasetStamp
+from myoflow.windowing.selection import ChosenRecordings
 
 _SIDES = ("train", "test", "validation")
 _VALUES_AT_ONCE = 1 << 22

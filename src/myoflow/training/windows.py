@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from myoflow.bundles.storage import decode
 from myoflow.core.files import digest_text, read_json
 from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.evaluation.splits import Fold
-from myoflow.models.storage import decode
 from myoflow.signal.chain import Chain, Step, run_steps
 from myoflow.signal.windows import cut, in_batches
 

@@ -14,12 +14,12 @@ import pandas as pd
 from myoflow.core.code import source_digest
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, read_json, write_json
-from myoflow.models.fitted import Model
+from myoflow.core.threads import one_thread
+from myoflow.methods.parts.fitted import Model
 from myoflow.signal.chain import run_steps
 from myoflow.training.fold_data import FoldData
 from myoflow.training.gate import fit_gate
 from myoflow.training.job import TrainingJob
-from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from ruamel.yaml import YAML, YAMLError
 
 from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
-from myoflow.workspace.folders import home_of
+from myoflow.core.workspace import home_of
 
 FILE = "conf/base/catalog.yml"
 # The types and readers that catalogs of earlier releases name.

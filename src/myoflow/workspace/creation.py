@@ -8,8 +8,8 @@ from pathlib import Path
 from myoflow.core.code import TEMPLATE
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import write_text
+from myoflow.core.workspace import is_workspace
 from myoflow.workspace import own_data
-from myoflow.workspace.folders import is_workspace
 from myoflow.workspace.upkeep import sync
 
 # pyproject.toml puts the same files into the wheel.

@@ -13,8 +13,8 @@ from typing import Any
 from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
-from myoflow.core.own_sources import own_sources
 from myoflow.pipelines import graph
+from myoflow.training.own.sources import own_sources
 from myoflow.workspace import fingerprints, params
 from myoflow.workspace.catalog import Catalog
 

@@ -4,13 +4,13 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from myoflow.bundles.export import Export
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.live.rehearsal import replayed_scores
 from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
+from myoflow.training.export import Export
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 from myoflow.workspace.catalog import Catalog

@@ -13,8 +13,8 @@ from pydantic_core import to_json
 
 from myoflow.core.code import package_digest, source_digest
 from myoflow.core.files import digest_file, digest_text, write_text
-from myoflow.core.own_sources import own_digest
 from myoflow.pipelines.wiring import references_of
+from myoflow.training.own.sources import own_digest
 from myoflow.workspace import params
 from myoflow.workspace.catalog import Catalog
 

@@ -9,6 +9,7 @@ from pydantic import create_model
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import check_version
 from myoflow.core.settings import Settings, validated
+from myoflow.core.workspace import FILE, read_raw
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.public.registry import ORIGINS, check_own_name
@@ -17,7 +18,7 @@ from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
 from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.settings import Scoreboard
 from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES, can_meet_the_others, settings_of
-from myoflow.training.params_file import FILE, for_profile, read_raw
+from myoflow.training.params_file import for_profile
 from myoflow.training.settings import Classics, Execution
 from myoflow.training.study_settings import PROFILES, StudySettings
 

@@ -15,9 +15,9 @@ from myoflow.evaluation.splits import (
     first_folds,
 )
 from myoflow.pipelines.armband_lstm.settings import Features
-from myoflow.training.selection import select, sliding_windows
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import select, sliding_windows
 
 
 def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> list[Fold]:

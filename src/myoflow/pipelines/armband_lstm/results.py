@@ -7,12 +7,12 @@ import pandas as pd
 from myoflow.evaluation.metrics import scores_by
 from myoflow.evaluation.splits import LaterSession, ShuffledWindows
 from myoflow.evaluation.statistics import sample_sd
+from myoflow.pages.page import Table
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
 from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Study
 from myoflow.pipelines.armband_lstm.signal_figures import on_seen_recordings, on_unseen_recordings, preprocessing
 from myoflow.reporting.curves import validation_curves
 from myoflow.reporting.inputs import ReportInputs, ReportSections
-from myoflow.reporting.page import Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 

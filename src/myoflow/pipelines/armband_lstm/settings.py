@@ -2,8 +2,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
-from myoflow.training.settings import Recipe, Windowing
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import Windowing
 
 Share = Annotated[float, Field(ge=0, le=1)]
 # The paper's six models, as (LSTM units, width of the dense layers around it).

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.splits import ShuffledWindows
+from myoflow.pages import figures
+from myoflow.pages.page import Figure
 from myoflow.pipelines.armband_lstm.settings import MAIN, Study
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.page import Figure
 from myoflow.signal.chain import run_steps
 
 _SESSIONS_SHOWN = 4

@@ -2,8 +2,9 @@ from typing import Self
 
 from pydantic import model_validator
 
-from myoflow.training.settings import Classics, UnderProtocols
+from myoflow.training.settings import Classics
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import UnderProtocols
 
 
 class Training(Classics):

@@ -4,10 +4,10 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
-from myoflow.training.selection import select, sliding_windows
-from myoflow.training.settings import Windowing
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import select, sliding_windows
+from myoflow.windowing.settings import Windowing
 
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Windowing) -> WindowWriter:

@@ -1,10 +1,10 @@
 """Both kinds of PCA, fitted on each fold's training side."""
 
 from myoflow.core.progress import progress
+from myoflow.core.threads import one_thread
 from myoflow.signal.pca import SharedPca, TrialPca
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 Pca = SharedPca | TrialPca

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.metrics import confusion, mean_scores, scores_by
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
 from myoflow.pipelines.capgmyo_inception.pca import KINDS, PAPERS_KIND, Pca
 from myoflow.pipelines.capgmyo_inception.settings import Study
 from myoflow.pipelines.capgmyo_inception.signal_figures import signal_figures
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections
-from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 from myoflow.signal.wavelets import Scalogram

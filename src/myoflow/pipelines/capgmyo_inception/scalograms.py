@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.threads import count_cores, threaded_map
 from myoflow.evaluation.splits import Fold
 from myoflow.pipelines.capgmyo_inception.pca import Pca
 from myoflow.signal.filters import carried_edge
@@ -19,7 +20,6 @@ from myoflow.signal.pca import TrialPca
 from myoflow.signal.wavelets import Enlarge, LogMagnitude, Scalogram
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.threads import count_cores, threaded_map
 from myoflow.training.views import PendingArray, ViewStore, ViewWriter
 from myoflow.training.windows import View, WindowStore
 

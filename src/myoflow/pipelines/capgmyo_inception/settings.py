@@ -2,8 +2,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt
 
-from myoflow.training.settings import Recipe, Windowing
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import Windowing
 
 
 class Training(Recipe):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from myoflow.pages import figures
+from myoflow.pages.page import Figure
 from myoflow.pipelines.capgmyo_inception.pca import Pca
 from myoflow.pipelines.capgmyo_inception.settings import Study
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.page import Figure
 from myoflow.signal.wavelets import Scalogram
 
 _COMPONENTS_SHOWN = 4

@@ -8,9 +8,9 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.composite_convlstm.settings import Features
 from myoflow.signal.windows import grid_starts
-from myoflow.training.selection import ChosenRecordings, index_of, select
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import ChosenRecordings, index_of, select
 
 
 def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:

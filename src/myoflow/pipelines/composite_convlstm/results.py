@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.metrics import recall_by_class, subject_accuracy
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
 from myoflow.pipelines.composite_convlstm.sequences import sequence_table, voted
 from myoflow.pipelines.composite_convlstm.settings import WITHOUT_DENOISING, Study
 from myoflow.pipelines.composite_convlstm.signal_figures import signal_figures
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
-from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 from myoflow.signal.windows import thin

@@ -5,9 +5,9 @@ import pandas as pd
 
 from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
 from myoflow.evaluation.metrics import edit_distance
+from myoflow.pages.page import Table
 from myoflow.pipelines.composite_convlstm.settings import Study
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.page import Table
 from myoflow.signal.windows import samples
 
 _COLUMNS = ["recording", "cued", "decoded", "edit distance", "nearest composite", "right", "repetition"]

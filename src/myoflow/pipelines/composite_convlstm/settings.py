@@ -2,9 +2,10 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
-from myoflow.core.settings import Settings
-from myoflow.training.settings import AtLeastTwo, Recipe, Windowing
+from myoflow.core.settings import AtLeastTwo, Settings
+from myoflow.methods.parts.recipe import Recipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import Windowing
 
 WITHOUT_DENOISING = "_no_denoising"  # ends the names of those variants
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from myoflow.pages import figures
+from myoflow.pages.page import Figure
 from myoflow.pipelines.composite_convlstm.settings import Study
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.page import Figure
 from myoflow.training.windows import View, WindowStore
 
 _MOST_ACTIONS, _WINDOWS_SHOWN = 12, 10

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from myoflow.datasets.store import Dataset
-from myoflow.training.selection import folds_of, select, sliding_windows
-from myoflow.training.settings import UnderProtocols
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import folds_of, select, sliding_windows
+from myoflow.windowing.settings import UnderProtocols
 
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: UnderProtocols) -> WindowWriter:

@@ -2,9 +2,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, JsonValue, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from myoflow.core.settings import Settings
-from myoflow.training.settings import AtLeastTwo, JitteredRecipe, UnderProtocols
+from myoflow.core.settings import AtLeastTwo, Settings
+from myoflow.methods.parts.recipe import JitteredRecipe
 from myoflow.training.study_settings import USUAL_FOLDS, StudySettings
+from myoflow.windowing.settings import UnderProtocols
 
 
 class OwnModel(Settings):

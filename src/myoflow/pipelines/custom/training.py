@@ -4,19 +4,19 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.own_code import OwnCode
+from myoflow.core.threads import one_thread
 from myoflow.evaluation.splits import Fold
-from myoflow.models.own import is_module, made
 from myoflow.pipelines.custom.settings import OwnModel, Training
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.windows import thin
 from myoflow.training.audit import audit_folds
 from myoflow.training.job import TrainingJob
-from myoflow.training.own import OwnFit, OwnNetwork
+from myoflow.training.own.code import OwnCode
+from myoflow.training.own.learners import OwnFit, OwnNetwork
+from myoflow.training.own.models import is_module, made
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
-from myoflow.training.threads import one_thread
 from myoflow.training.windows import WindowStore
 
 VARIANT = "custom"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from myoflow.reporting import figures
+from myoflow.pages import figures
 from myoflow.reporting.names import PROTOCOLS
 
 _COSTS = ("parameters", "window (ms)", "ms per decision")

@@ -12,11 +12,12 @@ from myoflow.pipelines.wiring import resolve
 from myoflow.training.entrant import Contest
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.selection import folds_of, select, sliding_windows
-from myoflow.training.settings import Execution, Windowing
+from myoflow.training.settings import Execution
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
+from myoflow.windowing.selection import folds_of, select, sliding_windows
+from myoflow.windowing.settings import Windowing
 
 _TAKE_ENVELOPES = ("custom", "baselines", "robust")
 _CURE = "Leave that study out with `head_to_head.studies`."

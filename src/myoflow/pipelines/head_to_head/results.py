@@ -11,13 +11,13 @@ from myoflow.core.files import digest_text
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation import statistics
 from myoflow.evaluation.metrics import mean_scores, subject_accuracy
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Page, Table
 from myoflow.pipelines.head_to_head.costs import against_costs
 from myoflow.pipelines.head_to_head.settings import NAME, HeadToHead
-from myoflow.reporting import figures
 from myoflow.reporting.curves import mean_curves
 from myoflow.reporting.names import PROTOCOLS
 from myoflow.reporting.notes import failure_notices
-from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.uncertainty import explanation
 from myoflow.training.predictions import PredictionStore

@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from myoflow.core.settings import Settings
-from myoflow.training.settings import (
-    AtLeastTwo,
+from myoflow.core.settings import AtLeastTwo, Settings
+from myoflow.training.study_settings import USUAL_FOLDS, StudySettings
+from myoflow.windowing.settings import (
     ProtocolName,
     Sessions,
     Subjects,
@@ -14,7 +14,6 @@ from myoflow.training.settings import (
     Windowing,
     refuse_unused_repetitions,
 )
-from myoflow.training.study_settings import USUAL_FOLDS, StudySettings
 
 NAME = "head_to_head"
 DATASET = "handsigns"

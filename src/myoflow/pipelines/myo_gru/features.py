@@ -6,9 +6,9 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.myo_gru.settings import Features
 from myoflow.signal.windows import samples
-from myoflow.training.selection import select, trials
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import select, trials
 
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:

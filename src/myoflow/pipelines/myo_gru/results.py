@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from myoflow.evaluation.metrics import subject_accuracy
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
 from myoflow.pipelines.myo_gru.settings import Study
-from myoflow.reporting import figures
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
-from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 from myoflow.reporting.uncertainty import each_subject, has_few_subjects

@@ -3,8 +3,9 @@ from typing import Annotated, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from myoflow.datasets.detector import Detector
-from myoflow.training.settings import JitteredRecipe, Windowing
+from myoflow.methods.parts.recipe import JitteredRecipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import Windowing
 
 
 class Features(Windowing):

@@ -9,9 +9,9 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
 from myoflow.pipelines.noraxon_vgg.settings import Features
 from myoflow.signal.filters import ZeroPhase, bandpass, carried_edge, conditioning
-from myoflow.training.selection import select, sliding_windows
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import select, sliding_windows
 
 
 def band_filter(features: Features, rate_hz: float) -> ZeroPhase:

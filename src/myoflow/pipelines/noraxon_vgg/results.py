@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from myoflow.evaluation.metrics import recall_by_class
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
 from myoflow.pipelines.noraxon_vgg.settings import Study
-from myoflow.reporting import figures
 from myoflow.reporting.curves import validation_curves
 from myoflow.reporting.inputs import ReportInputs, ReportSections, percent_by_subject
-from myoflow.reporting.page import Figure, Table
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 

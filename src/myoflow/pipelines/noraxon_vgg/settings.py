@@ -2,8 +2,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from myoflow.training.settings import JitteredRecipe, Windowing
+from myoflow.methods.parts.recipe import JitteredRecipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import Windowing
 
 
 class Features(Windowing):

@@ -4,9 +4,9 @@ import pandas as pd
 
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.robust.settings import Features
-from myoflow.training.selection import folds_of, select, sliding_windows, trials
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
+from myoflow.windowing.selection import folds_of, select, sliding_windows, trials
 
 
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:

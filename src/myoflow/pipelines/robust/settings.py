@@ -1,6 +1,7 @@
 from myoflow.datasets.detector import Detector
-from myoflow.training.settings import RobustRecipe, UnderProtocols
+from myoflow.training.settings import RobustRecipe
 from myoflow.training.study_settings import StudySettings
+from myoflow.windowing.settings import UnderProtocols
 
 
 class Features(UnderProtocols):

@@ -12,8 +12,8 @@ from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.adaptation import Adapter
 from myoflow.evaluation.splits import Fold
-from myoflow.models.calibration import calibrated
-from myoflow.models.fitted import Classifier
+from myoflow.methods.parts.calibration import calibrated
+from myoflow.methods.parts.fitted import Classifier
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import Features
 from myoflow.pipelines.scoreboard.settings import ADAPTIVE, BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
@@ -27,11 +27,11 @@ from myoflow.training.networks import Unchanged
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
-from myoflow.training.selection import ChosenRecordings, index_of, select
 from myoflow.training.settings import Classics, Execution, RobustRecipe
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
 from myoflow.training.worker import JobOutput
+from myoflow.windowing.selection import ChosenRecordings, index_of, select
 
 
 def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:

@@ -7,14 +7,14 @@ import pandas as pd
 
 from myoflow.core.files import digest_text
 from myoflow.evaluation.statistics import FEWEST_SUBJECTS
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Page, Table
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import Study
 from myoflow.pipelines.scoreboard.scores import TaskScores, calibration_rows
 from myoflow.pipelines.scoreboard.settings import TASKS
-from myoflow.reporting import figures
 from myoflow.reporting.curves import CURVE_COLUMNS
 from myoflow.reporting.names import CLASSICS
-from myoflow.reporting.page import Figure, Page, Table
 from myoflow.reporting.report import Report
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from myoflow.pages.page import Page
 from myoflow.reporting.index import index_page
-from myoflow.reporting.page import Page
 
 
 def index(folder: Path, *_: object) -> Page:

@@ -13,7 +13,7 @@ from myoflow.evaluation.splits import Fold, under_protocols
 from myoflow.signal.chain import Chain, Filter, Step
 from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
 from myoflow.signal.windows import grid_starts, samples
-from myoflow.training.settings import UnderProtocols, Windowing
+from myoflow.windowing.settings import UnderProtocols, Windowing
 
 SHORTEST_WINDOW = 8  # samples
 

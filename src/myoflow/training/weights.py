@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
-from myoflow.models.fitted import softmax
-from myoflow.models.hardware import best_device
+from myoflow.methods.parts.fitted import softmax
+from myoflow.training.hardware import best_device
 
 if TYPE_CHECKING:
     import torch

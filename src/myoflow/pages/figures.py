@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myoflow.reporting.fonts import supply_fonts
+from myoflow.pages.fonts import supply_fonts
 
 BLUE, ORANGE, GREY = "#0b6aa2", "#d98e04", "#8793a1"
 _STYLE: Any = {

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.own_code import OwnCode
-from myoflow.models.own import OwnEstimator, OwnWeights, made
-from myoflow.models.weights import Weights
 from myoflow.signal.windows import thin
 from myoflow.training.fold_data import FoldData
 from myoflow.training.job import Learner
 from myoflow.training.networks import Network
+from myoflow.training.own.code import OwnCode
+from myoflow.training.own.models import OwnEstimator, OwnWeights, made
+from myoflow.training.weights import Weights
 
 _TRIAL_WINDOWS_PER_CLASS = 30
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.own_code import OwnCode
-from myoflow.models.weights import Weights
+from myoflow.training.own.code import OwnCode
+from myoflow.training.weights import Weights
 
 if TYPE_CHECKING:
     import torch

@@ -9,8 +9,8 @@ import pandas as pd
 
 from myoflow.core.recording import Header, Segment
 from myoflow.datasets.store import Dataset
-from myoflow.reporting import figures
-from myoflow.reporting.page import Figure, Page, Table
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Page, Table
 from myoflow.signal.windows import thin
 
 _CHANNELS_SHOWN = 16

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from myoflow.core.files import atomic
+from myoflow.pages.page import Page, Table
+from myoflow.pages.quality import balance_figure, signal_figure
 from myoflow.readers.detect import open_log, whole
 from myoflow.readers.log import ReadOptions
-from myoflow.reporting.page import Page, Table
-from myoflow.reporting.quality import balance_figure, signal_figure
 
 
 def write_inspection_page(path: Path, options: ReadOptions, found: dict[str, Any], target: Path) -> None:

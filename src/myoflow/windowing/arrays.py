@@ -15,8 +15,8 @@ from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.labelling import label_motion
 from myoflow.signal.windows import cut
 from myoflow.training.params_file import package_default
-from myoflow.training.selection import select, sliding_windows
-from myoflow.training.settings import Windowing
+from myoflow.windowing.selection import select, sliding_windows
+from myoflow.windowing.settings import Windowing
 
 _GROUP_KEYS = {
     "repetition": ["subject", "session", "repetition"],

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoflow.models.classic import Lda
-from myoflow.models.ensembles import NO_FLOOR, Blend, Widened
-from myoflow.models.fitted import Classifier
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.ensembles import NO_FLOOR, Blend, Widened
+from myoflow.methods.parts.fitted import Classifier
 from myoflow.signal.turning import FeatureTurn
 
 _SHRINKAGE = 0.1

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from myoflow.models.storage import load_encoded, save_encoded
+from myoflow.bundles.storage import load_encoded, save_encoded
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import Gate, Trigger
 

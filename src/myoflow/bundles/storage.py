@@ -15,12 +15,15 @@ FORMAT_VERSION = 1
 
 # Only these classes are ever built from a file. Their names and fields are part of the stored formats.
 _STORABLE = {
-    "models.classic": ("Lda", "Svm", "Forest"),
-    "models.ensembles": ("Blend", "Perceptron", "Widened"),
-    "models.fitted": ("Model",),
-    "models.own": ("OwnWeights",),
+    "methods.lda": ("Lda",),
+    "methods.svm": ("Svm",),
+    "methods.forest": ("Forest",),
+    "methods.parts.perceptron": ("Perceptron",),
+    "methods.parts.ensembles": ("Blend", "Widened"),
+    "methods.parts.fitted": ("Model",),
+    "training.own.models": ("OwnWeights",),
     "bundles.stream_memory": ("StreamMemory",),
-    "models.weights": ("Weights",),
+    "training.weights": ("Weights",),
     "signal.chain": ("Chain",),
     "signal.covariance": ("LogCovariance",),
     "signal.denoise": ("WaveletDenoise", "WaveletShrinkage"),

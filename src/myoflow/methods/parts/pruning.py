@@ -4,9 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoflow.models.classic import Forest, Lda, Svm
-from myoflow.models.ensembles import Blend, Perceptron
-from myoflow.models.fitted import Classifier
+from myoflow.methods.forest import Forest
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.ensembles import Blend
+from myoflow.methods.parts.fitted import Classifier
+from myoflow.methods.parts.perceptron import Perceptron
+from myoflow.methods.svm import Svm
 
 
 def _at_every_position(kept: np.ndarray, n_classes: int, n_outputs: int) -> np.ndarray:

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from types import ModuleType
 
-from myoflow.core.own_sources import own_sources
+from myoflow.training.own.sources import own_sources
 
 _ever_loaded: set[str] = set()  # files
 

@@ -9,14 +9,13 @@ from typing import Any
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
+from myoflow.core.workspace import FILE, find_workspace, is_workspace, read_raw
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming
 from myoflow.datasets.own.dataset import OwnDataset
 from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.own.proposal import propose
 from myoflow.datasets.public import registry as public
-from myoflow.training.params_file import FILE, read_raw
-from myoflow.workspace.folders import find_workspace, is_workspace
 
 
 class NeedsRate(MyoflowError):

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.workspace import find_workspace
 from myoflow.datasets.folders import lies_in
 from myoflow.datasets.public.registry import RAW_FOLDER
-from myoflow.workspace.folders import find_workspace
 
 
 def _recording_folders() -> list[Path]:

@@ -15,11 +15,11 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.joining import end_to_end
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.models.pruning import keeping
-from myoflow.models.weights import Weights, decision_scores
+from myoflow.methods.parts.pruning import keeping
 from myoflow.signal.chain import run_steps
 from myoflow.signal.windows import thin
 from myoflow.training.predictions import PredictionStore
+from myoflow.training.weights import Weights, decision_scores
 from myoflow.training.windows import WindowStore
 
 if TYPE_CHECKING:

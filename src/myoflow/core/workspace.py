@@ -1,0 +1,55 @@
+"""Where a workspace and its home are, and the text of its params.yaml."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from myoflow.core.errors import MyoflowError
+
+FILE = "params.yaml"
+
+
+def is_workspace(folder: Path) -> bool:
+    project = folder / "pyproject.toml"
+    return project.is_file() and b'package_name = "myoflow"' in project.read_bytes()
+
+
+def find_workspace() -> Path:
+    """The workspace that the working directory is or lies in; without one, the working directory."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if is_workspace(folder)), here)
+
+
+def workspace_from_here() -> Path:
+    """The same, as a relative path, which is how messages show it."""
+    return Path(os.path.relpath(find_workspace()))
+
+
+def home_of(root: Path) -> Path:
+    """`root`, or the workspace that it is a passing copy of, as `dvc exp run --temp` and `--queue` make."""
+    for folder in root.parents:
+        if folder.parts[-3:] == (".dvc", "tmp", "exps"):
+            return folder.parents[2]
+    return root
+
+
+def read_raw(path: Path) -> dict[str, Any]:
+    """YAML 1.2 in UTF-8, exactly as DVC reads the same file."""
+    from ruamel.yaml import YAML, YAMLError
+
+    try:
+        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
+    except FileNotFoundError:
+        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
+    except (YAMLError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        raise MyoflowError(
+            f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem[:200]}. Mend the YAML there."
+        ) from None
+    if not isinstance(raw, dict):
+        raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
+    return raw

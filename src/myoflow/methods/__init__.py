@@ -1,0 +1,1 @@
+"""The core's methods, one module each, and their registry."""

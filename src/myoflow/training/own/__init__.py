@@ -1,0 +1,1 @@
+"""The user's own model: loading its code, and training it."""

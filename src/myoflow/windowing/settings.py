@@ -1,0 +1,40 @@
+"""Which recordings are used, and how they are filtered and cut."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, StrictInt, model_validator
+
+from myoflow.core.settings import AtLeastTwo, Settings
+
+ProtocolName = Literal["held_out_repetitions", "fixed_repetitions", "later_session", "new_subject"]
+Subjects = Annotated[StrictInt, Field(gt=0)] | Annotated[list[str], Field(min_length=1)] | None
+Sessions = PositiveInt | Annotated[list[str], Field(min_length=1)] | None
+
+
+def refuse_unused_repetitions(test_repetitions: list[int] | None, protocols: list[ProtocolName]) -> None:
+    if test_repetitions and "fixed_repetitions" not in protocols:
+        raise ValueError("test_repetitions needs fixed_repetitions among the protocols")
+
+
+class Windowing(Settings):
+    subjects: Subjects
+    channels: PositiveInt | None
+    highpass_hz: PositiveFloat | None
+    mains_hz: list[PositiveFloat]
+    window_ms: PositiveFloat
+    step_ms: PositiveFloat
+    folds: AtLeastTwo
+    folds_run: PositiveInt | None
+    sessions: Sessions = None
+    last_repetition: NonNegativeInt | None = None
+    skip_lag: bool = True
+
+
+class UnderProtocols(Windowing):
+    protocols: Annotated[list[ProtocolName], Field(min_length=1)]
+    test_repetitions: Annotated[list[NonNegativeInt], Field(min_length=1)] | None = None  # by default the dataset's
+
+    @model_validator(mode="after")
+    def _test_repetitions_are_used(self) -> Self:
+        refuse_unused_repetitions(self.test_repetitions, self.protocols)
+        return self
