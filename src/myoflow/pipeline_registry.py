@@ -4,8 +4,7 @@ from kedro.pipeline import Pipeline
 
 from myoflow.core.workspace import find_workspace
 from myoflow.pipelines.graph import head_to_head_pipeline, scoreboard_pipeline, study_pipeline, whole_pipeline
-from myoflow.workspace.context import load_or_stop, stop
-from myoflow.workspace.hooks import Hooks
+from myoflow.workspace.hooks import Hooks, load_or_stop, stop
 from myoflow.workspace.params import HEAD_TO_HEAD, datasets_by_study, has_scoreboard
 
 

@@ -14,8 +14,7 @@ if Path(sys.argv[0]).stem == "kedro":
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
-from myoflow.workspace.context import Context  # noqa: E402
-from myoflow.workspace.hooks import Hooks  # noqa: E402
+from myoflow.workspace.hooks import Context, Hooks  # noqa: E402
 
 CONTEXT_CLASS = Context
 HOOKS = (Hooks(),)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from myoflow.evaluation.decoding import Steadier
+from myoflow.decoding.smoothing import Steadier
 from myoflow.evaluation.streams import stream_scores
 
 CUES = pd.DataFrame(

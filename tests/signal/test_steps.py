@@ -9,8 +9,7 @@ from scipy.linalg import logm
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler
 
-from myoflow.signal.alignment import turns_to_align
-from myoflow.signal.augment import Jitter, rotated
+from myoflow.signal.augment import Jitter, rotated, turns_to_align
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.envelopes import Envelope
 from myoflow.signal.pca import SharedPca, TrialPca, varimax

@@ -18,8 +18,7 @@ from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.stand_in import FEWEST_CHANNELS, StandIn
 from myoflow.signal.windows import cut, thin
-from myoflow.training.gate import fit_gate
-from myoflow.training.windows import WindowStore
+from myoflow.training.windows import WindowStore, fit_gate
 
 _MOST_WINDOWS = 3000
 _MOST_VALUES = 1 << 24

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from myoflow.cli.bundles import calibrate, export, predict
+from myoflow.cli.bundles import calibrate, predict
 from myoflow.cli.datasets import data
 from myoflow.cli.firmware import firmware, sketch
 from myoflow.cli.inspection import inspect
 from myoflow.cli.streams import live, record
+from myoflow.cli.studies import export, init, prepare, sync
 from myoflow.cli.training import train
-from myoflow.cli.workspace import init, prepare, sync
 from myoflow.core.errors import explain
 
 # Kedro adds these to its own commands. Through it, a clone of the repository runs its own copy of the source.

@@ -10,28 +10,6 @@ from myoflow.cli.options import PATH, deciding, decoder_of, echo_lines, output_o
 
 
 @click.command()
-@click.argument("study")
-@output_option
-@click.option("--subject", help="Whose model; by default the first subject's.")
-@click.option("--variant", help="By default the study's main model.")
-@click.option(
-    "--held-out",
-    type=PATH,
-    metavar="FILE",
-    help="Also write a recording that the model never saw, to replay.",
-)
-def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
-    """Turn a study's result into a bundle, and log it in MLflow."""
-    from myoflow.core.workspace import find_workspace
-    from myoflow.datasets.protection import refuse_to_replace
-    from myoflow.workspace.exporting import export_study
-
-    refuse_to_replace(output, "--output")
-    refuse_to_replace(held_out, "--held-out")
-    click.echo(export_study(find_workspace(), study, output, subject, variant, held_out))
-
-
-@click.command()
 @click.argument("bundle", type=PATH)
 @click.argument("file", type=PATH)
 @reading

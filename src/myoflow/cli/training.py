@@ -27,7 +27,7 @@ def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
 
 
 def _save_the_others(dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], target: Path) -> None:
-    from myoflow.datasets.joining import end_to_end
+    from myoflow.datasets.store import end_to_end
 
     own = [entry for entry in dataset.entries if entry.header.subject in subjects or not subjects]
     others = [entry for entry in own if entry.segments and entry.header.session not in sessions]

@@ -1,4 +1,4 @@
-"""Atomic writes, versioned JSON and content digests."""
+"""Atomic writes, versioned JSON, content digests, and the files of a folder."""
 
 import hashlib
 import json
@@ -110,3 +110,17 @@ def natural_key(text: object) -> list[tuple[int, str]]:
     """Sort key under which S2 comes before S10."""
     parts = re.split(r"([0-9]{1,18})", str(text))
     return [(int(part), "") if place % 2 else (-1, part) for place, part in enumerate(parts)]
+
+
+def visible_files(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise MyoflowError(f"{folder} is not a folder. Correct the dataset's `folder` in params.yaml.")
+    files = []
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        files += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
+    return sorted(files, key=natural_key)
+
+
+def lies_in(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())

@@ -1,7 +1,9 @@
-"""Names from outside: made fit to store and to show, and matched with each other."""
+"""Names from outside: made fit to store and to show, matched with each other, and kept as text in CSV files."""
 
 import re
 from collections.abc import Sequence
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def readable(name: str, encoding: str | None = None) -> str:
@@ -18,3 +20,8 @@ def order_by_name(names: Sequence[str], wanted: Sequence[str]) -> list[int] | No
     """Where each wanted name is in `names`, whatever its letter case. None unless they are the same distinct names."""
     have, want = ([name.casefold() for name in some] for some in (names, wanted))
     return [have.index(name) for name in want] if sorted(have) == sorted(want) and len(set(have)) == len(have) else None
+
+
+def spreadsheet_text(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS) else value

@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import lies_in
 from myoflow.core.workspace import find_workspace
-from myoflow.datasets.folders import lies_in
 from myoflow.datasets.public.registry import RAW_FOLDER
 
 

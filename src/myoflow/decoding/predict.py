@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TextIO
 
 from myoflow.bundles.matching import fitting_blocks
-from myoflow.core.spreadsheets import spreadsheet_text
+from myoflow.core.names import spreadsheet_text
 from myoflow.decoding.announcing import FaultAnnouncer
 from myoflow.decoding.decoder import Decoder
 from myoflow.readers.log import ReadOptions

@@ -1,10 +1,49 @@
-"""From each window's probabilities to the gesture in force: steadying, rejection and the vote."""
+"""From each window's probabilities to the gesture in force: smoothing, rejection and the vote."""
+
+from collections import deque
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from myoflow.evaluation.decoding import MajorityVote, Steadier
-
 Verdict = tuple[str, float, tuple[float, ...]]  # the gesture, its confidence, and all the probabilities
+T = TypeVar("T")
+# Chosen on held-out cycles of the first recording sessions of handsigns.
+EVIDENCE_PER_S = 8.0  # overlapping windows say much the same, so a second of them counts as this many
+SWITCHES_PER_S = 0.1
+SURE_ENOUGH = 0.95  # to leave the present gesture
+FAIRLY_SURE = 0.9
+DOUBT = 1e-3  # that any one window leaves
+
+
+class MajorityVote(Generic[T]):
+    """The commonest of the last `length` decisions; the most recent wins a tie."""
+
+    def __init__(self, length: int) -> None:
+        self._recent: deque[T] = deque(maxlen=length)
+
+    def __call__(self, decision: T) -> T:
+        self._recent.append(decision)
+        return max(reversed(self._recent), key=self._recent.count)
+
+
+class Steadier:
+    """A forward filter that expects gestures to last, and leaves the present one only when it is sure of another."""
+
+    def __init__(self, n_classes: int, step_s: float, first: int | None) -> None:
+        """`first` is the class to begin with; without one, nothing is decided until one is sure."""
+        self.weight, self.leak = min(1.0, EVIDENCE_PER_S * step_s), min(0.5, SWITCHES_PER_S * step_s)
+        self.belief, self.present = np.full(n_classes, 1 / n_classes), first
+
+    def __call__(self, probabilities: np.ndarray) -> int | None:
+        """The class in force after a window with these probabilities (n_classes,)."""
+        expected = (1 - self.leak) * self.belief + self.leak / len(self.belief)
+        belief = expected * (probabilities + DOUBT) ** self.weight
+        self.belief = belief / belief.sum()
+        # Torn between two others, it must still let go of a gesture that has plainly ended.
+        has_ended = self.present is None or self.belief[self.present] < self.leak / len(self.belief) / 2
+        if self.belief.max() > (FAIRLY_SURE if has_ended else SURE_ENOUGH):
+            self.present = int(self.belief.argmax())
+        return self.present
 
 
 def without_nan(probabilities: np.ndarray) -> np.ndarray:

@@ -12,11 +12,9 @@ from myoflow.devices.lsl import Lsl
 from myoflow.devices.replay import Replay
 from myoflow.devices.serial_hand import SerialHand
 from myoflow.devices.serial_lines import Serial
-from myoflow.devices.sink import Sink
+from myoflow.devices.sink import JsonLines, Sink, Udp
 from myoflow.devices.source import Source
 from myoflow.devices.stdin_lines import Stdin
-from myoflow.devices.stdout import JsonLines
-from myoflow.devices.udp import Udp
 from myoflow.devices.udp_lines import UdpLines
 from myoflow.readers.log import ReadOptions
 

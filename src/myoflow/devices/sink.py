@@ -1,7 +1,14 @@
-"""What every sink of decisions takes."""
+"""What every sink of decisions takes, and the two that send JSON lines."""
 
 import json
+import logging
+import socket
+import sys
 from typing import NamedTuple
+
+from myoflow.core.errors import MyoflowError
+
+logger = logging.getLogger(__name__)
 
 
 class Message(NamedTuple):
@@ -20,3 +27,33 @@ class Sink:
 
     def close(self) -> None:
         """Most sinks hold nothing."""
+
+
+class JsonLines(Sink):
+    def send(self, message: Message) -> None:
+        print(message.json(), file=sys.stdout, flush=True)
+
+
+class Udp(Sink):
+    def __init__(self, address: str) -> None:
+        host, _, port = address.rpartition(":")
+        try:
+            if not (host and 0 < int(port) < 65536):
+                raise ValueError("a host and a port from 1 to 65535 are needed")
+            found = socket.getaddrinfo(host.strip("[]"), int(port), type=socket.SOCK_DGRAM)
+        except (OSError, ValueError) as error:
+            raise MyoflowError(f"--sink: got udp:{address} ({error}). Write it as udp:127.0.0.1:5005.") from None
+        family, kind, _, _, target = min(found, key=lambda entry: entry[0])  # IPv4 first, as most listeners are
+        self._socket, self._target, self._failing = socket.socket(family, kind), target, False
+
+    def send(self, message: Message) -> None:
+        try:
+            self._socket.sendto(message.json().encode() + b"\n", self._target)
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                logger.warning("The UDP sink fails (%s); still trying.", error)
+            self._failing = True
+
+    def close(self) -> None:
+        self._socket.close()

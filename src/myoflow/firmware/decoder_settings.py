@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from myoflow.decoding import guard as guarding
+from myoflow.decoding import smoothing
 from myoflow.decoding.decoder import Decoder
-from myoflow.evaluation import decoding
 from myoflow.firmware.c_text import ModelSource, braced, number
 from myoflow.signal import health
 from myoflow.signal.features import Features
@@ -66,7 +66,7 @@ def chooser_macros(decoder: Decoder) -> Macros:
     }
     if steadier is None:
         return macros
-    limits = {name: getattr(decoding, name) for name in ("DOUBT", "SURE_ENOUGH", "FAIRLY_SURE")}
+    limits = {name: getattr(smoothing, name) for name in ("DOUBT", "SURE_ENOUGH", "FAIRLY_SURE")}
     return macros | {"EVIDENCE": steadier.weight, "LEAK": steadier.leak, **limits}
 
 

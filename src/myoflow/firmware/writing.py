@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import write_text
-from myoflow.core.spreadsheets import spreadsheet_text
+from myoflow.core.names import spreadsheet_text
 from myoflow.decoding.decoder import Decoder
 from myoflow.devices.controls import Controls
 from myoflow.firmware import feature_models, recurrent_models

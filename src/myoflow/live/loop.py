@@ -11,9 +11,8 @@ import numpy as np
 from myoflow.bundles.matching import fit_to
 from myoflow.decoding.announcing import FaultAnnouncer
 from myoflow.decoding.decoder import Decoder
-from myoflow.devices.rate import RateMeter
 from myoflow.devices.sink import Message, Sink
-from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, NotYet, Source
+from myoflow.devices.source import FIRST_CONNECTION_S, POLL_S, Chunk, Disconnected, NotYet, RateMeter, Source
 from myoflow.live.web.monitor import Monitor
 
 logger = logging.getLogger(__name__)

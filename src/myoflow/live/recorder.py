@@ -14,8 +14,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import slug
 from myoflow.core.recording import Recording, Segment
 from myoflow.datasets.public.registry import RAW_FOLDER, check_own_name
-from myoflow.devices.rate import RateMeter, proposed_rate
-from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, Source
+from myoflow.devices.source import FIRST_CONNECTION_S, Disconnected, RateMeter, Source, proposed_rate
 
 _SILENCE_S = 2.0
 _SETTLE_S = 0.5  # between the prompt and the first kept sample, while the hand follows it

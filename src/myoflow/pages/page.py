@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from myoflow.core.spreadsheets import spreadsheet_text
+from myoflow.core.names import spreadsheet_text
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 

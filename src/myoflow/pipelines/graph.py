@@ -44,7 +44,7 @@ def own_dataset_nodes(dataset: str) -> list[Node]:
     copied = [declared, "workspace_folder", f"{dataset}_seen"]
     listing = Deferred("pipelines.stages.listing:own_source", name=dataset)
     return [
-        Node(Deferred("pipelines.stages.copy:copy_recordings"), copied, copy, name=f"copy-{dataset}"),
+        Node(Deferred("pipelines.stages.listing:copy_recordings"), copied, copy, name=f"copy-{dataset}"),
         Node(listing, [declared, copy], f"{dataset}_source", name=f"list-{dataset}"),
     ]
 
@@ -61,7 +61,7 @@ def dataset_nodes(dataset: str) -> list[Node]:
 
 def _track_node(name: str) -> Node:
     inputs = [f"{name}_report", "workspace_folder", "home_folder"]
-    return Node(Deferred("pipelines.stages.track:track"), inputs, f"{name}_tracked", name=f"track-{name}")
+    return Node(Deferred("reporting.tracking:track"), inputs, f"{name}_tracked", name=f"track-{name}")
 
 
 def contest_nodes(dataset: str, studies: Collection[str]) -> list[Node]:
@@ -78,7 +78,7 @@ def study_nodes(dataset_of: dict[str, str], contest: Sequence[Node] = ()) -> lis
     pages = [f"{name}_report" for name in dataset_of]
     pages += [f"{head_to_head.NAME}_report"] if contest else []
     pages += dict.fromkeys(f"{dataset}_quality" for dataset in dataset_of.values())
-    index = Node(Deferred("pipelines.stages.index:index"), ["reporting_folder", *pages], "index_page", name="index")
+    index = Node(Deferred("reporting.index:index"), ["reporting_folder", *pages], "index_page", name="index")
     return [*nodes, *contest, index]
 
 

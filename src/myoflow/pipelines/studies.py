@@ -1,7 +1,6 @@
 """The studies, in the order in which they run: the two that train quickest come first."""
 
 from importlib import import_module
-from pathlib import Path
 
 from kedro.pipeline import Pipeline
 
@@ -26,8 +25,3 @@ def settings_of(study: str) -> type[StudySettings]:
 
 def pipeline_of(study: str, dataset: str) -> Pipeline:
     return import_module(f"myoflow.pipelines.{study}.pipeline").create_pipeline(dataset)
-
-
-def can_meet_the_others(study: str) -> bool:
-    """Whether it has a main model for `head_to_head`."""
-    return Path(__file__).with_name(study).joinpath("entrant.py").is_file()

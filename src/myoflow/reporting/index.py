@@ -54,3 +54,8 @@ def index_page(folder: Path) -> Page:
         tables=[Table("studies", "Main models", table, note)],
         figures=[Figure("studies", "Accuracy", figures.bars(scores, "accuracy (%)", top=100))],
     )
+
+
+def index(folder: Path, *_: object) -> Page:
+    """The unused inputs are this run's reports and pages, which must be written first."""
+    return index_page(folder)

@@ -182,3 +182,9 @@ def tracker(folder: Path) -> Iterator[Tracker]:
             f"MLflow at {re.sub(r'//[^/@]*@', '//', problem)}. The results are safe. Mend or unset "  # no password
             "MLFLOW_TRACKING_URI and run again: only the logging is repeated."
         ) from None
+
+
+def track(report: StoredReport, workspace_folder: Path, home_folder: Path) -> dict[str, str]:
+    with tracker(home_folder) as tracking:
+        tracking.log(report, git_commit(workspace_folder))
+    return {"key": report.summary["key"]}

@@ -1,4 +1,4 @@
-"""From a study's stored result to a bundle, checked against torch."""
+"""From a study's stored result to a bundle, checked against torch and by replaying its test recordings."""
 
 import io
 import warnings
@@ -12,8 +12,8 @@ from myoflow.bundles.assembly import bundle_of, segments_with, trained_classes
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
-from myoflow.datasets.joining import end_to_end
-from myoflow.datasets.store import Dataset
+from myoflow.datasets.store import Dataset, end_to_end
+from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation.splits import POOLED, Fold
 from myoflow.methods.parts.pruning import keeping
 from myoflow.signal.chain import run_steps
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _ONNX_TOLERANCE = 1e-3  # in probability
 _HELD_OUT_SECONDS = 120
+_REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
 
 
 def _deciding(weights: Weights, kept: np.ndarray) -> "Module":
@@ -139,3 +140,26 @@ class Export:
             )
         tested = segments_with(self.dataset, self.tests, self.model.chain.window)
         return end_to_end(self.dataset, tested, "held_out", _HELD_OUT_SECONDS)
+
+
+def replayed_scores(bundle: Bundle, tests: pd.DataFrame, dataset: Dataset) -> dict[str, float]:
+    """Offline and live accuracy on the stored predictions `tests`, without a vote."""
+    offline, live, trigger = list[bool](), list[bool](), bundle.model.trigger
+    decoder, entries = Decoder(bundle, vote=1), {entry.header.name: entry for entry in dataset.entries}
+    for name, own in tests.groupby("recording", observed=True, sort=False):
+        decoder.reset()
+        decisions = decoder.push(dataset.signal(entries[str(name)]))
+        counts = [round(decision.time_s * bundle.rate_hz) for decision in decisions]
+        # The decision in force when each test window ends; an onset may be confirmed just after that.
+        ends = own["start"].to_numpy() + bundle.model.chain.window
+        latest = np.searchsorted(counts, ends + (trigger.hold if trigger and trigger.repeat else 0), side="right")
+        gestures = np.array([decoder.rest, *(decision.gesture for decision in decisions)])[latest]
+        live += (gestures == own["truth"].astype(str).to_numpy()).tolist()
+        offline += (own["predicted"] == own["truth"]).tolist()
+        if len(live) >= _REPLAYED_DECISIONS:
+            break
+    return {
+        "offline_accuracy": float(np.mean(offline)),
+        "live_accuracy": float(np.mean(live)),
+        "replayed_windows": len(live),
+    }

@@ -1,8 +1,8 @@
-"""One model to train: a variant on one fold."""
+"""One model to train: a variant on one fold; and what a study makes its jobs from for `head_to_head`."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from myoflow.evaluation.splits import Fold
 from myoflow.methods.parts.fitted import Classifier
 from myoflow.signal.chain import Step
 from myoflow.signal.motion import Onsets
-from myoflow.training.windows import View
+from myoflow.training.study_settings import StudySettings
+from myoflow.training.windows import View, WindowStore
 
 if TYPE_CHECKING:
     from myoflow.training.fold_data import FoldData
+S = TypeVar("S", bound=StudySettings, covariant=True)
 
 
 class Learner:
@@ -58,3 +60,13 @@ class TrainingJob:
     def after(self, *steps: Step) -> Self:
         """With these steps before its own."""
         return replace(self, steps=(*steps, *self.steps))
+
+
+@dataclass(frozen=True)
+class Contest(Generic[S]):
+    """The windows have the study's own length and causal filters. All else must be among its jobs' steps."""
+
+    study: S
+    windows: WindowStore
+    workspace_folder: Path
+    home_folder: Path

@@ -4,23 +4,9 @@ from functools import cache
 from typing import Any
 
 from myoflow.core.code import TEMPLATE
-from myoflow.core.errors import MyoflowError
 from myoflow.core.settings import S, validated
 from myoflow.core.workspace import FILE, read_raw
-from myoflow.training.study_settings import PROFILES
-
-
-def for_profile(value: Any, profile: str, place: str) -> Any:
-    """Any value may be given per profile, as {quick: ..., full: ..., paper: ...}."""
-    if not isinstance(value, dict):
-        return value
-    if not set(value) & set(PROFILES):
-        return {key: for_profile(item, profile, f"{place}.{key}") for key, item in value.items()}
-    if set(value) - set(PROFILES) or profile not in value:
-        raise MyoflowError(
-            f"{FILE}: {place}: got values for {list(value)}. Give one for each of {', '.join(PROFILES)}."
-        )
-    return value[profile]
+from myoflow.training.study_settings import for_profile
 
 
 @cache

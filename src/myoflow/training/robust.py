@@ -15,8 +15,7 @@ from myoflow.evaluation.splits import Fold
 from myoflow.methods.lda import Lda
 from myoflow.methods.parts.ensembles import NO_FLOOR, Blend
 from myoflow.methods.parts.perceptron import Perceptron
-from myoflow.signal.alignment import turns_to_align
-from myoflow.signal.augment import rotated
+from myoflow.signal.augment import rotated, turns_to_align
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise

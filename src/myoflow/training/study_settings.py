@@ -1,10 +1,12 @@
-"""What every study's block of params.yaml has."""
+"""What every study's block of params.yaml has, and its profiles."""
 
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from pydantic import computed_field
 
+from myoflow.core.errors import MyoflowError
 from myoflow.core.settings import Settings
+from myoflow.core.workspace import FILE
 
 PROFILES = ("quick", "full", "paper")
 # As in the blocks of `baselines` and `robust`, for what params.yaml does not spell out.
@@ -35,6 +37,7 @@ class StudySettings(Settings):
     citation: ClassVar[str]
     paper_dataset: ClassVar[str | None] = None  # None where the paper's data was not published
     paper_data_name: ClassVar[str | None] = None  # None for a study without a paper
+    entrant: ClassVar[str | None] = None  # 'module:function' in its folder, which gives its jobs in `head_to_head`
     defaults: ClassVar[dict[str, Any]] = {}  # under its block, for a study that params.yaml does not spell out
 
     dataset: str
@@ -63,3 +66,16 @@ class StudySettings(Settings):
         study = self.name
         command = f"kedro run --pipeline={study} --params {study}.dataset={self.paper_dataset},{study}.profile=paper"
         return f"{notice} For the paper's data and settings:\n  {command}"
+
+
+def for_profile(value: Any, profile: str, place: str) -> Any:
+    """Any value may be given per profile, as {quick: ..., full: ..., paper: ...}."""
+    if not isinstance(value, dict):
+        return value
+    if not set(value) & set(PROFILES):
+        return {key: for_profile(item, profile, f"{place}.{key}") for key, item in value.items()}
+    if set(value) - set(PROFILES) or profile not in value:
+        raise MyoflowError(
+            f"{FILE}: {place}: got values for {list(value)}. Give one for each of {', '.join(PROFILES)}."
+        )
+    return value[profile]

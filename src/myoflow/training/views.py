@@ -13,9 +13,8 @@ from myoflow.core.threads import one_thread
 from myoflow.evaluation.splits import Fold
 from myoflow.signal.chain import Chain, Step
 from myoflow.signal.motion import window_activity
-from myoflow.training.arrays import append_rows
 from myoflow.training.fold_fits import key_of, stale
-from myoflow.training.windows import View, WindowStore
+from myoflow.training.windows import View, WindowStore, append_rows
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,7 @@ from myoflow.evaluation.splits import Fold, first_folds
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import window_activity
 from myoflow.signal.windows import cut
-from myoflow.training.arrays import append_rows
-from myoflow.training.windows import ACTIVITY, FORMAT_VERSION, SIGNAL, DatasetStamp
+from myoflow.training.windows import ACTIVITY, FORMAT_VERSION, SIGNAL, DatasetStamp, append_rows
 from myoflow.windowing.selection import ChosenRecordings
 
 _SIDES = ("train", "test", "validation")

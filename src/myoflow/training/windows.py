@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from myoflow.core.files import digest_text, read_json
 from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.evaluation.splits import Fold
 from myoflow.signal.chain import Chain, Step, run_steps
+from myoflow.signal.motion import Gate
 from myoflow.signal.windows import cut, in_batches
 
 FORMAT_VERSION = 1
@@ -113,3 +114,18 @@ class WindowStore:
         """`take` for these rows, or for all, a few at a time."""
         chosen = np.arange(len(self.index)) if rows is None else rows
         return in_batches(len(chosen), lambda some: self.take(view, chosen[some]))
+
+
+def append_rows(file: IO[bytes], rows: np.ndarray, n_rows: int, dtype: str = "<f4") -> None:
+    """Add rows (n_some, ...) to a .npy file that will hold (n_rows, ...)."""
+    if file.tell() == 0:
+        header = {"descr": dtype, "fortran_order": False, "shape": (n_rows, *rows.shape[1:])}
+        np.lib.format.write_array_header_1_0(file, header)
+    file.write(np.ascontiguousarray(rows, dtype).data)
+
+
+def fit_gate(windows: WindowStore, view: View, fold: Fold) -> Gate | None:
+    """On the fold's training side; None where the dataset has no rest class."""
+    if windows.rest is None:
+        return None
+    return Gate.fit(windows.activity(view)[fold.train], windows.labels(fold)[fold.train] == windows.rest)

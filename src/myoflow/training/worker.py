@@ -18,9 +18,8 @@ from myoflow.core.threads import one_thread
 from myoflow.methods.parts.fitted import Model
 from myoflow.signal.chain import run_steps
 from myoflow.training.fold_data import FoldData
-from myoflow.training.gate import fit_gate
 from myoflow.training.job import TrainingJob
-from myoflow.training.windows import WindowStore
+from myoflow.training.windows import WindowStore, fit_gate
 
 FORMAT_VERSION = 1
 DONE = "done"

@@ -6,11 +6,10 @@ from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
-from myoflow.live.rehearsal import replayed_scores
 from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES
 from myoflow.reporting.report import StoredReport
 from myoflow.reporting.tracking import git_commit, tracker
-from myoflow.training.export import Export
+from myoflow.training.export import Export, replayed_scores
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 from myoflow.workspace.catalog import Catalog

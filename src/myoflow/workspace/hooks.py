@@ -1,25 +1,52 @@
-"""How a Kedro run meets the workspace: its catalog, its lock, its faults and the user's terminal."""
+"""How a Kedro run meets the workspace: its parameters, its catalog, its lock, its faults and the user's terminal."""
 
 import logging
 import os
+import sys
+from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 from filelock import Timeout
 from kedro.framework.context import KedroContext
 from kedro.framework.hooks import hook_impl
 from kedro.framework.project import pipelines
+from kedro.io import MemoryDataset
 from kedro.pipeline import Node, Pipeline
 
 from myoflow.core.errors import MyoflowError, explain
 from myoflow.reporting.relocation import relocate_artifacts
 from myoflow.workspace import fingerprints, params, terminal
 from myoflow.workspace.catalog import Catalog, completed
-from myoflow.workspace.context import stop
 from myoflow.workspace.datasets import explain_dataset_error
 from myoflow.workspace.lock import busy, run_lock
 
 logger = logging.getLogger(__name__)
+
+
+def stop(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    raise SystemExit(1)
+
+
+def load_or_stop(root: Path, overrides: dict[str, Any] | None = None) -> dict[str, Any]:
+    try:
+        return params.load(root, overrides)
+    except MyoflowError as error:
+        stop(str(error))
+
+
+class Context(KedroContext):
+    """Parameters come from params.yaml and `--params`, validated and with each profile applied."""
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        return load_or_stop(self.project_path, self._runtime_params)
+
+    def _get_parameters(self) -> dict[str, Any]:
+        # Settings are frozen. Left to choose how to copy them, Kedro would import pandas in every stage.
+        values = {"parameters": self.params} | params.by_node_input(self.params)
+        return {name: MemoryDataset(value, copy_mode="assign") for name, value in values.items()}
 
 
 def _stage_and_message(error: Exception, pipeline: Pipeline) -> tuple[str, str | None]:

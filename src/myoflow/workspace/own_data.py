@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import lies_in
 from myoflow.core.workspace import home_of
-from myoflow.datasets.folders import lies_in
 from myoflow.datasets.own.copies import RecordingCopier, has_listing
 from myoflow.pipelines.graph import whole_pipeline
 from myoflow.workspace import params

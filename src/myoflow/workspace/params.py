@@ -17,10 +17,9 @@ from myoflow.pipelines.head_to_head.settings import DATASET as CONTEST_DATASET
 from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
 from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.settings import Scoreboard
-from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES, can_meet_the_others, settings_of
-from myoflow.training.params_file import for_profile
+from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES, settings_of
 from myoflow.training.settings import Classics, Execution
-from myoflow.training.study_settings import PROFILES, StudySettings
+from myoflow.training.study_settings import PROFILES, StudySettings, for_profile
 
 FORMAT_VERSION = 1
 
@@ -50,7 +49,7 @@ def _under_each_profile(kind: Any, block: dict[str, Any], name: str) -> dict[str
 
 def _entrants(contest: HeadToHead, blocks: dict[str, Any]) -> dict[str, StudySettings]:
     """The studies of `head_to_head` under its profile, from their blocks as the file has them."""
-    able = [name for name in KNOWN_STUDIES if blocks.get(name) and can_meet_the_others(name)]
+    able = [name for name in KNOWN_STUDIES if blocks.get(name) and settings_of(name).entrant]
     if unknown := [name for name in contest.studies or () if name not in able]:
         raise MyoflowError(f"{FILE}: {HEAD_TO_HEAD}.studies: got {unknown[0]!r}. Allowed: {', '.join(able)}.")
     shared = {"dataset": contest.dataset, "profile": contest.profile, "audit": False}

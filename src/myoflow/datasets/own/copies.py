@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import atomic, digest_file, read_json, write_json
+from myoflow.core.files import atomic, digest_file, lies_in, read_json, visible_files, write_json
 from myoflow.core.progress import progress
-from myoflow.datasets.folders import lies_in, visible_files
 
 logger = logging.getLogger(__name__)
 FORMAT_VERSION = 1

@@ -4,7 +4,7 @@ import logging
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.datasets.folders import visible_files
+from myoflow.core.files import visible_files
 from myoflow.datasets.own import bids
 from myoflow.datasets.own.declaration import FIELDS, Declaration, pattern_regex
 from myoflow.datasets.own.side_tables import read_rows

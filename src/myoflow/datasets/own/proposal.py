@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import visible_files
 from myoflow.core.progress import progress
-from myoflow.datasets.folders import visible_files
 from myoflow.datasets.own import bids
 from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.own.files import without_wfdb_samples

@@ -38,6 +38,7 @@ class Training(Recipe):
 
 class Study(StudySettings):
     name = "armband_lstm"
+    entrant = "training:head_to_head_jobs"
     title = "A small LSTM on four envelopes"
     citation = "Toro-Ossaba et al. (2022)"
     paper_dataset = "toro_armband"

@@ -7,11 +7,13 @@ import pandas as pd
 
 from myoflow.evaluation.splits import Fold, ShuffledWindows
 from myoflow.pipelines.armband_lstm.candidates import candidates, first_phase
-from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Training
+from myoflow.pipelines.armband_lstm.settings import MAIN, MODELS, Study, Training
 from myoflow.signal.augment import Jitter
+from myoflow.signal.envelopes import Envelope
 from myoflow.signal.scaling import MinMax
+from myoflow.signal.windows import samples
 from myoflow.training.audit import audit_folds
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 from myoflow.training.networks import Network, Unchanged
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
@@ -63,3 +65,10 @@ def train(
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         first, audits = runner.run_together(jobs, audited, further_cost)
         return PredictionWriter(MAIN, first + runner.run(_second_phase(first, windows, training)), audits)
+
+
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    """The main LSTM, from scratch."""
+    study, windows = contest.study, contest.windows
+    envelope = Envelope(samples(study.features.smoothing_ms, windows.rate_hz))
+    return [from_scratch(MAIN, windows.signal, fold, study.training).after(envelope) for fold in windows.folds]

@@ -20,6 +20,7 @@ class Training(Classics):
 
 class Study(StudySettings):
     name = "baselines"
+    entrant = "training:head_to_head_jobs"
     title = "Classic features and classifiers"
     citation = "Hudgins time-domain, LS4, TDPSD and autoregressive features"
 

@@ -12,8 +12,7 @@ from myoflow.pipelines.capgmyo_inception.settings import Study
 from myoflow.pipelines.capgmyo_inception.training import inception_of, scaling_of
 from myoflow.signal.pca import SharedPca
 from myoflow.signal.windows import thin
-from myoflow.training.entrant import Contest
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class _RotatedPca(SharedPca):
         return super().fitted(batches).rotated()
 
 
-def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
     own, windows = contest.study.training, contest.windows
     pca = (_RotatedPca if own.varimax and KINDS[own.pca] is SharedPca else KINDS[own.pca])(own.variance)
     scalogram = scalogram_for(

@@ -24,6 +24,7 @@ class Training(Recipe):
 
 class Study(StudySettings):
     name = "capgmyo_inception"
+    entrant = "entrant:head_to_head_jobs"
     title = "PCA, scalograms and Inception v3"
     citation = "Akter, Pramanik and Hamid (2023)"
     paper_dataset = "capgmyo_dba"

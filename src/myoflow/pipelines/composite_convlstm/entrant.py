@@ -8,8 +8,7 @@ from myoflow.pipelines.composite_convlstm.settings import Study
 from myoflow.pipelines.composite_convlstm.training import Arm
 from myoflow.signal.chain import WithinWindows
 from myoflow.signal.spectrograms import MagnitudeSequence
-from myoflow.training.entrant import Contest
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 
 
 def _job(contest: Contest[Study], fold: Fold) -> TrainingJob:
@@ -20,5 +19,5 @@ def _job(contest: Contest[Study], fold: Fold) -> TrainingJob:
     return plain.after(denoise, MagnitudeSequence(training.images, training.bands, training.frames))
 
 
-def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
     return [_job(contest, fold) for fold in contest.windows.folds]

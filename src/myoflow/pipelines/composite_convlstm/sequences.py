@@ -1,9 +1,15 @@
 """Voting, and decoding each repetition into a sequence of actions."""
 
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+
 import numpy as np
 import pandas as pd
 
-from myoflow.evaluation.decoding import MajorityVote, nearest_composite, primitives
+from myoflow.decoding.smoothing import (
+    MajorityVote,
+    T,
+)
 from myoflow.evaluation.metrics import edit_distance
 from myoflow.pages.page import Table
 from myoflow.pipelines.composite_convlstm.settings import Study
@@ -11,6 +17,21 @@ from myoflow.reporting.inputs import ReportInputs
 from myoflow.signal.windows import samples
 
 _COLUMNS = ["recording", "cued", "decoded", "edit distance", "nearest composite", "right", "repetition"]
+
+
+def primitives(decisions: Iterable[T], shortest: int, rest: T | None) -> list[T]:
+    """The actions held for at least `shortest` decisions, in order, without rest."""
+    held = [action for action, run in groupby(decisions) if len(list(run)) >= shortest]
+    return [action for action, _ in groupby(held) if action != rest]
+
+
+def nearest_composite(sequence: Sequence[str], dictionary: Mapping[str, Sequence[str]]) -> str | None:
+    """The entry at the least edit distance, or None if two are as near."""
+    from myoflow.evaluation.metrics import edit_distance
+
+    distances = {name: edit_distance(sequence, actions) for name, actions in dictionary.items()}
+    nearest = [name for name, distance in distances.items() if distance == min(distances.values())]
+    return nearest[0] if len(nearest) == 1 else None
 
 
 def voted(predictions: pd.DataFrame, length: int, hop: int) -> pd.DataFrame:

@@ -45,6 +45,7 @@ class Decoding(Settings):
 
 class Study(StudySettings):
     name = "composite_convlstm"
+    entrant = "entrant:head_to_head_jobs"
     title = "Composite actions with a 3-D CNN and ConvLSTM"
     citation = "Hua, Xiao, Wang, Liu and Ning (2021)"
     paper_data_name = "the paper's composite actions"

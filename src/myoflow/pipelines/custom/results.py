@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.pipelines.custom.settings import Study
+from myoflow.pipelines.stages.evaluate import across_protocols
 from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.protocols import across_protocols
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
 

@@ -25,6 +25,7 @@ class Training(JitteredRecipe):
 
 class Study(StudySettings):
     name = "custom"
+    entrant = "training:head_to_head_jobs"
     title = "Your own model"
     citation = "Your own code"
     defaults = {

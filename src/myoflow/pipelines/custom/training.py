@@ -6,11 +6,11 @@ from typing import Any
 from myoflow.core.errors import MyoflowError
 from myoflow.core.threads import one_thread
 from myoflow.evaluation.splits import Fold
-from myoflow.pipelines.custom.settings import OwnModel, Training
+from myoflow.pipelines.custom.settings import OwnModel, Study, Training
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.windows import thin
 from myoflow.training.audit import audit_folds
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 from myoflow.training.own.code import OwnCode
 from myoflow.training.own.learners import OwnFit, OwnNetwork
 from myoflow.training.own.models import is_module, made
@@ -76,3 +76,11 @@ def train(
     )
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         return PredictionWriter(VARIANT, *runner.run_together(jobs, audited))
+
+
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    """The user's model, tried out before the first fold trains."""
+    windows, study = contest.windows, contest.study
+    check(windows, study.model, contest.workspace_folder, study.training)
+    learner = learner_of(windows, study.model, study.training, contest.workspace_folder)
+    return [own_job(windows, learner, fold) for fold in windows.folds]

@@ -9,7 +9,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.head_to_head.settings import SharedWindowing
 from myoflow.pipelines.wiring import resolve
-from myoflow.training.entrant import Contest
+from myoflow.training.job import Contest
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution

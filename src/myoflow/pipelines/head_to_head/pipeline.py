@@ -5,6 +5,7 @@ from collections.abc import Collection
 from kedro.pipeline import Node
 
 from myoflow.pipelines.head_to_head.settings import NAME
+from myoflow.pipelines.studies import settings_of
 from myoflow.pipelines.wiring import Deferred
 
 
@@ -12,7 +13,7 @@ def _entrant_nodes(study: str, dataset: str) -> list[Node]:
     own, windows = f"params:{NAME}.entrants.{study}", f"{study}_{NAME}_windows"
     shared = [f"params:{NAME}.features", f"params:{NAME}.longest_window_ms"]
     cut = Deferred(f"pipelines.{NAME}.nodes:cut_windows", study=study)
-    train = Deferred(f"pipelines.{NAME}.nodes:train", jobs_of=f"myoflow.pipelines.{study}.entrant:jobs")
+    train = Deferred(f"pipelines.{NAME}.nodes:train", jobs_of=f"myoflow.pipelines.{study}.{settings_of(study).entrant}")
     trained = [windows, own, "workspace_folder", "home_folder", "params:execution", f"{NAME}-{study}_checkpoints"]
     return [
         Node(

@@ -28,6 +28,7 @@ class Training(JitteredRecipe):
 
 class Study(StudySettings):
     name = "myo_gru"
+    entrant = "training:head_to_head_jobs"
     title = "Predicting a gesture from its first moments with a GRU"
     citation = "Zhang, He and Yang (2020)"
     paper_dataset = "zhang_myo"

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from myoflow.evaluation.splits import Fold
-from myoflow.pipelines.myo_gru.settings import Training
+from myoflow.pipelines.myo_gru.settings import Study, Training
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise, ZeroLeadIn
 from myoflow.signal.windows import samples
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
@@ -49,3 +49,11 @@ def train(
     audited = [gru_job(windows, onsets_per_fold, training, fold) for fold in audit_folds(windows, audit)]
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         return PredictionWriter("gru", *runner.run_together(jobs, audited))
+
+
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+    """The GRU reads the window before each decision time, and waits for no onset."""
+    window_ms = contest.study.features.window_ms
+    within = {"sequence_ms": window_ms, "onset_jitter_ms": 0, "horizons_ms": [window_ms]}
+    training = contest.study.training.model_copy(update=within)
+    return [gru_job(contest.windows, None, training, fold) for fold in contest.windows.folds]

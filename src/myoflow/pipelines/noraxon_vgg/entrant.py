@@ -6,11 +6,10 @@ from myoflow.pipelines.noraxon_vgg.features import band_filter
 from myoflow.pipelines.noraxon_vgg.settings import Study
 from myoflow.pipelines.noraxon_vgg.training import vgg_job
 from myoflow.signal.chain import WithinWindows
-from myoflow.training.entrant import Contest
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import Contest, TrainingJob
 
 
-def jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
     training, windows = contest.study.training, contest.windows
     band = WithinWindows(band_filter(contest.study.features, windows.rate_hz))
     return [

@@ -27,6 +27,7 @@ class Training(JitteredRecipe):
 
 class Study(StudySettings):
     name = "noraxon_vgg"
+    entrant = "entrant:head_to_head_jobs"
     title = "A narrow VGG16 on raw windows"
     citation = "Liu, Zhang, Qian, Wang and Kang"
     paper_data_name = "the paper's Noraxon data"

@@ -12,7 +12,7 @@ def create_pipeline(dataset: str) -> Pipeline:
             study.features(),
             study.node(
                 "onsets",
-                "onsets:find_if_wanted",
+                "stages.onsets:find_if_wanted",
                 ["windows", "params:features.after_onset", "params:features.detector", "params:audit"],
                 "onsets_per_fold",
             ),

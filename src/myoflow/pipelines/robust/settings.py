@@ -11,6 +11,7 @@ class Features(UnderProtocols):
 
 class Study(StudySettings):
     name = "robust"
+    entrant = "training:head_to_head_jobs"
     title = "Robust: log-covariance, with the band's position as an unknown"
     citation = "myoflow's own method"
 

@@ -2,10 +2,41 @@
 
 from typing import Any
 
-from myoflow.reporting.inputs import ReportInputs
-from myoflow.reporting.protocols import across_protocols
+import pandas as pd
+
+from myoflow.evaluation.metrics import mean_scores
+from myoflow.pages import figures
+from myoflow.pages.page import Figure, Table
+from myoflow.reporting.inputs import ReportInputs, ReportSections
+from myoflow.reporting.names import CLASSICS, PROTOCOLS
 from myoflow.reporting.report import Report
 from myoflow.reporting.study import study_report
+from myoflow.training.predictions import PredictionStore
+
+
+def across_protocols(inputs: ReportInputs, names: dict[str, str] = CLASSICS) -> ReportSections:
+    """The first protocol that ran gives the headline. `names` are the variants', as people say them."""
+    protocols = list(dict.fromkeys(fold.protocol for fold in inputs.windows.folds))
+
+    def row(results: PredictionStore, variant: str, measure: str = "accuracy") -> pd.Series:
+        return pd.Series({p: mean_scores(results.predictions(variant=variant, protocol=p))[measure] for p in protocols})
+
+    def accuracies(results: PredictionStore) -> pd.DataFrame:
+        return pd.DataFrame({variant: row(results, variant) for variant in results.variants}).T
+
+    table, title = accuracies(inputs.results), "Accuracy under each protocol"
+    if inputs.comparison:
+        table.loc["best baseline"] = accuracies(inputs.comparison).max()
+    table.loc["chance"] = row(inputs.results, inputs.results.main, "chance")
+    percent = 100 * table.rename_axis("model")
+    frame, named = percent.add_suffix(" (%)").reset_index(), percent.rename(index=names, columns=PROTOCOLS)
+    return ReportSections(
+        protocols[0],
+        names=dict(names),
+        tables=[Table("protocols", title, frame, row_names=names, column_names=PROTOCOLS)],
+        figures=[Figure("protocols", title, figures.bars(named, "accuracy (%)", top=100))],
+        metrics={f"accuracy_{protocol}": float(table[protocol][inputs.results.main]) for protocol in protocols},
+    )
 
 
 def evaluate(**stored: Any) -> Report:

@@ -5,11 +5,11 @@ import numpy as np
 from myoflow.datasets.detector import Detector
 from myoflow.evaluation.splits import Fold
 from myoflow.signal import motion
+from myoflow.signal.motion import Onsets
 from myoflow.signal.windows import samples
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.gate import fit_gate
-from myoflow.training.windows import WindowStore
+from myoflow.training.windows import WindowStore, fit_gate
 
 
 def _of_held_gestures(windows: WindowStore, detector: Detector, fold: Fold) -> motion.Onsets:
@@ -46,3 +46,7 @@ def find_onsets(windows: WindowStore, detector: Detector, audit: bool) -> FoldFi
         onsets = _of_trials(windows, detector, fold, levels) if levels else _of_held_gestures(windows, detector, fold)
         found.add("onsets", windows, fold, onsets)
     return found
+
+
+def find_if_wanted(windows: WindowStore, after_onset: bool, detector: Detector, audit: bool) -> FoldFits[Onsets]:
+    return find_onsets(windows, detector, audit) if after_onset else FoldFits()

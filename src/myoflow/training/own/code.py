@@ -10,8 +10,7 @@ from types import ModuleType
 from typing import Self
 
 from myoflow.core.errors import MyoflowError
-from myoflow.training.own.importing import imported_afresh
-from myoflow.training.own.sources import own_digest, own_sources, syntax_nodes
+from myoflow.training.own.sources import imported_afresh, own_digest, own_sources, syntax_nodes
 
 _loaded: dict[tuple[Path, str], ModuleType] = {}  # the latest only, by its file and digest
 _LONGEST_FAULT = 1000  # characters

@@ -1,10 +1,10 @@
-"""Commands that make a workspace and keep it in step."""
+"""Commands of the studies: making a workspace, keeping it in step, and exporting a result."""
 
 from pathlib import Path
 
 import click
 
-from myoflow.cli.options import PATH
+from myoflow.cli.options import PATH, output_option
 from myoflow.core.errors import explain
 
 
@@ -55,3 +55,25 @@ def prepare() -> None:
             click.echo(f"Error: {message}", err=True)
             raise SystemExit(1) from None  # Kedro shows a traceback for anything else
         raise
+
+
+@click.command()
+@click.argument("study")
+@output_option
+@click.option("--subject", help="Whose model; by default the first subject's.")
+@click.option("--variant", help="By default the study's main model.")
+@click.option(
+    "--held-out",
+    type=PATH,
+    metavar="FILE",
+    help="Also write a recording that the model never saw, to replay.",
+)
+def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
+    """Turn a study's result into a bundle, and log it in MLflow."""
+    from myoflow.core.workspace import find_workspace
+    from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.workspace.exporting import export_study
+
+    refuse_to_replace(output, "--output")
+    refuse_to_replace(held_out, "--held-out")
+    click.echo(export_study(find_workspace(), study, output, subject, variant, held_out))
