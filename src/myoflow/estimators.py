@@ -100,7 +100,7 @@ class Features(TransformerMixin, _OnWindows):
         X : array-like, shape (n_windows, n_channels, n_times)
         y : ignored
         """
-        step = classic.Features.named(self.features, self.rate_hz, self.wamp_threshold)
+        step = classic.ClassicFeatures.named(self.features, self.rate_hz, self.wamp_threshold)
         self._step = step.fitted(_batches(self._checked(X, fitting=True)))
         self.wamp_threshold_ = self._step.wamp_threshold
         return self

@@ -9,7 +9,7 @@ from scipy.linalg import solve_toeplitz
 from scipy.stats import entropy, kurtosis, lmoment, skew
 
 from myoflow import MyoflowError, extract_features
-from myoflow.signal.features import FEATURES, GROUPS, Features
+from myoflow.signal.features import FEATURES, GROUPS, ClassicFeatures
 from myoflow.signal.windows import cut
 
 EVERY = list(FEATURES)
@@ -131,13 +131,15 @@ def test_only_the_documented_features_depend_on_the_unit_once_standardised():
 def test_a_learnt_wamp_threshold_counts_half_the_steps_in_any_unit():
     for gain in (1e-6, 1e3):
         windows = cut((gain * NOISE).astype(np.float32), np.arange(0, 1900, 100), 101)
-        assert Features.named("WAMP", None, "auto").fitted([windows])(windows).mean() == pytest.approx(50, abs=0.1)
+        assert ClassicFeatures.named("WAMP", None, "auto").fitted([windows])(windows).mean() == pytest.approx(
+            50, abs=0.1
+        )
 
 
 @pytest.mark.parametrize("starts", [np.arange(0, 950, 13), np.array([3, 4, 90, 91, 400, 440])])
 def test_cut_windows_and_a_long_signal_agree(monkeypatch, starts):
     monkeypatch.setattr("myoflow.signal.features._VALUES_AT_ONCE", 1500)
-    signal, step = NOISE.astype(np.float32), Features.named(EVERY, 1000, 0.002)
+    signal, step = NOISE.astype(np.float32), ClassicFeatures.named(EVERY, 1000, 0.002)
     np.testing.assert_allclose(step.over(signal, starts, 50), step(cut(signal, starts, 50)), rtol=1e-3, atol=1e-4)
 
 

@@ -28,7 +28,7 @@ _STORABLE = {
     "signal.covariance": ("LogCovariance",),
     "signal.denoise": ("WaveletDenoise", "WaveletShrinkage"),
     "signal.envelopes": ("Envelope",),
-    "signal.features": ("Features",),
+    "signal.features": ("ClassicFeatures",),
     "signal.filters": ("HoldGaps", "PickChannels", "Offset", "Causal", "ZeroPhase"),
     "signal.health": ("SignalProfile",),
     "signal.motion": ("Trigger", "Gate", "Onsets"),
@@ -39,6 +39,8 @@ _STORABLE = {
     "signal.wavelets": ("Scalogram", "LogMagnitude", "Enlarge"),
 }
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}
+_STORED_AS = {"ClassicFeatures": "Features"}  # files keep the name that a class had at first
+_NAMED_NOW = {then: now for now, then in _STORED_AS.items()}
 
 
 def _stored_fields(value: Any) -> Iterator[str]:
@@ -61,7 +63,7 @@ def encode(value: Any, arrays: Arrays) -> Any:
         return {"map": {key: encode(item, arrays) for key, item in value.items()}}
     if type(value).__name__ in _MODULE_OF:
         content = {name: encode(getattr(value, name), arrays) for name in _stored_fields(value)}
-        return {"type": type(value).__name__, **content}
+        return {"type": _STORED_AS.get(type(value).__name__, type(value).__name__), **content}
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -77,7 +79,8 @@ def decode(value: Any, arrays: Arrays, barred: tuple[str, ...] = ()) -> Any:
         return {key: decode(item, arrays, barred) for key, item in value["map"].items()}
     if value["type"] in barred:
         raise KeyError(value["type"])
-    kind = getattr(import_module(f"myoflow.{_MODULE_OF[value['type']]}"), value["type"])
+    kind_name: str = _NAMED_NOW.get(value["type"]) or value["type"]
+    kind = getattr(import_module(f"myoflow.{_MODULE_OF[kind_name]}"), kind_name)
     return kind(**{name: decode(item, arrays, barred) for name, item in value.items() if name != "type"})
 
 

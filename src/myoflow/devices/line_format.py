@@ -68,7 +68,7 @@ def counts_evenly(values: np.ndarray) -> bool:
     return bool((steps == -1).all() or (rises_evenly and ((steps > 0).mean() > 0.4 or values.min() > _ANY_READING)))
 
 
-class Judged(NamedTuple):
+class LineColumns(NamedTuple):
     positions: list[int]
     channels: tuple[str, ...]
     unit: str
@@ -82,7 +82,7 @@ def _by_place(wanted: Sequence[int | str], names: Sequence[str]) -> list[int | s
     return [places.get(str(one), one) for one in wanted]
 
 
-def judged(source: str, names: Sequence[str], rows: np.ndarray, options: ReadOptions) -> Judged:
+def judged(source: str, names: Sequence[str], rows: np.ndarray, options: ReadOptions) -> LineColumns:
     """What the first rows (n_rows, n_columns) of a stream say, by the rules for a file's columns."""
     columns = [named_column(place, name) if name else Column(place) for place, name in enumerate(names)]
     options = options.model_copy(update={"channels": options.channels and _by_place(options.channels, names)})
@@ -100,7 +100,7 @@ def judged(source: str, names: Sequence[str], rows: np.ndarray, options: ReadOpt
         chosen = [find_column(Path(source), columns, wanted, "channels") for wanted in options.channels]
     left_out = [f"{fate.name} ({fate.why})" for fate in log.columns if columns[fate.position] not in chosen]
     said = [f"Left out: {'; '.join(left_out)}. --channels chooses."] if left_out and not options.channels else []
-    return Judged(
+    return LineColumns(
         [c.position for c in chosen],
         unique_names(chosen),
         log.unit if options.unit or len({column.unit for column in chosen}) == 1 else "unknown",

@@ -9,7 +9,7 @@ from myoflow.decoding import smoothing
 from myoflow.decoding.decoder import Decoder
 from myoflow.firmware.c_text import ModelSource, braced, number
 from myoflow.signal import health
-from myoflow.signal.features import Features
+from myoflow.signal.features import ClassicFeatures
 from myoflow.signal.filters import Causal
 from myoflow.signal.time_features import TDPSD
 
@@ -32,7 +32,7 @@ def stream_macros(decoder: Decoder, source: ModelSource) -> Macros:
         [row for stage in chain.filters if isinstance(stage, Causal) for row in stage.sections], (-1, 6)
     )
     factors = np.delete(sections, 3, axis=1)
-    n_parts = 2 if any(isinstance(step, Features) and step.names == TDPSD for step in chain.steps) else 1
+    n_parts = 2 if any(isinstance(step, ClassicFeatures) and step.names == TDPSD for step in chain.steps) else 1
     if len(sections):
         parts = [factors, factors - factors.astype(np.float32)][:n_parts]
         source.table("mf_sections", np.stack(parts, axis=-1), shared=True)

@@ -8,7 +8,7 @@ from myoflow.methods.parts.ensembles import Blend, Widened
 from myoflow.methods.parts.fitted import Classifier, Model
 from myoflow.methods.parts.perceptron import Perceptron
 from myoflow.signal.covariance import LogCovariance
-from myoflow.signal.features import BASIC_GROUPS, Features
+from myoflow.signal.features import BASIC_GROUPS, ClassicFeatures
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.time_features import AR_ORDER, TDPSD
 
@@ -29,12 +29,12 @@ def is_supported(model: Model) -> bool:
     match model.chain.steps:
         case (LogCovariance(), Standardise()):
             return _is_linear_or_small(model.classifier)
-        case (Features(names=names), Standardise()):
+        case (ClassicFeatures(names=names), Standardise()):
             return names in BASIC_GROUPS.values() and _is_linear_or_small(model.classifier)
     return False
 
 
-def _classic_features(source: ModelSource, step: Features, features: str, n_channels: int, window: int) -> None:
+def _classic_features(source: ModelSource, step: ClassicFeatures, features: str, n_channels: int, window: int) -> None:
     spare = source.buffer("spare", window) if {"LS", "M0"} & set(step.names) else ""
     more = {"LS": f", {spare}", "WAMP": f", {number(step.wamp_threshold or 0)}"}
     calls, first = [], 0
@@ -96,7 +96,7 @@ def wire(source: ModelSource, model: Model, n_channels: int, n_classes: int) -> 
     features = source.buffer("features", scaler.mean.size)
     if isinstance(step, LogCovariance):
         _log_covariance(source, step, features, n_channels, model.chain.window)
-    elif isinstance(step, Features):
+    elif isinstance(step, ClassicFeatures):
         _classic_features(source, step, features, n_channels, model.chain.window)
     means, scales = source.table("means", scaler.mean.ravel()), source.table("scales", scaler.scale.ravel())
     source.body.append(f"mf_standardise({features}, {scaler.mean.size}, {means}, {scales});")

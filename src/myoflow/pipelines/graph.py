@@ -64,11 +64,11 @@ def _track_node(name: str) -> Node:
     return Node(Deferred("reporting.tracking:track"), inputs, f"{name}_tracked", name=f"track-{name}")
 
 
-def contest_nodes(dataset: str, studies: Collection[str]) -> list[Node]:
+def head_to_head_nodes(dataset: str, studies: Collection[str]) -> list[Node]:
     return [*head_to_head.nodes_of(dataset, studies), _track_node(head_to_head.NAME)] if studies else []
 
 
-def study_nodes(dataset_of: dict[str, str], contest: Sequence[Node] = ()) -> list[Node]:
+def study_nodes(dataset_of: dict[str, str], comparing: Sequence[Node] = ()) -> list[Node]:
     """Each study runs to its report before the next trains, and then come the nodes of `head_to_head`."""
     nodes = []
     for study, dataset in dataset_of.items():
@@ -76,10 +76,10 @@ def study_nodes(dataset_of: dict[str, str], contest: Sequence[Node] = ()) -> lis
     # Every study's windows are cut first, so that one that cannot run says so before any training.
     nodes.sort(key=lambda node: not node.name.startswith("features-"))
     pages = [f"{name}_report" for name in dataset_of]
-    pages += [f"{head_to_head.NAME}_report"] if contest else []
+    pages += [f"{head_to_head.NAME}_report"] if comparing else []
     pages += dict.fromkeys(f"{dataset}_quality" for dataset in dataset_of.values())
     index = Node(Deferred("reporting.index:index"), ["reporting_folder", *pages], "index_page", name="index")
-    return [*nodes, *contest, index]
+    return [*nodes, *comparing, index]
 
 
 def _data_nodes(datasets: Collection[str], own: Collection[str], unused_too: bool) -> list[Node]:
@@ -94,16 +94,16 @@ def study_pipeline(study: str, dataset: str, own: Collection[str]) -> Pipeline:
     return OrderedPipeline(_data_nodes([dataset], own, unused_too=False) + study_nodes({study: dataset}))
 
 
-def whole_pipeline(dataset_of: dict[str, str], own: Collection[str], contest: HeadToHead) -> Pipeline:
+def whole_pipeline(dataset_of: dict[str, str], own: Collection[str], compared: HeadToHead) -> Pipeline:
     """From raw data to every report."""
-    more = contest_nodes(contest.dataset, contest.entrants) if contest.is_declared else []
-    datasets = [*dataset_of.values()] + ([contest.dataset] if more else [])
+    more = head_to_head_nodes(compared.dataset, compared.entrants) if compared.is_declared else []
+    datasets = [*dataset_of.values()] + ([compared.dataset] if more else [])
     return OrderedPipeline(_data_nodes(datasets, own, unused_too=True) + study_nodes(dataset_of, more))
 
 
-def head_to_head_pipeline(contest: HeadToHead, own: Collection[str]) -> Pipeline:
-    nodes = _data_nodes([contest.dataset], own, unused_too=False)
-    return OrderedPipeline(nodes + contest_nodes(contest.dataset, contest.entrants))
+def head_to_head_pipeline(compared: HeadToHead, own: Collection[str]) -> Pipeline:
+    nodes = _data_nodes([compared.dataset], own, unused_too=False)
+    return OrderedPipeline(nodes + head_to_head_nodes(compared.dataset, compared.entrants))
 
 
 def scoreboard_pipeline() -> Pipeline:

@@ -13,7 +13,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import RATE_TOLERANCE, Block, columns_to_signal
 from myoflow.readers.batches import Batch, Fetch, Head, n_rows, segments_of
 from myoflow.readers.columns.column import Column, common_unit, unique_names
-from myoflow.readers.columns.roles import Judgement
+from myoflow.readers.columns.roles import ColumnRoles
 from myoflow.readers.columns.values import ROWS_COMPARED
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.signal.timestamps import tidy_rate
@@ -45,8 +45,8 @@ def _samples_per_row(path: Path, n_columns: int, options: ReadOptions) -> int:
     return count
 
 
-def _rate(judged: Judgement, per_row: int, warnings: list[str]) -> float | None:
-    given, declared, measured = judged.options.rate_hz, judged.declared_hz, judged.clock and judged.clock.timing
+def _rate(roles: ColumnRoles, per_row: int, warnings: list[str]) -> float | None:
+    given, declared, measured = roles.options.rate_hz, roles.declared_hz, roles.clock and roles.clock.timing
     if given and declared and abs(given / declared - 1) > RATE_TOLERANCE:
         warnings.append(f"The file declares {declared:g} Hz; the given rate of {given:g} Hz is used.")
     if given or declared or not measured:
@@ -63,14 +63,14 @@ def _unpacked(block: Block, per_row: int) -> Block:
     return Block(block.signal.reshape(len(block.signal) * per_row, -1), segments, times)
 
 
-def _judge_named_columns(judged: Judgement, head: Head, fetch: Fetch, warnings: list[str]) -> None:
+def _judge_named_columns(roles: ColumnRoles, head: Head, fetch: Fetch, warnings: list[str]) -> None:
     """They are fetched apart, so that their cells cannot spoil a file in which they are not used."""
-    if doubtful := judged.set_aside_by_name():
+    if doubtful := roles.set_aside_by_name():
         n_warnings = len(warnings)
         with suppress(MyoflowError):
             others = Head(filter(n_rows, fetch({column.position: pa.float64() for column in doubtful})), ROWS_COMPARED)
             if others.n_rows:
-                judged.compare(head, others)
+                roles.compare(head, others)
         del warnings[n_warnings:]
 
 
@@ -78,22 +78,22 @@ def tabular_log(
     path: Path, description: Description, fetch: Fetch, options: ReadOptions, fetch_a_few: Fetch | None = None
 ) -> Log:
     """`fetch` streams the asked-for columns, a batch of rows at a time, and `fetch_a_few` in small batches."""
-    judged, warnings = Judgement(path, description.columns, options, description.rate_hz), description.warnings
-    batches = filter(n_rows, fetch(judged.types()))
+    roles, warnings = ColumnRoles(path, description.columns, options, description.rate_hz), description.warnings
+    batches = filter(n_rows, fetch(roles.types()))
     head = Head(batches, max(_FEWEST_ROWS_JUDGED, _VALUES_JUDGED // len(description.columns)))
     if not head.n_rows:
         raise MyoflowError(f"{path}: it holds no samples. Export or record it again.")
-    judged.see(head)
-    _judge_named_columns(judged, head, fetch_a_few or fetch, warnings)
-    warnings += judged.doubts()
-    channels, clock = judged.channels, judged.clock
+    roles.see(head)
+    _judge_named_columns(roles, head, fetch_a_few or fetch, warnings)
+    warnings += roles.doubts()
+    channels, clock = roles.channels, roles.clock
     per_row, (unit, factors) = _samples_per_row(path, len(channels), options), common_unit(channels)
 
     def block_of(batch: Batch) -> Block:
         signal = columns_to_signal([batch[column.position] for column in channels], n_rows(batch))
         if any(factor != 1 for factor in factors):
             signal *= np.array(factors, np.float32)
-        labels, repetitions = (batch[c.position] if c else None for c in (judged.label, judged.repetition))
+        labels, repetitions = (batch[c.position] if c else None for c in (roles.label, roles.repetition))
         times = clock.seconds(batch[clock.column.position]) if clock else None
         block = Block(signal, segments_of(path, labels, repetitions), times)
         return _unpacked(block, per_row) if per_row > 1 else block
@@ -106,13 +106,13 @@ def tabular_log(
         path=path,
         format=description.format,
         channels=unique_names(channels[: len(channels) // per_row]),
-        rate_hz=_rate(judged, per_row, warnings),
+        rate_hz=_rate(roles, per_row, warnings),
         unit=options.unit or unit,
         blocks=blocks(),
         warnings=warnings,
         events=description.events,
         layout=description.layout,
-        columns=judged.fates(),
+        columns=roles.fates(),
         trial_starts=[row * per_row for row in description.trial_starts],
         settings=description.settings,
         has_uneven_clock=bool(clock and clock.timing and clock.timing.uneven),

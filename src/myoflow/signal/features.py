@@ -50,7 +50,7 @@ def _expanded(name: object) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Features(Step):
+class ClassicFeatures(Step):
     """Windows (n_windows, n_channels, n_times) to vectors (n_windows, n_features), feature by feature.
 
     Every channel of one feature comes before the next feature.
@@ -130,7 +130,7 @@ def extract_features(
     ndarray, shape (n_windows, n_features)
         Every channel of the first feature, then of the second, and so on.
     """
-    chosen, signal = Features.named(features, rate_hz, wamp_threshold), np.asarray(signal)
+    chosen, signal = ClassicFeatures.named(features, rate_hz, wamp_threshold), np.asarray(signal)
     if chosen.wamp_threshold is None:
         raise MyoflowError("wamp_threshold: 'auto' needs a training signal. Use myoflow.estimators.Features.")
     if signal.ndim != 2 or not SHORTEST_WINDOW <= window <= len(signal) or step < 1:

@@ -8,7 +8,7 @@ from myoflow.methods.lda import Lda
 from myoflow.methods.parts.fitted import Classifier
 from myoflow.methods.svm import Svm
 from myoflow.signal.chain import Step
-from myoflow.signal.features import Features
+from myoflow.signal.features import ClassicFeatures
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise
 from myoflow.training.fold_data import FoldData
@@ -41,7 +41,7 @@ class Classic(Learner):
 
 def _view_and_steps(windows: WindowStore, group: str, wamp_threshold: float | str) -> tuple[View, tuple[Step, ...]]:
     """A group that is not stored as it is wanted is computed from the signal."""
-    wanted = Features.named(group, windows.rate_hz, wamp_threshold)
+    wanted = ClassicFeatures.named(group, windows.rate_hz, wamp_threshold)
     if group in windows.views and ("WAMP" not in wanted.names or windows.views[group].chain.steps == (wanted,)):
         return windows.views[group], ()
     return windows.signal, (wanted,)

@@ -15,7 +15,7 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset, end_to_end
 from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.methods.parts.pruning import keeping
+from myoflow.methods.parts.pruning import pruned_to
 from myoflow.signal.chain import run_steps
 from myoflow.signal.windows import thin
 from myoflow.training.predictions import PredictionStore
@@ -128,7 +128,7 @@ class Export:
                 )
             model = replace(model, classifier=network)
         else:
-            model = replace(model, classifier=keeping(model.classifier, kept))
+            model = replace(model, classifier=pruned_to(model.classifier, kept))
         origin = {**origin, **self.job[["variant", "subject", "protocol"]].to_dict()}
         return replace(bundle_of(self.dataset, store, model, self.fold, origin), vote=vote)
 

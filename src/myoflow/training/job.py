@@ -63,7 +63,7 @@ class TrainingJob:
 
 
 @dataclass(frozen=True)
-class Contest(Generic[S]):
+class HeadToHeadInputs(Generic[S]):
     """The windows have the study's own length and causal filters. All else must be among its jobs' steps."""
 
     study: S

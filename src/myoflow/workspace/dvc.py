@@ -35,9 +35,9 @@ class DvcFiles:
     def __init__(self, root: Path, settings: dict[str, Any]) -> None:
         self.root, self.catalog, self.settings = root, Catalog(root), settings
         self._dataset_of = {study: f"OF_{study}_END" for study in params.datasets_by_study(settings)}
-        contest, of_contest = settings[params.HEAD_TO_HEAD], f"OF_{params.HEAD_TO_HEAD}_END"
-        more = graph.contest_nodes(of_contest, contest.entrants) if contest.is_declared else []
-        self._in_use = [*self._dataset_of.values()] + ([of_contest] if more else [])
+        compared, of_head_to_head = settings[params.HEAD_TO_HEAD], f"OF_{params.HEAD_TO_HEAD}_END"
+        more = graph.head_to_head_nodes(of_head_to_head, compared.entrants) if compared.is_declared else []
+        self._in_use = [*self._dataset_of.values()] + ([of_head_to_head] if more else [])
         self._datasets, self._studies = graph.dataset_nodes("EACH_ITEM"), graph.study_nodes(self._dataset_of, more)
         self._scoreboard = graph.scoreboard_pipeline().nodes if params.has_scoreboard(settings) else []
 

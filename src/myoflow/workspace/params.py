@@ -13,7 +13,7 @@ from myoflow.core.workspace import FILE, read_raw
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.public.registry import ORIGINS, check_own_name
-from myoflow.pipelines.head_to_head.settings import DATASET as CONTEST_DATASET
+from myoflow.pipelines.head_to_head.settings import DATASET as HEAD_TO_HEAD_DATASET
 from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
 from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.settings import Scoreboard
@@ -47,16 +47,16 @@ def _under_each_profile(kind: Any, block: dict[str, Any], name: str) -> dict[str
     return dict(for_profile(block, active, name))
 
 
-def _entrants(contest: HeadToHead, blocks: dict[str, Any]) -> dict[str, StudySettings]:
+def _entrants(compared: HeadToHead, blocks: dict[str, Any]) -> dict[str, StudySettings]:
     """The studies of `head_to_head` under its profile, from their blocks as the file has them."""
     able = [name for name in KNOWN_STUDIES if blocks.get(name) and settings_of(name).entrant]
-    if unknown := [name for name in contest.studies or () if name not in able]:
+    if unknown := [name for name in compared.studies or () if name not in able]:
         raise MyoflowError(f"{FILE}: {HEAD_TO_HEAD}.studies: got {unknown[0]!r}. Allowed: {', '.join(able)}.")
-    shared = {"dataset": contest.dataset, "profile": contest.profile, "audit": False}
+    shared = {"dataset": compared.dataset, "profile": compared.profile, "audit": False}
     return {
-        name: validated(settings_of(name), for_profile(blocks[name] | shared, contest.profile, name), FILE, name)
+        name: validated(settings_of(name), for_profile(blocks[name] | shared, compared.profile, name), FILE, name)
         for name in able
-        if name in (contest.studies or able)
+        if name in (compared.studies or able)
     }
 
 
@@ -64,8 +64,8 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
     """Validated settings by top-level key. A study without a block is left out."""
     in_file, raw = raw, dict(_merged(raw, overrides or {}))
     check_version(FILE, raw.get("version", FORMAT_VERSION), FORMAT_VERSION)
-    if not (has_contest := in_file.get(HEAD_TO_HEAD) is not None):
-        raw[HEAD_TO_HEAD] = _merged({"dataset": CONTEST_DATASET}, raw.get(HEAD_TO_HEAD) or {})
+    if not (has_head_to_head := in_file.get(HEAD_TO_HEAD) is not None):
+        raw[HEAD_TO_HEAD] = _merged({"dataset": HEAD_TO_HEAD_DATASET}, raw.get(HEAD_TO_HEAD) or {})
     kinds: dict[str, Any] = {name: settings_of(name) for name in KNOWN_STUDIES} | {HEAD_TO_HEAD: HeadToHead}
     whole = {name: _merged(kind.defaults, raw[name]) for name, kind in kinds.items() if isinstance(raw.get(name), dict)}
     raw |= {name: _under_each_profile(kinds[name], block, name) for name, block in whole.items()}
@@ -75,7 +75,7 @@ def resolve(raw: dict[str, Any], overrides: dict[str, Any] | None = None) -> dic
         for key, value in validated(create_model("Params", __base__=_Shared, **blocks), raw, FILE)
         if value is not None
     }
-    params[HEAD_TO_HEAD].enter(_entrants(params[HEAD_TO_HEAD], whole), is_declared=has_contest)
+    params[HEAD_TO_HEAD].enter(_entrants(params[HEAD_TO_HEAD], whole), is_declared=has_head_to_head)
     for name in datasets_by_study(params):
         with suppress(MyoflowError):  # the file may be faulty where an override takes its place
             paper = for_profile(_merged(kinds[name].defaults, in_file.get(name)), "paper", name)
@@ -102,9 +102,9 @@ def _by_dotted_key(block: Any, key: str) -> dict[str, Any]:
 
 def by_node_input(settings: dict[str, Any]) -> dict[str, Any]:
     """The settings under the names that nodes ask for them by."""
-    of_contest = {f"{HEAD_TO_HEAD}.{key}": value for key, value in settings[HEAD_TO_HEAD].node_inputs().items()}
+    of_head_to_head = {f"{HEAD_TO_HEAD}.{key}": value for key, value in settings[HEAD_TO_HEAD].node_inputs().items()}
     found: dict[str, Any] = {}
-    for name, block in (settings | of_contest).items():
+    for name, block in (settings | of_head_to_head).items():
         found |= _by_dotted_key(block, f"params:{name}")
     return found
 

@@ -17,11 +17,11 @@ def _at_every_position(kept: np.ndarray, n_classes: int, n_outputs: int) -> np.n
     return (np.arange(0, n_outputs, n_classes)[:, None] + kept).ravel()
 
 
-def keeping(classifier: Classifier, kept: np.ndarray) -> Classifier:
+def pruned_to(classifier: Classifier, kept: np.ndarray) -> Classifier:
     """The classifier for the classes `kept` (n_kept,), in rising order."""
     match classifier:
         case Blend():
-            return replace(classifier, members=tuple(keeping(member, kept) for member in classifier.members))
+            return replace(classifier, members=tuple(pruned_to(member, kept) for member in classifier.members))
         case Lda(means=means, log_priors=priors):
             rows = _at_every_position(kept, classifier.n_classes, len(means))
             return replace(classifier, means=means[rows], log_priors=priors[rows], n_classes=len(kept))

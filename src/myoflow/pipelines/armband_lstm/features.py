@@ -14,13 +14,13 @@ from myoflow.evaluation.splits import (
     ShuffledWindows,
     first_folds,
 )
-from myoflow.pipelines.armband_lstm.settings import Features
+from myoflow.pipelines.armband_lstm.settings import LstmWindowing
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
 from myoflow.windowing.selection import select, sliding_windows
 
 
-def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> list[Fold]:
+def _unseen_folds(index: pd.DataFrame, settings: LstmWindowing, notes: list[str]) -> list[Fold]:
     try:
         return LaterSession().split(index)
     except CannotSplit:
@@ -33,7 +33,7 @@ def _unseen_folds(index: pd.DataFrame, settings: Features, notes: list[str]) -> 
         return []
 
 
-def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: LstmWindowing) -> WindowWriter:
     chosen = select(recordings, motion, features)
     chosen.refuse_envelope()
     index = sliding_windows(chosen)

@@ -19,7 +19,7 @@ MODELS = {
 MAIN = "model6"
 
 
-class Features(Windowing):
+class LstmWindowing(Windowing):
     smoothing_ms: PositiveFloat
     further_sessions: NonNegativeInt
 
@@ -44,5 +44,5 @@ class Study(StudySettings):
     paper_dataset = "toro_armband"
     paper_data_name = "the paper's armband data"
 
-    features: Features
+    features: LstmWindowing
     training: Training

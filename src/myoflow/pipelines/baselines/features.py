@@ -13,5 +13,5 @@ from myoflow.windowing.settings import UnderProtocols
 def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: UnderProtocols) -> WindowWriter:
     chosen = select(recordings, motion, features)
     index = sliding_windows(chosen)
-    views = {group: chosen.chain(classic.Features(names)) for group, names in classic.BASIC_GROUPS.items()}
+    views = {group: chosen.chain(classic.ClassicFeatures(names)) for group, names in classic.BASIC_GROUPS.items()}
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds_of(chosen, index, features))

@@ -5,7 +5,7 @@ from pathlib import Path
 from myoflow.pipelines.baselines.settings import Study, Training
 from myoflow.training.audit import audit_folds
 from myoflow.training.classics import classic_jobs
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
@@ -26,8 +26,8 @@ def train(
         return PredictionWriter(training.main, *runner.run_together(jobs, audited))
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
     """The main baseline."""
-    training, windows = contest.study.training, contest.windows
+    training, windows = given.study.training, given.windows
     every = (job for fold in windows.folds for job in classic_jobs(windows, training, fold, keeps_model=False))
     return [job for job in every if job.variant == training.main]

@@ -12,7 +12,7 @@ from myoflow.pipelines.capgmyo_inception.settings import Study
 from myoflow.pipelines.capgmyo_inception.training import inception_of, scaling_of
 from myoflow.signal.pca import SharedPca
 from myoflow.signal.windows import thin
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class _RotatedPca(SharedPca):
         return super().fitted(batches).rotated()
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
-    own, windows = contest.study.training, contest.windows
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
+    own, windows = given.study.training, given.windows
     pca = (_RotatedPca if own.varimax and KINDS[own.pca] is SharedPca else KINDS[own.pca])(own.variance)
     scalogram = scalogram_for(
         windows.rate_hz, own.wavelet_bandwidth, own.wavelet_centre, own.lowest_hz, own.highest_hz, own.image_px
     )
-    network, weights_sha256 = inception_of(own, contest.home_folder)
+    network, weights_sha256 = inception_of(own, given.home_folder)
     # The scaler then needs no images beyond those that the network learns from.
     folds = [replace(fold, train=thin(fold.train, own.max_train_windows)) for fold in windows.folds]
     steps = (pca, scalogram, *scaling_of(own))

@@ -6,7 +6,7 @@ import pandas as pd
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import HeldOutRepetitions
-from myoflow.pipelines.composite_convlstm.settings import Features
+from myoflow.pipelines.composite_convlstm.settings import ConvLstmWindowing
 from myoflow.signal.windows import grid_starts
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL
@@ -32,7 +32,7 @@ def _sequence_windows(chosen: ChosenRecordings) -> pd.DataFrame:
     )
 
 
-def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: Features) -> WindowWriter:
+def cut_windows(recordings: Dataset, motion: pd.DataFrame, features: ConvLstmWindowing) -> WindowWriter:
     chosen = select(recordings, motion, features)
     chosen.refuse_envelope()
     if recordings.kind != "continuous":

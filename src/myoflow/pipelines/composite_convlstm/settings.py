@@ -10,7 +10,7 @@ from myoflow.windowing.settings import Windowing
 WITHOUT_DENOISING = "_no_denoising"  # ends the names of those variants
 
 
-class Features(Windowing):
+class ConvLstmWindowing(Windowing):
     wavelet: str
     levels: PositiveInt
 
@@ -50,6 +50,6 @@ class Study(StudySettings):
     citation = "Hua, Xiao, Wang, Liu and Ning (2021)"
     paper_data_name = "the paper's composite actions"
 
-    features: Features
+    features: ConvLstmWindowing
     training: Training
     decoding: Decoding

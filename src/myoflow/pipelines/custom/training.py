@@ -10,7 +10,7 @@ from myoflow.pipelines.custom.settings import OwnModel, Study, Training
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.windows import thin
 from myoflow.training.audit import audit_folds
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 from myoflow.training.own.code import OwnCode
 from myoflow.training.own.learners import OwnFit, OwnNetwork
 from myoflow.training.own.models import is_module, made
@@ -78,9 +78,9 @@ def train(
         return PredictionWriter(VARIANT, *runner.run_together(jobs, audited))
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
     """The user's model, tried out before the first fold trains."""
-    windows, study = contest.windows, contest.study
-    check(windows, study.model, contest.workspace_folder, study.training)
-    learner = learner_of(windows, study.model, study.training, contest.workspace_folder)
+    windows, study = given.windows, given.study
+    check(windows, study.model, given.workspace_folder, study.training)
+    learner = learner_of(windows, study.model, study.training, given.workspace_folder)
     return [own_job(windows, learner, fold) for fold in windows.folds]

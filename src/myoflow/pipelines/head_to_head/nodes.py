@@ -9,7 +9,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.head_to_head.settings import SharedWindowing
 from myoflow.pipelines.wiring import resolve
-from myoflow.training.job import Contest
+from myoflow.training.job import HeadToHeadInputs
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
@@ -50,8 +50,8 @@ def train(
     *,
     jobs_of: str,
 ) -> PredictionWriter:
-    """`jobs_of` names the study's function from a `Contest` to its main model's job for each fold."""
-    jobs = resolve(jobs_of)(Contest(study, windows, workspace_folder, home_folder))
+    """`jobs_of` names the study's function from a `HeadToHeadInputs` to its main model's job for each fold."""
+    jobs = resolve(jobs_of)(HeadToHeadInputs(study, windows, workspace_folder, home_folder))
     with JobRunner(windows, execution, checkpoints, jobs_of.split(":")[0]) as runner:
         return PredictionWriter(
             study.name, runner.run([replace(job, variant=study.name, keeps_model=False) for job in jobs])

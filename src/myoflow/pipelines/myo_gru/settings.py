@@ -8,7 +8,7 @@ from myoflow.training.study_settings import StudySettings
 from myoflow.windowing.settings import Windowing
 
 
-class Features(Windowing):
+class GruWindowing(Windowing):
     detector: Detector
     held_trial_ms: PositiveFloat
 
@@ -34,5 +34,5 @@ class Study(StudySettings):
     paper_dataset = "zhang_myo"
     paper_data_name = "the paper's Myo data"
 
-    features: Features
+    features: GruWindowing
     training: Training

@@ -9,7 +9,7 @@ from myoflow.signal.scaling import Standardise, ZeroLeadIn
 from myoflow.signal.windows import samples
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
@@ -51,9 +51,9 @@ def train(
         return PredictionWriter("gru", *runner.run_together(jobs, audited))
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
     """The GRU reads the window before each decision time, and waits for no onset."""
-    window_ms = contest.study.features.window_ms
+    window_ms = given.study.features.window_ms
     within = {"sequence_ms": window_ms, "onset_jitter_ms": 0, "horizons_ms": [window_ms]}
-    training = contest.study.training.model_copy(update=within)
-    return [gru_job(contest.windows, None, training, fold) for fold in contest.windows.folds]
+    training = given.study.training.model_copy(update=within)
+    return [gru_job(given.windows, None, training, fold) for fold in given.windows.folds]

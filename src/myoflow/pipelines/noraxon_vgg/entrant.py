@@ -6,12 +6,12 @@ from myoflow.pipelines.noraxon_vgg.features import band_filter
 from myoflow.pipelines.noraxon_vgg.settings import Study
 from myoflow.pipelines.noraxon_vgg.training import vgg_job
 from myoflow.signal.chain import WithinWindows
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
-    training, windows = contest.study.training, contest.windows
-    band = WithinWindows(band_filter(contest.study.features, windows.rate_hz))
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
+    training, windows = given.study.training, given.windows
+    band = WithinWindows(band_filter(given.study.features, windows.rate_hz))
     return [
         replace(vgg_job(windows.signal, training, training.main_kernel, fold), fold=fold).after(band)
         for fold in windows.folds

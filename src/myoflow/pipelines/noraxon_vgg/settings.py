@@ -7,7 +7,7 @@ from myoflow.training.study_settings import StudySettings
 from myoflow.windowing.settings import Windowing
 
 
-class Features(Windowing):
+class VggWindowing(Windowing):
     band_hz: tuple[PositiveFloat, PositiveFloat]
 
 
@@ -32,5 +32,5 @@ class Study(StudySettings):
     citation = "Liu, Zhang, Qian, Wang and Kang"
     paper_data_name = "the paper's Noraxon data"
 
-    features: Features
+    features: VggWindowing
     training: Training

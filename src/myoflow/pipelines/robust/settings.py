@@ -4,7 +4,7 @@ from myoflow.training.study_settings import StudySettings
 from myoflow.windowing.settings import UnderProtocols
 
 
-class Features(UnderProtocols):
+class RobustWindowing(UnderProtocols):
     after_onset: bool
     detector: Detector
 
@@ -15,5 +15,5 @@ class Study(StudySettings):
     title = "Robust: log-covariance, with the band's position as an unknown"
     citation = "myoflow's own method"
 
-    features: Features
+    features: RobustWindowing
     training: RobustRecipe

@@ -7,7 +7,7 @@ from myoflow.pipelines.robust.settings import Study
 from myoflow.signal.motion import Onsets
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
-from myoflow.training.job import Contest, TrainingJob
+from myoflow.training.job import HeadToHeadInputs, TrainingJob
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
@@ -35,6 +35,6 @@ def train(
         return PredictionWriter("robust", *runner.run_together(jobs(windows.folds), jobs(audit_folds(windows, audit))))
 
 
-def head_to_head_jobs(contest: Contest[Study]) -> list[TrainingJob]:
+def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
     """On sliding windows, whatever `after_onset` says."""
-    return [robust_job(contest.windows, contest.study.training, fold) for fold in contest.windows.folds]
+    return [robust_job(given.windows, given.study.training, fold) for fold in given.windows.folds]

@@ -15,7 +15,7 @@ from myoflow.evaluation.splits import Fold
 from myoflow.methods.parts.calibration import calibrated
 from myoflow.methods.parts.fitted import Classifier
 from myoflow.pipelines.absent import Absent
-from myoflow.pipelines.robust.settings import Features
+from myoflow.pipelines.robust.settings import RobustWindowing
 from myoflow.pipelines.scoreboard.settings import ADAPTIVE, BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
 from myoflow.signal import features
 from myoflow.signal.filters import Offset
@@ -52,7 +52,7 @@ def _only_gestures(chosen: ChosenRecordings, wanted: list[str]) -> ChosenRecordi
 
 
 def cut_windows(
-    dataset: Dataset | Absent, labelling: Labelling, robust: Features, board: Scoreboard, *, name: str
+    dataset: Dataset | Absent, labelling: Labelling, robust: RobustWindowing, board: Scoreboard, *, name: str
 ) -> WindowWriter | Absent:
     if isinstance(dataset, Absent):
         return dataset
@@ -82,7 +82,8 @@ def cut_windows(
         folds += [scored, *_calibration_folds(task, subject, index[is_own], scored)]
     # As in LibEMG, the baselines see the unfiltered signal.
     views = {
-        g: chosen.chain(features.Features(features.GROUPS[g]), filters=(Offset(task.zero),)) for g in BASELINE_GROUPS
+        g: chosen.chain(features.ClassicFeatures(features.GROUPS[g]), filters=(Offset(task.zero),))
+        for g in BASELINE_GROUPS
     }
     return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)
 

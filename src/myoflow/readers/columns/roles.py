@@ -27,7 +27,7 @@ def _is_called_emg(column: Column) -> bool:
     return column.role == "emg" or voltage_unit(column.unit) in ("mV", "uV")
 
 
-class Judgement:
+class ColumnRoles:
     """Construction goes by settings and names. `see` then takes the values of the columns in `types`."""
 
     def __init__(self, path: Path, columns: list[Column], options: ReadOptions, declared_hz: float | None) -> None:
