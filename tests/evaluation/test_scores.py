@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from scipy import stats
 from sklearn import metrics as reference
 
-from myoflow.evaluation import decoding, metrics, statistics
+from myoflow.decoding.smoothing import MajorityVote
+from myoflow.evaluation import metrics, statistics
+from myoflow.pipelines.composite_convlstm import sequences
 
 
 def scores(truth, predicted, n_classes):
@@ -70,11 +72,11 @@ def test_guessing_seldom_beats_chance_although_one_class_has_most_holds():
 
 
 def test_voting_decoding_and_matching():
-    assert "".join(map(decoding.MajorityVote(3), "aabaabbc")) == "aaaaaabb"
-    assert decoding.primitives("---aaabaaa---aaaccc", 2, "-") == ["a", "a", "c"]
+    assert "".join(map(MajorityVote(3), "aabaabbc")) == "aaaaaabb"
+    assert sequences.primitives("---aaabaaa---aaaccc", 2, "-") == ["a", "a", "c"]
     assert metrics.edit_distance("kitten", "sitting") == 3
     dictionary = {"wave": "abc", "drink": "cbda"}
-    assert [decoding.nearest_composite(found, dictionary) for found in ("ab", "cbd", "bd")] == [
+    assert [sequences.nearest_composite(found, dictionary) for found in ("ab", "cbd", "bd")] == [
         "wave",
         "drink",
         None,

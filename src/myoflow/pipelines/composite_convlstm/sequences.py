@@ -27,8 +27,6 @@ def primitives(decisions: Iterable[T], shortest: int, rest: T | None) -> list[T]
 
 def nearest_composite(sequence: Sequence[str], dictionary: Mapping[str, Sequence[str]]) -> str | None:
     """The entry at the least edit distance, or None if two are as near."""
-    from myoflow.evaluation.metrics import edit_distance
-
     distances = {name: edit_distance(sequence, actions) for name, actions in dictionary.items()}
     nearest = [name for name, distance in distances.items() if distance == min(distances.values())]
     return nearest[0] if len(nearest) == 1 else None
