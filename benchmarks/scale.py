@@ -44,8 +44,7 @@ def baseline_features(work, n_subjects):
 def capgmyo_images(work):
     from myoflow.pipelines.capgmyo_inception.pca import fit_pca
     from myoflow.pipelines.capgmyo_inception.scalograms import draw_scalograms
-    from myoflow.training.fold_data import FoldData
-    from myoflow.training.job import Learner, TrainingJob
+    from myoflow.training.job import FoldData, Learner, TrainingJob
     from myoflow.training.views import ViewStore
 
     training, windows = study_in(work, "capgmyo_inception", 18, 128, 1000)

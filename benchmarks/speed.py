@@ -82,7 +82,7 @@ def cross_validation(work, study, dataset, architecture, features, epochs, jobs_
     import plain_torch
 
     from myoflow.evaluation.splits import HeldOutRepetitions
-    from myoflow.training.fold_data import FoldData
+    from myoflow.training.job import FoldData
     from myoflow.training.runner import JobRunner
     from myoflow.workspace import params
 

@@ -22,7 +22,7 @@ from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import POOLED, CannotSplit, Fold, HeldOutRepetitions
 from myoflow.methods.parts.fitted import Model
 from myoflow.signal.windows import thin
-from myoflow.training.fold_data import FoldData
+from myoflow.training.job import FoldData
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
 from myoflow.windowing.selection import select, sliding_windows

@@ -111,9 +111,18 @@ class Recording(Header):
         -------
         matplotlib.figure.Figure
         """
-        from myoflow.core.plotting import plot_recording
+        from myoflow.core.plotting import plot_signal
 
-        return plot_recording(self, start_s, stop_s)
+        return plot_signal(
+            self.signal,
+            self.segments,
+            rate_hz=self.rate_hz,
+            channels=self.channels,
+            unit=self.unit,
+            title=f"{self.name} (subject {self.subject}, session {self.session})".strip(),
+            start_s=start_s,
+            stop_s=stop_s,
+        )
 
     def save(self, path: str | Path) -> None:
         """Write the recording as Parquet."""

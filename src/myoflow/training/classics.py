@@ -11,8 +11,7 @@ from myoflow.signal.chain import Step
 from myoflow.signal.features import ClassicFeatures
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import Learner, TrainingJob
+from myoflow.training.job import FoldData, Learner, TrainingJob
 from myoflow.training.settings import Classics
 from myoflow.training.windows import View, WindowStore
 

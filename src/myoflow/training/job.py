@@ -1,22 +1,27 @@
-"""One model to train: a variant on one fold; and what a study makes its jobs from for `head_to_head`."""
+"""One model to train: a variant on one fold, its learner, and what that may see.
 
+`rows` and `shifts` always have shape (n_rows,).
+"""
+
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Self, TypeVar
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from myoflow.core.threads import threaded_map
 from myoflow.evaluation.splits import Fold
-from myoflow.methods.parts.fitted import Classifier
-from myoflow.signal.chain import Step
+from myoflow.methods.parts.fitted import Classifier, Model
+from myoflow.signal.chain import Step, run_steps
 from myoflow.signal.motion import Onsets
+from myoflow.signal.windows import in_batches, thin
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.windows import View, WindowStore
 
-if TYPE_CHECKING:
-    from myoflow.training.fold_data import FoldData
 S = TypeVar("S", bound=StudySettings, covariant=True)
+_ONSET_SHIFTS_MS = (0, -20, 20, 50)  # onsets are uncertain, and there is only one per trial
 
 
 class Learner:
@@ -70,3 +75,83 @@ class HeadToHeadInputs(Generic[S]):
     windows: WindowStore
     workspace_folder: Path
     home_folder: Path
+
+
+class FoldData:
+    def __init__(
+        self, store: WindowStore, job: TrainingJob, folder: Path, checkpoint_seconds: float, threads: int = 1
+    ) -> None:
+        self.store, self.job, self.threads = store, job, threads
+        self.folder, self.checkpoint_seconds = folder, checkpoint_seconds
+        self.earlier = Model.load(job.start_from / "model") if job.start_from else None
+        self.chain = self.earlier.chain if self.earlier else job.view.chain
+        self.n_classes = len(store.classes)
+        self.history: list[dict[str, float]] = []
+        self._reported = 0.0
+
+        # Each of these has shape (n_windows,).
+        self.labels = store.labels(job.fold)
+        self.starts, self.stops = (store.index[edge].to_numpy().copy() for edge in ("start", "stop"))
+        self.offsets = self.stops.copy()  # where each trial's motion ends
+        self.no_onset = np.zeros(len(store.index), bool)
+        if onsets := job.onsets:
+            self.starts[onsets.rows] = onsets.starts
+            self.offsets[onsets.rows] = onsets.offsets
+            self.no_onset[onsets.rows] = onsets.missed
+
+    def train_rows(self, at_most: int | None = None) -> np.ndarray:
+        """A gesture without an onset shows nothing to learn, so it is only ever tested."""
+        rows = self.job.fold.train
+        usable = rows[~self.no_onset[rows] | (self.labels[rows] == self.store.rest)]
+        return thin(usable if len(np.unique(self.labels[usable])) > 1 else rows, at_most)
+
+    def train_examples(self, at_most: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """Training rows, each with the shift of its window in samples."""
+        shifts = [round(ms * self.store.rate_hz / 1000) for ms in _ONSET_SHIFTS_MS] if self.job.onsets else [0]
+        rows = self.train_rows(at_most and max(2, at_most // len(shifts)))
+        return np.tile(rows, len(shifts)), np.repeat(shifts, len(rows))
+
+    def windows(self, rows: np.ndarray, shifts: np.ndarray | int = 0, length: int | None = None) -> np.ndarray:
+        """The view's output (n_rows, ...). After an onset, a window that outlasts its trial holds the last sample."""
+        if not self.job.onsets:
+            return self.store.take(self.job.view, rows)
+        origins, firsts = (self.store.index[name].to_numpy()[rows, None] for name in ("origin", "start"))
+        positions = (self.starts[rows] + shifts)[:, None] + np.arange(length or self.chain.window)
+        positions = origins + np.clip(positions, firsts, self.stops[rows, None] - 1)
+        return np.ascontiguousarray(self.job.view.array()[positions].swapaxes(1, 2))
+
+    def transform(self, windows: np.ndarray) -> np.ndarray:
+        """The job's own steps on what `windows` gave, (n_rows, ...)."""
+        return run_steps(self.chain.steps[len(self.job.view.chain.steps) :], windows)
+
+    def batches(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> Iterator[np.ndarray]:
+        """Model inputs (n_some, ...) for `rows` and `shifts`, a few at a time."""
+
+        def inputs(some: slice) -> np.ndarray:
+            return self.transform(self.windows(rows[some], 0 if shifts is None else shifts[some]))
+
+        return in_batches(len(rows), inputs, self.windows(rows[:1]).size)
+
+    def inputs(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> np.ndarray:
+        """Model inputs, shape (n_rows, ...)."""
+        inputs, first = np.empty(0, np.float32), 0
+        for batch in self.batches(rows, shifts):
+            if not first:
+                inputs = np.empty((len(rows), *batch.shape[1:]), np.float32)
+            inputs[first : first + len(batch)] = batch
+            first += len(batch)
+        return inputs
+
+    def fit_steps(self) -> None:
+        """An earlier model's steps are fitted already."""
+        for step in () if self.earlier else self.job.steps:
+            self.add_step(step.fitted(self.batches(self.train_rows())))
+
+    def add_step(self, step: Step) -> None:
+        self.chain = replace(self.chain, steps=(*self.chain.steps, step))
+
+    def report(self, share_done: float) -> None:
+        """Leave word of the progress where the runner, perhaps on another machine, looks for it."""
+        if time.monotonic() - self._reported > 1:
+            self._reported = time.monotonic()
+            (self.folder / "progress").write_text(f"{share_done:.7f}")

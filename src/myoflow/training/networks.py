@@ -10,8 +10,7 @@ from myoflow.methods.parts.fitted import Classifier
 from myoflow.methods.parts.recipe import Recipe
 from myoflow.signal.augment import Jitter
 from myoflow.signal.windows import thin
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import Learner
+from myoflow.training.job import FoldData, Learner
 from myoflow.training.weights import Weights
 
 if TYPE_CHECKING:

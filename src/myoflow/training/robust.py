@@ -19,8 +19,7 @@ from myoflow.signal.augment import rotated, turns_to_align
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.motion import Onsets
 from myoflow.signal.scaling import Standardise
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import Learner, TrainingJob
+from myoflow.training.job import FoldData, Learner, TrainingJob
 from myoflow.training.networks import Network
 from myoflow.training.settings import RobustRecipe
 from myoflow.training.weights import Weights

@@ -7,7 +7,7 @@ import numpy as np
 
 from myoflow.methods.parts.fitted import softmax
 from myoflow.signal.scaling import ZeroLeadIn
-from myoflow.training.fold_data import FoldData
+from myoflow.training.job import FoldData
 from myoflow.training.networks import Network
 
 if TYPE_CHECKING:

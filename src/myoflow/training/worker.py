@@ -17,8 +17,7 @@ from myoflow.core.files import atomic, read_json, write_json
 from myoflow.core.threads import one_thread
 from myoflow.methods.parts.fitted import Model
 from myoflow.signal.chain import run_steps
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import TrainingJob
+from myoflow.training.job import FoldData, TrainingJob
 from myoflow.training.windows import WindowStore, fit_gate
 
 FORMAT_VERSION = 1

@@ -21,8 +21,7 @@ from myoflow.signal import features
 from myoflow.signal.filters import Offset
 from myoflow.signal.turning import FeatureTurn
 from myoflow.training.classics import classic_jobs
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import Learner, TrainingJob
+from myoflow.training.job import FoldData, Learner, TrainingJob
 from myoflow.training.networks import Unchanged
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.robust import robust_job

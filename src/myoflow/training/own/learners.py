@@ -8,8 +8,7 @@ import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.signal.windows import thin
-from myoflow.training.fold_data import FoldData
-from myoflow.training.job import Learner
+from myoflow.training.job import FoldData, Learner
 from myoflow.training.networks import Network
 from myoflow.training.own.code import OwnCode
 from myoflow.training.own.models import OwnEstimator, OwnWeights, made
