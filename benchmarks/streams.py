@@ -16,14 +16,14 @@ from common import ingested
 
 from myoflow import Decoder, Recording, train
 from myoflow.bundles.assembly import bundle_of, segments_with
-from myoflow.bundles.methods import Method
 from myoflow.bundles.train import train_on
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.guard import Guard
 from myoflow.evaluation.streams import stream_scores
-from myoflow.methods.parts.fitted import Model
+from myoflow.methods.registry import method_named
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
+from myoflow.training.export import training_signal
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 
@@ -42,7 +42,7 @@ def case(task, subject, variant="robust", days=DAYS):
     results = PredictionStore(ROOT / "results" / task)
     fold = next(fold for fold in store.folds if (fold.protocol, fold.subject) == (SCORED, subject))
     place = results.jobs.query("variant == @variant and subject == @subject and protocol == @SCORED")["model"].iloc[0]
-    bundle = bundle_of(dataset, store, Model.load(results.folder / place), fold, {})
+    bundle = bundle_of(results.model_at(place), training_signal(dataset, store, fold), {"variant": variant})
     holds = []
     for entry, segments in segments_with(dataset, store.index.iloc[fold.test], bundle.model.chain.window):
         if task != "thirty_days" or days is None or entry.header.session in days:
@@ -129,7 +129,7 @@ def alarms_of(task, subject):
     with tempfile.TemporaryDirectory() as folder:
         dataset = ingested(task, Path(folder, "recordings"), lambda path: subject in path.parts)
         later = [dataset.signal(entry) for entry in dataset.entries if entry.header.session != "day1"]
-        return {"false alarms (%)": false_alarms(train_on(dataset, Method.named("htd_lda"), sessions=["day1"]), later)}
+        return {"false alarms (%)": false_alarms(train_on(dataset, method_named("htd_lda"), sessions=["day1"]), later)}
 
 
 def unseen_alarms():

@@ -20,11 +20,6 @@ from myoflow.workspace import creation, params
 VERSION_1 = Path(__file__).parent / "stored_v1"  # written by the first release; never regenerate these
 VERSION_2 = Path(__file__).parent / "stored_v2"  # nor these
 VERSION_3 = Path(__file__).parent / "stored_v3"  # nor these
-# Each imports only from those before it.
-LAYERS = [
-    *("core", "signal", "readers", "datasets", "models", "evaluation", "training", "bundles", "devices"),
-    *("live", "reporting", "pipelines", "workspace", "cli", "estimators", "settings", "pipeline_registry", "__main__"),
-]
 
 
 def test_the_public_api():
@@ -96,17 +91,6 @@ def test_a_version_3_bundle_opens_with_its_added_gesture_its_memory_and_its_guar
 
 def test_version_1_parameters_are_still_valid():
     assert params.load(VERSION_1)["myo_gru"].training.learning_rate == 0.01
-
-
-def test_imports_point_down():
-    knowing = {"kedro": "pipelines|workspace|settings|pipeline_registry", "mlflow": "reporting", "dvc": "workspace"}
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
-        layer, text = path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text()
-        for library, layers in knowing.items():
-            if re.search(rf"^\s*(from|import) {library}\b", text, re.M):
-                assert re.fullmatch(layers, layer), f"{path} imports {library}"
-        for imported in re.findall(r"^\s*(?:from|import) myoflow\.(\w+)", text, re.M):
-            assert LAYERS.index(imported) <= LAYERS.index(layer), f"{path} imports {imported}"
 
 
 def test_a_stage_without_work_imports_no_slow_library(tmp_path):

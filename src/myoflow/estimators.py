@@ -1,7 +1,6 @@
 """scikit-learn estimators on the windows that `myoflow.windows` gives."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any, Self
 
 import numpy as np
@@ -11,15 +10,15 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.recording import FEWEST_IN_A_RING
 from myoflow.core.settings import validated
 from myoflow.core.threads import one_thread
+from myoflow.methods.parts.labelled import LabelledWindows
+from myoflow.methods.robust import DEFAULTS, Robust, RobustRecipe
 from myoflow.signal import features as classic
-from myoflow.signal.covariance import LogCovariance
+from myoflow.signal.augment import large_enough
+from myoflow.signal.chain import run_steps
 from myoflow.signal.filters import evenly_spaced
 from myoflow.signal.windows import in_batches, thin
-from myoflow.training.params_file import package_default
-from myoflow.training.settings import RobustRecipe
 
 __all__ = ["Features", "RobustClassifier"]
 
@@ -130,23 +129,10 @@ class Features(TransformerMixin, _OnWindows):
         return np.array(names, object)
 
 
-@contextmanager
-def _torch_left_as_it_is() -> Iterator[None]:
-    """Training seeds torch and gives it one thread, which would surprise the caller's own networks."""
-    import torch
-
-    n_threads = torch.get_num_threads()
-    try:
-        with torch.random.fork_rng(), one_thread():
-            yield
-    finally:
-        torch.set_num_threads(n_threads)
-
-
 class RobustClassifier(ClassifierMixin, _OnWindows):
     """The `robust` study's method: an LDA and a small network on the logarithm of each window's covariance.
 
-    A parameter that is None has its value in that study.
+    A parameter that is None has the method's default, as in that study.
 
     Parameters
     ----------
@@ -194,9 +180,7 @@ class RobustClassifier(ClassifierMixin, _OnWindows):
             raise MyoflowError(f"RobustClassifier: max_channels is {self.max_channels!r}. Allowed: 1 or more.")
         given = self.get_params() | {"seed": self.random_state}
         changes = {key: value for key, value in given.items() if value is not None and key in RobustRecipe.model_fields}
-        return validated(
-            RobustRecipe, dict(package_default(RobustRecipe, "robust.training")) | changes, "RobustClassifier"
-        )
+        return validated(RobustRecipe, dict(DEFAULTS) | changes, "RobustClassifier")
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn each gesture at each position of the band.
@@ -206,9 +190,7 @@ class RobustClassifier(ClassifierMixin, _OnWindows):
         X : array-like, shape (n_windows, n_channels, n_times)
         y : array-like, shape (n_windows,)
         """
-        from myoflow.training.robust import RobustExamples, delays_within, fit_robust, reach_within
-
-        settings, windows = self._settings(), self._checked(X, fitting=True)
+        method, windows = Robust(self._settings()), self._checked(X, fitting=True)
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
         if np.shape(y) != windows.shape[:1] or len(self.classes_) < 2:
@@ -217,24 +199,15 @@ class RobustClassifier(ClassifierMixin, _OnWindows):
                 f"{len(windows)} windows, of two classes or more."
             )
         self._channels = list(evenly_spaced(windows.shape[1], (), self.max_channels))
-        rows, n_channels = thin(np.arange(len(labels)), settings.max_train_windows), len(self._channels)
-        windows = windows[:, self._channels]
-        reach = reach_within(settings, [self._channels] if n_channels >= FEWEST_IN_A_RING else [])
-        examples = RobustExamples(
-            lambda some: windows[rows[some]], labels[rows], len(self.classes_), None, reach, np.zeros(len(rows), int)
+        rows, rings = thin(np.arange(len(labels)), method.max_train_windows), [range(len(self._channels))]
+        training = LabelledWindows(
+            lambda some: windows[rows[some]][:, self._channels],
+            labels[rows],
+            len(self.classes_),
+            rings=large_enough(rings),
         )
-        with _torch_left_as_it_is():
-            delays = delays_within(settings.delays, settings, *windows.shape[1:])
-            self._covariance = LogCovariance(delays).fitted(_batches(windows))
-            shape = self._covariance(windows[:1]).shape[1:]
-            self._scaler, self._classifier = fit_robust(
-                settings,
-                examples,
-                self._covariance,
-                lambda network, inputs: network.weights_after(
-                    lambda trainer: trainer.fit(inputs), shape, len(self.classes_)
-                ),
-            )
+        with one_thread():
+            self._trained = method.train(training)
         return self
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
@@ -250,8 +223,8 @@ class RobustClassifier(ClassifierMixin, _OnWindows):
             In the order of `classes_`.
         """
         batches = _batches(self._checked(X, fitting=False))
-        inputs = (self._scaler(self._covariance(batch[:, self._channels])) for batch in batches)
-        return np.concatenate([self._classifier.probabilities(some) for some in inputs])
+        inputs = (run_steps(self._trained.steps, batch[:, self._channels]) for batch in batches)
+        return np.concatenate([self._trained.classifier.probabilities(some) for some in inputs])
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """The likeliest class.

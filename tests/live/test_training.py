@@ -13,7 +13,6 @@ from myoflow import Decoder, MyoflowError, read, train
 from myoflow.bundles.file_gestures import gestures_by_name
 from myoflow.methods.forest import Forest
 from myoflow.methods.lda import Lda
-from myoflow.methods.parts.pruning import pruned_to
 from myoflow.methods.svm import Svm
 from myoflow.signal.features import BASIC_GROUPS, GROUPS
 
@@ -105,7 +104,7 @@ def test_a_class_without_examples_is_pruned(fit):
     random, kept = np.random.default_rng(0), np.array([0, 2, 3])
     labels = random.integers(3, size=90)
     inputs = random.normal(size=(90, 3)) + 3 * np.eye(3)[labels]
-    pruned, never_there = pruned_to(fit(inputs, kept[labels], 4), kept), fit(inputs, labels, 3)
+    pruned, never_there = fit(inputs, kept[labels], 4).pruned_to(kept), fit(inputs, labels, 3)
     np.testing.assert_allclose(pruned.probabilities(inputs), never_there.probabilities(inputs), atol=1e-6)
 
 

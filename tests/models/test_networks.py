@@ -28,7 +28,6 @@ SHAPES = {
     "lstm:DenseLstm": (4, 200),
     "vgg:Vgg": (1, 33),
     "convlstm:ConvLstm": (8, 4, 8, 4),
-    "mlp:Mlp": (30,),
 }
 
 

@@ -26,12 +26,12 @@ from helpers import (
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoflow import Decoder, MyoflowError
-from myoflow.methods.parts.fitted import Model
 from myoflow.pipelines.custom.settings import OwnModel, Training
 from myoflow.pipelines.custom.training import check
 from myoflow.training.export import _chosen_job
 from myoflow.training.own.code import OwnCode
 from myoflow.training.own.sources import own_sources
+from myoflow.training.stored import load_model
 from myoflow.workspace import params
 
 NETWORK = """
@@ -200,7 +200,7 @@ def test_an_awkward_module_learns_and_its_stored_weights_run_no_code_by_themselv
     results = train_study("custom", settings, windows, tmp_path)
     assert results.predictions().eval("truth == predicted").mean() > 0.95
     with pytest.raises(MyoflowError, match="not one of myoflow.models"):
-        Model.load(results.folder / results.jobs["model"][0]).classifier.module()
+        load_model(results.folder / results.jobs["model"][0]).classifier.module()
 
 
 def test_a_block_gives_a_report_and_dvc_follows_the_users_files(tmp_path):

@@ -24,8 +24,8 @@ from helpers import (
 
 from myoflow import MyoflowError
 from myoflow.core.files import digest_folder
-from myoflow.methods.parts.fitted import Model
 from myoflow.training.predictions import PredictionStore
+from myoflow.training.stored import load_model
 from myoflow.workspace import params
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -228,15 +228,15 @@ def test_capgmyo_inception_runs_on_a_folder_in_capgmyos_layout(tmp_path):
 
 
 def test_a_job_loads_the_model_that_it_continues_once(sequences, tmp_path, monkeypatch):
-    loaded, load = [], Model.load
-    monkeypatch.setattr(Model, "load", lambda folder: loaded.append(folder) or load(folder))
+    loaded = []
+    monkeypatch.setattr("myoflow.training.job.load_model", lambda folder: loaded.append(folder) or load_model(folder))
     overrides = {"features": {"subjects": 1}, "training": {"epochs": 1}}
     results = train_study("armband_lstm", *prepare_study("armband_lstm", sequences, tmp_path, overrides), tmp_path)
     assert len(loaded) == (results.jobs["protocol"] == "later_session").sum() > 0
 
 
 def test_robust_aligns_nothing_without_a_ring(tmp_path, monkeypatch):
-    monkeypatch.setattr("myoflow.training.robust.turns_to_align", lambda *_: pytest.fail("there is no ring"))
+    monkeypatch.setattr("myoflow.methods.robust.turns_to_align", lambda *_: pytest.fail("there is no ring"))
     dataset = ingest(tmp_path / "store", **write_trials(tmp_path / "raw"))
     decided = train_study("robust", *prepare_study("robust", dataset, tmp_path), tmp_path).predictions()
     assert (decided["truth"] == decided["predicted"]).mean() > 0.9

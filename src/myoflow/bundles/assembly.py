@@ -1,24 +1,24 @@
 """From a fitted model to a bundle: its own gestures only, and what its training signal looked like."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-from importlib import metadata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from myoflow.bundles.format import Bundle
+from myoflow.core.installation import version
 from myoflow.core.recording import Segment
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.evaluation.splits import Fold
 from myoflow.methods.parts.fitted import Model
+from myoflow.methods.parts.labelled import LabelledWindows
+from myoflow.methods.parts.method import Method
 from myoflow.signal.augment import rotated
-from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.health import SignalProfile, span_of
+from myoflow.signal.motion import Gate, window_activity
 from myoflow.signal.stand_in import FEWEST_CHANNELS, StandIn
 from myoflow.signal.windows import cut, thin
-from myoflow.training.windows import WindowStore, fit_gate
 
 _MOST_WINDOWS = 3000
 _MOST_VALUES = 1 << 24
@@ -32,51 +32,69 @@ def segments_with(dataset: Dataset, windows: pd.DataFrame, length: int) -> Itera
         yield entry, [s for s in entry.segments if ((s.start <= middles) & (middles < s.stop)).any()]
 
 
-def trained_classes(store: WindowStore, fold: Fold) -> np.ndarray:
-    """Their numbers, (n_trained,)."""
-    return np.unique(store.labels(fold)[fold.train])
+@dataclass(frozen=True)
+class TrainingSignal:
+    """What a model was trained on."""
+
+    dataset: Dataset
+    index: pd.DataFrame  # a row for each of the windows, with its recording and start
+    windows: LabelledWindows
+    classes: Sequence[str]  # that the labels count, whether they occur or not
+    channels: tuple[str, ...]  # of the recordings, before any are picked
+    unit: str
+
+    @property
+    def class_numbers(self) -> np.ndarray:
+        """Of those that occur, (n_trained,)."""
+        return np.unique(self.windows.labels)
 
 
-def _profile(dataset: Dataset, store: WindowStore, model: Model, fold: Fold, has_rest: bool) -> SignalProfile | None:
-    """Of the training side's whole segments, since a stream has the moments that a study's windows leave out."""
-    span, spans = span_of(store.rate_hz), []
-    found = list(segments_with(dataset, store.index.iloc[fold.train], model.chain.window))
-    most = min(_MOST_WINDOWS, _MOST_VALUES // (span * len(store.channels)))
+def _profile(training: TrainingSignal, bundle: Bundle) -> SignalProfile | None:
+    """Of the training set's whole segments, since a stream has the moments that a study's windows leave out."""
+    dataset, chain, span, spans = training.dataset, bundle.model.chain, span_of(bundle.rate_hz), []
+    found = list(segments_with(dataset, training.index, chain.window))
+    most = min(_MOST_WINDOWS, _MOST_VALUES // (span * len(bundle.channels)))
     chosen = [found[k] for k in thin(np.arange(len(found)), most // 4)]
     for entry, segments in chosen:
         starts = [np.arange(segment.start, segment.stop - span + 1, span) for segment in segments]
         if sum(map(len, starts)):
-            raw = model.chain.raw(dataset.signal(entry))
-            spans.append(cut(raw, thin(np.concatenate(starts), most // len(chosen)), span))
-    return SignalProfile.fit(np.concatenate(spans), store.rate_hz, has_rest, dataset.is_envelope) if spans else None
-
-
-def _stand_in(dataset: Dataset, store: WindowStore, model: Model, fold: Fold) -> StandIn | None:
-    """Only for robust, on which it was measured."""
-    is_robust = any(isinstance(step, LogCovariance) for step in model.chain.steps)
-    if not is_robust or dataset.is_envelope or store.signal.array().shape[1] < FEWEST_CHANNELS:
+            spans.append(cut(chain.raw(dataset.signal(entry)), thin(np.concatenate(starts), most // len(chosen)), span))
+    if not spans:
         return None
-    windows, rings = store.take(store.signal, thin(fold.train, _MOST_WINDOWS)), store.turning_rings()
-    # A band that has turned puts other muscles under the bad electrode.
+    return SignalProfile.fit(np.concatenate(spans), bundle.rate_hz, bundle.rest is not None, dataset.is_envelope)
+
+
+def _stand_in(training: TrainingSignal, method: Method | None) -> StandIn | None:
+    labelled = training.windows
+    has_enough = not training.dataset.is_envelope and labelled.format.n_channels >= FEWEST_CHANNELS
+    if not (method and method.bears_a_bad_channel and has_enough):
+        return None
+    windows, rings = labelled.take(thin(np.arange(len(labelled)), _MOST_WINDOWS)), labelled.rings
+    # A rotated armband puts other muscles under the bad electrode.
     return StandIn.fit(rotated(windows, np.arange(len(windows)) % 3 - 1, rings) if rings else windows)
 
 
-def bundle_of(dataset: Dataset, store: WindowStore, model: Model, fold: Fold, origin: dict[str, Any]) -> Bundle:
-    """`model` scores the `trained_classes` of the fold, and no others."""
-    classes = tuple(store.classes[number] for number in trained_classes(store, fold))
+def _gate(training: TrainingSignal, rest: str) -> Gate:
+    windows = training.windows
+    return Gate.fit(windows.mapped(window_activity), windows.labels == training.classes.index(rest))
+
+
+def bundle_of(model: Model, training: TrainingSignal, origin: dict[str, Any]) -> Bundle:
+    """`model` scores the classes that occur in `training`, and no others. `origin` names its `variant`."""
+    dataset, rate_hz = training.dataset, training.windows.rate_hz
+    assert rate_hz is not None
+    classes = tuple(training.classes[number] for number in training.class_numbers)
     rest = dataset.rest if dataset.rest in classes else None
-    gate = (model.gate or fit_gate(store, store.signal, fold)) if rest else None
-    made_from = {"dataset": store.dataset.name, "dataset_hash": store.dataset.digest}
-    return Bundle(
+    gate = (model.gate or _gate(training, rest)) if rest else None
+    bundle = Bundle(
         replace(model, gate=gate),
         classes,
         rest,
-        store.rate_hz,
-        store.channels,
-        store.unit,
+        rate_hz,
+        training.channels,
+        training.unit,
         gated=bool(gate and model.gate),
-        origin={**origin, **made_from, "myoflow": metadata.version("myoflow")},
-        rings=store.turning_rings(),
-        profile=_profile(dataset, store, model, fold, rest is not None),
-        stand_in=_stand_in(dataset, store, model, fold),
+        origin={**origin, "dataset": dataset.name, "dataset_hash": dataset.digest, "myoflow": version()},
+        rings=training.windows.rings,
     )
+    return replace(bundle, profile=_profile(training, bundle), stand_in=_stand_in(training, bundle.method))

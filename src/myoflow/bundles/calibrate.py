@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myoflow.bundles.file_gestures import gestures_by_name
-from myoflow.bundles.format import Bundle, OnnxNetwork
+from myoflow.bundles.format import Bundle
 from myoflow.bundles.matching import fitting_blocks
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file, natural_key
@@ -98,10 +98,9 @@ def _extended(bundle: Bundle, examples: _Examples) -> Model:
 
 def calibrate_bundle(path: Path, recordings: Sequence[Path], target: Path, options: ReadOptions) -> list[str]:
     bundle, files = Bundle.load(path), _files(recordings)
-    if isinstance(bundle.model.classifier, OnnxNetwork):
-        raise MyoflowError(
-            f"{path} holds a network of {bundle.origin.get('study')}. Only robust and baselines bundles calibrate."
-        )
+    if not (bundle.method and bundle.method.calibrates):
+        held = f"{bundle.origin.get('variant')} of {bundle.origin.get('study')}"
+        raise MyoflowError(f"{path} holds {held}. Only robust and baselines bundles calibrate.")
     examples = _examples(bundle, files, options)
     classes, added = examples.classes, examples.classes[len(bundle.classes) :]
     missing = [

@@ -10,16 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.bundles.storage import Arrays, decode, encode
+from myoflow.bundles.storage import Arrays, UnknownType, decode, encode
 from myoflow.bundles.stream_memory import StreamMemory
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
 from myoflow.methods.parts.ensembles import is_widened, lda_and_network
 from myoflow.methods.parts.fitted import Model
+from myoflow.methods.parts.method import Method
+from myoflow.methods.registry import METHODS
+from myoflow.signal.augment import Rings
 from myoflow.signal.health import SignalProfile, span_of
 from myoflow.signal.stand_in import StandIn
-from myoflow.signal.turning import FeatureTurn, Rings
+from myoflow.signal.turning import FeatureTurn
 
 FORMAT_VERSION = 3
 _SINCE_VERSION_3 = ("steady", "rings", "profile", "stand_in", "memory")  # fields
@@ -77,9 +80,16 @@ class Bundle:
         return self.rest or "rest"
 
     @property
+    def method(self) -> Method | None:
+        """The entry of the method that trained it, which says what it supports. None for a study's network."""
+        is_network = isinstance(self.model.classifier, OnnxNetwork)
+        return None if is_network else METHODS.get(str(self.origin.get("variant")))
+
+    @property
     def can_adapt(self) -> bool:
-        """A stream of one decision a motion is too thin to learn from."""
-        return lda_and_network(self.model.classifier)[0] is not None and self.model.trigger is None
+        """Calibration puts an LDA before any classifier. One decision a motion is too little to learn from."""
+        has_lda = self.method is not None and (self.method.adapts or "calibrated_from" in self.origin)
+        return has_lda and self.model.trigger is None
 
     def feature_turn(self) -> FeatureTurn | None:
         """How the features of a bundle with an LDA change as its band turns; None without a ring."""
@@ -126,6 +136,10 @@ class Bundle:
             bundle._try_out()
         except MyoflowError:
             raise
+        except UnknownType as error:
+            raise MyoflowError(
+                f"{path} holds a {error}, which no method of this myoflow has. Open it with the myoflow that made it."
+            ) from None
         except Exception as error:  # zip, JSON, safetensors and ONNX Runtime each fail in their own ways
             raise MyoflowError(
                 f"{path} is damaged, or is not a bundle ({type(error).__name__}: {error}). Export it again."
@@ -148,8 +162,7 @@ class Bundle:
                 raise ValueError(f"the checksum of {name} does not match")
         arrays, n_parameters = load(members[_ARRAYS]), manifest.pop("n_parameters")
         for name in {"model", *_SINCE_VERSION_3} & set(manifest):
-            # Torch weights name a class to import, which a bundle may not do.
-            manifest[name] = decode(manifest[name], arrays, barred=("Weights", "OwnWeights"))
+            manifest[name] = decode(manifest[name], arrays)
         if _NETWORK in members:
             manifest["model"] = replace(manifest["model"], classifier=OnnxNetwork(members[_NETWORK], n_parameters))
         return cls(**{**manifest, "classes": tuple(manifest["classes"]), "channels": tuple(manifest["channels"])})

@@ -1,98 +1,99 @@
-"""A bundle from all of a dataset's recordings, with a cross-validated score and without a workspace."""
+"""A bundle from all of a dataset's recordings, with a cross-validated score: in memory, and without a workspace."""
 
 import logging
-import math
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from myoflow.bundles.assembly import bundle_of
+from myoflow.bundles.assembly import TrainingSignal, bundle_of
 from myoflow.bundles.format import Bundle
-from myoflow.bundles.methods import Method
 from myoflow.core.progress import progress
 from myoflow.core.recording import Recording
 from myoflow.core.threads import one_thread
 from myoflow.datasets.in_memory import ingestion_of
-from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
-from myoflow.evaluation.splits import POOLED, CannotSplit, Fold, HeldOutRepetitions
+from myoflow.evaluation.splits import CannotSplit, Fold, HeldOutRepetitions
 from myoflow.methods.parts.fitted import Model
+from myoflow.methods.parts.labelled import LabelledWindows
+from myoflow.methods.parts.method import Method
+from myoflow.methods.registry import method_named
 from myoflow.signal.windows import thin
-from myoflow.training.job import FoldData
-from myoflow.training.window_writer import WindowWriter
-from myoflow.training.windows import SIGNAL, WindowStore
-from myoflow.windowing.selection import select, sliding_windows
+from myoflow.windowing.arrays import labelled_windows, select_and_label
+from myoflow.windowing.selection import sliding_windows
+from myoflow.windowing.settings import DEFAULT_WINDOWING
 
 logger = logging.getLogger(__name__)
-_WINDOWS_PER_FOLD = 3000  # on each side, so that scoring takes about as long as training
+_WINDOWS_PER_FOLD = 3000  # to train on and to test on, so that scoring takes about as long as training
+_WINDOWS_FOR_FOLDS = 12000  # that all folds draw theirs from, unless the method itself trains on more
 _MOST_CONFUSIONS = 3
 
 
-def _fitted(method: Method, store: WindowStore, fold: Fold, folder: Path) -> tuple[Model, FoldData]:
-    folder.mkdir()
-    data = FoldData(store, method.job(store, fold), folder, math.inf)
-    data.fit_steps()
-    classifier = data.job.learner.fit(data)
-    return Model(data.chain, classifier), data
+def _confusions(method: Method, windows: LabelledWindows, drawn: np.ndarray, folds: list[Fold]) -> np.ndarray:
+    """Counts (n_classes, n_classes) of truth by decision. `windows` are the rows `drawn` (n_drawn,) of the folds'."""
+    counts = np.zeros((windows.n_classes, windows.n_classes))
+    most = method.max_train_windows and min(method.max_train_windows, _WINDOWS_PER_FOLD)
+    for fold in progress("scoring", folds):
+        is_tested = np.isin(drawn, fold.test)
+        if not is_tested.any():
+            continue
+        trained = method.train(windows.subset(thin(np.flatnonzero(~is_tested), most)))
+        tests = windows.subset(thin(np.flatnonzero(is_tested), _WINDOWS_PER_FOLD))
+        decided = trained.classifier.probabilities(trained.scaler(method.features_of(tests, trained.features)))
+        np.add.at(counts, (tests.labels, decided.argmax(axis=1)), len(fold.test) / len(tests))
+    return counts
 
 
-def _cross_validated(method: Method, store: WindowStore, folder: Path) -> dict[str, Any]:
-    """What a bundle's origin says of its score; nothing where no repetition can be held out."""
-    try:
-        folds = HeldOutRepetitions(method.windowing.folds, pooled=True).split(store.index)
-    except CannotSplit:
-        logger.warning("There is no score, as some gesture has only one repetition. Record each twice or more.")
-        return {}
-    counts, quicker = np.zeros((len(store.classes),) * 2), method.on_fewer_windows(_WINDOWS_PER_FOLD)
-    for fold in progress("scoring", [fold for fold in folds if len(fold.test)]):
-        (model, data), rows = (
-            _fitted(quicker, store, fold, folder / str(fold.number)),
-            thin(fold.test, _WINDOWS_PER_FOLD),
-        )
-        decided = model.classifier.probabilities(data.inputs(rows)).argmax(axis=1)
-        np.add.at(counts, (data.labels[rows], decided), len(fold.test) / len(rows))
-    shares = counts / counts.sum(axis=1, keepdims=True)
+def _scores(counts: np.ndarray, classes: list[str]) -> dict[str, Any]:
+    """What a bundle's origin says of the confusions `counts` (n_classes, n_classes)."""
+    totals = counts.sum(axis=1, keepdims=True)
+    shares = counts / np.where(totals > 0, totals, 1)
     mistakes = shares * (1 - np.eye(len(shares)))
     worst = zip(*np.unravel_index(np.argsort(-mistakes, axis=None, kind="stable"), mistakes.shape), strict=True)
-    confused = [
-        {"gesture": store.classes[truth], "taken_for": store.classes[other], "share": float(mistakes[truth, other])}
-        for truth, other in list(worst)[:_MOST_CONFUSIONS]
-        if mistakes[truth, other]
-    ]
     return {
-        "protocol": HeldOutRepetitions.name,
-        "folds": len(folds),
         "cross_validated_accuracy": float(counts.trace() / counts.sum()),
-        "balanced_accuracy": float(shares.diagonal().mean()),
-        "most_confused": confused,
+        "balanced_accuracy": float(shares.diagonal()[totals[:, 0] > 0].mean()),
+        "most_confused": [
+            {"gesture": classes[truth], "taken_for": classes[other], "share": float(mistakes[truth, other])}
+            for truth, other in list(worst)[:_MOST_CONFUSIONS]
+            if mistakes[truth, other]
+        ],
     }
+
+
+def _folds(index: pd.DataFrame, count: int) -> list[Fold]:
+    try:
+        return HeldOutRepetitions(count, pooled=True).split(index)
+    except CannotSplit:
+        logger.warning("There is no score, as some gesture has only one repetition. Record each twice or more.")
+        return []
 
 
 def train_on(dataset: Dataset, method: Method, subjects: Sequence[str] = (), sessions: Sequence[str] = ()) -> Bundle:
     """By default on all its subjects and recording sessions together."""
-    wanted = {"subjects": list(subjects) or None, "sessions": list(sessions) or None}
-    chosen = select(dataset, label_motion(dataset, method.labelling), method.windowing.model_copy(update=wanted))
-    index = sliding_windows(chosen)
-    everything = Fold("all", POOLED, 0, np.arange(len(index)), np.arange(len(index)))
-    with tempfile.TemporaryDirectory() as name, one_thread():
-        folder = Path(name)
-        WindowWriter(chosen, index, {SIGNAL: chosen.chain()}, [everything]).save(folder / "windows")
-        store = WindowStore(folder / "windows")
-        origin = {
-            "study": "robust" if method.name == "robust" else "baselines",
-            "variant": method.name,
-            "subject": ", ".join(index["subject"].cat.categories),
-            "sessions": list(index["session"].cat.categories),
-            "windows": len(index),
-            "notes": [*dataset.caveats, *chosen.notes],
-            **_cross_validated(method, store, folder),
-        }
-        model = _fitted(method, store, everything, folder / "all")[0]
-        return replace(bundle_of(dataset, store, model, everything, origin), steady=True)
+    wanted = {"subjects": list(subjects) or None, "sessions": list(sessions) or None, "channels": method.max_channels}
+    chosen = select_and_label(dataset, DEFAULT_WINDOWING.model_copy(update=wanted))
+    index, header = sliding_windows(chosen), chosen.entries[0].header
+    origin: dict[str, Any] = {
+        "study": method.study,
+        "variant": method.name,
+        "subject": ", ".join(index["subject"].cat.categories),
+        "sessions": list(index["session"].cat.categories),
+        "windows": len(index),
+        "notes": [*dataset.caveats, *chosen.notes],
+    }
+    everything, most = labelled_windows(chosen, index), method.max_train_windows
+    drawn = thin(np.arange(len(index)), most and max(most, _WINDOWS_FOR_FOLDS))
+    windows = everything.subset(drawn)
+    with one_thread():
+        if folds := _folds(index, chosen.settings.folds):
+            scores = _scores(_confusions(method.for_scoring(), windows, drawn, folds), chosen.classes)
+            origin |= {"protocol": HeldOutRepetitions.name, "folds": len(folds), **scores}
+        trained = method.train(windows.subset(thin(np.arange(len(windows)), most)))
+        signal = TrainingSignal(dataset, index, everything, chosen.classes, header.channels, header.unit)
+        return replace(bundle_of(Model(chosen.chain(*trained.steps), trained.classifier), signal, origin), steady=True)
 
 
 def summary(bundle: Bundle) -> list[str]:
@@ -137,8 +138,7 @@ def train(recordings: Recording | Sequence[Recording], method: str = "robust", *
     MyoflowError
         If the recordings lack labels or do not fit together.
     """
-    chosen, ingestion = Method.named(method), ingestion_of(recordings, rest)
-    with ingestion.stored_for_now() as dataset:
-        bundle = train_on(dataset, chosen)
+    chosen = method_named(method)
+    bundle = train_on(ingestion_of(recordings, rest).in_memory(), chosen)
     logger.info("%s", "\n".join(summary(bundle)))
     return bundle

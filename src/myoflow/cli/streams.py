@@ -73,11 +73,11 @@ def record(source: str, web: bool, **flags: Any) -> None:
             raise click.UsageError("--output, --method, --sink, --host, --port and --controls need --web.")
         record_dataset(open_source(source, options), plan, workspace)
         return
-    from myoflow.bundles.methods import Method
     from myoflow.datasets.protection import refuse_to_replace
     from myoflow.live.session import record_and_go_live
+    from myoflow.methods.registry import method_named
 
-    Method.named(for_the_page["method"])
+    method_named(for_the_page["method"])
     for_the_page["output"] = for_the_page["output"] or workspace / f"{plan.name}-{slug(plan.subject)}.myoflow"
     refuse_to_replace(for_the_page["output"], "--output")
     record_and_go_live(open_source(source, options), plan, workspace, **for_the_page)

@@ -10,6 +10,7 @@ from myoflow.cli.options import PATH, echo_lines, output_option, reading, settin
 from myoflow.core.errors import MyoflowError
 
 if TYPE_CHECKING:
+    from myoflow.core.recording import Header
     from myoflow.datasets.ingestion import Ingestion
     from myoflow.datasets.store import Dataset
 
@@ -55,18 +56,23 @@ def train(
     **flags: Any,
 ) -> None:
     """Train a bundle for live use on all the recordings. It needs no workspace."""
-    from myoflow.bundles.methods import Method
     from myoflow.bundles.train import summary, train_on
     from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.methods.registry import method_named
 
     if held_out and not sessions:
         raise click.UsageError("--held-out writes what --session leaves out. Add --session.")
-    chosen, ingestion = Method.named(method), _ingestion(source, settings_in(flags))
+    chosen, ingestion = method_named(method), _ingestion(source, settings_in(flags))
     refuse_to_replace(output, "--output", ingestion.files)
     refuse_to_replace(held_out, "--held-out", ingestion.files)
-    with replace(ingestion, tells_of_quality="alone").stored_for_now() as dataset:
-        bundle = train_on(dataset, chosen, subjects, sessions)
-        bundle.save(output)
-        echo_lines([*summary(bundle), f"Wrote {output}"])
-        if held_out:
-            _save_the_others(dataset, subjects, sessions, held_out)
+
+    def is_needed(header: "Header") -> bool:
+        in_sessions = header.session in sessions or not sessions or held_out is not None
+        return (header.subject in subjects or not subjects) and in_sessions
+
+    dataset = replace(ingestion, tells_of_quality="alone").in_memory(is_needed)
+    bundle = train_on(dataset, chosen, subjects, sessions)
+    bundle.save(output)
+    echo_lines([*summary(bundle), f"Wrote {output}"])
+    if held_out:
+        _save_the_others(dataset, subjects, sessions, held_out)

@@ -53,3 +53,10 @@ def read_raw(path: Path) -> dict[str, Any]:
     if not isinstance(raw, dict):
         raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
     return raw
+
+
+def declared_datasets(root: Path) -> dict[str, dict[str, Any]]:
+    """The blocks under `datasets`, not yet validated. Outside a workspace there are none."""
+    declared = read_raw(root / FILE).get("datasets") if is_workspace(root) else None
+    blocks = declared.items() if isinstance(declared, dict) else ()
+    return {name: block for name, block in blocks if isinstance(block, dict)}

@@ -24,3 +24,8 @@ class Labelling(Detector):
     highpass_hz: PositiveFloat | None
     mains_hz: list[PositiveFloat]
     longest_lag_ms: PositiveFloat
+
+
+DEFAULT_LABELLING = Labelling(
+    window_ms=100, hold_ms=50, threshold="rest", rest_factor=3, highpass_hz=10, mains_hz=[50, 60], longest_lag_ms=2500
+)

@@ -1,13 +1,11 @@
-"""Streaming recordings into the store, one block at a time, with quality checks on the way."""
+"""Streaming recordings into the store or into memory, one block at a time, with quality checks on the way."""
 
 import hashlib
 import json
 import logging
 import math
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -17,9 +15,9 @@ import numpy as np
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key, slug, write_text
 from myoflow.core.progress import progress
-from myoflow.core.recording import RATE_TOLERANCE, Block, Segment, extend_segments, write_blocks
+from myoflow.core.recording import RATE_TOLERANCE, Block, Header, Segment, extend_segments, joined, write_blocks
 from myoflow.datasets.origin import DatasetDescription, Incoming
-from myoflow.datasets.store import FORMAT_VERSION, MANIFEST, Dataset
+from myoflow.datasets.store import FORMAT_VERSION, MANIFEST, Dataset, DatasetInMemory
 from myoflow.datasets.trials import within
 from myoflow.signal.quality import QualityMonitor
 from myoflow.signal.resample import Resampler
@@ -27,6 +25,8 @@ from myoflow.signal.resample import Resampler
 logger = logging.getLogger(__name__)
 _FAULTS_SHOWN = 200
 _OPTIONAL = ("is_envelope", "test_repetitions", "caveats")
+# Takes a recording under a file name, and returns its number of samples and its segments.
+_Keeper = Callable[[str, Header, Iterable[Block]], tuple[int, Sequence[Segment]]]
 
 
 def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterator[Block]:
@@ -47,7 +47,7 @@ def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterato
     yield labelled(resampler.push(block.signal[:0], last=True))
 
 
-def _store(incoming: Incoming, folder: Path, file: str, is_envelope: bool) -> dict[str, Any]:
+def _store(incoming: Incoming, keep: _Keeper, file: str, is_envelope: bool) -> dict[str, Any]:
     header = incoming.header
     monitor = QualityMonitor(header.channels, header.rate_hz, header.unit, is_envelope)
     # A digest per channel does not depend on where the blocks were cut.
@@ -65,7 +65,7 @@ def _store(incoming: Incoming, folder: Path, file: str, is_envelope: bool) -> di
     if incoming.resample_hz:
         blocks = _resampled(blocks, header.rate_hz, incoming.resample_hz)
         header = replace(header, rate_hz=incoming.resample_hz)
-    n_samples, segments = write_blocks(folder / file, header, blocks)
+    n_samples, segments = keep(file, header, blocks)
     return {
         "file": file,
         "header": header.fields(),
@@ -106,7 +106,7 @@ def _dataset_warnings(entries: list[dict[str, Any]]) -> list[str]:
 
 @dataclass
 class Ingestion:
-    """The work is done by `save`, so that no more than a block is in memory."""
+    """The work is done by `save`, with no more than a block in memory, or by `in_memory`."""
 
     description: DatasetDescription
     files: Sequence[Path]
@@ -114,7 +114,7 @@ class Ingestion:
     review: Callable[[list[str], list[str]], list[str]] | None = None  # from sessions and gestures to warnings
     tells_of_quality: Literal["with its page", "alone", "not"] = "with its page"
 
-    def _entries(self, folder: Path) -> list[dict[str, Any]]:
+    def _entries(self, keep: _Keeper) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = []
         faults = []
         for path in progress(f"ingest {self.description.name}", self.files):
@@ -122,7 +122,7 @@ class Ingestion:
                 for incoming in self.read_file(path):
                     # Named by origin alone, so that adding a file leaves the others as they were.
                     file = f"{slug(incoming.header.name)}.parquet"
-                    entries.append(_store(incoming, folder, file, self.description.is_envelope))
+                    entries.append(_store(incoming, keep, file, self.description.is_envelope))
             except MyoflowError as fault:
                 faults.append(str(fault))
         if faults:
@@ -136,16 +136,26 @@ class Ingestion:
             raise MyoflowError(f"{self.description.name}: no recording has a label. Check `labels` and `gestures`.")
         return entries
 
-    @contextmanager
-    def stored_for_now(self) -> Iterator[Dataset]:
-        """In a temporary folder, for work without a workspace."""
-        with tempfile.TemporaryDirectory() as folder:
-            self.save(Path(folder, "recordings"))
-            yield Dataset(Path(folder, "recordings"))
-
     def save(self, folder: Path) -> None:
         folder.mkdir()
-        description, entries = self.description, self._entries(folder)
+        manifest = self._manifest(lambda file, header, blocks: write_blocks(folder / file, header, blocks))
+        write_text(folder / MANIFEST, manifest)
+
+    def in_memory(self, is_needed: Callable[[Header], bool] = lambda header: True) -> Dataset:
+        """Without writing anything. It lists every recording, and holds the samples of those that are needed."""
+        signals = {}
+
+        def keep(file: str, header: Header, blocks: Iterable[Block]) -> tuple[int, Sequence[Segment]]:
+            signal, segments = joined(blocks)
+            if is_needed(header):
+                signals[file] = signal.astype(np.float32, copy=False)
+            return len(signal), segments
+
+        return DatasetInMemory(json.loads(self._manifest(keep)), signals)
+
+    def _manifest(self, keep: _Keeper) -> str:
+        """Read everything, and give the text of dataset.json."""
+        description, entries = self.description, self._entries(keep)
         sessions = ordered((entry["header"]["session"] for entry in entries), description.sessions)
         entries.sort(key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"])))
         classes = ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
@@ -164,7 +174,6 @@ class Ingestion:
         }
         # Only where they apply, as the results of other datasets are keyed by this content.
         manifest |= {key: value for key in _OPTIONAL if (value := getattr(description, key))}
-        write_text(folder / MANIFEST, json.dumps(manifest))
         for warning in warnings:
             logger.warning("%s: %s", description.name, warning)
         flagged = [entry for entry in entries if entry["warnings"]]
@@ -173,3 +182,4 @@ class Ingestion:
             first = f"{flagged[0]['header']['name']}: {flagged[0]['warnings'][0]}"
             where = ", listed on its quality page" if self.tells_of_quality == "with its page" else ""
             logger.warning("%s: %d have warnings%s. %s", description.name, len(flagged), where, first)
+        return json.dumps(manifest)

@@ -4,6 +4,7 @@ Each recording is judged by itself, so no held-out recording has a say in anothe
 """
 
 import logging
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -72,12 +73,12 @@ def _motions(dataset: Dataset, entry: Entry, settings: Labelling, chains: dict[f
     ]
 
 
-def label_motion(dataset: Dataset, settings: Labelling) -> pd.DataFrame:
-    """One row per labelled segment, with its `Motion`."""
+def label_motion(dataset: Dataset, settings: Labelling, entries: Sequence[Entry] | None = None) -> pd.DataFrame:
+    """One row per labelled segment, with its `Motion`; by default of all the recordings."""
     chains: dict[float, Chain] = {}
     table = pd.DataFrame(
         {"recording": entry.header.name, **segment._asdict(), **found._asdict()}
-        for entry in progress(f"label {dataset.name}", dataset.entries)
+        for entry in progress(f"label {dataset.name}", entries or dataset.entries)
         for segment, found in zip(entry.segments, _motions(dataset, entry, settings, chains), strict=True)
     )
     counts = ", ".join(f"{count} {status}" for status, count in table["status"].value_counts().items())

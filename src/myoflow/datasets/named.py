@@ -9,7 +9,7 @@ from typing import Any
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
-from myoflow.core.workspace import FILE, find_workspace, is_workspace, read_raw
+from myoflow.core.workspace import FILE, declared_datasets, find_workspace
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming
 from myoflow.datasets.own.dataset import OwnDataset
@@ -37,9 +37,8 @@ def ingestion_named(source: str, settings: dict[str, Any], tell: Callable[[str, 
     `tell` gets what was guessed about a folder, and the questions that remain.
     """
     root = find_workspace()
-    declared = read_raw(root / FILE).get("datasets") if is_workspace(root) else None
-    declared = declared if isinstance(declared, dict) else {}
-    if isinstance(declared.get(source), dict):
+    declared = declared_datasets(root)
+    if source in declared:
         return OwnDataset(source, validated(Declaration, declared[source] | settings, FILE).within(root)).ingestion()
     if Path(source).is_dir():
         return _of_folder(Path(source), settings, tell)
@@ -110,11 +109,8 @@ def load_dataset(
         )
 
     try:
-        with replace(whole, read_file=read_chosen, tells_of_quality="alone").stored_for_now() as dataset:
-            files = [
-                dataset.folder / entry.file for entry in dataset.entries if entry.segments and not entry.duplicate_of
-            ]
-            return [replace(Recording.load(file), kind=dataset.kind, is_envelope=dataset.is_envelope) for file in files]
+        dataset = replace(whole, read_file=read_chosen, tells_of_quality="alone").in_memory()
+        return [dataset.recording(entry) for entry in dataset.entries if entry.segments and not entry.duplicate_of]
     finally:  # a mistaken name is the better reason for having found nothing
         who.refuse_unknown()
         when.refuse_unknown()

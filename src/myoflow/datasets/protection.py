@@ -7,18 +7,16 @@ from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import lies_in
-from myoflow.core.workspace import find_workspace
+from myoflow.core.workspace import declared_datasets, find_workspace
 from myoflow.datasets.public.registry import RAW_FOLDER
 
 
 def _recording_folders() -> list[Path]:
-    from myoflow.workspace import params
-
     root = find_workspace()
     folders = [root / RAW_FOLDER]
-    with suppress(MyoflowError):  # outside a workspace, or with faulty settings, nothing is declared
-        declared = params.load(root)["datasets"].values()
-        folders += [root / dataset.folder for dataset in declared if not lies_in(root, root / dataset.folder)]
+    with suppress(MyoflowError):  # a params.yaml that cannot be read declares nothing
+        declared = [root / str(block["folder"]) for block in declared_datasets(root).values() if "folder" in block]
+        folders += [folder for folder in declared if not lies_in(root, folder)]
     return folders
 
 

@@ -1,9 +1,10 @@
-"""An ingested dataset: a folder of Parquet recordings, and dataset.json, which lists them."""
+"""An ingested dataset: a folder of Parquet recordings with dataset.json, which lists them; or the same in memory."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +28,10 @@ class Entry:
 
 class Dataset:
     def __init__(self, folder: Path) -> None:
-        manifest = read_json(folder / MANIFEST, FORMAT_VERSION)
         self.folder = folder
+        self._describe(read_json(folder / MANIFEST, FORMAT_VERSION))
+
+    def _describe(self, manifest: dict[str, Any]) -> None:
         self.name: str = manifest["name"]
         self.kind: str = manifest["kind"]
         self.credit: str = manifest["credit"]
@@ -56,7 +59,23 @@ class Dataset:
         return cls(folder)
 
     def signal(self, entry: Entry) -> np.ndarray:
+        """Its samples, (n_samples, n_channels)."""
         return Recording.load(self.folder / entry.file).signal
+
+    def recording(self, entry: Entry) -> Recording:
+        header = replace(entry.header, rate_hz=float(entry.header.rate_hz))
+        more: dict[str, Any] = {"segments": entry.segments, "kind": self.kind, "is_envelope": self.is_envelope}
+        return Recording(**header.fields(), signal=self.signal(entry), **more)
+
+
+class DatasetInMemory(Dataset):
+    def __init__(self, manifest: dict[str, Any], signals: dict[str, np.ndarray]) -> None:
+        """`signals` are by their entries' `file`, each (n_samples, n_channels)."""
+        self._describe(manifest)
+        self._signals = signals
+
+    def signal(self, entry: Entry) -> np.ndarray:
+        return self._signals[entry.file]
 
 
 def end_to_end(

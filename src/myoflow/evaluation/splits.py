@@ -53,6 +53,11 @@ def _repetition_ids(rows: pd.DataFrame) -> np.ndarray:
     return rows.groupby(["subject", "session", "repetition"], sort=False, observed=True).ngroup().to_numpy()
 
 
+def subjects_and_repetitions(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Each window's subject and repetition as numbers, both (n_rows,)."""
+    return pd.factorize(rows["subject"])[0], _repetition_ids(rows)
+
+
 @dataclass(frozen=True)
 class HeldOutRepetitions:
     """Stratified folds over repetitions. With `validation`, the next fold's repetitions validate."""

@@ -2,36 +2,22 @@
 
 import numpy as np
 
+from myoflow.bundles.format import Bundle
 from myoflow.firmware.c_text import ModelSource, number
 from myoflow.methods.lda import Lda
 from myoflow.methods.parts.ensembles import Blend, Widened
 from myoflow.methods.parts.fitted import Classifier, Model
 from myoflow.methods.parts.perceptron import Perceptron
 from myoflow.signal.covariance import LogCovariance
-from myoflow.signal.features import BASIC_GROUPS, ClassicFeatures
+from myoflow.signal.features import ClassicFeatures
 from myoflow.signal.scaling import Standardise
 from myoflow.signal.time_features import AR_ORDER, TDPSD
 
 _JACOBI_SWEEPS = 6  # about
 
 
-def _is_linear_or_small(classifier: Classifier) -> bool:
-    if isinstance(classifier, Blend):
-        return all(map(_is_linear_or_small, classifier.members))
-    return (
-        _is_linear_or_small(classifier.known)
-        if isinstance(classifier, Widened)
-        else isinstance(classifier, Lda | Perceptron)
-    )
-
-
-def is_supported(model: Model) -> bool:
-    match model.chain.steps:
-        case (LogCovariance(), Standardise()):
-            return _is_linear_or_small(model.classifier)
-        case (ClassicFeatures(names=names), Standardise()):
-            return names in BASIC_GROUPS.values() and _is_linear_or_small(model.classifier)
-    return False
+def is_supported(bundle: Bundle) -> bool:
+    return bundle.method is not None and bundle.method.runs_as_c
 
 
 def _classic_features(source: ModelSource, step: ClassicFeatures, features: str, n_channels: int, window: int) -> None:
@@ -87,6 +73,8 @@ def _classify(source: ModelSource, classifier: Classifier, features: str, target
             _classify(source, known, features, target, n_classes - n_added)
             source.body.append(f"mf_widen({target}, {n_classes - n_added}, {n_added});")
             return
+        case _:
+            raise TypeError(f"there is no C for a {type(classifier).__name__}")
     source.body.append(f"mf_softmax({scores}, {count}, {target}, {n_classes});")
 
 
@@ -98,6 +86,8 @@ def wire(source: ModelSource, model: Model, n_channels: int, n_classes: int) -> 
         _log_covariance(source, step, features, n_channels, model.chain.window)
     elif isinstance(step, ClassicFeatures):
         _classic_features(source, step, features, n_channels, model.chain.window)
+    else:
+        raise TypeError(f"there is no C for a {type(step).__name__}")
     means, scales = source.table("means", scaler.mean.ravel()), source.table("scales", scaler.scale.ravel())
     source.body.append(f"mf_standardise({features}, {scaler.mean.size}, {means}, {scales});")
     _classify(source, model.classifier, features, "probabilities", n_classes)

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.bundles.format import OnnxNetwork
+from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
 from myoflow.firmware.c_text import ModelSource
 from myoflow.methods.parts.fitted import Model
 from myoflow.signal.envelopes import Envelope
 from myoflow.signal.scaling import MinMax, Standardise, ZeroLeadIn
 
+STUDIES = ("armband_lstm", "myo_gru")
 # They make the first states, or move axes, and change no value.
 _SHAPING = {"Transpose", "Shape", "Gather", "Unsqueeze", "Squeeze", "Concat", "Expand", "Slice", "Softmax"}
 
@@ -25,10 +26,10 @@ class _Layer:
     has_tanh: bool = False
 
 
-def is_supported(model: Model) -> bool:
-    match model.chain.steps:
+def is_supported(bundle: Bundle) -> bool:
+    match bundle.model.chain.steps:
         case (Envelope(), MinMax()) | (Standardise(), ZeroLeadIn()):
-            return isinstance(model.classifier, OnnxNetwork)
+            return isinstance(bundle.model.classifier, OnnxNetwork)
     return False
 
 

@@ -13,10 +13,11 @@ from myoflow.devices.controls import Controls
 from myoflow.firmware import feature_models, recurrent_models
 from myoflow.firmware.c_text import ModelSource, braced, number, string
 from myoflow.firmware.decoder_settings import Macros, chooser_macros, guard_macros, stream_macros
+from myoflow.methods.registry import METHODS
 from myoflow.signal.filters import Causal
 
 LIBRARY = Path(__file__).with_name("library")
-SUPPORTED = "htd_lda, ls4_lda, tdpsd_lda, ar_lda, robust, armband_lstm and myo_gru"
+SUPPORTED = ", ".join([*(name for name, method in METHODS.items() if method.runs_as_c), *recurrent_models.STUDIES])
 _GENERATED = "/* Written by `myoflow firmware`, which overwrites it. */"
 _MARKER = "src/myoflow_model.h"
 
@@ -93,7 +94,7 @@ def _refuse_other_files(folder: Path) -> None:
 def write_firmware(decoder: Decoder, folder: Path, controls: Controls) -> Footprint:
     """A sketch that is there already is the user's own, and is left as it is."""
     bundle, model = decoder.bundle, decoder.bundle.model
-    family = next((family for family in (feature_models, recurrent_models) if family.is_supported(model)), None)
+    family = next((family for family in (feature_models, recurrent_models) if family.is_supported(bundle)), None)
     if family is None or not all(stage.keeps_raw or type(stage) is Causal for stage in model.chain.filters):
         held = f"{bundle.origin.get('variant')} of {bundle.origin.get('study')}"
         raise MyoflowError(f"The bundle holds {held}, which has no firmware. These have: {SUPPORTED}.")

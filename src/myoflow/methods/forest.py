@@ -1,8 +1,11 @@
 """A random forest as plain arrays. scikit-learn fits it; deciding needs only NumPy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+
+from myoflow.methods.parts.method import ClassicMethod
 
 
 @dataclass(frozen=True)
@@ -46,3 +49,16 @@ class Forest:
         for _ in range(self.depth):
             nodes = children[2 * nodes + (values[row_starts + self.features[nodes]] > self.thresholds[nodes])]
         return self.shares[nodes].mean(axis=1)
+
+    def pruned_to(self, kept: np.ndarray) -> Self:
+        return replace(self, shares=self.shares[:, kept])
+
+
+@dataclass(frozen=True)
+class ForestMethod(ClassicMethod):
+    kind = "forest"
+    kind_title = "Random forest"
+    stored = (Forest,)
+
+    def fit(self, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> Forest:
+        return Forest.fit(inputs, labels, n_classes, self.settings.trees, self.settings.seed)

@@ -1,13 +1,18 @@
 """Linear discriminant analysis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from myoflow.methods.parts.fitted import softmax
+from myoflow.methods.parts.fitted import at_every_position, softmax
+from myoflow.methods.parts.method import ClassicMethod
+from myoflow.signal.features import BASIC_GROUPS
 
 NEVER = -1e30  # a log prior
+_ROWS_AT_ONCE = 1024  # so that no float64 copy of all the inputs is needed
+_SHRINKAGE = 1e-4  # only enough to survive redundant features
 
 
 @dataclass(frozen=True)
@@ -26,11 +31,16 @@ class Lda:
 
         Shrinks the covariance towards its diagonal. A class without examples is never predicted.
         """
-        members = labels == np.arange(n_classes)[:, None]
-        counts = members.sum(axis=1)
-        means = members.astype(np.float64) @ inputs / np.maximum(counts, 1)[:, None]
-        residuals = inputs - means[labels]
-        covariance = residuals.T @ residuals / len(inputs)
+        counts, n_features = np.bincount(labels, minlength=n_classes), inputs.shape[1]
+        batches = [slice(first, first + _ROWS_AT_ONCE) for first in range(0, len(labels), _ROWS_AT_ONCE)]
+        means, covariance = np.zeros((n_classes, n_features)), np.zeros((n_features, n_features))
+        for some in batches:
+            means += np.eye(n_classes)[:, labels[some]] @ inputs[some]
+        means /= np.maximum(counts, 1)[:, None]
+        for some in batches:
+            residuals = inputs[some] - means[labels[some]]
+            covariance += residuals.T @ residuals
+        covariance /= len(inputs)
         diagonal = np.diag(covariance) * shrinkage + 1e-9 * (np.diag(covariance).mean() or 1)
         log_priors = np.where(counts > 0, np.log(np.maximum(counts, 1) / len(inputs)), NEVER)
         return cls(means, (1 - shrinkage) * covariance + np.diag(diagonal), log_priors, n_classes)
@@ -60,3 +70,27 @@ class Lda:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         weights, offsets = self.linear
         return softmax(inputs @ weights + offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
+
+    def pruned_to(self, kept: np.ndarray) -> Self:
+        rows = at_every_position(kept, self.n_classes, len(self.means))
+        return replace(self, means=self.means[rows], log_priors=self.log_priors[rows], n_classes=len(kept))
+
+
+@dataclass(frozen=True)
+class LdaMethod(ClassicMethod):
+    kind = "lda"
+    kind_title = "LDA"
+    stored = (Lda,)
+    adapts = True
+
+    @property
+    def runs_as_c(self) -> bool:
+        return self.group in BASIC_GROUPS
+
+    @property
+    def max_train_windows(self) -> None:
+        """It is cheap enough to take every window."""
+        return None
+
+    def fit(self, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> Lda:
+        return Lda.fit(inputs, labels, n_classes, _SHRINKAGE)

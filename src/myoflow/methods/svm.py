@@ -1,11 +1,13 @@
 """A support vector machine as plain arrays. scikit-learn fits it; deciding needs only NumPy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from myoflow.methods.parts.fitted import softmax
+from myoflow.methods.parts.method import ClassicMethod
 
 
 @dataclass(frozen=True)
@@ -57,3 +59,16 @@ class Svm:
         total = margins @ (first - second)
         # The summed margins stay within a third of a vote, so they only break ties.
         return softmax(2 * (votes + total / (3 * (np.abs(total) + 1))))
+
+    def pruned_to(self, kept: np.ndarray) -> Self:
+        return replace(self, pairs=np.searchsorted(kept, self.pairs), n_classes=len(kept))
+
+
+@dataclass(frozen=True)
+class SvmMethod(ClassicMethod):
+    kind = "svm"
+    kind_title = "SVM"
+    stored = (Svm,)
+
+    def fit(self, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> Svm:
+        return Svm.fit(inputs, labels, n_classes)

@@ -1,15 +1,9 @@
 """What pages call the classic models and the protocols."""
 
 from myoflow.evaluation.splits import CONTROL
-from myoflow.signal.features import GROUPS
+from myoflow.methods.registry import METHODS
 
-_GROUPS = {group: f"{group.upper()} features" for group in GROUPS} | {"htd": "Hudgins features"}
-_CLASSIFIERS = {"lda": "LDA", "svm": "SVM", "forest": "Random forest"}
-CLASSICS = {
-    f"{group}_{kind}": f"{classifier} on {features}"
-    for group, features in _GROUPS.items()
-    for kind, classifier in _CLASSIFIERS.items()
-}
+CLASSICS = {name: method.title for name, method in METHODS.items() if method.study == "baselines"}
 BASELINES = {f"baseline: {variant}": f"Baseline: {name}" for variant, name in CLASSICS.items()}
 PROTOCOLS = {
     "shuffled_windows_leaky": "shuffled windows (leaky: both sides share recordings)",

@@ -32,6 +32,11 @@ class Filter:
 class Step:
     """Maps a batch of windows, at first (n_windows, n_channels, n_times), to a batch of anything."""
 
+    @property
+    def learns(self) -> bool:
+        """Whether `fitted` looks at the data."""
+        return type(self).fitted is not Step.fitted
+
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
         """A copy that has learnt from training batches, each (n_windows, ...). Most steps have nothing to learn."""
         return self

@@ -1,10 +1,10 @@
-"""The features of the `robust` study."""
+"""The features of `robust`."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -32,6 +32,20 @@ def _mean(values: np.ndarray) -> np.ndarray:
     return np.add.reduce(values, axis=-1, dtype=np.float32) / values.shape[-1]
 
 
+class _Measures(NamedTuple):
+    """What the features are made of, whatever the floors. Unless noted, each is (n_windows, n_channels)."""
+
+    axes: np.ndarray  # (n_windows, size, size), of the covariance
+    powers: np.ndarray  # (n_windows, size), along those
+    amplitude: np.ndarray
+    length: np.ndarray  # of the waveform, per sample
+    zero_crossings: np.ndarray
+    slope_changes: np.ndarray
+
+
+_BY_CHANNEL = 6  # features beside the matrix
+
+
 @dataclass(frozen=True)
 class LogCovariance(Step):
     """The matrix logarithm of the covariance of the channels and their delayed copies, with amplitudes and counts.
@@ -46,21 +60,47 @@ class LogCovariance(Step):
         powers = np.concatenate([np.square(batch).mean(axis=(1, 2)) for batch in batches])
         return replace(self, rest_power=float(np.percentile(powers[powers > 0], 5)) if powers.any() else 1.0)
 
-    def _logarithm(self, windows: np.ndarray) -> np.ndarray:
-        n_windows, n_channels, n_times = windows.shape
-        n_copies = self.delays + 1
-        stacked = np.concatenate([windows[..., k : n_times - self.delays + k] for k in range(n_copies)], axis=1)
+    def _measures(self, windows: np.ndarray) -> _Measures:
+        n_times = windows.shape[2]
+        copies = [windows[..., k : n_times - self.delays + k] for k in range(self.delays + 1)]
+        stacked = np.concatenate(copies, axis=1)
         powers, axes = np.linalg.eigh(stacked @ stacked.swapaxes(1, 2) / n_times)
-        powers = np.maximum(powers, 0) + 1e-3 * _mean(powers)[:, None] + 0.01
-        cells = ((axes * np.log(powers)[:, None]) @ axes.swapaxes(1, 2)).reshape(n_windows, -1)
-        places, weights = _by_lag(n_channels, n_copies)
-        return (cells.take(places, axis=1) * weights).sum(axis=1)
-
-    def __call__(self, windows: np.ndarray) -> np.ndarray:
-        windows = windows / np.float32(math.sqrt(self.rest_power))
         slopes = windows[..., 1:] - windows[..., :-1]
-        amplitude, length = _mean(np.abs(windows)), _mean(np.abs(slopes))
-        crossings = [_mean(x[..., 1:] * x[..., :-1] < 0) for x in (windows, slopes)]
+        crossings = (_mean(x[..., 1:] * x[..., :-1] < 0) for x in (windows, slopes))
+        return _Measures(axes, powers, _mean(np.abs(windows)), _mean(np.abs(slopes)), *crossings)
+
+    def _features(self, measures: _Measures) -> np.ndarray:
+        """Of measures in units of the level at rest."""
+        axes, powers, amplitude, length, *crossings = measures
+        powers = np.maximum(powers, 0) + 1e-3 * _mean(powers)[:, None] + 0.01
+        cells = ((axes * np.log(powers)[:, None]) @ axes.swapaxes(1, 2)).reshape(len(axes), -1)
+        places, weights = _by_lag(amplitude.shape[1], self.delays + 1)
+        logarithm = (cells.take(places, axis=1) * weights).sum(axis=1)
         shares = amplitude / (_mean(amplitude)[:, None] + 0.1)
         amplitudes = [np.log(amplitude + 0.1), np.log(length + 0.1), np.sqrt(amplitude), shares]
-        return np.concatenate([self._logarithm(windows), *amplitudes, *crossings], axis=1, dtype=np.float32)
+        return np.concatenate([logarithm, *amplitudes, *crossings], axis=1, dtype=np.float32)
+
+    def __call__(self, windows: np.ndarray) -> np.ndarray:
+        return self._features(self._measures(windows / np.float32(math.sqrt(self.rest_power))))
+
+    def decomposed(self, windows: np.ndarray) -> np.ndarray:
+        """The slow part, which depends on nothing fitted: (n_windows, n_channels, n_times) to (n_windows, n_values)."""
+        return np.hstack([part.reshape(len(windows), -1) for part in self._measures(windows)], dtype=np.float32)
+
+    def of_decomposed(self, decomposed: np.ndarray, n_channels: int) -> np.ndarray:
+        """The features (n_windows, n_features) from what `decomposed` gave, (n_windows, n_values)."""
+        size, level = (self.delays + 1) * n_channels, math.sqrt(self.rest_power)
+        edges = np.cumsum([size**2, size, n_channels, n_channels, n_channels])
+        axes, powers, amplitude, length, *crossings = np.split(decomposed, edges, axis=1)
+        scaled = (powers / self.rest_power, amplitude / level, length / level)
+        return self._features(_Measures(axes.reshape(-1, size, size), *scaled, *crossings))
+
+    def reordering(self, order: np.ndarray) -> np.ndarray:
+        """The columns (n_features,) of some windows' features that are those of `windows[:, order]`."""
+        n_channels, upper = len(order), np.triu_indices(len(order))
+        symmetric = np.zeros((n_channels, n_channels), int)
+        symmetric[upper] = symmetric.T[upper] = np.arange(len(upper[0]))
+        parts = [symmetric[np.ix_(order, order)][upper]]
+        for block in [(order[:, None] * n_channels + order).ravel()] * self.delays + [order] * _BY_CHANNEL:
+            parts.append(sum(map(len, parts)) + block)
+        return np.concatenate(parts)

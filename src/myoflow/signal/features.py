@@ -72,9 +72,13 @@ class ClassicFeatures(Step):
             raise MyoflowError(f"{by_rate[0]} needs the sampling rate, and rate_hz is {rate_hz!r}. Give it in Hz.")
         return cls(names, None if wamp_threshold == "auto" else float(wamp_threshold), rate_hz if by_rate else None)
 
+    @property
+    def learns(self) -> bool:
+        return self.wamp_threshold is None
+
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
         """WAMP then counts the steps that are larger than the training signal's median one."""
-        if self.wamp_threshold is not None:
+        if not self.learns:
             return self
         steps = [thin(np.abs(np.diff(batch)).ravel(), _STEPS_PER_BATCH) for batch in batches]
         return replace(self, wamp_threshold=float(np.median(np.concatenate(steps))))

@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from myoflow.signal.augment import rotated
+from myoflow.signal.augment import Rings, rotated
 from myoflow.signal.chain import Chain, run_steps
 from myoflow.signal.covariance import LogCovariance
 from myoflow.signal.scaling import Standardise
 
-Rings = tuple[tuple[int, ...], ...]  # by places among the channels in use
 _PROBES = 24
 
 

@@ -1,6 +1,6 @@
 """Cutting signals into windows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
@@ -76,3 +76,14 @@ def in_batches(n_rows: int, compute: Callable[[slice], np.ndarray], values_per_r
         yield batch
         first += stride
         stride = int(np.clip(_VALUES_AT_ONCE // max(values_per_row, batch[0].size), 1, _ROWS_AT_ONCE))
+
+
+def stacked(batches: Iterable[np.ndarray], n_rows: int) -> np.ndarray:
+    """Batches (n_some, ...) as one float32 array (n_rows, ...), without holding them all twice."""
+    whole, first = np.empty(0, np.float32), 0
+    for batch in batches:
+        if not first:
+            whole = np.empty((n_rows, *batch.shape[1:]), np.float32)
+        whole[first : first + len(batch)] = batch
+        first += len(batch)
+    return whole

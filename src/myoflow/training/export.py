@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.assembly import bundle_of, segments_with, trained_classes
+from myoflow.bundles.assembly import TrainingSignal, bundle_of, segments_with
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset, end_to_end
 from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation.splits import POOLED, Fold
-from myoflow.methods.parts.pruning import pruned_to
+from myoflow.methods.parts.fitted import PrunableClassifier
 from myoflow.signal.chain import run_steps
 from myoflow.signal.windows import thin
 from myoflow.training.predictions import PredictionStore
@@ -90,6 +90,11 @@ def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, va
     return jobs[jobs["subject"] == subject].iloc[0]
 
 
+def training_signal(dataset: Dataset, store: WindowStore, fold: Fold) -> TrainingSignal:
+    windows = store.labelled(fold.train, store.labels(fold))
+    return TrainingSignal(dataset, store.index.iloc[fold.train], windows, store.classes, store.channels, store.unit)
+
+
 class Export:
     """The model of a first fold, which has test recordings that it never saw."""
 
@@ -116,7 +121,8 @@ class Export:
 
     def bundle(self, origin: dict[str, Any], vote: int) -> Bundle:
         store, model, train = self.store, self.model, self.fold.train
-        kept = trained_classes(store, self.fold)
+        trained_on = training_signal(self.dataset, store, self.fold)
+        kept = trained_on.class_numbers
         if isinstance(weights := model.classifier, Weights):
             with weights.blamed("export to ONNX"):
                 network = to_onnx(weights, kept)
@@ -128,9 +134,10 @@ class Export:
                 )
             model = replace(model, classifier=network)
         else:
-            model = replace(model, classifier=pruned_to(model.classifier, kept))
+            assert isinstance(model.classifier, PrunableClassifier)
+            model = replace(model, classifier=model.classifier.pruned_to(kept))
         origin = {**origin, **self.job[["variant", "subject", "protocol"]].to_dict()}
-        return replace(bundle_of(self.dataset, store, model, self.fold, origin), vote=vote)
+        return replace(bundle_of(model, trained_on, origin), vote=vote)
 
     def held_out_recording(self) -> Recording:
         """Segments of the test side end to end, with their labels."""

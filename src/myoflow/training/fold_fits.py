@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Generic, Self, TypeVar
 
-from myoflow.bundles.storage import load_encoded, save_encoded
 from myoflow.core.errors import MyoflowError
 from myoflow.evaluation.splits import Fold
+from myoflow.training.stored import load_encoded, save_encoded
 from myoflow.training.windows import WindowStore
 
 T = TypeVar("T")

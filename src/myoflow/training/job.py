@@ -13,10 +13,11 @@ import numpy as np
 
 from myoflow.core.threads import threaded_map
 from myoflow.evaluation.splits import Fold
-from myoflow.methods.parts.fitted import Classifier, Model
+from myoflow.methods.parts.fitted import Classifier
 from myoflow.signal.chain import Step, run_steps
 from myoflow.signal.motion import Onsets
-from myoflow.signal.windows import in_batches, thin
+from myoflow.signal.windows import in_batches, stacked, thin
+from myoflow.training.stored import load_model
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.windows import View, WindowStore
 
@@ -83,7 +84,7 @@ class FoldData:
     ) -> None:
         self.store, self.job, self.threads = store, job, threads
         self.folder, self.checkpoint_seconds = folder, checkpoint_seconds
-        self.earlier = Model.load(job.start_from / "model") if job.start_from else None
+        self.earlier = load_model(job.start_from / "model") if job.start_from else None
         self.chain = self.earlier.chain if self.earlier else job.view.chain
         self.n_classes = len(store.classes)
         self.history: list[dict[str, float]] = []
@@ -134,13 +135,7 @@ class FoldData:
 
     def inputs(self, rows: np.ndarray, shifts: np.ndarray | None = None) -> np.ndarray:
         """Model inputs, shape (n_rows, ...)."""
-        inputs, first = np.empty(0, np.float32), 0
-        for batch in self.batches(rows, shifts):
-            if not first:
-                inputs = np.empty((len(rows), *batch.shape[1:]), np.float32)
-            inputs[first : first + len(batch)] = batch
-            first += len(batch)
-        return inputs
+        return stacked(self.batches(rows, shifts), len(rows))
 
     def fit_steps(self) -> None:
         """An earlier model's steps are fitted already."""

@@ -1,11 +1,10 @@
-"""The one training loop. A run that resumes from its checkpoint ends exactly as an unbroken one."""
+"""The training loop of every torch network. A run that resumes from its checkpoint ends exactly as an unbroken one."""
 
 import json
 import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ from torch import nn
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
-from myoflow.methods.parts.recipe import CURVE_POINTS, History, Recipe, rate_factor
+from myoflow.methods.parts.recipe import History, Recipe, diverged, epoch_plan
 from myoflow.training.hardware import best_device
 from myoflow.training.optimiser import AdamW
 
@@ -72,10 +71,6 @@ class Trainer:
     def _epochs_done(self) -> int:
         return int(self.history[-1]["epoch"]) if self.history else 0
 
-    def _epoch_losses(self) -> list[float]:
-        by_epoch = groupby(self.history, lambda row: math.ceil(row["epoch"]))
-        return [float(np.mean([row["loss"] for row in rows])) for _, rows in by_epoch]
-
     def _loss(self, inputs: np.ndarray, labels: np.ndarray) -> tuple[torch.Tensor, float]:
         """The mean loss and the accuracy on inputs (n_examples, ...), with labels (n_examples,) or one per step."""
         targets = torch.from_numpy(labels.astype(np.int64, copy=False)).to(self.device).flatten()
@@ -83,12 +78,7 @@ class Trainer:
             scores = self.network(torch.from_numpy(inputs).to(self.device)).float().flatten(0, -2)
         loss = nn.functional.cross_entropy(scores, targets, label_smoothing=self.recipe.label_smoothing)
         if not math.isfinite(loss.item()):
-            cause = (
-                f"the inputs are finite, so training diverged. Lower `learning_rate` from {self.recipe.learning_rate:g}"
-                if np.isfinite(inputs).all()
-                else "the inputs hold NaN or infinity. Look for huge values on the dataset's quality page"
-            )
-            raise MyoflowError(f"the loss became NaN in epoch {self._epochs_done + 1}: {cause}.")
+            raise diverged(self.recipe, self._epochs_done, inputs)
         return loss, int((scores.argmax(dim=1) == targets).sum()) / int((labels != IGNORED).sum())
 
     def _step(self, inputs: np.ndarray, labels: np.ndarray, learning_rate: float) -> tuple[float, float]:
@@ -103,24 +93,17 @@ class Trainer:
     def _epoch(self, examples: Examples, report: Callable[[float], None]) -> Iterator[dict[str, float]]:
         """Train for an epoch, pausing at each point of the curves."""
         recipe, epoch = self.recipe, self._epochs_done
-        losses = self._epoch_losses() if recipe.schedule == "plateau" else []  # slow over thousands of epochs
         random = np.random.default_rng([recipe.seed, epoch])
         torch.manual_seed(int(random.integers(2**31)))
-        # Even batches, as batch normalisation cannot train on a last batch of one.
-        n_batches = min(math.ceil(examples.count / recipe.batch_size), max(1, examples.count // 2))
-        batches = np.array_split(examples.shuffled(random), n_batches)
-        n_points = min(n_batches, math.ceil(CURVE_POINTS / recipe.epochs))
-        for point, numbers in enumerate(np.array_split(np.arange(n_batches), n_points), 1):
+        for point, batches in epoch_plan(recipe, epoch, examples.shuffled(random), self.history):
             began, measures = time.monotonic(), []
             self.network.train()
-            for number in numbers.tolist():
-                progress = (epoch + number / n_batches) / recipe.epochs
-                rate = recipe.learning_rate * rate_factor(recipe.schedule, progress, losses)
-                measures.append(self._step(*examples.draw(batches[number], random), rate))
-                report((epoch + (number + 1) / n_batches) / recipe.epochs)
+            for batch in batches:
+                measures.append(self._step(*examples.draw(batch.positions, random), batch.learning_rate))
+                report(batch.share_done)
             loss, accuracy = np.mean(measures, axis=0).tolist()
             seconds = time.monotonic() - began
-            yield {"loss": loss, "accuracy": accuracy, "epoch": epoch + point / n_points, "seconds": seconds}
+            yield {"loss": loss, "accuracy": accuracy, "epoch": point, "seconds": seconds}
 
     @torch.no_grad()
     def _validate(self, examples: Examples) -> np.ndarray:

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 from myoflow.core.files import digest_file, read_json, slug, write_json
 from myoflow.methods.parts.fitted import Model
 from myoflow.training.job import SearchTrial
+from myoflow.training.stored import load_model
 from myoflow.training.weights import Weights
 from myoflow.training.worker import JobMeasures, JobOutput
 
@@ -128,7 +129,7 @@ class PredictionStore:
         return frame.assign(**{name: frame[name].cat.set_categories(self.classes) for name in ("truth", "predicted")})
 
     def model_at(self, place: str) -> Model:
-        model = Model.load(self.folder / place)
+        model = load_model(self.folder / place)
         if self.own_code_in and isinstance(model.classifier, Weights):
             return replace(model, classifier=model.classifier.within(self.own_code_in))
         return model

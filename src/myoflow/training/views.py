@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from myoflow.bundles.storage import load_encoded, save_encoded
 from myoflow.core.files import digest_file
 from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
@@ -14,6 +13,7 @@ from myoflow.evaluation.splits import Fold
 from myoflow.signal.chain import Chain, Step
 from myoflow.signal.motion import window_activity
 from myoflow.training.fold_fits import key_of, stale
+from myoflow.training.stored import load_encoded, save_encoded
 from myoflow.training.windows import View, WindowStore, append_rows
 
 

@@ -11,8 +11,9 @@ import pandas as pd
 
 from myoflow.bundles.storage import decode
 from myoflow.core.files import digest_text, read_json
-from myoflow.core.recording import FEWEST_IN_A_RING
-from myoflow.evaluation.splits import Fold
+from myoflow.evaluation.splits import Fold, subjects_and_repetitions
+from myoflow.methods.parts.labelled import LabelledWindows, WindowFormat
+from myoflow.signal.augment import Rings, large_enough
 from myoflow.signal.chain import Chain, Step, run_steps
 from myoflow.signal.motion import Gate
 from myoflow.signal.windows import cut, in_batches
@@ -90,10 +91,24 @@ class WindowStore:
             for protocol, subject, number, *_ in self._fold_sizes
         ]
 
-    def turning_rings(self) -> tuple[tuple[int, ...], ...]:
+    @cached_property
+    def format(self) -> WindowFormat:
+        return WindowFormat(self.signal.array().shape[1], self.signal.chain.window, self.rate_hz)
+
+    def turning_rings(self) -> Rings:
         """The rings of electrodes, if they are large enough to turn."""
-        rings = (self.rings or [list(range(self.signal.array().shape[1]))]) if self.is_ring else []
-        return tuple(map(tuple, rings)) if all(len(ring) >= FEWEST_IN_A_RING for ring in rings) else ()
+        return large_enough(self.rings or [range(self.format.n_channels)]) if self.is_ring else ()
+
+    def labelled(self, rows: np.ndarray, labels: np.ndarray) -> LabelledWindows:
+        """The signal's windows at `rows` (n_rows,) as a method takes them. `labels` (n_windows,) are everyone's."""
+        return LabelledWindows(
+            lambda some: self.take(self.signal, rows[some]),
+            labels[rows],
+            len(self.classes),
+            self.rate_hz,
+            self.turning_rings(),
+            *subjects_and_repetitions(self.index.iloc[rows]),
+        )
 
     def labels(self, fold: Fold) -> np.ndarray:
         """Class numbers (n_windows,), as the fold sees them."""

@@ -18,6 +18,7 @@ from myoflow.core.threads import one_thread
 from myoflow.methods.parts.fitted import Model
 from myoflow.signal.chain import run_steps
 from myoflow.training.job import FoldData, TrainingJob
+from myoflow.training.stored import save_model
 from myoflow.training.windows import WindowStore, fit_gate
 
 FORMAT_VERSION = 1
@@ -98,7 +99,7 @@ def _fit_and_store(data: FoldData) -> None:
         predictions.to_parquet(draft / "predictions.parquet", index=False)
         write_json(draft / "measures.json", {"version": FORMAT_VERSION, "measures": measures._asdict()})
         if job.keeps_model:
-            model.save(draft / "model")
+            save_model(model, draft / "model")
     (data.folder / "epoch.safetensors").unlink(missing_ok=True)
 
 

@@ -1,4 +1,4 @@
-"""Recordings as the arrays that scikit-learn takes."""
+"""Windows in memory: for a method, and as the arrays that scikit-learn takes."""
 
 import logging
 from collections.abc import Sequence
@@ -6,24 +6,50 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
-from myoflow.datasets.detector import Labelling
+from myoflow.datasets.detector import DEFAULT_LABELLING
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.labelling import label_motion
+from myoflow.datasets.store import Dataset
+from myoflow.evaluation.splits import subjects_and_repetitions
+from myoflow.methods.parts.labelled import LabelledWindows
+from myoflow.signal.augment import large_enough
 from myoflow.signal.windows import cut
-from myoflow.training.params_file import package_default
-from myoflow.windowing.selection import select, sliding_windows
-from myoflow.windowing.settings import Windowing
+from myoflow.windowing.selection import ChosenRecordings, chosen_entries, select, sliding_windows
+from myoflow.windowing.settings import DEFAULT_WINDOWING, Windowing
 
 _GROUP_KEYS = {
     "repetition": ["subject", "session", "repetition"],
     "session": ["subject", "session"],
     "subject": ["subject"],
 }
-_OF_A_STUDY = {"subjects": None, "channels": None, "folds": 2, "folds_run": None}
+
+
+def select_and_label(dataset: Dataset, settings: Windowing) -> ChosenRecordings:
+    """It reads the signals of the chosen recordings alone."""
+    motion = label_motion(dataset, DEFAULT_LABELLING, chosen_entries(dataset, settings, notes=[]))
+    return select(dataset, motion, settings)
+
+
+def labelled_windows(chosen: ChosenRecordings, index: pd.DataFrame) -> LabelledWindows:
+    """The windows of an index. Only the filtered recordings are kept, end to end, and not each window."""
+    chain, edges = chosen.chain(), np.cumsum([0, *(entry.n_samples for entry in chosen.entries)])
+    signal = np.empty((edges[-1], len(chosen.positions)), np.float32)
+    for entry, first in zip(chosen.entries, edges, strict=False):
+        signal[first : first + entry.n_samples] = chain.filter(chosen.dataset.signal(entry))
+    starts = (index["origin"] + index["start"]).to_numpy()
+    return LabelledWindows(
+        lambda rows: cut(signal, starts[rows], chain.window),
+        index["label"].to_numpy(),
+        len(chosen.classes),
+        chosen.rate_hz,
+        large_enough(chosen.rings),
+        *subjects_and_repetitions(index),
+    )
 
 
 class Windows(NamedTuple):
@@ -75,14 +101,10 @@ def windows(
     if group_by not in _GROUP_KEYS:
         raise MyoflowError(f"group_by: got {group_by!r}. Allowed: {', '.join(_GROUP_KEYS)}.")
     given = {"window_ms": window_ms, "step_ms": step_ms, "highpass_hz": highpass_hz, "mains_hz": mains_hz}
-    settings = validated(Windowing, {**_OF_A_STUDY, **given, "skip_lag": skip_lag}, "windows")
-    with replace(ingestion_of(recordings, "rest"), tells_of_quality="not").stored_for_now() as dataset:
-        chosen = select(dataset, label_motion(dataset, package_default(Labelling, "labelling")), settings)
-        index, chain = sliding_windows(chosen), chosen.chain()
-        cuts = np.empty((len(index), len(chosen.positions), chain.window), np.float32)
-        entries, starts = {entry.header.name: entry for entry in chosen.entries}, index["start"].to_numpy()
-        for name, rows in index.groupby("recording", observed=True).indices.items():
-            cuts[rows] = cut(chain.filter(dataset.signal(entries[str(name)])), starts[rows], chain.window)
+    settings = validated(Windowing, {**dict(DEFAULT_WINDOWING), **given, "skip_lag": skip_lag}, "windows")
+    chosen = select_and_label(replace(ingestion_of(recordings, "rest"), tells_of_quality="not").in_memory(), settings)
+    index = sliding_windows(chosen)
+    cuts = labelled_windows(chosen, index).mapped(np.asarray)
     for note in chosen.notes:
         logging.getLogger(__name__).warning("%s", note)
     groups = index.groupby(_GROUP_KEYS[group_by], sort=False, observed=True).ngroup().to_numpy(copy=True)

@@ -62,7 +62,7 @@ class ChosenRecordings:
         return Chain((*pick, HoldGaps(), *filters), self.window, self.hop, steps)
 
 
-def _chosen_entries(dataset: Dataset, settings: Windowing, notes: list[str]) -> list[Entry]:
+def chosen_entries(dataset: Dataset, settings: Windowing, notes: list[str]) -> list[Entry]:
     entries = [entry for entry in dataset.entries if entry.segments and not entry.duplicate_of]
     if n_copies := sum(bool(entry.duplicate_of) for entry in dataset.entries):
         notes.append(f"{n_copies} duplicate recordings are left out, so that no copy is on both sides.")
@@ -119,7 +119,7 @@ def _common_rate(entries: list[Entry]) -> float:
 
 def select(dataset: Dataset, motion: pd.DataFrame, settings: Windowing) -> ChosenRecordings:
     notes: list[str] = []
-    entries = _chosen_entries(dataset, settings, notes)
+    entries = chosen_entries(dataset, settings, notes)
     headers, rate_hz = [entry.header for entry in entries], _common_rate(entries)
     recordings = pd.DataFrame(
         {

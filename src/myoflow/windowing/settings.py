@@ -30,6 +30,12 @@ class Windowing(Settings):
     skip_lag: bool = True
 
 
+# Of `myoflow.train` and `myoflow.windows`.
+DEFAULT_WINDOWING = Windowing(
+    subjects=None, channels=None, highpass_hz=10, mains_hz=[50, 60], window_ms=250, step_ms=50, folds=5, folds_run=None
+)
+
+
 class UnderProtocols(Windowing):
     protocols: Annotated[list[ProtocolName], Field(min_length=1)]
     test_repetitions: Annotated[list[NonNegativeInt], Field(min_length=1)] | None = None  # by default the dataset's

@@ -18,7 +18,8 @@ from myoflow.pipelines.head_to_head.settings import NAME as HEAD_TO_HEAD
 from myoflow.pipelines.head_to_head.settings import HeadToHead
 from myoflow.pipelines.scoreboard.settings import Scoreboard
 from myoflow.pipelines.studies import CUSTOM, KNOWN_STUDIES, settings_of
-from myoflow.training.settings import Classics, Execution
+from myoflow.training.baseline_settings import Classics
+from myoflow.training.settings import Execution
 from myoflow.training.study_settings import PROFILES, StudySettings, for_profile
 
 FORMAT_VERSION = 1

@@ -1,11 +1,12 @@
-"""The `robust` study's classifiers as plain arrays."""
+"""Classifiers that are made of others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self, cast
 
 import numpy as np
 
 from myoflow.methods.lda import Lda
-from myoflow.methods.parts.fitted import Classifier, softmax
+from myoflow.methods.parts.fitted import Classifier, PrunableClassifier, softmax
 from myoflow.methods.parts.perceptron import Perceptron
 
 NO_FLOOR = 1e-30
@@ -31,6 +32,10 @@ class Blend:
         """From each member's probabilities (n_windows, n_classes)."""
         by_member = np.array(shares, np.float64).transpose(1, 2, 0)
         return softmax(np.log(by_member + self.floors) @ self.weights)
+
+    def pruned_to(self, kept: np.ndarray) -> Self:
+        """Only of a blend as it was trained, and not after calibration."""
+        return replace(self, members=tuple(cast(PrunableClassifier, one).pruned_to(kept) for one in self.members))
 
 
 @dataclass(frozen=True)

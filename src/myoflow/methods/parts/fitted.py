@@ -1,12 +1,10 @@
 """A fitted model: preprocessing, classifier, and when to ask it."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Protocol
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 
-from myoflow.bundles.storage import load_encoded, save_encoded
 from myoflow.signal.chain import Chain
 from myoflow.signal.motion import Gate, Trigger
 
@@ -17,6 +15,17 @@ class Classifier(Protocol):
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """The chain's output (n_windows, ...) to (n_windows, n_classes)."""
+
+
+@runtime_checkable
+class PrunableClassifier(Classifier, Protocol):
+    def pruned_to(self, kept: np.ndarray) -> Self:
+        """For the classes `kept` (n_kept,) alone, in rising order. The others had no examples."""
+
+
+def at_every_position(kept: np.ndarray, n_classes: int, n_outputs: int) -> np.ndarray:
+    """The outputs (n_positions * n_kept,) of the classes `kept` (n_kept,), where output k is of class k % n_classes."""
+    return (np.arange(0, n_outputs, n_classes)[:, None] + kept).ravel()
 
 
 def softmax(scores: np.ndarray) -> np.ndarray:
@@ -31,10 +40,3 @@ class Model:
     classifier: Classifier
     trigger: Trigger | None = None  # decide once, a window after each onset
     gate: Gate | None = None  # call a static window rest
-
-    def save(self, folder: Path) -> None:
-        save_encoded(folder, "model", self)
-
-    @classmethod
-    def load(cls, folder: Path) -> "Model":
-        return load_encoded(folder, "model")

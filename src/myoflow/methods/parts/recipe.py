@@ -1,10 +1,14 @@
 """How a network is trained, whether in NumPy or in torch."""
 
 import math
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Annotated, Literal, NamedTuple
 
+import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
+from myoflow.core.errors import MyoflowError
 from myoflow.core.settings import AtLeastTwo, Settings
 from myoflow.signal.augment import Jitter
 
@@ -47,3 +51,39 @@ def rate_factor(schedule: str, progress: float, losses: list[float]) -> float:
         if stalled > PLATEAU_PATIENCE:
             factor, stalled = factor / 2, 0
     return factor
+
+
+class Batch(NamedTuple):
+    positions: np.ndarray  # (n_examples,)
+    learning_rate: float
+    share_done: float  # of the whole training, after it
+
+
+def _epoch_losses(history: History) -> list[float]:
+    by_epoch = groupby(history, lambda row: math.ceil(row["epoch"]))
+    return [float(np.mean([row["loss"] for row in rows])) for _, rows in by_epoch]
+
+
+def epoch_plan(recipe: Recipe, epoch: int, order: np.ndarray, history: History) -> Iterator[tuple[float, list[Batch]]]:
+    """An epoch over the examples in `order` (n_examples,): each point of the curves, and the batches up to it."""
+    losses = _epoch_losses(history) if recipe.schedule == "plateau" else []  # slow over thousands of epochs
+    # Even batches, as batch normalisation cannot train on a last batch of one.
+    n_batches = min(math.ceil(len(order) / recipe.batch_size), max(1, len(order) // 2))
+    positions, n_points = np.array_split(order, n_batches), min(n_batches, math.ceil(CURVE_POINTS / recipe.epochs))
+
+    def batch(number: int) -> Batch:
+        before, after = ((epoch + done / n_batches) / recipe.epochs for done in (number, number + 1))
+        return Batch(positions[number], recipe.learning_rate * rate_factor(recipe.schedule, before, losses), after)
+
+    for point, numbers in enumerate(np.array_split(np.arange(n_batches), n_points), 1):
+        yield epoch + point / n_points, [batch(number) for number in numbers.tolist()]
+
+
+def diverged(recipe: Recipe, epoch: int, inputs: np.ndarray) -> MyoflowError:
+    """For a loss that is not finite on the inputs (n_examples, ...). `epoch` counts from 0."""
+    cause = (
+        f"the inputs are finite, so training diverged. Lower `learning_rate` from {recipe.learning_rate:g}"
+        if np.isfinite(inputs).all()
+        else "the inputs hold NaN or infinity. Look for huge values on the dataset's quality page"
+    )
+    return MyoflowError(f"the loss became NaN in epoch {epoch + 1}: {cause}.")

@@ -2,7 +2,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from myoflow.training.settings import Classics
+from myoflow.training.baseline_settings import Classics
 from myoflow.training.study_settings import StudySettings
 from myoflow.windowing.settings import UnderProtocols
 
@@ -12,7 +12,7 @@ class Training(Classics):
 
     @model_validator(mode="after")
     def _main_is_trained(self) -> Self:
-        variants = [f"{group}_{classifier}" for group in self.groups for classifier in self.classifiers]
+        variants = [method.name for method in self.chosen()]
         if self.main not in variants:
             raise ValueError(f"main is {self.main!r}. Allowed: {', '.join(variants)}")
         return self

@@ -1,5 +1,5 @@
 from myoflow.datasets.detector import Detector
-from myoflow.training.settings import RobustRecipe
+from myoflow.methods.robust import RobustRecipe
 from myoflow.training.study_settings import StudySettings
 from myoflow.windowing.settings import UnderProtocols
 

@@ -3,15 +3,16 @@
 from pathlib import Path
 
 from myoflow.evaluation.splits import Fold
+from myoflow.methods.robust import Robust, RobustRecipe
 from myoflow.pipelines.robust.settings import Study
 from myoflow.signal.motion import Onsets
 from myoflow.training.audit import audit_folds
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.job import HeadToHeadInputs, TrainingJob
+from myoflow.training.method_jobs import method_job
 from myoflow.training.predictions import PredictionWriter
-from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
-from myoflow.training.settings import Execution, RobustRecipe
+from myoflow.training.settings import Execution
 from myoflow.training.windows import WindowStore
 
 
@@ -24,12 +25,10 @@ def train(
     checkpoints: Path,
 ) -> PredictionWriter:
     def jobs(folds: list[Fold]) -> list[TrainingJob]:
-        return [
-            robust_job(
-                windows, training, fold, onsets_per_fold.of("onsets", windows, fold) if onsets_per_fold else None
-            )
-            for fold in folds
-        ]
+        if not onsets_per_fold:
+            return [method_job(windows, Robust(training), fold) for fold in folds]
+        method = Robust(training.model_copy(update={"delays": training.delays_after_onset}))
+        return [method_job(windows, method, fold, onsets_per_fold.of("onsets", windows, fold)) for fold in folds]
 
     with JobRunner(windows, execution, checkpoints, __name__) as runner:
         return PredictionWriter("robust", *runner.run_together(jobs(windows.folds), jobs(audit_folds(windows, audit))))
@@ -37,4 +36,4 @@ def train(
 
 def head_to_head_jobs(given: HeadToHeadInputs[Study]) -> list[TrainingJob]:
     """On sliding windows, whatever `after_onset` says."""
-    return [robust_job(given.windows, given.study.training, fold) for fold in given.windows.folds]
+    return [method_job(given.windows, Robust(given.study.training), fold) for fold in given.windows.folds]

@@ -12,25 +12,28 @@ from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.adaptation import Adapter
 from myoflow.evaluation.splits import Fold
+from myoflow.methods.lda import LdaMethod
 from myoflow.methods.parts.calibration import calibrated
 from myoflow.methods.parts.fitted import Classifier
+from myoflow.methods.robust import Robust, RobustRecipe
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import RobustWindowing
 from myoflow.pipelines.scoreboard.settings import ADAPTIVE, BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
 from myoflow.signal import features
 from myoflow.signal.filters import Offset
 from myoflow.signal.turning import FeatureTurn
-from myoflow.training.classics import classic_jobs
 from myoflow.training.job import FoldData, Learner, TrainingJob
+from myoflow.training.method_jobs import method_job
 from myoflow.training.networks import Unchanged
 from myoflow.training.predictions import PredictionWriter
-from myoflow.training.robust import robust_job
 from myoflow.training.runner import JobRunner
-from myoflow.training.settings import Classics, Execution, RobustRecipe
+from myoflow.training.settings import Execution
 from myoflow.training.window_writer import WindowWriter
 from myoflow.training.windows import SIGNAL, WindowStore
 from myoflow.training.worker import JobOutput
 from myoflow.windowing.selection import ChosenRecordings, index_of, select
+
+_ROBUST_COST = 10  # in LDAs
 
 
 def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:
@@ -102,7 +105,7 @@ class Adapting(Unchanged):
 
     def predict(self, data: FoldData, classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
         store, where = data.store, data.store.index.iloc[rows]
-        turn = FeatureTurn.of(data.chain, store.turning_rings(), store.signal.array().shape[1])
+        turn = FeatureTurn.of(data.chain, store.turning_rings(), store.format.n_channels)
         adapter = Adapter(classifier, turn, data.chain.hop / store.rate_hz)
         sessions = where["session"].cat.codes.to_numpy()
         order = np.lexsort((where["repetition"], sessions))
@@ -131,9 +134,8 @@ def train(
     if isinstance(store, Absent):
         return store
     scored = [fold for fold in store.folds if fold.protocol == SCORED]
-    ldas = Classics(groups=list(BASELINE_GROUPS), classifiers=["lda"], trees=1, max_train_windows=None)  # type: ignore[arg-type]
     with JobRunner(store, execution, checkpoints, __name__) as runner:
-        jobs = [robust_job(store, settings, fold) for fold in scored]
-        first = runner.run(jobs + [job for fold in scored for job in classic_jobs(store, ldas, fold, keeps_model=True)])
+        jobs = [replace(method_job(store, Robust(settings), fold), cost=_ROBUST_COST) for fold in scored]
+        first = runner.run(jobs + [method_job(store, LdaMethod(g), fold) for fold in scored for g in BASELINE_GROUPS])
         jobs = [job for earlier in first for job in _following(earlier, store, TASKS[name])]
         return PredictionWriter("robust", first + runner.run(jobs))

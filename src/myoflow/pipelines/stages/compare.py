@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from myoflow.signal.motion import Onsets
+from myoflow.training.baseline_settings import Classics
 from myoflow.training.classics import classic_jobs
 from myoflow.training.fold_fits import FoldFits
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
-from myoflow.training.settings import Classics, Execution
+from myoflow.training.settings import Execution
 from myoflow.training.windows import WindowStore
 
 

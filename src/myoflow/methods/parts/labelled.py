@@ -1,0 +1,77 @@
+"""What a method learns from."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from myoflow.signal.augment import Rings
+from myoflow.signal.windows import in_batches, stacked
+
+Transform = Callable[[np.ndarray], np.ndarray]  # a batch (n_some, ...) to another (n_some, ...)
+
+
+class WindowFormat(NamedTuple):
+    n_channels: int
+    n_times: int
+    rate_hz: float | None  # None where the caller has only arrays
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledWindows:
+    """Filtered windows, which are cut only when they are asked for, a batch at a time."""
+
+    take: Callable[[np.ndarray], np.ndarray]  # rows (n_some,) to their windows (n_some, n_channels, n_times)
+    labels: np.ndarray  # (n_windows,), class numbers
+    n_classes: int
+    rate_hz: float | None = None
+    rings: Rings = ()  # of electrodes that may rotate
+    subjects: np.ndarray | None = None  # (n_windows,), numbers
+    repetitions: np.ndarray | None = None  # (n_windows,), numbers that no two recording sessions share
+    measured: dict[str, np.ndarray] = field(default_factory=dict)  # by name, each (n_windows, ...); see `shared`
+    _part_of: "tuple[LabelledWindows, np.ndarray] | None" = None
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def format(self) -> WindowFormat:
+        _, n_channels, n_times = self.take(np.zeros(1, int)).shape
+        return WindowFormat(n_channels, n_times, self.rate_hz)
+
+    def subset(self, rows: np.ndarray) -> Self:
+        """The windows at `rows` (n_rows,). All subsets of one whole share what is measured of them."""
+        return replace(
+            self,
+            take=lambda some: self.take(rows[some]),
+            labels=self.labels[rows],
+            subjects=None if self.subjects is None else self.subjects[rows],
+            repetitions=None if self.repetitions is None else self.repetitions[rows],
+            measured={},
+            _part_of=(self, rows),
+        )
+
+    def batches(self, transform: Transform = np.asarray) -> Iterator[np.ndarray]:
+        """`transform` of all windows, a few (n_some, n_channels, n_times) at a time."""
+        rows, window_size = np.arange(len(self)), self.format.n_channels * self.format.n_times
+        return in_batches(len(rows), lambda some: transform(self.take(rows[some])), window_size)
+
+    def mapped(self, transform: Transform) -> np.ndarray:
+        """`transform` of all windows, (n_windows, ...)."""
+        return stacked(self.batches(transform), len(self))
+
+    def shared(self, name: str, measure: Transform, finish: Transform = np.asarray) -> np.ndarray:
+        """`measure` and then `finish` of all windows, (n_windows, ...).
+
+        A subset takes its measures from its whole, which keeps them under `name`. So the folds of a cross-validation
+        measure each window once. Whatever was fitted belongs in `finish`, or it would leak into other folds.
+        """
+        whole, rows = self._part_of or (self, np.arange(len(self)))
+        if name not in whole.measured:
+            if whole is self:
+                return self.mapped(lambda windows: finish(measure(windows)))
+            whole.measured[name] = whole.mapped(measure)
+        measures = whole.measured[name]
+        return stacked(in_batches(len(rows), lambda some: finish(measures[rows[some]]), measures[0].size), len(rows))

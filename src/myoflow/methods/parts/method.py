@@ -1,0 +1,126 @@
+"""What a method of the core is. A subclass in `methods/` and a line in `registry.py` make one."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
+
+from myoflow.core.settings import AtLeastTwo, Settings
+from myoflow.methods.parts.fitted import PrunableClassifier
+from myoflow.methods.parts.labelled import LabelledWindows, WindowFormat
+from myoflow.methods.parts.recipe import History
+from myoflow.signal.chain import Step
+from myoflow.signal.features import GROUPS, WAMP_THRESHOLD, ClassicFeatures
+from myoflow.signal.scaling import Standardise
+
+FEATURES = "features"  # the name under which windows share features that had nothing to fit
+
+
+@dataclass(frozen=True)
+class Trained:
+    features: Step
+    scaler: Standardise
+    classifier: PrunableClassifier
+    history: History = field(default_factory=list)  # of a network
+
+    @property
+    def steps(self) -> tuple[Step, Standardise]:
+        return self.features, self.scaler
+
+
+@dataclass(frozen=True)
+class Method:
+    """Features of each window, standardised, and a classifier on them. A subclass's fields are its settings."""
+
+    study: ClassVar[str] = "baselines"  # the one that scores it
+    stored: ClassVar[tuple[type, ...]] = ()  # its own dataclasses of arrays and numbers, which a bundle may then hold
+    max_channels: ClassVar[int | None] = None  # of more, it gets so many evenly spaced ones
+    adapts: ClassVar[bool] = False  # its classifier must then be, or begin with, an `Lda`
+    calibrates: ClassVar[bool] = True
+    bears_a_bad_channel: ClassVar[bool] = False  # well enough to carry on with one that is made up from the others
+
+    @classmethod
+    def variants(cls) -> list[Self]:
+        """What its entry in the registry offers, with the default settings."""
+        return [cls()]
+
+    @property
+    def name(self) -> str:
+        """As `--method` takes it."""
+        raise NotImplementedError
+
+    @property
+    def title(self) -> str:
+        """As reports show it."""
+        return self.name
+
+    @property
+    def runs_as_c(self) -> bool:
+        """Whether `firmware/` has kernels for its features and its classifier."""
+        return False
+
+    @property
+    def max_train_windows(self) -> int | None:
+        """Its callers give it no more than so many, evenly spread."""
+        return None
+
+    def for_scoring(self) -> Self:
+        """As each fold of `myoflow.train`'s cross-validation trains it."""
+        return self
+
+    def features(self, windows: WindowFormat) -> Step:
+        """From windows (n_windows, n_channels, n_times) to (n_windows, n_features); not yet fitted."""
+        raise NotImplementedError
+
+    def fit(self, inputs: np.ndarray, labels: np.ndarray, n_classes: int) -> PrunableClassifier:
+        """On standardised features (n_windows, n_features) and class numbers (n_windows,). A class may have none."""
+        raise NotImplementedError
+
+    def features_of(self, windows: LabelledWindows, fitted: Step) -> np.ndarray:
+        """Their features (n_windows, n_features). A step that had nothing to fit gives the same in every fold."""
+        return windows.mapped(fitted) if self.features(windows.format).learns else windows.shared(FEATURES, fitted)
+
+    def train(self, training: LabelledWindows) -> Trained:
+        """A method that needs more than features and labels overrides this, and not `fit`."""
+        features = self.features(training.format).fitted(training.batches())
+        inputs = self.features_of(training, features)
+        scaler = Standardise().fitted([inputs])
+        return Trained(features, scaler, self.fit(scaler(inputs), training.labels, training.n_classes))
+
+
+class ClassicSettings(Settings):
+    trees: PositiveInt
+    max_train_windows: AtLeastTwo | None
+    seed: Annotated[NonNegativeInt, Field(lt=2**31)] = 0
+    wamp_threshold: NonNegativeFloat | Literal["auto"] = WAMP_THRESHOLD
+
+
+@dataclass(frozen=True)
+class ClassicMethod(Method):
+    """A classifier on any group of classic features. Its variants are named like `htd_lda`."""
+
+    kind: ClassVar[str]  # the end of its variants' names, and its word in the `classifiers` of params.yaml
+    kind_title: ClassVar[str]
+
+    group: str = "htd"
+    settings: ClassicSettings = ClassicSettings(trees=50, max_train_windows=3000)
+
+    @classmethod
+    def variants(cls) -> list[Self]:
+        return [cls(group) for group in GROUPS]
+
+    @property
+    def name(self) -> str:
+        return f"{self.group}_{self.kind}"
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind_title} on {'Hudgins' if self.group == 'htd' else self.group.upper()} features"
+
+    @property
+    def max_train_windows(self) -> int | None:
+        return self.settings.max_train_windows
+
+    def features(self, windows: WindowFormat) -> ClassicFeatures:
+        return ClassicFeatures.named(self.group, windows.rate_hz, self.settings.wamp_threshold)

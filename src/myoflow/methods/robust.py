@@ -1,0 +1,176 @@
+"""An LDA and a small network on log-covariances, which both learn each gesture at each position of the armband.
+
+Keeping the positions apart, and summing over them only when deciding, tolerates electrode shift without blurring the
+gestures of an armband that has not moved.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+
+from myoflow.methods.lda import Lda
+from myoflow.methods.parts.ensembles import NO_FLOOR, Blend
+from myoflow.methods.parts.labelled import LabelledWindows, WindowFormat
+from myoflow.methods.parts.method import Method, Trained
+from myoflow.methods.parts.perceptron import Perceptron, PerceptronTrainer
+from myoflow.methods.parts.recipe import History, JitteredRecipe
+from myoflow.signal.augment import rotated, turns_to_align
+from myoflow.signal.chain import Step
+from myoflow.signal.covariance import LogCovariance
+from myoflow.signal.scaling import Standardise
+from myoflow.signal.windows import in_batches
+
+
+class RobustRecipe(JitteredRecipe):
+    delays: Annotated[int, Field(ge=0, le=4)]
+    delays_after_onset: Annotated[int, Field(ge=0, le=4)]
+    samples_per_row: NonNegativeFloat = 0.0
+    turns: NonNegativeInt
+    turn_penalty: NonNegativeFloat
+    shrinkage: Annotated[float, Field(gt=0, le=1)]
+    temperature: PositiveFloat
+    hidden: PositiveInt
+
+
+# docs/studies/robust.md explains them, and how they were chosen.
+DEFAULTS = RobustRecipe(
+    delays=2,
+    delays_after_onset=0,
+    samples_per_row=2,
+    turns=1,
+    turn_penalty=2,
+    shrinkage=0.05,
+    temperature=5,
+    hidden=128,
+    effort_jitter=0.2,
+    gain_jitter=0.1,
+    epochs=4,
+    batch_size=128,
+    learning_rate=0.005,
+    schedule="one_cycle",
+    weight_decay=0.05,
+    label_smoothing=0.1,
+    max_train_windows=12000,
+)
+
+
+def _aligning_turns(training: LabelledWindows, reach: int) -> np.ndarray:
+    """For each window (n_windows,), the rotation that lines its repetition up with the subject's others."""
+    turns, labels = np.zeros(len(training), int), training.labels
+    if not reach or training.subjects is None or training.repetitions is None:
+        return turns
+    amplitudes = training.shared("amplitudes", lambda windows: windows.std(axis=2))[:, training.rings[0]]
+    levels = np.log(amplitudes + 0.01 * amplitudes.mean() + 1e-30)
+    for own in (np.flatnonzero(training.subjects == subject) for subject in np.unique(training.subjects)):
+        gestures, numbers = np.unique(labels[own]), training.repetitions[own]
+        repetitions = [own[numbers == number] for number in np.unique(numbers)]
+        if whole := [rows for rows in repetitions if np.isin(gestures, labels[rows]).all()]:
+            means = np.array([[levels[rows[labels[rows] == k]].mean(axis=0) for k in gestures] for rows in whole])
+            for rows, turn in zip(whole, turns_to_align(means, reach), strict=True):
+                turns[rows] = turn
+    return turns
+
+
+def _rotated_features(
+    features: np.ndarray, turns: np.ndarray, covariance: LogCovariance, training: LabelledWindows
+) -> np.ndarray:
+    """Features (n_windows, n_features) as if the rings were rotated by whole `turns` (n_windows,): a reordering."""
+    moved, channels = np.empty_like(features), np.arange(training.format.n_channels, dtype=np.float32)
+    for turn in np.unique(turns):
+        order = rotated(channels[None, :, None], turn[None], training.rings).ravel().astype(int)
+        moved[turns == turn] = features[turns == turn].take(covariance.reordering(order), axis=1)
+    return moved
+
+
+@dataclass(frozen=True)
+class Robust(Method):
+    study = "robust"
+    stored = (Perceptron,)
+    max_channels = 16  # the features grow with the square of this
+    adapts = True
+    bears_a_bad_channel = True
+
+    settings: RobustRecipe = DEFAULTS
+    fewest_steps: int = 600  # of the network, so that a short recording gets more epochs
+
+    @property
+    def name(self) -> str:
+        return "robust"
+
+    @property
+    def runs_as_c(self) -> bool:
+        return True
+
+    @property
+    def max_train_windows(self) -> int | None:
+        return self.settings.max_train_windows
+
+    def for_scoring(self) -> Self:
+        """Its network trains half as long, which is most of a fold's time and little of its score."""
+        settings = self.settings.model_copy(update={"epochs": max(1, self.settings.epochs // 2)})
+        return replace(self, settings=settings, fewest_steps=280)
+
+    def features(self, windows: WindowFormat) -> LogCovariance:
+        """With fewer delays where a window is too short for so large a covariance."""
+        delays, samples_per_row = self.settings.delays, self.settings.samples_per_row
+        if samples_per_row:
+            delays = min(delays, max(0, int(windows.n_times / samples_per_row / windows.n_channels) - 1))
+        return LogCovariance(delays)
+
+    def features_of(self, windows: LabelledWindows, fitted: Step) -> np.ndarray:
+        assert isinstance(fitted, LogCovariance)
+        finish = partial(fitted.of_decomposed, n_channels=windows.format.n_channels)
+        return windows.shared("plain", fitted.decomposed, finish)
+
+    def _augmented(self, training: LabelledWindows, covariance: LogCovariance, reach: int) -> np.ndarray:
+        """Features (n_windows, n_features) with random gains, and a rotation of up to half an electrode."""
+        random, jitter = np.random.default_rng(self.settings.seed), self.settings.jitter()
+
+        def decomposed(windows: np.ndarray) -> np.ndarray:
+            if reach:
+                windows = rotated(windows, random.uniform(-0.5, 0.5, len(windows)), training.rings)
+            return covariance.decomposed(jitter(windows, random))
+
+        finish = partial(covariance.of_decomposed, n_channels=training.format.n_channels)
+        return training.shared("augmented", decomposed, finish)
+
+    def _at_every_position(self, training: LabelledWindows, covariance: LogCovariance, reach: int) -> np.ndarray:
+        """Features (2, n_positions, n_windows, n_features): as recorded, and augmented."""
+        plain, aligning = self.features_of(training, covariance), _aligning_turns(training, reach)
+        augmented = self._augmented(training, covariance, reach)
+        inputs = np.empty((2, 2 * reach + 1, *plain.shape), np.float32)
+        for place, turn in enumerate(range(-reach, reach + 1)):
+            for sort, features in enumerate((plain, augmented)):
+                inputs[sort, place] = _rotated_features(features, aligning + turn, covariance, training)
+        return inputs
+
+    def _network(self, inputs: np.ndarray, labels: np.ndarray, n_outputs: int) -> tuple[Perceptron, History]:
+        """On inputs (n_examples, n_features) and labels (n_examples,)."""
+        settings = self.settings
+        epochs = max(settings.epochs, -(-self.fewest_steps * settings.batch_size // len(labels)))
+        recipe = settings.model_copy(update={"epochs": epochs})
+        trainer = PerceptronTrainer(inputs.shape[1], settings.hidden, n_outputs, recipe)
+        return trainer.network, trainer.fit(inputs, labels)
+
+    def train(self, training: LabelledWindows) -> Trained:
+        settings, n_classes = self.settings, training.n_classes
+        reach = min(settings.turns, (min(map(len, training.rings)) - 1) // 2) if training.rings else 0
+        log_priors = np.repeat(-settings.turn_penalty * np.abs(np.arange(-reach, reach + 1)), n_classes)
+        labels = (np.arange(0, len(log_priors), n_classes)[:, None] + training.labels).ravel()
+
+        covariance = self.features(training.format).fitted(training.batches())
+        inputs = self._at_every_position(training, covariance, reach).reshape(2 * len(labels), -1)
+        plain = inputs[: len(labels)]
+        scaler = Standardise().fitted(in_batches(len(plain), plain.__getitem__))
+        inputs -= scaler.mean  # in place, since it is the largest array of all
+        inputs /= scaler.scale
+
+        lda = Lda.fit(plain, labels, len(log_priors), settings.shrinkage)
+        lda = replace(lda, log_priors=lda.log_priors + log_priors, temperature=settings.temperature)
+        network, history = self._network(inputs, np.tile(labels, 2), len(log_priors))
+        network = replace(network, offsets=network.offsets + log_priors)
+        members = (replace(lda, n_classes=n_classes), replace(network, n_classes=n_classes))
+        return Trained(covariance, scaler, Blend(members, (1.0, 1.0), (NO_FLOOR, NO_FLOOR)), history)
