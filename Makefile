@@ -40,3 +40,4 @@ bench: $(READY) $(LIBEMG)/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/features.py
 	.venv/bin/python benchmarks/waiting.py
+	.venv/bin/python benchmarks/training.py

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.model_selection import StratifiedGroupKFold
 
 from myoflow.evaluation import splits
 
@@ -88,3 +89,14 @@ def test_the_control_deals_labels_to_whole_segments():
 def test_what_a_protocol_lacks_is_named(protocol, said):
     with pytest.raises(splits.CannotSplit, match=said):
         protocol.split(index(1, 1, 1))
+
+
+@given(st.integers(2, 40), st.integers(2, 12), st.integers(2, 10))
+def test_repetitions_dealt_in_turn_are_as_even_as_scikit_learns(n_repetitions, n_classes, count):
+    repetitions, labels = np.indices((n_repetitions, n_classes)).reshape(2, -1)
+    index = pd.DataFrame({"subject": "a", "session": "1", "repetition": repetitions, "label": labels})
+    expected = StratifiedGroupKFold(min(count, n_repetitions)).split(labels, labels, repetitions)
+    folds = splits.HeldOutRepetitions(count, in_turn=True).split(index)
+    assert sorted(len(fold.test) for fold in folds) == sorted(len(test) for _, test in expected)
+    assert sorted(np.concatenate([fold.test for fold in folds])) == list(index.index)
+    assert not any(set(repetitions[fold.train]) & set(repetitions[fold.test]) for fold in folds)

@@ -92,9 +92,19 @@ def test_channels_are_spread_around_a_ring_and_along_a_grid():
 def test_both_kernels_give_exactly_what_scipy_gives(kernel, monkeypatch):
     monkeypatch.setattr(sections, "kernel", lambda: kernel)
     (causal,), both_ways = conditioning(1000, 10, [50]), bandpass(1000, 10, 400)
-    state = scipy_signal.sosfilt_zi(causal.sections)[:, :, None] * NOISE[0]
+    state = np.array(causal.unit_state)[:, :, None] * NOISE[0]
     expected = scipy_signal.sosfilt(np.array(causal.sections), NOISE, axis=0, zi=state)[0]
     chunks = list(map(causal.stream(), np.split(NOISE, 3)))
     np.testing.assert_array_equal(np.concatenate(chunks), expected.astype(np.float32))
     expected = scipy_signal.sosfiltfilt(np.array(both_ways.sections), NOISE, axis=0)
     np.testing.assert_array_equal(both_ways(NOISE), expected.astype(np.float32))
+
+
+@given(st.floats(40, 5000), st.floats(0.5, 100))
+def test_conditioning_is_scipys_design(rate_hz, edge_hz):
+    (causal,) = conditioning(rate_hz, edge_hz, [50])
+    notches = [scipy_signal.iirnotch(hz, hz / 3, rate_hz) for hz in (50, 100, 150) if hz < rate_hz / 2 - 1]
+    highpass = scipy_signal.butter(2, min(edge_hz, rate_hz / 10), "highpass", fs=rate_hz, output="sos")
+    np.testing.assert_allclose(causal.sections, np.vstack([highpass, *map(np.concatenate, notches)]), atol=1e-12)
+    for one in (causal, *conditioning(rate_hz, None, [50]), bandpass(rate_hz, 10, 500)):
+        np.testing.assert_allclose(one.unit_state, scipy_signal.sosfilt_zi(one.sections), atol=1e-7)

@@ -58,6 +58,19 @@ def subjects_and_repetitions(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray
     return pd.factorize(rows["subject"])[0], _repetition_ids(rows)
 
 
+def _dealt(held: pd.DataFrame, n_folds: int, in_turn: bool) -> np.ndarray:
+    """Each group's fold (n_groups,), from a row for each `label` that a `group` holds."""
+    fold_of = np.arange(held["group"].nunique()) % n_folds
+    if in_turn and len(held) == len(fold_of) * held["label"].nunique():
+        return fold_of
+    from sklearn.model_selection import StratifiedGroupKFold
+
+    with warnings.catch_warnings(action="ignore"):
+        for number, (_, test) in enumerate(StratifiedGroupKFold(n_folds).split(held, held["label"], held["group"])):
+            fold_of[held["group"].to_numpy()[test]] = number
+    return fold_of
+
+
 @dataclass(frozen=True)
 class HeldOutRepetitions:
     """Stratified folds over repetitions. With `validation`, the next fold's repetitions validate."""
@@ -66,10 +79,9 @@ class HeldOutRepetitions:
     folds: int
     pooled: bool = False
     validation: bool = False
+    in_turn: bool = False  # where each holds every gesture, which spares the second that scikit-learn's import takes
 
     def split(self, index: pd.DataFrame) -> list[Fold]:
-        from sklearn.model_selection import StratifiedGroupKFold
-
         found = []
         for subject, rows in _by_subject(index, self.pooled):
             groups = _repetition_ids(rows)
@@ -82,13 +94,7 @@ class HeldOutRepetitions:
                     "holds with the dataset's `cut_into`."
                 )
             n_folds = max(least, min(self.folds, fewest))
-            fold_of = np.empty(groups.max() + 1, int)
-            with warnings.catch_warnings(action="ignore"):
-                for number, (_, test) in enumerate(
-                    StratifiedGroupKFold(n_folds).split(held, held["label"], held["group"])
-                ):
-                    fold_of[held["group"].to_numpy()[test]] = number
-            numbers, ids = fold_of[groups], rows.index.to_numpy()
+            numbers, ids = _dealt(held, n_folds, self.in_turn)[groups], rows.index.to_numpy()
             for number in range(n_folds):
                 tests, validates = numbers == number, (numbers == (number + 1) % n_folds) & self.validation
                 found.append(Fold(self.name, subject, number, ids[~tests & ~validates], ids[tests], ids[validates]))

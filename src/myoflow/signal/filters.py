@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from myoflow.signal.chain import Filter
-from myoflow.signal.sections import run_sections
+from myoflow.signal.sections import highpass_section, notch_section, run_sections, settled_states
 
 NOTCH_WIDTH_HZ = 3.0
 MAINS_HARMONICS = 3
@@ -66,9 +66,7 @@ class Causal(Filter):
     @classmethod
     def of(cls, sections: np.ndarray) -> Self:
         """From SciPy's sections (n_sections, 6)."""
-        from scipy.signal import sosfilt_zi
-
-        return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, sosfilt_zi(sections).tolist())))
+        return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, settled_states(sections).tolist())))
 
     def _settled_on(self, sample: np.ndarray) -> np.ndarray:
         """The states (n_channels, n_sections, 2) after an endless input of `sample` (n_channels,)."""
@@ -102,16 +100,12 @@ class ZeroPhase(Causal):
 
 def conditioning(rate_hz: float, highpass_hz: float | None, mains_hz: Sequence[float]) -> tuple[Filter, ...]:
     """Causal removal of offset, drift and mains hum with its harmonics, as far as the rate carries them."""
-    if highpass_hz is None and not mains_hz:
-        return ()
-    from scipy.signal import butter, iirnotch
-
     sections = []
     if highpass_hz is not None:
-        sections.append(butter(2, min(highpass_hz, rate_hz / 10), "highpass", fs=rate_hz, output="sos"))
+        sections.append(highpass_section(min(highpass_hz, rate_hz / 10), rate_hz))
     for frequency in sorted({mains * k for mains in mains_hz for k in range(1, MAINS_HARMONICS + 1)}):
         if frequency < rate_hz / 2 - 1:
-            sections.append(np.concatenate(iirnotch(frequency, frequency / NOTCH_WIDTH_HZ, rate_hz)))
+            sections.append(notch_section(frequency, NOTCH_WIDTH_HZ, rate_hz))
     return (Causal.of(np.vstack(sections)),) if sections else ()
 
 
