@@ -49,8 +49,15 @@ def _follow_parent(abandoned: "multiprocessing.connection.Connection") -> None:
 
     def watch() -> None:
         multiprocessing.connection.wait([abandoned])
-        os._exit(1)
+        try:
+            for child in multiprocessing.active_children():  # such as those of an estimator with `n_jobs`
+                child.terminate()
+        finally:
+            os._exit(1)
 
+    # joblib's tracker frees what those children leave, and need not say so.
+    filters = (os.environ.get("PYTHONWARNINGS"), "ignore:resource_tracker")
+    os.environ["PYTHONWARNINGS"] = ",".join(filter(None, filters))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
