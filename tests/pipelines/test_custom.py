@@ -1,11 +1,13 @@
 """The user's own model, from its file to a report."""
 
 import json
-from contextlib import chdir
+from contextlib import chdir, suppress
+from dataclasses import replace
 from textwrap import dedent
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from helpers import (
     TINY,
@@ -21,14 +23,15 @@ from helpers import (
     stages_run,
     tiny_params,
     train_study,
+    wait_for,
     write_sequences,
 )
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from myoflow import Decoder, MyoflowError
 from myoflow.pipelines.custom.settings import OwnModel, Training
-from myoflow.pipelines.custom.training import check
-from myoflow.training.export import _chosen_job
+from myoflow.pipelines.custom.training import check, learner_of
+from myoflow.training.export import _chosen_job, checked_onnx
 from myoflow.training.own.code import OwnCode
 from myoflow.training.own.sources import own_sources
 from myoflow.training.stored import load_model
@@ -173,6 +176,57 @@ def test_it_gets_the_windows_and_folds_of_the_baselines_under_every_profile():
 def test_a_softmax_at_the_end_is_warned_of(windows, tmp_path, caplog):
     tried(windows, tmp_path, NETWORK.replace(".log())", ".log()).softmax(1)"))
     assert "line 10: it returns probabilities" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("changed", "said", "is_random"),
+    [
+        ("x = nn.functional.dropout(x)", "line 10: eval mode gave different scores .* `dropout` stays random", True),
+        ("x = x * __import__('random').random()", "line 11: eval mode gave different scores each time", True),
+        (
+            "x = x if x.abs().sum().item() else x + x.new_tensor(range(50))",
+            "line 11: its export differs",
+            False,
+        ),
+    ],
+)
+def test_a_module_that_cannot_be_exported_is_told_why(windows, tmp_path, caplog, changed, said, is_random):
+    tried(windows, tmp_path, NETWORK.replace("        return", f"        {changed}\n        return"))
+    assert ("cannot be exported" in caplog.text) == is_random
+    weights = learner_of(windows, OwnModel(file="mine.py", object="Net"), Training(), tmp_path).untrained((4, 50), 3)
+    weights = replace(weights, state={name: array.numpy() for name, array in weights.built().state_dict().items()})
+    with pytest.raises(MyoflowError, match=rf"^mine\.py, {said}"):
+        checked_onnx(weights, np.arange(3), windows.take(windows.signal, np.arange(0, 400, 50)))
+
+
+def test_an_estimators_own_workers_end_with_the_run(tmp_path):
+    root = new_workspace(tmp_path, [])
+    bagged = """
+import os, pathlib
+from sklearn.ensemble import BaggingClassifier
+
+class Noting(LinearDiscriminantAnalysis):
+    def fit(self, X, y):
+        pathlib.Path(f"{os.getpid()}.worker").touch()
+        return super().fit(X, y)
+
+Net = make_pipeline(FunctionTransformer(levels), BaggingClassifier(Noting(), 2, n_jobs=2))
+"""
+    (root / "mine.py").write_text(ESTIMATOR + bagged)
+    with (root / "params.yaml").open("a") as file:
+        file.write("custom:\n  dataset: tiny\n  model: {file: mine.py, object: Net}\n")
+        file.write("  features: {subjects: 1, protocols: [later_session]}\n")
+    must("sh", "-c", "timeout 200 kedro run --pipeline=custom --to-nodes=train-custom > log 2>&1", cwd=root, cold=True)
+    workers = [int(note.stem) for note in root.glob("*.worker")]
+    assert len(workers) >= 2
+    wait_for(lambda: not any(map(is_running, workers)), 10)
+    assert "leaked" not in (root / "log").read_text()
+
+
+def is_running(pid):
+    with suppress(psutil.NoSuchProcess):
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def test_an_estimator_that_needs_more_than_a_few_windows_passes_its_trial(windows, tmp_path):

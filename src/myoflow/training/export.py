@@ -71,6 +71,17 @@ def _reference(weights: Weights, kept: np.ndarray, inputs: np.ndarray) -> np.nda
         return _deciding(weights, kept)(torch.tensor(inputs)).numpy()
 
 
+def checked_onnx(weights: Weights, kept: np.ndarray, inputs: np.ndarray) -> OnnxNetwork:
+    """For the classes `kept` (n_kept,). It agrees with torch on the inputs (n_windows, ...)."""
+    weights.refuse_if_random(inputs)
+    with weights.blamed("export to ONNX"):
+        network = to_onnx(weights, kept)
+        gap = np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()
+    if gap > _ONNX_TOLERANCE:
+        raise weights.unlike_its_onnx(gap)
+    return network
+
+
 def _chosen_job(results: PredictionStore, protocol: str, subject: str | None, variant: str | None) -> pd.Series:
     """Under the headline's protocol where the variant ran under it, and never under a leakier one by choice."""
     jobs = results.jobs.dropna(subset="model")
@@ -124,15 +135,8 @@ class Export:
         trained_on = training_signal(self.dataset, store, self.fold)
         kept = trained_on.class_numbers
         if isinstance(weights := model.classifier, Weights):
-            with weights.blamed("export to ONNX"):
-                network = to_onnx(weights, kept)
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
-            gap = np.abs(network.probabilities(inputs) - _reference(weights, kept, inputs)).max()
-            if gap > _ONNX_TOLERANCE:
-                raise MyoflowError(
-                    f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
-                )
-            model = replace(model, classifier=network)
+            model = replace(model, classifier=checked_onnx(weights, kept, inputs))
         else:
             assert isinstance(model.classifier, PrunableClassifier)
             model = replace(model, classifier=model.classifier.pruned_to(kept))

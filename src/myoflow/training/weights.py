@@ -51,6 +51,15 @@ class Weights:
         """Where a fault in the network's code is the user's to mend, it is reported as such."""
         return nullcontext()
 
+    def unlike_its_onnx(self, gap: float) -> MyoflowError:
+        """Why its probabilities may differ by `gap` from those of its export."""
+        return MyoflowError(
+            f"ONNX and torch differ by {gap:.2g} in probability. Install the versions in constraints.txt."
+        )
+
+    def refuse_if_random(self, inputs: np.ndarray) -> None:
+        """On inputs (n_windows, *shape). The package's own architectures never are."""
+
     def module(self) -> "torch.nn.Module":
         import torch
 

@@ -14,6 +14,7 @@ from myoflow.training.own.code import OwnCode
 from myoflow.training.own.models import OwnEstimator, OwnWeights, made
 from myoflow.training.weights import Weights
 
+logger = logging.getLogger(__name__)
 _TRIAL_WINDOWS_PER_CLASS = 30
 
 
@@ -33,6 +34,8 @@ class OwnNetwork(Network):
         """A pass forwards and backwards, and a single decision, on windows (n_windows, n_channels, n_times)."""
         import torch
 
+        from myoflow.training.own.randomness import refuse_if_random
+
         network = self.untrained(windows.shape[1:], n_classes).built()
         # A size that nothing else has, so that swapped axes show.
         size = next(size for size in range(5, 10) if size not in (n_classes, *windows.shape[1:]))
@@ -42,11 +45,15 @@ class OwnNetwork(Network):
             raise self.code.fault("no parameter has a part in its output, so it cannot learn.", network.forward)
         if scores.min() >= 0 and torch.allclose(scores.sum(dim=1), torch.ones(size)):
             said = "it returns probabilities, and the loss applies a softmax again. Return the scores before it."
-            logging.getLogger(__name__).warning("%s", self.code.fault(said, network.forward))
+            logger.warning("%s", self.code.fault(said, network.forward))
         with self.code.blamed("its backward pass"):
             scores.sum().backward()
         with torch.no_grad():
             self._scores(network.eval(), inputs[:1], n_classes)
+        try:
+            refuse_if_random(self.code, network, inputs)
+        except MyoflowError as fault:
+            logger.warning("%s\nUntil then its scores are noisy, and it cannot be exported.", fault)
 
     def _scores(self, network: Any, inputs: Any, n_classes: int) -> Any:
         batch = f"a batch of shape {tuple(inputs.shape)}, which is (n_windows, n_channels, n_times),"

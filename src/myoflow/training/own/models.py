@@ -77,6 +77,21 @@ class OwnWeights(Weights):
     def blamed(self, doing: str) -> AbstractContextManager[None]:
         return self.code.blamed(doing)
 
+    def unlike_its_onnx(self, gap: float) -> MyoflowError:
+        return self.code.fault(
+            f"its export differs from it by {gap:.2g} in probability. Export follows one window through `forward`, so "
+            "keep to torch's operations there: no NumPy, no `.item()`, and no `if` on the signal's values.",
+            returned_by=self.built().forward,
+        )
+
+    def refuse_if_random(self, inputs: np.ndarray) -> None:
+        """On inputs (n_windows, n_channels, n_times)."""
+        import torch
+
+        from myoflow.training.own.randomness import refuse_if_random
+
+        refuse_if_random(self.code, self.module(), torch.tensor(inputs))
+
     def built(self) -> "torch.nn.Module":
         import torch
 
