@@ -39,7 +39,10 @@ class _OnWindows(BaseEstimator):
         """As float32 (n_windows, n_channels, n_times)."""
         if not fitting:
             check_is_fitted(self)
-        windows = np.asarray(X, np.float32)
+        try:
+            windows = np.asarray(X, np.float32)
+        except (TypeError, ValueError):
+            raise _BadWindows("X is no array of numbers. Pass windows of one size, as myoflow.windows gives.") from None
         if windows.ndim != 3 or not windows.size or windows.shape[2] < classic.SHORTEST_WINDOW:
             raise _BadWindows(
                 f"X has shape {windows.shape}. It needs (n_windows, n_channels, n_times) with "

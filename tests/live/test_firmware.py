@@ -88,6 +88,7 @@ def with_every_fault():
     signal[3700:3900] *= 1000
     signal[4900:5100] *= 0.01
     signal[5500:5700, 0] = 127 * np.sign(signal[5500:5700, 0])
+    signal[4503, 4], signal[6403, 1] = 9000, -1e22
     return signal
 
 
@@ -124,7 +125,7 @@ def test_names_stay_text_and_the_csv_is_predicts(ring_bundle, tmp_path):
 @pytest.mark.parametrize("chosen", [("noraxon_vgg",), ("baselines", "--variant", "htd_forest")])
 def test_another_bundle_is_refused_with_those_that_work(exported, tmp_path, chosen):
     done = myoflow("firmware", exported(*chosen), "-o", tmp_path / "c")
-    assert "htd_lda, ls4_lda, tdpsd_lda, ar_lda, robust, armband_lstm and myo_gru" in done.stderr
+    assert "robust, htd_lda, ls4_lda, tdpsd_lda, ar_lda, armband_lstm, myo_gru" in done.stderr
     assert not (tmp_path / "c").exists()
 
 

@@ -106,3 +106,26 @@ def test_a_bundle_that_waits_for_onsets_lets_go_when_the_signal_goes_bad(exporte
     assert decoder.push(signal[:400])[-1].gesture == "fist"
     assert decoder.push(spoilt(signal[400:460], "railing: e2"))[-1].gesture == "rest"
     assert decoder.status == "railing: emg2"
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("size", [1e4, -1e9, 1e15, 1e22, -3e38])
+@pytest.mark.parametrize("method", ["robust", "htd_lda"])
+def test_one_huge_sample_is_a_fault_that_moves_nothing_and_passes(ring_bundle, method, size):
+    signal, labels = stream(["rest", "rest", *TRAINED], seed=1)
+    signal[303, 2] = size
+    decoder = Decoder(ring_bundle(method), adapt=True)
+    decisions = decoder.push(signal[:320])
+    assert decoder.status == "railing: e2"
+    decisions += decoder.push(signal[320:])
+    assert {decision.gesture for decision in decisions if decision.time_s < 9} == {"rest"}
+    assert (decoder.status, accuracy(decisions, labels, after_s=9) > 0.9) == ("ok", True)
+
+
+@pytest.mark.parametrize("size", [1e9, 1e22, 1e300])
+@pytest.mark.parametrize("options", [{"guard": False}, {"step_ms": 15}])
+@pytest.mark.parametrize("method", ["robust", "htd_lda"])
+def test_nor_does_it_spoil_adaptation_where_the_guard_is_off_or_late(ring_bundle, method, options, size):
+    signal, labels = stream(TRAINED * 3, seed=1)
+    signal[301, 2] = size
+    assert accuracy(Decoder(ring_bundle(method), adapt=True, **options).push(signal), labels, after_s=6) > 0.9

@@ -64,11 +64,22 @@ def test_train_chooses_recording_sessions_and_holds_the_others_out(tmp_path):
     ]
 
 
-def test_training_imports_none_of_the_pipeline_tools(tmp_path):
-    replace(recording(TRAINED * 2), segments=()).save(tmp_path / "r")
-    script = "import sys, myoflow, dataclasses; r = myoflow.read('r'); "
-    script += "myoflow.train(dataclasses.replace(r, segments=[(0, 600, 'a', 0), (600, 1200, 'b', 0)]), 'htd_lda'); "
-    must(sys.executable, "-c", script + "assert not {'kedro', 'dvc', 'mlflow'} & set(sys.modules)", cwd=tmp_path)
+def test_training_writes_nothing_and_imports_nothing_slow(tmp_path):
+    recording(TRAINED * 2).save(tmp_path / "r")
+    script = """
+import os, sys, myoflow
+recording, written = myoflow.Recording.load("r"), []
+def watch(event, arguments):
+    if event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)):
+        written.append(arguments[0])
+sys.addaudithook(watch)
+bundle = myoflow.train(recording)
+assert bundle.origin["folds"] == 2 and not written, written
+bundle.save("b")
+assert written
+assert not {"kedro", "dvc", "mlflow", "torch", "sklearn", "scipy.signal"} & set(sys.modules)
+"""
+    must(sys.executable, "-B", "-c", script, cwd=tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import numpy as np
 
 from myoflow.bundles.storage import Arrays, UnknownType, decode, encode
 from myoflow.bundles.stream_memory import StreamMemory
+from myoflow.core.arguments import as_path
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
@@ -123,7 +124,7 @@ class Bundle:
             "n_parameters": self.model.classifier.n_parameters,
             "sha256": {name: hashlib.sha256(content).hexdigest() for name, content in members.items()},
         }
-        with atomic(Path(path)) as draft, zipfile.ZipFile(draft, "w") as archive:
+        with atomic(as_path(path, "path")) as draft, zipfile.ZipFile(draft, "w") as archive:
             for name, content in {_MANIFEST: json.dumps(manifest, indent=1).encode(), **members}.items():
                 archive.writestr(zipfile.ZipInfo(name), content)  # undated, so that equal bundles are equal files
 

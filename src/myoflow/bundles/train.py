@@ -29,6 +29,7 @@ logger = logging.getLogger(__name__)
 _WINDOWS_PER_FOLD = 3000  # to train on and to test on, so that scoring takes about as long as training
 _WINDOWS_FOR_FOLDS = 12000  # that all folds draw theirs from, unless the method itself trains on more
 _MOST_CONFUSIONS = 3
+_WITHOUT_REST = "No gesture is rest, so a resting arm will be taken for a gesture, and a loose lead may go unnoticed."
 
 
 def _confusions(method: Method, windows: LabelledWindows, drawn: np.ndarray, folds: list[Fold]) -> np.ndarray:
@@ -65,7 +66,7 @@ def _scores(counts: np.ndarray, classes: list[str]) -> dict[str, Any]:
 
 def _folds(index: pd.DataFrame, count: int) -> list[Fold]:
     try:
-        return HeldOutRepetitions(count, pooled=True).split(index)
+        return HeldOutRepetitions(count, pooled=True, in_turn=True).split(index)
     except CannotSplit:
         logger.warning("There is no score, as some gesture has only one repetition. Record each twice or more.")
         return []
@@ -82,7 +83,7 @@ def train_on(dataset: Dataset, method: Method, subjects: Sequence[str] = (), ses
         "subject": ", ".join(index["subject"].cat.categories),
         "sessions": list(index["session"].cat.categories),
         "windows": len(index),
-        "notes": [*dataset.caveats, *chosen.notes],
+        "notes": [*dataset.caveats, *chosen.notes, *([] if dataset.rest in chosen.classes else [_WITHOUT_REST])],
     }
     everything, most = labelled_windows(chosen, index), method.max_train_windows
     drawn = thin(np.arange(len(index)), most and max(most, _WINDOWS_FOR_FOLDS))
@@ -116,7 +117,9 @@ def summary(bundle: Bundle) -> list[str]:
     return lines
 
 
-def train(recordings: Recording | Sequence[Recording], method: str = "robust", *, rest: str = "rest") -> Bundle:
+def train(
+    recordings: Recording | Sequence[Recording], method: str = "robust", *, rest: str | int | None = "rest"
+) -> Bundle:
     """Train a model for live use on all the recordings.
 
     Parameters
@@ -125,8 +128,9 @@ def train(recordings: Recording | Sequence[Recording], method: str = "robust", *
         With labelled `segments`, and the same channels and rate. Where no repetitions are numbered, each hold is one.
     method : str
         ``robust``, or a baseline such as ``htd_lda``.
-    rest : str
-        The gesture that means 'do nothing'.
+    rest : str, int or None
+        The gesture that means 'do nothing', in any letter case. If none has that name, a warning says so; give None
+        where that is meant.
 
     Returns
     -------
@@ -141,4 +145,7 @@ def train(recordings: Recording | Sequence[Recording], method: str = "robust", *
     chosen = method_named(method)
     bundle = train_on(ingestion_of(recordings, rest).in_memory(), chosen)
     logger.info("%s", "\n".join(summary(bundle)))
+    if bundle.rest is None and rest is not None:
+        gestures = ", ".join(bundle.classes)
+        logger.warning("rest: got %r, and the gestures are %s. %s Name it with `rest`.", rest, gestures, _WITHOUT_REST)
     return bundle

@@ -1,13 +1,14 @@
 """The one signal type and its Parquet form."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from myoflow.core.arguments import as_list, as_number, as_path, as_text, as_whole
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 
@@ -90,13 +91,17 @@ class Recording(Header):
     is_envelope: bool = False
 
     def __repr__(self) -> str:
-        gestures = list(dict.fromkeys(str(segment[2]) for segment in self.segments))
+        try:
+            shown = with_plain_fields(self, f"Recording {self.name!r}")
+        except MyoflowError as fault:
+            return f"<{fault}>"
+        gestures = list(dict.fromkeys(segment.gesture for segment in shown.segments))
         listed = ", ".join(gestures[:_GESTURES_SHOWN] + ["..."] * (len(gestures) > _GESTURES_SHOWN))
-        labels = f"{len(self.segments)} segment(s) of {listed}" if gestures else "no labels"
-        seconds = f"{len(self.signal) / self.rate_hz:.1f} s" if self.rate_hz else f"{len(self.signal)} samples"
+        labels = f"{len(shown.segments)} segment(s) of {listed}" if gestures else "no labels"
         return (
-            f"<Recording {self.name!r}: subject {self.subject}, session {self.session}, {seconds} of "
-            f"{len(self.channels)} channel(s) at {self.rate_hz:g} Hz, unit {self.unit}, {labels}>"
+            f"<Recording {shown.name!r}: subject {shown.subject}, session {shown.session}, "
+            f"{len(shown.signal) / shown.rate_hz:.1f} s of {len(shown.channels)} channel(s) at {shown.rate_hz:g} Hz, "
+            f"unit {shown.unit}, {labels}>"
         )
 
     def plot(self, start_s: float = 0, stop_s: float | None = None) -> "Figure":
@@ -113,21 +118,23 @@ class Recording(Header):
         """
         from myoflow.core.plotting import plot_signal
 
+        shown = with_plain_fields(self, "The recording")
         return plot_signal(
-            self.signal,
-            self.segments,
-            rate_hz=self.rate_hz,
-            channels=self.channels,
-            unit=self.unit,
-            title=f"{self.name} (subject {self.subject}, session {self.session})".strip(),
-            start_s=start_s,
-            stop_s=stop_s,
+            shown.signal,
+            shown.segments,
+            rate_hz=shown.rate_hz,
+            channels=shown.channels,
+            unit=shown.unit,
+            title=f"{shown.name} (subject {shown.subject}, session {shown.session})".strip(),
+            start_s=as_number(start_s, "start_s"),
+            stop_s=None if stop_s in (None, np.inf) else as_number(stop_s, "stop_s"),
         )
 
     def save(self, path: str | Path) -> None:
         """Write the recording as Parquet."""
-        with atomic(Path(path)) as draft:
-            write_blocks(draft, self, [Block(self.signal, [Segment(*one) for one in self.segments])])
+        stored = with_plain_fields(self, "The recording")
+        with atomic(as_path(path, "path")) as draft:
+            write_blocks(draft, stored, [Block(stored.signal, stored.segments)])
 
     @classmethod
     def load(cls, path: str | Path) -> "Recording":
@@ -136,7 +143,7 @@ class Recording(Header):
         import pyarrow.parquet as pq
 
         try:
-            table = pq.ParquetFile(path).read(use_threads=False)
+            table = pq.ParquetFile(as_path(path, "path")).read(use_threads=False)
         except (pa.ArrowException, OSError) as error:
             raise MyoflowError(f"{path}: cannot be read as Parquet ({error}). Restore the file.") from None
         header = stored_header(path, table.schema)
@@ -144,6 +151,57 @@ class Recording(Header):
             raise MyoflowError(f"{path} is not a stored myoflow recording. Open it with myoflow.read.")
         block = stored_block(header, table)
         return cls(**header.fields(), signal=block.signal, segments=tuple(block.segments))
+
+
+def _plain_segments(segments: object, place: str) -> Iterator[Segment]:
+    """One whose gesture is None or NaN is unlabelled, and left out."""
+    for number, segment in enumerate(as_list(() if segments is None else segments, place)):
+        where = f"{place}[{number}]"
+        if len(parts := as_list(segment, where)) not in (3, 4):
+            raise MyoflowError(f"{where}: got {segment!r}. Allowed: (start, stop, gesture, repetition), in samples.")
+        start, stop, gesture, repetition = Segment(*parts)
+        if not (gesture is None or (isinstance(gesture, float | np.floating) and np.isnan(gesture))):
+            yield Segment(
+                as_whole(start, f"{where}: start, in samples"),
+                as_whole(stop, f"{where}: stop, in samples"),
+                as_text(gesture),
+                as_whole(repetition, f"{where}: repetition"),
+            )
+
+
+def with_plain_fields(recording: Recording, place: str) -> Recording:
+    """A recording that a program made, with the types that `Recording` declares. `place` names it in an error."""
+    channels = tuple(map(as_text, as_list(recording.channels, f"{place}: channels")))
+    rate_hz = as_number(recording.rate_hz, f"{place}: rate_hz")
+    try:
+        signal = np.asarray(recording.signal)
+    except ValueError:
+        raise MyoflowError(f"{place} has a signal whose rows differ in length. Pass an array.") from None
+    if signal.dtype.kind not in "iuf" or signal.shape[1:] != (len(channels),) or rate_hz <= 0:
+        raise MyoflowError(
+            f"{place} has a signal of shape {signal.shape} and type {signal.dtype} at {rate_hz:g} Hz. It needs numbers "
+            f"as (n_samples, {len(channels)}) for its channels, and a rate above 0."
+        )
+    in_grid = f"{place}: grid"
+    rows = as_list(() if recording.grid is None else recording.grid, in_grid)
+    grid = tuple(tuple(as_whole(position, in_grid) for position in as_list(row, in_grid)) for row in rows)
+    if not all(0 <= position < len(channels) for row in grid for position in row):
+        raise MyoflowError(f"{in_grid}: got {grid}. Allowed: rows of channel positions, from 0 to {len(channels) - 1}.")
+    return replace(
+        recording,
+        signal=signal,
+        segments=tuple(_plain_segments(recording.segments, f"{place}: segments")),
+        rate_hz=rate_hz,
+        channels=channels,
+        grid=grid,
+        unit=as_text(recording.unit),
+        layout=as_text("none" if recording.layout is None else recording.layout),
+        subject=as_text(recording.subject),
+        session=as_text(recording.session),
+        name=as_text(recording.name),
+        kind=None if recording.kind is None else as_text(recording.kind),
+        is_envelope=bool(recording.is_envelope),
+    )
 
 
 def segments_from_codes(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from myoflow.core.arguments import plain
 from myoflow.core.errors import MyoflowError
 
 _IS_A_TYPE = re.compile(r"\[|^constrained-")  # pydantic names the members of a union in a fault's place
@@ -20,7 +21,10 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _name_faulty_keys(cls, values: Any) -> Any:
-        for key, value in values.items() if isinstance(values, dict) else ():
+        if not isinstance(values, dict):
+            return values
+        values = {key: plain(value) for key, value in values.items()}
+        for key, value in values.items():
             if key not in cls.model_fields:
                 close = difflib.get_close_matches(str(key), cls.model_fields, n=1)
                 hint = f" Did you mean {close[0]!r}?" if close else ""

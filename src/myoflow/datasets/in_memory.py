@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
+from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 from myoflow.core.names import order_by_name
-from myoflow.core.recording import Block, Header, Recording, Segment
+from myoflow.core.recording import Block, Header, Recording, with_plain_fields
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import DatasetDescription, Incoming
 
@@ -17,12 +17,8 @@ from myoflow.datasets.origin import DatasetDescription, Incoming
 def _checked(recording: object, place: str) -> Recording:
     if not isinstance(recording, Recording):
         raise MyoflowError(f"{place} is a {type(recording).__name__}, not a Recording. Open files with myoflow.read.")
-    signal, segments = np.asarray(recording.signal), sorted(Segment(*one) for one in recording.segments)
-    if signal.dtype.kind not in "iuf" or signal.shape[1:] != (len(recording.channels),) or not recording.rate_hz > 0:
-        raise MyoflowError(
-            f"{place} has a signal of shape {signal.shape} at {recording.rate_hz} Hz. It needs numbers as "
-            f"(n_samples, {len(recording.channels)}) for its channels, and a rate above 0."
-        )
+    recording = with_plain_fields(recording, place)
+    signal, segments = recording.signal, sorted(recording.segments)
     if not segments:
         raise MyoflowError(
             f"{place} ({recording.name or 'unnamed'}) has no labels. Give it `segments`, or leave it out."
@@ -30,8 +26,29 @@ def _checked(recording: object, place: str) -> Recording:
     edges = [0, *(edge for segment in segments for edge in segment[:2]), len(signal)]
     if edges != sorted(edges) or any(segment.start == segment.stop for segment in segments):
         raise MyoflowError(f"{place}: its segments are empty, overlap, or pass its {len(signal)} samples. Mend them.")
-    plain = (Segment(int(start), int(stop), str(gesture), int(number)) for start, stop, gesture, number in segments)
-    return replace(recording, signal=signal, segments=tuple(plain))
+    return replace(recording, segments=tuple(segments))
+
+
+def _is_same_label(label: str, other: str) -> bool:
+    """Whatever their letter case, and however a number is written."""
+    with suppress(ValueError):
+        return float(label) == float(other)
+    return label.strip().casefold() == other.strip().casefold()
+
+
+def _with_rest_found(recordings: list[Recording], rest: object) -> tuple[list[Recording], str | None]:
+    """The recordings with one spelling of rest, and that spelling; None if no gesture is rest."""
+    labels = dict.fromkeys(segment.gesture for recording in recordings for segment in recording.segments)
+    spellings = [label for label in labels if rest is not None and _is_same_label(label, as_text(rest))]
+    if not spellings:
+        return recordings, None
+    chosen = as_text(rest) if as_text(rest) in spellings else spellings[0]
+
+    def respelt(recording: Recording) -> Recording:
+        segments = (one._replace(gesture=chosen) if one.gesture in spellings else one for one in recording.segments)
+        return replace(recording, segments=tuple(segments))
+
+    return [respelt(recording) for recording in recordings], chosen
 
 
 def _with_holds_counted(recordings: list[Recording]) -> Iterator[Recording]:
@@ -54,11 +71,12 @@ def _in_order_of(first: Recording, recording: Recording) -> Recording:
     return replace(recording, channels=first.channels, signal=recording.signal[:, order])
 
 
-def ingestion_of(recordings: Recording | Iterable[Recording], rest: str) -> Ingestion:
+def ingestion_of(recordings: Recording | Iterable[Recording], rest: object) -> Ingestion:
     given = recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
     checked = [_checked(recording, f"recordings[{number}]") for number, recording in enumerate(given)]
     if not checked:
         raise MyoflowError("recordings: there are none. Pass a list of labelled Recordings.")
+    checked, rest = _with_rest_found(checked, rest)
     by_name = {
         Path(str(number)): replace(_in_order_of(checked[0], one), name=f"recordings[{number}] {one.name}".strip())
         for number, one in enumerate(_with_holds_counted(checked))

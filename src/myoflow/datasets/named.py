@@ -1,11 +1,12 @@
 """Recordings by name, for `myoflow train` and `myoflow.load_dataset`, inside a workspace or without one."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
@@ -54,7 +55,8 @@ class _Choice:
 
     def __init__(self, argument: str, wanted: str | int | Sequence[str | int] | None) -> None:
         self._argument, self._met = argument, dict[str, None]()
-        self._wanted = None if wanted is None else list(map(str, [wanted] if isinstance(wanted, str | int) else wanted))
+        names = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str | bytes) else [wanted]
+        self._wanted = None if wanted is None else list(map(as_text, names))
 
     def takes(self, name: str) -> bool:
         self._met[name] = None

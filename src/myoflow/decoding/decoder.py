@@ -11,9 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from myoflow.bundles.format import Bundle
+from myoflow.core.arguments import as_number, as_path, as_whole
 from myoflow.core.errors import MyoflowError
+from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.decoding.adaptation import Adapter
 from myoflow.decoding.guard import Guard
+from myoflow.decoding.samples import as_samples
 from myoflow.decoding.smoothing import GestureChooser, without_nan
 from myoflow.signal.motion import activity, window_activity
 from myoflow.signal.windows import samples as samples_in
@@ -107,17 +110,18 @@ class Decoder:
         step_ms: float | None = None,
         guard: bool | None = None,
     ) -> None:
-        self.bundle = bundle = bundle if isinstance(bundle, Bundle) else Bundle.load(Path(bundle))
+        self.bundle = bundle = bundle if isinstance(bundle, Bundle) else Bundle.load(as_path(bundle, "bundle"))
         self.classes, self.channels, self.rate_hz = bundle.classes, bundle.channels, bundle.rate_hz
         self.rest = bundle.resting_gesture
         self._model, self._chain = bundle.model, bundle.model.chain
-        vote = bundle.vote if vote is None else vote
+        vote = bundle.vote if vote is None else as_whole(vote, "vote")
+        min_confidence = as_number(min_confidence, "min_confidence")
         if vote < 1 or not 0 <= min_confidence <= 1:
             raise MyoflowError(f"Got vote={vote} and min_confidence={min_confidence}. Allowed: 1 or more, and 0 to 1.")
         _refuse_what_it_lacks(bundle, gate, steady, step_ms, guard)
         self.gate = self._model.gate if (bundle.gated if gate is None else gate) else None
-        self._profile = None if guard is False else bundle.profile
-        self.hop = self._chain.hop if step_ms is None else samples_in(step_ms, self.rate_hz)
+        self._profile = bundle.profile if guard is None or guard else None
+        self.hop = self._chain.hop if step_ms is None else samples_in(float(step_ms), self.rate_hz)
         steady_step_s = self.hop / self.rate_hz if (bundle.steady if steady is None else steady) else None
         self.chooser = GestureChooser(self.classes, self.rest, vote, min_confidence, steady_step_s)
         self._causal = tuple(takewhile(lambda stage: not stage.looks_ahead, self._chain.filters))
@@ -177,19 +181,17 @@ class Decoder:
         replace(self.bundle, memory=self.adapter.memory if self.adapter else self.bundle.memory).save(path)
 
     def push(self, samples: ArrayLike) -> list[Decision]:
-        """Take the next samples, shape (n_samples, n_channels), and return the decisions that they complete."""
+        """Take the next samples, shape (n_samples, n_channels), and return the decisions that they complete.
+
+        A table with all the names in `channels`, such as a DataFrame, is matched by name. Any other goes by position.
+        """
         return list(self.one_by_one(samples))
 
     def one_by_one(self, samples: ArrayLike) -> Iterator[Decision]:
         """As `push`, with `status` at that of each decision as it comes. It must be read to its end."""
-        try:
-            chunk = np.array(samples, np.float32, ndmin=2)
-        except (TypeError, ValueError):
-            raise MyoflowError("samples: not a table of numbers. Pass an array of (n_samples, n_channels).") from None
-        if chunk.size and chunk.shape[1:] != (len(self.channels),):
-            raise MyoflowError(
-                f"samples: got shape {chunk.shape}, and this bundle needs (n_samples, {len(self.channels)}) channels."
-            )
+        chunk = as_samples(samples, self.channels)
+        if not self.guard:  # which would name the fault
+            chunk[np.abs(chunk) > LARGEST_SAMPLE] = np.nan
         for first in range(0, chunk.size and len(chunk), _PIECE):
             yield from self._take(chunk[first : first + _PIECE])
 
@@ -199,6 +201,7 @@ class Decoder:
         for stage in self._filters[:n_raw]:
             piece = stage(piece)
         if self.guard:
+            piece = self.guard.bounded(piece)
             self._raw = _extended(self._raw, piece, self.guard.span)
         for stage in self._filters[n_raw:]:
             piece = stage(piece)

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from myoflow.signal.health import SignalProfile, span_of
+from myoflow.core.limits import LARGEST_SAMPLE
+from myoflow.signal.health import SPIKE, SignalProfile, span_of
 
 CHECK_S = 0.05
 RINGING_S = 0.11  # the time constant of the mains notches
 SETTLE_S = (0.25, 3.0)  # at least, and at most
 _MOST_NAMED = 4
+_LARGEST_RINGING = 1e9  # times the loudest level; after more, the filters would outlast the longest wait
 
 
 class Guard:
@@ -19,9 +21,16 @@ class Guard:
         self.profile, self.channels, self.rate_hz = profile, channels, rate_hz
         self.span, self.interval = span_of(rate_hz), max(1, round(CHECK_S * rate_hz))
         self._window = window
+        self.largest_sample = np.float32(min(_LARGEST_RINGING * profile.loudest or np.inf, LARGEST_SAMPLE))
+        self.plain_spike = np.float32(np.abs(profile.centre).max() + 10 * SPIKE * profile.loudest)
         self.faults = np.zeros(len(channels), "U7")  # by channel
         self.scale = ""
         self._left, self._scale_left = np.zeros(len(channels), int), 0
+
+    def bounded(self, raw: np.ndarray) -> np.ndarray:
+        """Raw samples (n_samples, n_channels), with each absurd one as a spike that arithmetic can bear."""
+        is_absurd = np.abs(raw) > self.largest_sample
+        return np.where(is_absurd, np.copysign(self.plain_spike, raw), raw) if is_absurd.any() else raw
 
     def check(self, raw: np.ndarray) -> None:
         """Take the latest raw samples (span, n_channels)."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.decoding import guard as guarding
 from myoflow.decoding import smoothing
 from myoflow.decoding.decoder import Decoder
@@ -98,7 +99,7 @@ def _folded(waves: np.ndarray) -> np.ndarray:
 def guard_macros(decoder: Decoder, source: ModelSource) -> Macros:
     guard, rate_hz = decoder.guard, decoder.rate_hz
     if guard is None:
-        return {"GUARD": 0, "STAND_IN": 0, "SPAN": 1}
+        return {"GUARD": 0, "STAND_IN": 0, "SPAN": 1, "LARGEST_SAMPLE": LARGEST_SAMPLE, "PLAIN_SPIKE": 0.0}
     profile, basis = guard.profile, _folded(health.slow_and_mains(guard.span, rate_hz))
     columns = np.c_[profile.centre, profile.quiet, profile.resting, profile.loud, profile.flat_below, profile.hum_above]
     rows = [braced(map(number, row)) for row in columns]
@@ -111,6 +112,9 @@ def guard_macros(decoder: Decoder, source: ModelSource) -> Macros:
         "RAIL_SPAN": health.rail_span(guard.span),
         "CHECK_EVERY": guard.interval,
         "WAVE_PAIRS": len(basis),
+        "LARGEST_SAMPLE": float(guard.largest_sample),
+        "PLAIN_SPIKE": float(guard.plain_spike),
+        "SPIKE_ABOVE": health.SPIKE * profile.loudest,
         "CAN_RAIL": int(not profile.is_envelope),
         "IS_COARSE": int(profile.step > 0),
         "CONVERTER_STEP": float(profile.step),

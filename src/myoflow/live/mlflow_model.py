@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from myoflow.decoding.decoder import Decoder
@@ -16,7 +15,7 @@ class _Predictor:
     def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
         """One recording, (n_samples, n_channels), to its decisions."""
         self._decoder.reset()
-        decisions = self._decoder.push(np.asarray(model_input))
+        decisions = self._decoder.push(model_input)
         return pd.DataFrame([decision[:3] for decision in decisions], columns=["time_s", "gesture", "confidence"])
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from myoflow.core.arguments import as_path
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_FILE_BYTES
 from myoflow.core.names import readable
@@ -122,4 +123,4 @@ def read(path: str | Path, **options: Any) -> Recording:
     MyoflowError
         If the file is damaged or ambiguous, or if neither it nor the options give the rate.
     """
-    return whole(open_log(Path(path), validated(ReadOptions, options, "read")))
+    return whole(open_log(as_path(path, "path"), validated(ReadOptions, options, "read")))

@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from myoflow.core.arguments import as_whole
 from myoflow.core.errors import MyoflowError
 from myoflow.signal import entropy_features, spectral_features, time_features
 from myoflow.signal.chain import Step
@@ -42,7 +43,7 @@ GROUPS: dict[str, tuple[str, ...]] = {
 
 def _expanded(name: object) -> tuple[str, ...]:
     """`AR` is the feature and `ar` the group. Otherwise, letter case does not matter."""
-    if name in FEATURES:
+    if isinstance(name, str) and name in FEATURES:
         return (str(name),)
     if isinstance(name, str) and (name.lower() in GROUPS or name.upper() in FEATURES):
         return GROUPS.get(name.lower(), (name.upper(),))
@@ -135,8 +136,11 @@ def extract_features(
         Every channel of the first feature, then of the second, and so on.
     """
     chosen, signal = ClassicFeatures.named(features, rate_hz, wamp_threshold), np.asarray(signal)
+    window, step = as_whole(window, "window, in samples"), as_whole(step, "step, in samples")
     if chosen.wamp_threshold is None:
         raise MyoflowError("wamp_threshold: 'auto' needs a training signal. Use myoflow.estimators.Features.")
+    if signal.dtype.kind not in "biuf":
+        raise MyoflowError(f"signal: it holds {signal.dtype}, not numbers. Pass only the channels' columns.")
     if signal.ndim != 2 or not SHORTEST_WINDOW <= window <= len(signal) or step < 1:
         raise MyoflowError(
             f"Got a signal of shape {signal.shape}, window={window} and step={step}. Allowed: a signal of "

@@ -19,6 +19,7 @@ EVENER = 0.65
 OTHER_STEP = 2.5
 FAR = 5.0
 MORE_HUM = 3.0
+SPIKE = 100.0  # of the loudest channel's level; a muscle's peaks reach about ten
 # Shares.
 ON_THE_RAILS = 0.5
 MOSTLY_HUM = 0.7
@@ -142,6 +143,10 @@ class SignalProfile:
         return np.maximum(self.usual, MORE_HUM * self.hum)
 
     @cached_property
+    def loudest(self) -> float:
+        return float(self.loud.max())
+
+    @cached_property
     def _live(self) -> np.ndarray:
         """The channels (n_live,) that were not dead in training."""
         return np.flatnonzero(self.quiet > 0)
@@ -172,6 +177,8 @@ class SignalProfile:
             faults[faults == "flat"] = ""  # they all are, beside the training signal
         elif scale and 2 * np.count_nonzero(faults == "railing") >= len(faults):
             scale = ""  # railing channels say nothing about it
+        if not scale:
+            faults[np.ptp(span, axis=1) > SPIKE * self.loudest] = "railing"
         return faults, scale
 
     def _railing(self, span: np.ndarray) -> np.ndarray:

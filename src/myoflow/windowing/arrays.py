@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.recording import Recording
+from myoflow.core.limits import LARGEST_SAMPLE
+from myoflow.core.recording import Header, Recording
 from myoflow.core.settings import validated
 from myoflow.datasets.detector import DEFAULT_LABELLING
 from myoflow.datasets.in_memory import ingestion_of
@@ -29,10 +30,23 @@ _GROUP_KEYS = {
 }
 
 
+def _refuse_absurd_samples(signal: np.ndarray, header: Header) -> None:
+    """Of a signal (n_samples, n_channels). One would ring through the filters, and outweigh all the others."""
+    is_absurd = np.isfinite(signal) & (np.abs(signal) > LARGEST_SAMPLE)
+    if is_absurd.any():
+        row, channel = np.argwhere(is_absurd)[0]
+        raise MyoflowError(
+            f"{header.name}: sample {row} of {header.channels[channel]} is {signal[row, channel]:g}, which no "
+            "amplifier gives. Make such samples NaN, which counts as missing, or leave the recording out."
+        )
+
+
 def select_and_label(dataset: Dataset, settings: Windowing) -> ChosenRecordings:
     """It reads the signals of the chosen recordings alone."""
-    motion = label_motion(dataset, DEFAULT_LABELLING, chosen_entries(dataset, settings, notes=[]))
-    return select(dataset, motion, settings)
+    entries = chosen_entries(dataset, settings, notes=[])
+    for entry in entries:
+        _refuse_absurd_samples(dataset.signal(entry), entry.header)
+    return select(dataset, label_motion(dataset, DEFAULT_LABELLING, entries), settings)
 
 
 def labelled_windows(chosen: ChosenRecordings, index: pd.DataFrame) -> LabelledWindows:
@@ -98,7 +112,7 @@ def windows(
     MyoflowError
         If the recordings lack labels or do not fit together.
     """
-    if group_by not in _GROUP_KEYS:
+    if str(group_by) not in _GROUP_KEYS:
         raise MyoflowError(f"group_by: got {group_by!r}. Allowed: {', '.join(_GROUP_KEYS)}.")
     given = {"window_ms": window_ms, "step_ms": step_ms, "highpass_hz": highpass_hz, "mains_hz": mains_hz}
     settings = validated(Windowing, {**dict(DEFAULT_WINDOWING), **given, "skip_lag": skip_lag}, "windows")

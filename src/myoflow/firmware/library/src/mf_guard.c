@@ -44,6 +44,15 @@ static int is_railing(const float *x, MF_CONST mf_channel_profile *usual) {
     return usual->quiet > 0.0f && n_extreme >= MF_ON_THE_RAILS * MF_RAIL_SPAN;
 }
 
+static int has_spike(const float *x) {
+    float low = x[0], high = x[0];
+    for (int t = 1; t < MF_SPAN; t++) {
+        low = x[t] < low ? x[t] : low;
+        high = x[t] > high ? x[t] : high;
+    }
+    return high - low > MF_SPIKE_ABOVE;
+}
+
 static int channel_fault(const float *x, levels now, MF_CONST mf_channel_profile *usual) {
     float power = now.signal * now.signal + now.hum * now.hum;
     if (MF_CAN_RAIL && is_railing(x, usual)) return MYOFLOW_RAILING;
@@ -143,6 +152,11 @@ static void check(mf_guard *guard, float *scratch) {
     }
     int scale = scale_fault(guard->raw, now, scratch);
     if (scale == MYOFLOW_TOO_LARGE && 2 * n_railing >= MF_CHANNELS) scale = MYOFLOW_OK;
+    for (int c = 0; !scale && c < MF_CHANNELS; c++) {
+        if (!has_spike(guard->raw + c * MF_SPAN)) continue;
+        faults[c] = MYOFLOW_RAILING;
+        n_bad++;
+    }
     int lasts = scale || n_bad ? checks_to_settle(guard->raw) : 0;
     for (int c = 0; c < MF_CHANNELS; c++) {
         int is_bad = faults[c] && !(scale == MYOFLOW_TOO_SMALL && faults[c] == MYOFLOW_FLAT);

@@ -76,7 +76,12 @@ static void decide(myoflow_decoder *decoder, int late, myoflow_decision *decisio
 
 static void keep(myoflow_decoder *decoder, const float *sample) {
     for (int c = 0; c < MF_CHANNELS; c++) {
-        if (isfinite(sample[mf_picked[c]])) decoder->held[c] = sample[mf_picked[c]];
+        float value = sample[mf_picked[c]];
+        if (fabsf(value) <= MF_LARGEST_SAMPLE) {
+            decoder->held[c] = value;
+        } else if (MF_GUARD && isfinite(value)) { /* absurd, so it becomes a spike that arithmetic can bear */
+            decoder->held[c] = value < 0.0f ? -MF_PLAIN_SPIKE : MF_PLAIN_SPIKE;
+        }
     }
     if (!decoder->n_seen) mf_filter_start(&decoder->filter, decoder->held);
     for (int c = 0; c < MF_CHANNELS; c++) {
