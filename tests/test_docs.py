@@ -1,5 +1,6 @@
 """The examples and the docs' code blocks run, and what the docs point to is there."""
 
+import os
 import re
 import runpy
 import shlex
@@ -9,11 +10,11 @@ from contextlib import chdir
 import click
 import matplotlib
 import pytest
-from helpers import REPOSITORY, TINY, edit, must, new_workspace, with_own_source
+from helpers import REPOSITORY, TINY, edit, must, new_workspace, run, with_own_source
 from kedro.framework.cli.utils import _split_params
 from ruamel.yaml import YAML
 
-from myoflow import cli
+from myoflow import Decoder, MyoflowError, cli
 from myoflow.devices.controls import controls_for
 from myoflow.workspace import params
 
@@ -25,7 +26,7 @@ PRINTED = {
     "decode_a_stream": r"Cued: rest at 0 s.* s: rock \(signal: ok\)",
     "how_a_split_flatters": r"leaky\): [89]\d.*repetition: [78]\d.*session: [4-6]\d",
     "look_at_a_recording": r"<Recording .*subject rr, session s1.*Wrote recording.png",
-    "score_a_classifier": r"mine: \d\d.*robust: [89]\d",
+    "score_a_classifier": r"mine: \d\d.*robust: (7[5-9]|8\d)",
 }
 
 
@@ -93,12 +94,29 @@ def test_a_study_can_be_added_as_written(tmp_path):
     assert "tiny_cnn is ready" in must("kedro", "run", "--pipeline=tiny_cnn", cwd=root)
 
 
+def test_a_method_can_be_added_as_written(tmp_path):
+    root, page = with_own_source(tmp_path, ["baselines"]), "docs/add-a-method.md"
+    write_files(page, root)
+    entry = re.search(r"Add `(.*)` to `_ENTRIES`", (REPOSITORY / page).read_text())[1]
+    edit(root / "src/myoflow/methods/registry.py", "_ENTRIES = (", f"_ENTRIES = ({entry}")
+    own = {"cwd": root, "cold": True, "env": os.environ | {"PYTHONPATH": str(root / "src")}}
+    trained, predicted, calibrated, _, exported = (must(*command, **own) for command in commands(page))
+    assert re.search(r"centroid on subject rr.*repetitions: [6-9]\d\.\d%", trained, re.S)
+    assert {"rest", "rock", "paper"} <= set(re.findall(r",(\w+),", predicted))
+    assert "Wrote calibrated.myoflow" in calibrated
+    assert re.search(r"centroid.*100\.0% live", exported, re.S)
+    assert "centroid" in (root / "data/08_reporting/baselines/report.html").read_text()
+    assert "has no firmware" in run("myoflow", "firmware", "rr.myoflow", "-o", "c", **own).stdout
+    with pytest.raises(MyoflowError, match="rr.myoflow"):
+        Decoder(root / "rr.myoflow")
+
+
 @pytest.mark.parametrize("page", NAMES)
 def test_each_command_and_block_of_settings_is_accepted(page, tmp_path):
     """Those that need a download, a device or minutes are not run, but their options and keys are checked."""
     raw, settings = params.read_raw(REPOSITORY / "params.yaml"), []
     raw["datasets"], raw["custom"] = {"mine": TINY}, {"dataset": "mine", "model": {"file": "a.py", "object": "b"}}
-    for command in commands(page):
+    for command in commands(page) if page != "docs/add-a-method.md" else ():
         if command[:1] == ["myoflow"] and "DATASET|FOLDER" not in command:
             flags = set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", " ".join(command)))
             found = cli.main

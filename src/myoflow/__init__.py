@@ -48,7 +48,7 @@ else:
         if name == "estimators":
             return import_module("myoflow.estimators")
         if name == "__version__":
-            return import_module("importlib.metadata").version("myoflow")
+            return import_module("myoflow.core.installation").version()
         if name not in _HOMES:
             raise AttributeError(f"module 'myoflow' has no attribute {name!r}")
         return getattr(import_module(f"myoflow.{_HOMES[name]}"), name)

@@ -13,6 +13,7 @@ from myoflow.cli.streams import live, record
 from myoflow.cli.studies import export, init, prepare, sync
 from myoflow.cli.training import train
 from myoflow.core.errors import explain
+from myoflow.core.installation import distribution
 
 # Kedro adds these to its own commands. Through it, a clone of the repository runs its own copy of the source.
 cli = click.Group(commands=[prepare])
@@ -34,7 +35,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[init, sync, data, inspect, train, export, predict, calibrate, record, live, sketch, firmware],
 )
-@click.version_option(package_name="myoflow")
+@click.version_option(package_name=distribution())
 def main() -> None:
     """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""
     logging.basicConfig(format="%(message)s")

@@ -6,6 +6,7 @@ import click
 
 from myoflow.cli.options import PATH, output_option
 from myoflow.core.errors import explain
+from myoflow.core.installation import require_studies
 
 
 def _warn_of_unversioned(root: Path) -> None:
@@ -19,6 +20,7 @@ def _warn_of_unversioned(root: Path) -> None:
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
     """Make a workspace, or bring one up to date after a clone, a move or an upgrade."""
+    require_studies("init")
     from myoflow.workspace import creation
 
     if not creation.init(folder):
@@ -31,6 +33,7 @@ def init(folder: Path) -> None:
 @click.option("--scoreboard", is_flag=True, help="Also write the scoreboard's stages, from now on.")
 def sync(scoreboard: bool) -> None:
     """Check params.yaml, and regenerate dvc.yaml from the Kedro graph."""
+    require_studies("sync")
     from myoflow.core.workspace import find_workspace
     from myoflow.workspace import upkeep
 
@@ -70,6 +73,7 @@ def prepare() -> None:
 )
 def export(study: str, output: Path, subject: str | None, variant: str | None, held_out: Path | None) -> None:
     """Turn a study's result into a bundle, and log it in MLflow."""
+    require_studies("export")
     from myoflow.core.workspace import find_workspace
     from myoflow.datasets.protection import refuse_to_replace
     from myoflow.workspace.exporting import export_study

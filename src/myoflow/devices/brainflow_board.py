@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.installation import how_to_add
 from myoflow.devices.serial_port import ports_here
 from myoflow.devices.source import POLL_S, Chunk, Disconnected, Source
-from myoflow.readers.boards import INSTALL_IT, board_named, board_shim, plain_name
+from myoflow.readers.boards import board_named, board_shim, plain_name
 from myoflow.readers.columns.column import Column, find_column
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import ReadOptions
@@ -38,7 +39,9 @@ class BrainFlowBoard(Source):
         super().__init__(f"brainflow:{address}", options)
         (name, _, port), self._module = address.partition("@"), board_shim()
         if self._module is None:
-            raise MyoflowError(f"{self.name} needs BrainFlow, which cannot be loaded. Install it: {INSTALL_IT}")
+            raise MyoflowError(
+                f"{self.name} needs BrainFlow, which cannot be loaded. Install it: {how_to_add('brainflow')}"
+            )
         self._is_playback = plain_name(name) in _PLAYBACK or name in _PLAYBACK
         if self._is_playback and not (port and options.board):
             raise MyoflowError(f"{self.name}: write it as brainflow:playback@FILE, with the log's board in --board.")

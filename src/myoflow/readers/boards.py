@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-INSTALL_IT = "pip install 'myoflow[brainflow]'"
+from myoflow.core.installation import how_to_add
 
 
 class Board(NamedTuple):
@@ -57,5 +57,5 @@ def board_named(name: str) -> Board:
         return _ALWAYS_KNOWN[plain_name(name)]
     if found := next((b for key, b in boards().items() if plain_name(name) in (key, str(b.number))), None):
         return found
-    more = "" if board_shim() else f", and others after {INSTALL_IT}"
+    more = "" if board_shim() else f", and others after {how_to_add('brainflow')}"
     raise ValueError(f"got {name!r}. Allowed: {', '.join(boards())}{more}")
