@@ -6,6 +6,7 @@ from myoflow.evaluation.splits import Fold
 from myoflow.methods.parts.fitted import Classifier
 from myoflow.methods.parts.method import FEATURES, Method
 from myoflow.signal.motion import Onsets
+from myoflow.training.baseline_settings import Classics
 from myoflow.training.job import FoldData, Learner, TrainingJob
 from myoflow.training.windows import WindowStore
 
@@ -36,3 +37,10 @@ def method_job(windows: WindowStore, method: Method, fold: Fold, onsets: Onsets 
     stored = (view for view in windows.views.values() if view.chain.steps == (wanted,))
     view = next(stored, windows.signal)
     return TrainingJob(method.name, fold, MethodLearner(method), view, onsets=onsets, keeps_model=fold.number == 0)
+
+
+def classic_jobs(
+    windows: WindowStore, settings: Classics, fold: Fold, *, keeps_model: bool, onsets: Onsets | None = None
+) -> list[TrainingJob]:
+    jobs = [method_job(windows, method, fold, onsets) for method in settings.chosen()]
+    return jobs if keeps_model else [replace(job, keeps_model=False) for job in jobs]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from myoflow.pipelines.baselines.settings import Study, Training
 from myoflow.training.audit import audit_folds
-from myoflow.training.classics import classic_jobs
 from myoflow.training.job import HeadToHeadInputs, TrainingJob
+from myoflow.training.method_jobs import classic_jobs
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution

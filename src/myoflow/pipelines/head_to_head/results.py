@@ -13,7 +13,6 @@ from myoflow.evaluation import statistics
 from myoflow.evaluation.metrics import mean_scores, subject_accuracy
 from myoflow.pages import figures
 from myoflow.pages.page import Figure, Page, Table
-from myoflow.pipelines.head_to_head.costs import against_costs
 from myoflow.pipelines.head_to_head.settings import NAME, HeadToHead
 from myoflow.reporting.curves import mean_curves
 from myoflow.reporting.names import PROTOCOLS
@@ -24,6 +23,8 @@ from myoflow.training.predictions import PredictionStore
 from myoflow.training.study_settings import StudySettings
 from myoflow.training.windows import WindowStore
 
+_COSTS = ("parameters", "window (ms)", "ms per decision")
+_MARKERS = "osD^vP*X<>"
 _CHANGES = {
     "myo_gru": "myo_gru reads the window before each decision time, and waits for no onset.",
     "noraxon_vgg": "noraxon_vgg's band-pass runs on each window by itself, so that it sees no later sample.",
@@ -96,6 +97,30 @@ def _notes(
     ]
 
 
+def _short(value: float) -> str:
+    return f"{value / 1e6:g}M" if value >= 1e6 else f"{value / 1e3:g}k" if value >= 1e4 else f"{value:g}"
+
+
+def _against_costs(percent: pd.DataFrame, costs: pd.DataFrame) -> bytes:
+    """Both have a row per study. A row of panels per protocol, and a column per cost."""
+    n_protocols = percent.shape[1]
+    figure, axes = figures.panels(n_protocols, 3, size=(9.5, 0.9 + 2.2 * n_protocols), sharex="col", sharey="row")
+    for row, protocol in zip(axes.reshape(n_protocols, 3), percent, strict=True):
+        row[0].set_ylabel(f"accuracy (%) on\n{PROTOCOLS[str(protocol)]}")
+        for axis, cost in zip(row, _COSTS, strict=True):
+            for number, (study, value) in enumerate(costs[cost].astype(float).items()):
+                marker = _MARKERS[number % len(_MARKERS)]
+                axis.plot(value, percent[protocol][study], marker, markersize=7, alpha=0.85, label=study)
+            axis.grid(alpha=0.25)
+    for axis, cost in zip(axes[-3:], _COSTS, strict=True):
+        axis.set(xlabel=cost, xscale="linear" if cost == "window (ms)" else "log")
+        axis.xaxis.set_major_formatter(lambda value, _: _short(value))
+        axis.xaxis.set_minor_formatter("")
+    axes[-2].set_xlim(left=0)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figures.png(figure)
+
+
 def report(settings: HeadToHead, entrants: dict[str, StudySettings], recordings: Dataset, *stored: Any) -> Report:
     """`stored` has each study's windows and then its results. Differences are shown against the first study."""
     windows: dict[str, WindowStore] = dict(zip(entrants, stored[::2], strict=True))
@@ -147,7 +172,7 @@ def report(settings: HeadToHead, entrants: dict[str, StudySettings], recordings:
                 "Accuracy under each protocol",
                 figures.bars(percent.rename(columns=PROTOCOLS), "accuracy (%)", top=100),
             ),
-            Figure("costs", "Accuracy against size, window and latency", against_costs(percent, costs)),
+            Figure("costs", "Accuracy against size, window and latency", _against_costs(percent, costs)),
         ],
         appendix=json.dumps(used, indent=2),
     )

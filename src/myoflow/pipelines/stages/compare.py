@@ -4,8 +4,8 @@ from pathlib import Path
 
 from myoflow.signal.motion import Onsets
 from myoflow.training.baseline_settings import Classics
-from myoflow.training.classics import classic_jobs
 from myoflow.training.fold_fits import FoldFits
+from myoflow.training.method_jobs import classic_jobs
 from myoflow.training.predictions import PredictionWriter
 from myoflow.training.runner import JobRunner
 from myoflow.training.settings import Execution
