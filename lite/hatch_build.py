@@ -22,12 +22,12 @@ class CoreMetadata(MetadataHookInterface):
         _, settings = _whole_project(self.root)
         project, left_out = settings["project"], settings["tool"]["myoflow"]
         metadata.update({key: project[key] for key in ("version", "license", "requires-python", "scripts")})
-        heavy = left_out["studies-only-dependencies"]
+        heavy = left_out["dependencies-not-in-lite"]
         metadata["dependencies"] = [line for line in project["dependencies"] if Requirement(line).name not in heavy]
         metadata["optional-dependencies"] = {
             extra: lines
             for extra, lines in project["optional-dependencies"].items()
-            if extra not in left_out["studies-only-extras"]
+            if extra not in left_out["extras-not-in-lite"]
         }
 
 

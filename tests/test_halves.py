@@ -17,7 +17,7 @@ from packaging.utils import canonicalize_name
 from myoflow.core.code import PACKAGE
 
 PROJECT = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())
-HEAVY = PROJECT["tool"]["myoflow"]["studies-only-dependencies"]
+HEAVY = PROJECT["tool"]["myoflow"]["dependencies-not-in-lite"]
 LIGHT = [line for line in PROJECT["project"]["dependencies"] if Requirement(line).name not in HEAVY]
 HALF_OF = dict(
     re.findall(r"^\| `(\w+)(?:/|\.py)` \| (core|studies) \|", (REPOSITORY / "docs/architecture.md").read_text(), re.M)
@@ -145,9 +145,12 @@ for line in sys.argv[1:]:
         "firmware b -o firmware": "",
     }
     refused = ["init new", "sync", "export robust -o d"]
-    printed = must(sys.executable, "-I", "-S", "-c", script, *working, *refused, cwd=tmp_path, cold=True)
+    printed = must(
+        sys.executable, "-I", "-S", "-c", script, *working, *refused, "train handsigns -o e", cwd=tmp_path, cold=True
+    )
     for line, said in working.items():
         assert re.search(f"^{re.escape(line)} gave 0: .*{said}", printed, re.M), printed
     for line in refused:
         assert re.search(f"^{line} gave 1: .*need kedro, dvc, mlflow, torch.*pip install", printed, re.M), printed
+    assert re.search("^train handsigns -o e gave 1: .*pip install .*geomstats", printed, re.M)
     assert not (tmp_path / "new").exists()

@@ -1,5 +1,6 @@
 """Commands that list and fetch the public datasets."""
 
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -20,7 +21,10 @@ def list_datasets() -> None:
 
     raw = workspace_from_here() / RAW_FOLDER
     for name, origin in ORIGINS.items():
-        state = "installed" if not origin.page else "fetched" if origin.files(raw / name) else "not fetched"
+        if origin.page:
+            state = "fetched" if origin.files(raw / name) else "not fetched"
+        else:
+            state = "installed" if find_spec("geomstats") else "missing"
         click.echo(f"{name:13} {state:12} {origin.summary}\n{'':26} {origin.credit}. Licence: {origin.licence}")
 
 

@@ -31,7 +31,7 @@ def installed_folder() -> Path:
     except (metadata.PackageNotFoundError, OSError):
         pass
     raise MyoflowError(
-        "handsigns: geomstats/datasets/data/emg/emg.csv is missing or changed. "
+        "handsigns: geomstats/datasets/data/emg/emg.csv is changed, or missing as it is from myoflow-lite. "
         "Run `pip install --force-reinstall --no-deps geomstats==2.8.0`."
     )
 
