@@ -70,7 +70,8 @@ def test_training_writes_nothing_and_imports_nothing_slow(tmp_path):
 import os, sys, myoflow
 recording, written = myoflow.Recording.load("r"), []
 def watch(event, arguments):
-    if event == "os.mkdir" or (event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)):
+    is_written = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR) and arguments[0] != os.devnull
+    if is_written or event == "os.mkdir":
         written.append(arguments[0])
 sys.addaudithook(watch)
 bundle = myoflow.train(recording)
