@@ -179,8 +179,9 @@ def stages_run(root, *arguments):
 def mlflow_results(root):
     """The client of a workspace's store, and the parent run of each result."""
     import mlflow
+    from sqlalchemy import URL
 
-    client = mlflow.MlflowClient(f"sqlite:///{root}/mlflow.db")
+    client = mlflow.MlflowClient(URL.create("sqlite", database=f"{root}/mlflow.db").render_as_string())
     runs = client.search_runs([client.get_experiment_by_name("myoflow").experiment_id])
     return client, [run for run in runs if "study" in run.data.tags]
 

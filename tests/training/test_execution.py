@@ -1,6 +1,7 @@
 """Killed runs, a second run, a full disk and a cluster: none changes a result."""
 
 import os
+import re
 import resource
 import shutil
 import subprocess
@@ -111,6 +112,29 @@ def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrai
         wait_for(lambda: len(saved_epochs(untrained)) == 2)
         workers[0].kill()
         assert client.wait(timeout=200) == 0
+    pd.testing.assert_frame_equal(predictions(untrained), predictions(unbroken), check_exact=True)
+
+
+def test_a_scheduler_that_dies_is_explained_and_the_run_resumes(unbroken, untrained, tmp_path):
+    pytest.importorskip("distributed")
+    dask, known = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0", f"--scheduler-file={known}"]
+    scheduler = subprocess.Popen([*dask, "scheduler", "--port=0", *local], cwd=tmp_path)
+    worker = subprocess.Popen([*dask, "worker", "--nthreads=1", "--no-nanny", *local], cwd=tmp_path)
+    try:
+        address = wait_for(lambda: known.exists() and re.search(r"tcp://[\d.:]+", known.read_text()))[0]
+        command = [*TRAIN, f"{SLOW},execution.scheduler={address}"]
+        client = subprocess.Popen(command, cwd=untrained, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        wait_for(lambda: saved_epochs(untrained))
+        scheduler.kill()
+        printed = client.communicate(timeout=200)[0]
+    finally:
+        for process in (scheduler, worker):
+            process.kill()
+            process.wait()
+    assert (client.returncode, "Traceback" in printed) == (1, False), printed
+    assert f"scheduler at {address} no longer answers. Finished work is kept" in printed
+    must(*TRAIN, SLOW, cwd=untrained)
     pd.testing.assert_frame_equal(predictions(untrained), predictions(unbroken), check_exact=True)
 
 

@@ -135,7 +135,7 @@ def test_an_experiment_can_be_the_first_thing_that_runs(tmp_path):
 
 def test_mlflow_follows_a_renamed_workspace(root, tmp_path):
     must("myoflow", "init", ".", cwd=root)
-    renamed = root.rename(tmp_path / "re named")
+    renamed = root.rename(tmp_path / "re named%20ä")
     must(
         "kedro",
         "run",
@@ -149,6 +149,7 @@ def test_mlflow_follows_a_renamed_workspace(root, tmp_path):
         assert Path(logged.info.artifact_uri).is_relative_to(renamed)
         assert "report.html" in [artifact.path for artifact in client.list_artifacts(logged.info.run_id)]
     assert not root.exists()
+    assert not list(tmp_path.glob("re named ä*")) + list(tmp_path.glob("*%25*"))
 
 
 SESSION = """

@@ -140,6 +140,13 @@ def _numbers(metrics: dict[str, Any]) -> dict[str, float]:
     return numbers
 
 
+def _sqlite_url(database: Path) -> str:
+    """SQLAlchemy escapes the path as it will read it, which differs between its versions."""
+    from sqlalchemy import URL
+
+    return URL.create("sqlite", database=database.as_posix()).render_as_string()
+
+
 @contextmanager
 def _own_store(folder: Path) -> Iterator[str]:
     """The URI of the workspace's SQLite store, which is made if need be. One process at a time logs there."""
@@ -150,9 +157,9 @@ def _own_store(folder: Path) -> Iterator[str]:
         if not database.exists():
             # Built aside, since a half-made database would refuse every later run.
             with atomic(database) as draft:
-                mlflow.MlflowClient(f"sqlite:///{draft.as_posix()}").search_experiments()
+                mlflow.MlflowClient(_sqlite_url(draft)).search_experiments()
         relocate_artifacts(folder)
-        yield f"sqlite:///{database.as_posix()}"
+        yield _sqlite_url(database)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Where jobs run: in local processes, or on a Dask cluster."""
 
+import logging
 import multiprocessing.connection
 import os
 import signal
@@ -86,6 +87,7 @@ def _dask(address: str) -> Iterator[Executor]:
         raise MyoflowError(
             f"execution.scheduler: no Dask scheduler answers at {address} ({error}). Start it, or set the key to null."
         ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it shows tracebacks for a scheduler that has gone
     with client:
         yield client.get_executor(pure=False)
 

@@ -8,7 +8,7 @@ import hashlib
 import logging
 import shutil
 import time
-from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack, suppress
 from dataclasses import fields, is_dataclass
 from importlib import metadata
@@ -33,6 +33,10 @@ _KILLED = (
     "A training process was killed, most often for want of memory. Run again to resume, perhaps with fewer "
     "`execution.workers`."
 )
+_SCHEDULER_GONE = (
+    "The Dask scheduler at {} no longer answers. Finished work is kept: start it again, or set `execution.scheduler` "
+    "to null, and run again to resume."
+)
 logger = logging.getLogger(__name__)
 
 
@@ -51,6 +55,11 @@ def _share_done(folder: Path, before: float) -> float:
     with suppress(OSError, ValueError):
         return float((folder / "progress").read_text())
     return before
+
+
+def _is_lost_connection(error: Exception) -> bool:
+    """Dask cancels its jobs when the scheduler goes, and takes no more. It need not be installed."""
+    return isinstance(error, CancelledError) or type(error).__name__ in ("CommClosedError", "ClosedClientError")
 
 
 class JobRunner(ExitStack):
@@ -84,6 +93,10 @@ class JobRunner(ExitStack):
                 self._finish(pending, cost_to_follow)
         except BrokenExecutor:
             raise MyoflowError(_KILLED) from None
+        except Exception as error:
+            if self.execution.scheduler and _is_lost_connection(error):
+                raise MyoflowError(_SCHEDULER_GONE.format(self.execution.scheduler)) from None
+            raise
         return [JobOutput(job, folder / DONE) for job, folder in zip(jobs, folders, strict=True)]
 
     def run_together(
