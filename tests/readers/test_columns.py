@@ -1,5 +1,6 @@
 """What becomes of each column of a table."""
 
+import json
 import logging
 import re
 
@@ -243,3 +244,14 @@ def test_a_muscle_named_like_something_else_is_not_left_out_in_silence(reading, 
     assert f"like the EMG's: {names.split(',')[2]}. If they are muscles, `channels`" in said
     signal[:, 2] = (36 + np.sin(ROWS / 90)).round(2)
     assert not reading([[names], *signal], rate_hz=RATE)[1]
+
+
+def test_an_electrodes_small_offset_and_a_radios_short_delay_raise_no_warning(tmp_path):
+    signal = np.random.default_rng(0).normal([0, 0, -0.2, 0], [0.05, 0.03, 0.02, 0.04], (4000, 4))
+    arrivals = 1.7e9 + np.arange(4000) // 4 * 0.02
+    for first in range(100, 3900, 200):
+        arrivals[first : first + 12] = arrivals[first + 12]
+    np.savetxt(tmp_path / "a.csv", np.c_[arrivals, signal], "%.4f", ",")
+    found = json.loads(myoflow("inspect", tmp_path / "a.csv", "--json").stdout)
+    assert found["rate_hz"] == pytest.approx(200, abs=0.5)
+    assert [warning[:40] for warning in found["warnings"]] == ["The rate is the mean of uneven timestamp"]

@@ -47,3 +47,15 @@ def test_the_rate_survives_stamps_in_bursts(burst):
     assert 1 / timing(rows // burst * burst / 250 + rows % burst * 1e-5 * (burst > 2)).step == pytest.approx(
         250, rel=0.025
     )
+
+
+def clipping_warnings(signal):
+    monitor = QualityMonitor(["a"], 200, "counts")
+    monitor.watch(signal[:, None].astype(np.float32))
+    return sum("Clipped" in warning for warning in monitor.warnings())
+
+
+def test_small_whole_numbers_are_clipped_only_where_they_pile_up():
+    signals = np.random.default_rng(0).normal(0, 6, (1000, 400)).round()
+    assert sum(map(clipping_warnings, signals)) == 0
+    assert all(clipping_warnings(np.clip(2 * signal + 0.5 * signal[::-1], -20, 20).round()) for signal in signals[:20])

@@ -8,6 +8,9 @@ from myoflow.signal.timestamps import Timing, timing
 
 LOWEST_RATE_HZ = 150
 _EXCERPT_VALUES = 1 << 21  # hum, clipping, repeats and amplitude are judged on the recording's start
+_FEWEST_VALUES_TO_CLIP = 25
+_FINE_RANGE = 100  # steps of the converter, from the lowest value to the highest
+_PILE_IN_A_COARSE_RANGE = 0.03  # of the samples
 _PLAUSIBLE_PEAK = {"V": 0.05, "mV": 50.0, "uV": 5e4}
 
 
@@ -31,6 +34,15 @@ def _hum(excerpt: np.ndarray, rate_hz: float) -> list[str]:
             if humming:
                 found.append(f"Mains hum at {mains} Hz on {humming} of {excerpt.shape[1]} channels.")
     return found
+
+
+def _is_more_than_chance(samples: np.ndarray, n_on_rail: int) -> bool:
+    """Of one channel (n_samples,). Small whole numbers share their extreme by chance, and so need a clear pile."""
+    values = np.unique(samples[:2000])
+    if len(values) < _FEWEST_VALUES_TO_CLIP:
+        return False
+    n_steps = np.ptp(values) / np.diff(values).min()
+    return bool(n_steps >= _FINE_RANGE or n_on_rail >= _PILE_IN_A_COARSE_RANGE * len(samples))
 
 
 class QualityMonitor:
@@ -97,10 +109,10 @@ class QualityMonitor:
             on_rail = (excerpt == rail).sum(axis=0)
             near_rail = (inward * (excerpt - rail) < 0.1 * (high - low)).sum(axis=0) - on_rail
             railing = (on_rail > max(4, 0.005 * len(excerpt))) & (2 * on_rail > near_rail)
-            railing[railing] = [len(np.unique(column[:2000])) >= 25 for column in excerpt.T[railing]]  # not just coarse
+            railing[railing] = list(map(_is_more_than_chance, excerpt.T[railing], on_rail[railing]))
             clipped[~flat] |= railing
         if clipped.any():
-            found.append(f"Clipped channels: {_which(self.channels, clipped)}. Lower the gain.")
+            found.append(f"Clipped channels: {_which(self.channels, clipped)}. Lower the gain if you can.")
         repeats = (excerpt[1:] == excerpt[:-1]).all(axis=1)
         repeats = repeats[np.argmin(repeats) :]  # some devices begin with zeros
         if repeats.mean() > 0.45:

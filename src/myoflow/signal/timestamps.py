@@ -7,6 +7,8 @@ import numpy as np
 _FEWEST_PAUSES = 3
 _LONGEST_PAUSE_S = 1.1  # longer ones lie between trials, unless the steps between them are too short for samples
 _STEP_IN_A_BURST_S = 1e-4
+_MOST_TICKS_IN_BURSTS = 0.6  # of the steps
+_LONGEST_DELAY_S = 0.25  # of a radio that sends in bursts, after which it catches up
 
 
 class Timing(NamedTuple):
@@ -35,8 +37,10 @@ def timing(times: np.ndarray) -> Timing | None:
     if forward.max() > 3 * usual:
         usual = _pause_between_bursts(forward) or usual
     longest = 3.000001 * usual  # with room for rounding
+    if np.count_nonzero(steps > usual / 3) < _MOST_TICKS_IN_BURSTS * len(steps):
+        longest = max(longest, _LONGEST_DELAY_S)
     ticks = np.flatnonzero((steps > usual / 3) & (steps <= longest))
-    if 2 <= len(ticks) < 0.6 * len(steps):
+    if 2 <= len(ticks) < _MOST_TICKS_IN_BURSTS * len(steps):
         steps = steps[ticks[0] + 1 : ticks[-1] + 1]  # whole bursts, each with its pause
     step = float(steps[np.abs(steps) <= longest].mean())
     return Timing(step, longest, bool(np.median(np.abs(steps - step)) > step / 2)) if step > 0 else None

@@ -12,6 +12,7 @@ _NEIGHBOURS = 8  # enough to compare a column with
 _SHORTEST_STEP = 3  # rows
 _SMALLEST_UNIX_TIME = 9e8
 _LARGEST_LABEL = 1000
+_BEYOND_ANY_ELECTRODE = 10  # an offset, in the widest column's spreads
 _OTHER_SIZE = 30  # times the usual spread, either way
 
 
@@ -55,13 +56,17 @@ def _doubts(table: np.ndarray) -> list[Look | None]:
     """Of columns (n_columns, n_rows) that vary and may be EMG: those that stand out from the rest."""
     spread, is_whole = table.std(axis=1), (table == np.round(table)).all(axis=1)
     roughness = np.diff(table).std(axis=1) / spread
-    offset = np.abs(table.mean(axis=1)) / spread
-    n_values = (np.diff(np.sort(table)) > 0).sum(axis=1) + 1
-    few = is_whole & (table.min(axis=1) >= 0) & (table.max(axis=1) < 256) & (n_values <= min(16, n_values.max() / 3))
+    level = np.abs(table.mean(axis=1))
+    offset = level / spread
+    few = is_whole & (table.min(axis=1) >= 0)
+    if few.any():
+        n_values = (np.diff(np.sort(table)) > 0).sum(axis=1) + 1
+        few &= (table.max(axis=1) < 256) & (n_values <= min(16, n_values.max() / 3))
     smooth = (roughness < 0.15 * roughness.max()) & (roughness.max() > 0.5)
     size = spread / np.sort(spread)[len(spread) // 2]
     other = (size > _OTHER_SIZE) | (size < 1 / _OTHER_SIZE) | (is_whole != (is_whole.mean() >= 0.5))
-    other |= (offset > 5) & ~is_whole & ((offset < 1).mean() >= 0.5)  # as gravity gives an accelerometer
+    is_far_off = (offset > 5) & (level > _BEYOND_ANY_ELECTRODE * spread.max())
+    other |= is_far_off & ~is_whole & ((offset < 1).mean() >= 0.5)  # as gravity gives an accelerometer
     return [
         FEW_VALUES if few[k] else SMOOTH if smooth[k] else OTHER_SIZE if other[k] else None for k in range(len(table))
     ]
