@@ -38,6 +38,8 @@ _READ_FOR_ANY_FORMAT = (
 
 
 def _reader_for(path: Path, start: bytes, options: ReadOptions) -> tuple[str, _Reader]:
+    if npy.is_npz(start):
+        return "NumPy", npy.open_npz
     for signature, name, reader in _SIGNATURES:
         if start.startswith(signature):
             return name, reader

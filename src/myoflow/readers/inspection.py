@@ -8,9 +8,13 @@ from myoflow.readers.log import ReadOptions
 from myoflow.signal.quality import QualityMonitor
 
 
-def inspect_file(path: Path, options: ReadOptions) -> dict[str, Any]:
+class InspectOptions(ReadOptions):
+    envelope: bool = False  # as in a declaration, since a warning names it
+
+
+def inspect_file(path: Path, options: InspectOptions) -> dict[str, Any]:
     log = open_log(path, options)
-    monitor = QualityMonitor(log.channels, log.rate_hz, log.unit)
+    monitor = QualityMonitor(log.channels, log.rate_hz, log.unit, options.envelope)
     for block in log.blocks:
         monitor.watch(block.signal, block.time_s)
     no_rate = [] if log.rate_hz else [f"No rate: {log.rate_request()}."]

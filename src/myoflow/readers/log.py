@@ -42,7 +42,7 @@ class ReadOptions(Settings):
     decimal: Literal[".", ","] | None = None
     skip_rows: NonNegativeInt = 0
     bad_rows: Literal["error", "skip"] = "error"
-    variable: str | None = None  # an array, worksheet, XDF stream, LabChart block or Vicon section
+    variable: str | None = None  # an array or their pattern, a worksheet, XDF stream, LabChart block or Vicon section
     channels_in: Literal["columns", "rows"] | None = None
     time_column: ColumnRef | None = None
     channels_per_sample: PositiveInt | None = None
@@ -71,7 +71,7 @@ class ColumnFate(NamedTuple):
 
 
 class Event(NamedTuple):
-    """An annotation. Without a duration it lasts until the next one."""
+    """An annotation. Without a duration it lasts until the next one, and with one of 0 it may be an instant."""
 
     onset_s: float
     duration_s: float | None
@@ -95,6 +95,11 @@ class Log:
     trial_starts: list[int] = field(default_factory=list)  # samples; empty unless it holds several trials or blocks
     settings: tuple[str, ...] = ()  # those that its format reads, beyond the ones for any table
     stored: Header | None = None  # set for myoflow's own recordings
+    inferred: dict[str, str] = field(default_factory=dict)  # settings that its content stood in for
+    possible_labels: list[str] = field(default_factory=list)  # variables that look like labels, and are not used
+    may_list_gestures: list[str] = field(default_factory=list)  # variables named so, which do not say when
+    events_from: str = ""  # the variables that were taken for a table of markers
+    is_whole_session: bool = False  # its format holds one person's repetitions of every gesture
     has_uneven_clock: bool = False
     no_rate_because: str = "the file gives no sampling rate"
 

@@ -15,6 +15,7 @@ from myoflow.readers.batches import Batch, Fetch, Head, n_rows, segments_of
 from myoflow.readers.columns.column import Column, common_unit, unique_names
 from myoflow.readers.columns.roles import ColumnRoles
 from myoflow.readers.columns.values import ROWS_COMPARED
+from myoflow.readers.counting import counted_rows
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.signal.timestamps import tidy_rate
 
@@ -74,12 +75,19 @@ def _judge_named_columns(roles: ColumnRoles, head: Head, fetch: Fetch, warnings:
         del warnings[n_warnings:]
 
 
+def _fetched(roles: ColumnRoles, fetch: Fetch, warnings: list[str]) -> Iterator[Batch]:
+    counter = roles.channels[0].counted_by
+    if counter is None:
+        return fetch(roles.types())
+    return counted_rows(fetch({counter: pa.float64()} | roles.types()), counter, roles.columns[counter].title, warnings)
+
+
 def tabular_log(
     path: Path, description: Description, fetch: Fetch, options: ReadOptions, fetch_a_few: Fetch | None = None
 ) -> Log:
     """`fetch` streams the asked-for columns, a batch of rows at a time, and `fetch_a_few` in small batches."""
     roles, warnings = ColumnRoles(path, description.columns, options, description.rate_hz), description.warnings
-    batches = filter(n_rows, fetch(roles.types()))
+    batches = filter(n_rows, _fetched(roles, fetch, warnings))
     head = Head(batches, max(_FEWEST_ROWS_JUDGED, _VALUES_JUDGED // len(description.columns)))
     if not head.n_rows:
         raise MyoflowError(f"{path}: it holds no samples. Export or record it again.")

@@ -25,6 +25,7 @@ class Column:
     why: str = ""  # the reason for what becomes of it
     cure: str = ""  # the setting to use, where that is in doubt
     look: Look | None = None  # how its values are unlike EMG
+    counted_by: int | None = None  # the position of the column in which its device numbers its rows
     may_be_misnamed: bool = False  # only its name speaks against its being EMG
 
     @property
@@ -53,6 +54,21 @@ def named_column(position: int, name: str, unit: str = "", *, hint: str = "", nu
     elif not numeric:
         column.why, column.look = TEXT.phrase, TEXT
     return column
+
+
+def set_axes_aside(columns: Sequence[Column]) -> None:
+    """Three names that differ only in x, y and z are a motion sensor's, if any other column can be the EMG."""
+    unsettled = {column.name.lower(): column for column in columns if column.numeric and not column.role}
+    axes = [
+        unsettled[other]
+        for name in unsettled
+        for place in (place for place, letter in enumerate(name) if letter == "x")
+        if set(three := [name[:place] + letter + name[place + 1 :] for letter in "xyz"]) <= set(unsettled)
+        for other in three
+    ]
+    if any(column.numeric and column.role in ("", "emg") and column not in axes for column in columns):
+        for column in axes:
+            column.role, column.why, column.cure = "other", "named for three axes, like a motion sensor", IF_MUSCLES
 
 
 def find_column(path: Path, columns: Sequence[Column], wanted: ColumnRef, setting: str) -> Column:

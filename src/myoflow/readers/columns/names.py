@@ -1,7 +1,9 @@
 """What a column's name and unit say about it."""
 
 import re
+from functools import lru_cache
 
+_REMEMBERED = 1024  # names, since a folder's files share theirs
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6}
 UNIT_SUFFIX = re.compile(r"[(\[]\s*([^()\[\]]{1,14}?)\s*[)\]]$|[,_ ]([muµμ]V)$", re.I)
 OTHER_UNITS = re.compile(
@@ -21,6 +23,9 @@ _COUNTING = (
     r"|unnamed"
 )
 _OTHER_SIGNALS = r"temperature|force|torque|pressure|ecg|ekg|eda|gsr|ppg|resp"
+GESTURE_WORDS = re.compile(
+    "rest|relax|neutral|idle|fist|open|close|flex|extens|pinch|grip|grasp|point|thumb|pronat|supinat|rock", re.I
+)
 _ROLES = {
     role: re.compile(pattern)
     for role, pattern in {
@@ -35,6 +40,7 @@ _ROLES = {
 }
 
 
+@lru_cache(_REMEMBERED)
 def voltage_unit(text: str) -> str | None:
     # Upper-casing turns the micro sign into a Greek capital mu, and lower-casing that gives a Greek mu.
     plain = re.sub("â?[µμ]|micro", "u", text.strip().lower()).replace("milli", "m")
@@ -47,6 +53,7 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+@lru_cache(_REMEMBERED)
 def role_of(name: str, unit: str = "", hint: str = "") -> str:
     """emg, time, label, repetition or other; empty if neither the name, its unit nor a `hint` at the sensor tells."""
     suffix = UNIT_SUFFIX.search(name)

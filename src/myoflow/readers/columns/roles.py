@@ -12,7 +12,7 @@ from myoflow.core.limits import MAX_CHANNELS
 from myoflow.readers.batches import Head, Types, numbers
 from myoflow.readers.columns import values as column_values
 from myoflow.readers.columns.clocks import Clock, holds_times, read_clock
-from myoflow.readers.columns.column import IF_MUSCLES, Column, find_column, listed
+from myoflow.readers.columns.column import IF_MUSCLES, Column, find_column, listed, set_axes_aside
 from myoflow.readers.columns.names import voltage_unit
 from myoflow.readers.log import ColumnFate, ColumnRef, ReadOptions
 
@@ -66,6 +66,7 @@ class ColumnRoles:
         return chosen
 
     def _named_channels(self) -> list[Column]:
+        set_axes_aside(self.columns)
         chosen = [column for column in self.columns if column.role == "emg" or (column.numeric and not column.role)]
         if not chosen:
             raise MyoflowError(

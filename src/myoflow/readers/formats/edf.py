@@ -59,8 +59,9 @@ def open_edf(path: Path, options: ReadOptions, *, bdf: bool = False) -> Log:
             columns.append(column)
         description = Description("bdf" if bdf else "edf", columns)
         log = array_log(path, description, lambda at: _Samples(file.signals[at], file.num_data_records), options)
-        log.events = [Event(note.onset, note.duration or None, note.text) for note in file.annotations]
-        if not file.is_continuous:
+        log.events = [Event(note.onset, note.duration, note.text) for note in file.annotations]
+        # EDF+C is continuous by definition, though its records' printed times seldom add up to the last digit.
+        if file.reserved[3:5] == "+D" and not file.is_continuous:
             log.warnings.append("The recording has gaps (EDF+D), so its annotations are not used as labels.")
             log.events = []
     log.warnings += dict.fromkeys(str(warning.message) for warning in caught)

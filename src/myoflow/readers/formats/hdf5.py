@@ -10,8 +10,9 @@ from myoflow.core.limits import GB, MAX_EXPANSION, MAX_NESTING, MAX_VARIABLES
 
 
 class _Walk:
-    def __init__(self, path: Path, of_matlab: bool) -> None:
+    def __init__(self, path: Path, of_matlab: bool, with_texts: bool) -> None:
         self.path, self.of_matlab = path, of_matlab
+        self.kinds = "iufUS" if with_texts else "iuf"
         self.bytes_left, self.n_nodes = max(GB, MAX_EXPANSION * path.stat().st_size), 0
 
     def content(self, node: Any, depth: int = 0) -> Any:
@@ -36,9 +37,11 @@ class _Walk:
         return found
 
     def _attributes(self, node: Any) -> dict[str, Any]:
-        """The single numbers, as a rate is one."""
+        """The single values, as a rate is one."""
         values = {} if self.of_matlab else {key: np.asarray(value) for key, value in node.attrs.items()}
-        return {key: value.item() for key, value in values.items() if value.size == 1 and value.dtype.kind in "iuf"}
+        return {
+            key: value.item() for key, value in values.items() if value.size == 1 and value.dtype.kind in self.kinds
+        }
 
     def _dataset(self, node: Any, depth: int) -> Any:
         import h5py
@@ -66,9 +69,9 @@ class _Walk:
         return np.squeeze(array.T)[()]  # HDF5 holds MATLAB's arrays transposed
 
 
-def content_of(path: Path, *, of_matlab: bool) -> dict[str, Any]:
-    """Groups as dictionaries of arrays."""
+def content_of(path: Path, *, of_matlab: bool, with_texts: bool = False) -> dict[str, Any]:
+    """Groups as dictionaries of arrays. Attributes that are text are left out, unless `with_texts`."""
     import h5py
 
     with h5py.File(path, "r") as file:
-        return _Walk(path, of_matlab).content(file)
+        return _Walk(path, of_matlab, with_texts).content(file)

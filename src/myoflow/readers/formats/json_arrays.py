@@ -9,7 +9,8 @@ from myoflow.core.limits import MAX_JSON_BYTES, MAX_NESTING
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description
 from myoflow.readers.text.file import TextFile
-from myoflow.readers.variables import Variables, variables_log
+from myoflow.readers.variables.container import Variables
+from myoflow.readers.variables.reading import variables_log
 
 _BEGINNING = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|("[^"\n]*"|-?\d[\d.eE+-]*|null|NaN)\s*[,\]]))')
 _BETWEEN_VALUES = re.compile(r"[\s,]*")

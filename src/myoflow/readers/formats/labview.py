@@ -65,6 +65,9 @@ def describe(file: TextFile, head: list[str], options: ReadOptions) -> tuple[Lay
             column.unit, column.has_values = "s", layout.numeric[column.position]
             column.settle("time" if column.has_values else "other")
             clock = column if column.has_values else None
+        elif re.fullmatch(r"0+([.,]0*)?", cell("samples", column.position)):
+            column.settle("other")
+            column.why, column.has_values = "not wired, as it has no samples", False
         else:
             column.rate_hz = _rate_hz(cell("delta_x", column.position), clock)
     return layout, Description("labview", columns)

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from myoflow.readers.formats import hdf5
+from myoflow.readers.formats import biopatrec, hdf5, opensignals
 from myoflow.readers.log import Log, ReadOptions
 from myoflow.readers.tabular import Description
-from myoflow.readers.variables import Variables, variables_log
+from myoflow.readers.variables.container import Variables
+from myoflow.readers.variables.reading import variables_log
 
 
 def _version_5(path: Path) -> dict[str, Any]:
@@ -20,6 +21,8 @@ def _version_5(path: Path) -> dict[str, Any]:
 
 
 def _log(variables: Variables, options: ReadOptions, *, axes_reversed: bool = False) -> Log:
+    if log := biopatrec.session_log(variables, options):
+        return log
     leaves = {name.rpartition(".")[2].lower() for name in variables}
     is_ninapro = "emg" in leaves and bool({"restimulus", "stimulus"} & leaves)
     description = Description("ninapro" if is_ninapro else "mat", [], axes_reversed=axes_reversed)
@@ -37,12 +40,15 @@ def open_matlab(path: Path, options: ReadOptions, *, version_7_3: bool = False) 
     variables = Variables(path, hdf5.content_of(path, of_matlab=True) if version_7_3 else _version_5(path))
     for name, variable in variables.items():
         if isinstance(variable, np.ndarray) and variable.dtype.kind == "U":
-            variables[name] = np.char.strip(variable)  # the rows of a character matrix are padded
+            variables[name] = np.asarray(np.char.strip(variable))  # the rows of a character matrix are padded
     return _log(variables, options)
 
 
 def open_hdf5(path: Path, options: ReadOptions) -> Log:
+    content = hdf5.content_of(path, of_matlab=False)
+    if not options.variable and opensignals.is_hdf5_content(content):
+        return opensignals.hdf5_log(path, hdf5.content_of(path, of_matlab=False, with_texts=True), options)
     # HDF5's own tools write a dataset's place with slashes.
     dotted = options.variable and options.variable.strip("/").replace("/", ".")
-    variables = Variables(path, hdf5.content_of(path, of_matlab=False))
+    variables = Variables(path, content)
     return _log(variables, options.model_copy(update={"variable": dotted}), axes_reversed=True)

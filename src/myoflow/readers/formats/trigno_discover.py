@@ -48,7 +48,7 @@ def _markers(header: list[list[str]], rows: Iterable[list[str]]) -> tuple[int | 
 
 def describe(file: TextFile, head: list[str], options: ReadOptions) -> tuple[Layout, Description] | None:
     start = head[:_HEADER_LINES]
-    if not any(re.search("trigno discover|sensor mode", line, re.I) for line in start):
+    if not any(mark in "\n".join(start).lower() for mark in ("trigno discover", "sensor mode")):
         return None
     delimiter = delimiter_in("".join(start[:6]), options)
     rows = [split(line, delimiter) for line in start]

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 
 # The lookahead and possessive repeats keep hostile lines from making the match slow.
 NUMBER = r"[-+]?(?=[.,]?[0-9])[0-9]*+(?:[.,][0-9]*+)?(?:[eE][-+]?[0-9]++)?"
@@ -9,6 +10,7 @@ _NUMBER = re.compile(rf"{NUMBER}|[-+]?inf(?:inity)?", re.I)
 DELIMITERS = {"tab": "\t", "space": " "}  # by the names that settings use
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
 _VALUE = r"[-+]?[0-9]++(?:\.[0-9]++)?(?:[eE][-+]?[0-9]++)?"
+_PLAIN_NUMBERS = re.compile(rf"{_VALUE}(?:\n{_VALUE})*+")
 _LABELLED = re.compile(rf"[\s,;|]*+([^\W\d][\w .()\[\]#-]*+)[:=]\s*+({_VALUE}(?:[ \t,;]++{_VALUE})*+)(?![\w:.])")
 MONITOR_CLOCK = re.compile(r"^\s*\d\d:\d\d:\d\d[.,]\d+\s*->\s*")
 
@@ -33,7 +35,7 @@ def cell_at(row: list[str], position: int) -> str:
 def split(line: str, delimiter: str) -> list[str]:
     """A space as the delimiter stands for any run of white space."""
     if '"' not in line:
-        return line.split() if delimiter == " " else [cell.strip() for cell in line.split(delimiter)]
+        return line.split() if delimiter == " " else list(map(str.strip, line.split(delimiter)))
     line = " ".join(line.split()) if delimiter == " " else line
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
@@ -50,3 +52,8 @@ def labelled_values(line: str) -> tuple[tuple[str, ...], list[str]] | None:
         values += some
         position = found.end()
     return (tuple(labels), values) if values and not line[position:].strip(" \t,;|") else None
+
+
+def are_numbers(cells: Iterable[str]) -> bool:
+    """Whether all are plainly so, in one match. Where it says no, `is_number` may still say yes."""
+    return _PLAIN_NUMBERS.fullmatch("\n".join(cells)) is not None

@@ -1,6 +1,7 @@
 """A text file in any encoding and with any line ends, as UTF-8 chunks of whole lines."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -42,6 +43,7 @@ class TextFile:
         self.path, self.name, self.warnings = path, name or path, list[str]()
         with path.open("rb") as stream:
             start = stream.read(SNIFF_BYTES)
+        self._all = start if len(start) < SNIFF_BYTES else None  # so that a small file is read once
         marked = "utf-8" if start.startswith(codecs.BOM_UTF8) else start and _wide_encoding(start)
         self._encoding = marked or encoding
         try:
@@ -74,7 +76,7 @@ class TextFile:
 
     def _pieces(self, size: int) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self._encoding)("replace") if self._encoding else None
-        with self.path.open("rb") as stream:
+        with self.path.open("rb") if self._all is None else io.BytesIO(self._all) as stream:
             while piece := stream.read(size):
                 yield decoder.decode(piece).encode(errors="replace") if decoder else piece
 
@@ -108,6 +110,6 @@ class TextFile:
             lines += chunk.splitlines()
             if len(lines) >= n_lines or sum(map(len, lines)) > 8 * MAX_LINE_BYTES:
                 break
-        if any(len(line) > MAX_LINE_BYTES for line in lines):
+        if max(map(len, lines), default=0) > MAX_LINE_BYTES:
             raise self.line_too_long()
-        return [line.decode() for line in lines[:n_lines]]
+        return list(map(bytes.decode, lines[:n_lines]))

@@ -4,17 +4,18 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
 from myoflow.core.errors import MyoflowError
 from myoflow.readers.log import ReadOptions
 from myoflow.readers.text import cells
-from myoflow.readers.text.cells import is_missing, is_number
+from myoflow.readers.text.cells import are_numbers, is_missing, is_number
 from myoflow.readers.text.file import TextFile
 from myoflow.readers.text.header import ColumnHeadings, headings, numbers_its_columns, trimmed
 
 HEAD_LINES = 600
 _SAMPLE_LINES = 24
+_DIGIT = re.compile(r"\d")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(r"^[-+]?\d{1,3}(?:[.,' ]\d{3})+[.,]\d+$", re.M)
 _BRACKETED = re.compile(rf"^(?:[\[({{]+ *{cells.NUMBER}(?:[, ].*\d[\])}}]+)?|{cells.NUMBER} *[\])}}]+)$", re.M)
@@ -57,6 +58,8 @@ def is_comment(line: str) -> bool:
 def _delimiter(file: TextFile, lines: list[str], sample: list[str], options: ReadOptions) -> str:
     if options.delimiter:
         return cells.DELIMITERS.get(options.delimiter, options.delimiter)
+    if not re.search(r'[;|"\s]', "".join(sample)) and all(line.strip(",").count(",") > 1 for line in sample):
+        return ","  # the commonest case, which needs none of the tests below
     bare = [re.sub(r'"[^"]*"', "0.0", line).strip(" ") for line in sample]
 
     def mostly(test: Callable[[str], object]) -> bool:
@@ -123,7 +126,7 @@ def _splitter(
             return pair[1] if pair and lowered(pair[0]) == lowered(labels) else [line.strip()]
 
         return split_labelled, None, list(labels)
-    delimiter = _delimiter(file, [*map(unclocked, lines)], [*map(unclocked, sample)], options)
+    delimiter = _delimiter(file, [*map(unclocked, lines)] if clocked else lines, [*map(unclocked, sample)], options)
 
     def split(line: str) -> list[str]:
         return cells.split(unclocked(line).rstrip("; ") if delimiter == "," else unclocked(line), delimiter)
@@ -133,6 +136,8 @@ def _splitter(
 
 def _numeric_columns(rows: list[list[str]], width: int) -> list[bool | None]:
     """Whether each column holds mostly numbers; None where it is empty."""
+    if all(len(row) == width for row in rows) and are_numbers(chain.from_iterable(rows)):
+        return [True] * width
     filled = [[row[i] for row in rows if i < len(row) and not is_missing(row[i])] for i in range(width)]
     return [2 * sum(map(is_number, column)) >= len(column) if column else None for column in filled]
 
@@ -173,7 +178,7 @@ def detect_layout(file: TextFile, first_lines: list[str], options: ReadOptions) 
     """`first_lines` begin after `skip_rows`."""
     head = enumerate(first_lines, options.skip_rows + 1)
     lines = [(number, line) for number, line in head if not is_blank(line)]
-    from_the_end = (line for _, line in reversed(lines) if re.search(r"\d", line) and not is_comment(line))
+    from_the_end = (line for _, line in reversed(lines) if _DIGIT.search(line) and not is_comment(line))
     candidates = list(islice(from_the_end, 2 * _SAMPLE_LINES))[::-1]
     sample = candidates[-min(_SAMPLE_LINES, len(candidates) // 2 + 1) :]
     no_table = MyoflowError(
@@ -195,6 +200,8 @@ def detect_layout(file: TextFile, first_lines: list[str], options: ReadOptions) 
 
     def is_data(line: str) -> bool:
         row = split(line)
+        if len(row) == width and all(numeric) and are_numbers(row):
+            return True
         values = [cell for cell, kind in zip(row, numeric, strict=False) if kind and not is_missing(cell)]
         filled = len(row) >= needed and any(row) and not is_comment(line)
         # A spreadsheet pads a lone number in a title row to the table's width.
@@ -233,7 +240,8 @@ def detect_layout(file: TextFile, first_lines: list[str], options: ReadOptions) 
     one_to_a_line = "\n".join(cell for row in first_rows + rows for cell in row)
     if wrong := _GROUPED.search(one_to_a_line):
         raise MyoflowError(f"{file.name}: {wrong[0]!r} has thousands separators. Save the file without them.")
-    values = [cell for row in first_rows[1:] + rows for cell in row if ("." in cell or "," in cell) and is_number(cell)]
+    marked = (cell for row in first_rows[1:] + rows for cell in row if ("." in cell or "," in cell) and is_number(cell))
+    values = list(islice(marked, None if "," in one_to_a_line else 1))  # without commas, one point tells all
     header = ColumnHeadings(names, [])
     if not names:
         header = _header(file, lines[:start], split, (needed, width), start > 0 and is_numbered(start - 1))

@@ -16,6 +16,7 @@ from myoflow.readers.text.layout import Layout, is_blank, is_comment
 
 _NULLS = [pad + spelling for word in MISSING for spelling in (word, word.upper()) for pad in ("", " ")]
 _TAIL_BYTES = 1 << 13
+_SMALL_BYTES = 1 << 17  # Arrow takes longer to prepare for all of _NULLS than to parse so much
 _TOTAL = rb'\n"?(total|sum|summe|gesamt|mean|average|mittelwert)\b[^\n]*+'
 _TOTALS = re.compile(rb"(?:" + _TOTAL + rb"){1,4}\s*+\Z", re.I)
 
@@ -23,6 +24,11 @@ _TOTALS = re.compile(rb"(?:" + _TOTAL + rb"){1,4}\s*+\Z", re.I)
 def _after_lines(chunk: bytes, n_lines: int) -> bytes:
     parts = chunk.split(b"\n", n_lines)
     return parts[-1] if len(parts) > n_lines else b""
+
+
+def _is_plain(chunk: bytes) -> bool:
+    """Whether it has nothing but numbers and what parts them."""
+    return not chunk.translate(None, b"0123456789.,;+-eE \t\n")
 
 
 def _single_spaced(chunk: bytes) -> bytes:
@@ -62,6 +68,8 @@ class Rows:
 
     def _without_totals(self, chunk: bytes) -> bytes:
         """A spreadsheet's last rows may be sums, whose title stands in a column that is not read."""
+        if _is_plain(chunk[-_TAIL_BYTES:]):
+            return chunk
         found = _TOTALS.search(b"\n" + chunk if len(chunk) < _TAIL_BYTES else chunk[-_TAIL_BYTES:])
         if not found or any(row[0].lower() == found[1].decode().lower() for row in self.layout.rows[:2]):
             return chunk
@@ -77,12 +85,16 @@ class Rows:
         try:
             table = csv.read_csv(
                 pa.BufferReader(_single_spaced(chunk) if layout.delimiter == " " else chunk),
-                csv.ReadOptions(column_names=[str(i) for i in range(layout.width)], block_size=MAX_LINE_BYTES),
+                csv.ReadOptions(
+                    column_names=[str(i) for i in range(layout.width)],
+                    block_size=MAX_LINE_BYTES,
+                    use_threads=len(chunk) > MAX_LINE_BYTES,
+                ),
                 csv.ParseOptions(delimiter=layout.delimiter),
                 csv.ConvertOptions(
                     column_types={str(position): kind for position, kind in self.types.items()},
                     include_columns=[str(position) for position in self.types],
-                    null_values=_NULLS,
+                    null_values=["", " "] if len(chunk) < _SMALL_BYTES and _is_plain(chunk) else _NULLS,
                     decimal_point=self.decimal or ".",
                 ),
             )

@@ -1,0 +1,1 @@
+"""Files of named arrays, as MATLAB, HDF5, .npz and JSON are."""
