@@ -2,7 +2,9 @@
 
 import os
 import subprocess
+import tempfile
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -27,6 +29,14 @@ def process_cost(*command, cwd=None):
     _, status, usage = os.wait4(process.pid, 0)
     assert status == 0, command
     return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+@contextmanager
+def checkout_of(commit):
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["git", "clone", "--quiet", REPOSITORY, folder], check=True)
+        subprocess.run(["git", "checkout", "--quiet", commit], cwd=folder, check=True)
+        yield Path(folder)
 
 
 def ingested(name, folder, keep=lambda path: True):

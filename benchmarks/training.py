@@ -6,11 +6,9 @@ import resource
 import statistics
 import subprocess
 import sys
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
-from common import REPOSITORY
+from common import REPOSITORY, checkout_of
 
 RELEASE = "7f64310"
 ROUNDS = 3
@@ -66,7 +64,5 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         measure(sys.argv[1], int(sys.argv[2]))
     else:
-        with tempfile.TemporaryDirectory() as folder:
-            subprocess.run(["git", "clone", "--quiet", REPOSITORY, folder], check=True)
-            subprocess.run(["git", "checkout", "--quiet", RELEASE], cwd=folder, check=True)
-            compare(Path(folder))
+        with checkout_of(RELEASE) as release:
+            compare(release)

@@ -52,6 +52,7 @@ for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTE
 # `make quick`: what starts no workspace and trains no network.
 QUICK = ("signal/", "evaluation/", "readers/test_c", "readers/test_text", "datasets/test_own", "datasets/test_bids")
 QUICK += ("datasets/test_proposal", "models/test_classic", "workspace/test_params", "test_package", "test_arguments")
+QUICK += ("readers/test_labels_inside", "datasets/test_folder_cases", "datasets/test_sound_proposals")
 BUILT_ONCE = ("trained", "ring_bundle")
 
 

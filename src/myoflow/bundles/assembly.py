@@ -86,6 +86,7 @@ def bundle_of(model: Model, training: TrainingSignal, origin: dict[str, Any]) ->
     classes = tuple(training.classes[number] for number in training.class_numbers)
     rest = dataset.rest if dataset.rest in classes else None
     gate = (model.gate or _gate(training, rest)) if rest else None
+    origin = origin | ({"read_with": dataset.read_with} if dataset.read_with else {})
     bundle = Bundle(
         replace(model, gate=gate),
         classes,

@@ -4,12 +4,16 @@ import logging
 from collections.abc import Iterator
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
 from myoflow.core.names import order_by_name
 from myoflow.core.recording import RATE_TOLERANCE, Block
+from myoflow.datasets.ingestion import resampled
 from myoflow.readers.detect import open_log
-from myoflow.readers.log import ReadOptions
+from myoflow.readers.log import Log, ReadOptions
+from myoflow.readers.remembered import Reading
 
 logger = logging.getLogger(__name__)
 
@@ -33,9 +37,28 @@ def fit_to(
     return order_by_name(channels, bundle.channels) or list(range(len(channels)))
 
 
+def open_as_trained(bundle: Bundle, path: Path, options: ReadOptions) -> Log:
+    """As the bundle's training files were read, if it is like them; otherwise by `options` alone."""
+    try:
+        reading = Reading.model_validate(bundle.origin.get("read_with"))
+    except (ValidationError, MyoflowError):  # it has none, or one of a later release
+        return open_log(path, options)
+    log = reading.opened(path, options)
+    if log is None or len(log.channels) != len(bundle.channels):
+        return open_log(path, options)
+    if (
+        reading.resample_hz
+        and log.rate_hz
+        and 1e-3 < bundle.rate_hz / log.rate_hz < 100
+        and log.rate_hz != bundle.rate_hz
+    ):
+        log.blocks, log.rate_hz = resampled(log.blocks, log.rate_hz, bundle.rate_hz), bundle.rate_hz
+    return log
+
+
 def fitting_blocks(bundle: Bundle, path: Path, options: ReadOptions) -> Iterator[Block]:
     """The file's blocks with the bundle's channel order. The fit is checked at once, not at the first block."""
-    log = open_log(path, options)
+    log = open_as_trained(bundle, path, options)
     if log.rate_hz is None:
         logger.warning(
             "%s gives no rate, so it is read at the bundle's %g Hz. --rate confirms or corrects that.",

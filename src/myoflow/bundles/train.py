@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +13,11 @@ from myoflow.bundles.assembly import TrainingSignal, bundle_of
 from myoflow.bundles.format import Bundle
 from myoflow.core.progress import progress
 from myoflow.core.recording import Recording
+from myoflow.core.settings import validated
 from myoflow.core.threads import one_thread
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.store import Dataset
-from myoflow.evaluation.splits import CannotSplit, Fold, HeldOutRepetitions
+from myoflow.evaluation.splits import CannotSplit, Fold, HeldOutRepetitions, NewSubject, repeats_within
 from myoflow.methods.parts.fitted import Model
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.parts.method import Method
@@ -23,7 +25,7 @@ from myoflow.methods.registry import method_named
 from myoflow.signal.windows import thin
 from myoflow.windowing.arrays import labelled_windows, select_and_label
 from myoflow.windowing.selection import sliding_windows
-from myoflow.windowing.settings import DEFAULT_WINDOWING
+from myoflow.windowing.settings import DEFAULT_WINDOWING, Windowing
 
 logger = logging.getLogger(__name__)
 _WINDOWS_PER_FOLD = 3000  # to train on and to test on, so that scoring takes about as long as training
@@ -64,18 +66,27 @@ def _scores(counts: np.ndarray, classes: list[str]) -> dict[str, Any]:
     }
 
 
-def _folds(index: pd.DataFrame, count: int) -> list[Fold]:
-    try:
-        return HeldOutRepetitions(count, pooled=True, in_turn=True).split(index)
-    except CannotSplit:
-        logger.warning("There is no score, as some gesture has only one repetition. Record each twice or more.")
-        return []
+def _folds(index: pd.DataFrame, count: int) -> tuple[list[Fold], str]:
+    """And what they hold out: repetitions where there are any, and otherwise subjects. There may be no folds."""
+    with suppress(CannotSplit):
+        folds = HeldOutRepetitions(count, pooled=True, in_turn=True).split(index)
+        return folds, "repetitions" if repeats_within(index, ["subject", "session"]).any() else "recording sessions"
+    if index.groupby("label")["subject"].nunique().min() > 1:
+        return NewSubject(count).split(index), "subjects"
+    logger.warning("There is no score, as some gesture has only one repetition. Record each twice or more.")
+    return [], "nothing"
 
 
-def train_on(dataset: Dataset, method: Method, subjects: Sequence[str] = (), sessions: Sequence[str] = ()) -> Bundle:
+def train_on(
+    dataset: Dataset,
+    method: Method,
+    subjects: Sequence[str] = (),
+    sessions: Sequence[str] = (),
+    windowing: Windowing = DEFAULT_WINDOWING,
+) -> Bundle:
     """By default on all its subjects and recording sessions together."""
     wanted = {"subjects": list(subjects) or None, "sessions": list(sessions) or None, "channels": method.max_channels}
-    chosen = select_and_label(dataset, DEFAULT_WINDOWING.model_copy(update=wanted))
+    chosen = select_and_label(dataset, windowing.model_copy(update=wanted))
     index, header = sliding_windows(chosen), chosen.entries[0].header
     origin: dict[str, Any] = {
         "study": method.study,
@@ -88,10 +99,11 @@ def train_on(dataset: Dataset, method: Method, subjects: Sequence[str] = (), ses
     everything, most = labelled_windows(chosen, index), method.max_train_windows
     drawn = thin(np.arange(len(index)), most and max(most, _WINDOWS_FOR_FOLDS))
     windows = everything.subset(drawn)
+    folds, held_out = _folds(index, windowing.folds)
     with one_thread():
-        if folds := _folds(index, chosen.settings.folds):
+        if folds:
             scores = _scores(_confusions(method.for_scoring(), windows, drawn, folds), chosen.classes)
-            origin |= {"protocol": HeldOutRepetitions.name, "folds": len(folds), **scores}
+            origin |= {"protocol": folds[0].protocol, "held_out": held_out, "folds": len(folds), **scores}
         trained = method.train(windows.subset(thin(np.arange(len(windows)), most)))
         signal = TrainingSignal(dataset, index, everything, chosen.classes, header.channels, header.unit)
         return replace(bundle_of(Model(chosen.chain(*trained.steps), trained.classifier), signal, origin), steady=True)
@@ -106,9 +118,11 @@ def summary(bundle: Bundle) -> list[str]:
         *origin["notes"],
     ]
     if "folds" in origin:
+        units = "repetitions" if origin["held_out"] == "repetitions" else f"held-out {origin['held_out']}"
         lines.append(
-            f"Cross-validated over {origin['folds']} folds of repetitions: {origin['cross_validated_accuracy']:.1%} of "
-            f"single windows right, and {origin['balanced_accuracy']:.1%} with the gestures weighed alike."
+            f"Cross-validated over {origin['folds']} folds of {units}: "
+            f"{origin['cross_validated_accuracy']:.1%} of single windows right, and "
+            f"{origin['balanced_accuracy']:.1%} with the gestures weighed alike."
         )
         pairs = [
             f"{one['gesture']} taken for {one['taken_for']} ({one['share']:.1%})" for one in origin["most_confused"]
@@ -118,7 +132,12 @@ def summary(bundle: Bundle) -> list[str]:
 
 
 def train(
-    recordings: Recording | Sequence[Recording], method: str = "robust", *, rest: str | int | None = "rest"
+    recordings: Recording | Sequence[Recording],
+    method: str = "robust",
+    *,
+    rest: str | int | None = "rest",
+    window_ms: float = DEFAULT_WINDOWING.window_ms,
+    step_ms: float = DEFAULT_WINDOWING.step_ms,
 ) -> Bundle:
     """Train a model for live use on all the recordings.
 
@@ -131,6 +150,8 @@ def train(
     rest : str, int or None
         The gesture that means 'do nothing', in any letter case. If none has that name, a warning says so; give None
         where that is meant.
+    window_ms, step_ms : float
+        The signal behind each decision, and the time from one to the next.
 
     Returns
     -------
@@ -143,7 +164,8 @@ def train(
         If the recordings lack labels or do not fit together.
     """
     chosen = method_named(method)
-    bundle = train_on(ingestion_of(recordings, rest).in_memory(), chosen)
+    windowing = validated(Windowing, dict(DEFAULT_WINDOWING) | {"window_ms": window_ms, "step_ms": step_ms}, "train")
+    bundle = train_on(ingestion_of(recordings, rest).in_memory(), chosen, windowing=windowing)
     logger.info("%s", "\n".join(summary(bundle)))
     if bundle.rest is None and rest is not None:
         gestures = ", ".join(bundle.classes)

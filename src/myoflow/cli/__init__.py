@@ -1,6 +1,8 @@
 """The command line. Each command imports what it needs, so that `--help` is instant."""
 
+import io
 import logging
+import sys
 from typing import Any
 
 import click
@@ -38,5 +40,8 @@ class _Commands(click.Group):
 @click.version_option(package_name=distribution())
 def main() -> None:
     """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # redirected on Windows, it has a code page that lacks most letters
+            stream.reconfigure(errors="backslashreplace")
     logging.basicConfig(format="%(message)s")
     logging.getLogger("myoflow").setLevel(logging.INFO)

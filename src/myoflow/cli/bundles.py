@@ -1,5 +1,6 @@
 """Commands that make bundles and run them on files."""
 
+import io
 import sys
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,17 @@ from typing import Any
 import click
 
 from myoflow.cli.options import PATH, deciding, decoder_of, echo_lines, output_option, read_options, reading
+
+
+def _make_room_for(gestures: tuple[str, ...]) -> None:
+    """In standard output, since programs read their names there."""
+    if not isinstance(sys.stdout, io.TextIOWrapper):
+        return
+    try:
+        "".join(gestures).encode(sys.stdout.encoding)
+    except UnicodeEncodeError:
+        click.echo(f"The output is UTF-8, as {sys.stdout.encoding} cannot spell every gesture.", err=True)
+        sys.stdout.reconfigure(encoding="utf-8")
 
 
 @click.command()
@@ -20,6 +32,7 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
 
     options = read_options(flags)
     with decoder_of(bundle, flags, [file]) as decoder:
+        _make_room_for(decoder.classes)
         write_predictions(decoder, file, options, sys.stdout)
 
 

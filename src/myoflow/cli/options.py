@@ -15,11 +15,14 @@ PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
 
 
+def printable(line: str) -> str:
+    """Names must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line)
+
+
 def echo_lines(lines: list[str], err: bool = False) -> None:
     for line in lines:
-        click.echo(
-            re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line), err=err
-        )  # names must not steer the terminal
+        click.echo(printable(line), err=err)
 
 
 def _options(*options: Callable) -> Callable:

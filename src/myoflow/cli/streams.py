@@ -1,6 +1,7 @@
 """Commands that take a live source."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -95,9 +96,11 @@ def record(source: str, web: bool, **flags: Any) -> None:
 @click.option("--seconds", type=POSITIVE, help="Stop after so long.")
 def live(bundle: Path, source: str, fast: bool, loop: bool, **flags: Any) -> None:
     """Run a bundle on a stream. Ctrl-C stops it."""
+    from myoflow.bundles.matching import open_as_trained
     from myoflow.devices.addresses import open_source
     from myoflow.live.session import run_live
 
     options = read_options(flags)
     with decoder_of(bundle, flags, [Path(source.removeprefix("replay:"))]) as decoder:
-        run_live(decoder, open_source(source, options, fast=fast, loop=loop, rate_hz=decoder.rate_hz), **flags)
+        of_a_file = {"rate_hz": decoder.rate_hz, "opener": partial(open_as_trained, decoder.bundle)}
+        run_live(decoder, open_source(source, options, fast=fast, loop=loop, **of_a_file), **flags)

@@ -6,20 +6,24 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from myoflow.cli.options import PATH, echo_lines, output_option, reading, settings_in
+from myoflow.cli.options import PATH, POSITIVE, echo_lines, output_option, printable, reading, settings_in
 from myoflow.core.errors import MyoflowError
 
 if TYPE_CHECKING:
     from myoflow.core.recording import Header
     from myoflow.datasets.ingestion import Ingestion
+    from myoflow.datasets.own.proposal import Proposal
     from myoflow.datasets.store import Dataset
 
 
 def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
     from myoflow.datasets.named import NeedsRate, ingestion_named
 
-    def tell(guess: str, questions: list[str]) -> None:
-        echo_lines([f"{guess} --set KEY=VALUE corrects that.", *questions], err=True)
+    def tell(guess: str, proposal: "Proposal") -> None:
+        if not proposal.is_sound:
+            asked = printable(" ".join(proposal.questions))
+            raise MyoflowError(f"{source}: its labels are in doubt, so nothing was trained. {asked}")
+        echo_lines([f"{guess} --set KEY=VALUE corrects that.", *proposal.questions], err=True)
 
     try:
         return ingestion_named(source, settings, tell)
@@ -45,6 +49,8 @@ def _save_the_others(dataset: "Dataset", subjects: tuple[str, ...], sessions: tu
 @click.option("--subject", "subjects", multiple=True, help="Whose recordings; by default everyone's together.")
 @click.option("--session", "sessions", multiple=True, help="Which recording sessions; by default all.")
 @click.option("--held-out", type=PATH, metavar="FILE", help="Also write the other recording sessions, to replay.")
+@click.option("--window-ms", type=POSITIVE, metavar="MS", help="The signal behind each decision; by default 250.")
+@click.option("--step-ms", type=POSITIVE, metavar="MS", help="The time from one decision to the next; by default 50.")
 @reading
 def train(
     source: str,
@@ -57,12 +63,19 @@ def train(
 ) -> None:
     """Train a bundle for live use on all the recordings. It needs no workspace."""
     from myoflow.bundles.train import summary, train_on
+    from myoflow.core.settings import validated
     from myoflow.datasets.protection import refuse_to_replace
     from myoflow.methods.registry import method_named
+    from myoflow.windowing.settings import DEFAULT_WINDOWING, Windowing
 
     if held_out and not sessions:
         raise click.UsageError("--held-out writes what --session leaves out. Add --session.")
-    chosen, ingestion = method_named(method), _ingestion(source, settings_in(flags))
+    settings = settings_in(flags)
+    # Messages that the studies share name these as keys, so --set takes them too.
+    lengths = {key: value for key in ("window_ms", "step_ms") if (value := flags[key] or settings.get(key)) is not None}
+    windowing = validated(Windowing, dict(DEFAULT_WINDOWING) | lengths, "the settings")
+    chosen = method_named(method)
+    ingestion = _ingestion(source, {key: value for key, value in settings.items() if key not in lengths})
     refuse_to_replace(output, "--output", ingestion.files)
     refuse_to_replace(held_out, "--held-out", ingestion.files)
 
@@ -71,7 +84,7 @@ def train(
         return (header.subject in subjects or not subjects) and in_sessions
 
     dataset = replace(ingestion, tells_of_quality="alone").in_memory(is_needed)
-    bundle = train_on(dataset, chosen, subjects, sessions)
+    bundle = train_on(dataset, chosen, subjects, sessions, windowing)
     bundle.save(output)
     echo_lines([*summary(bundle), f"Wrote {output}"])
     if held_out:

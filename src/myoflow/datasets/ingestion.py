@@ -16,6 +16,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key, slug, write_text
 from myoflow.core.progress import progress
 from myoflow.core.recording import RATE_TOLERANCE, Block, Header, Segment, extend_segments, joined, write_blocks
+from myoflow.datasets.copied import Trace, Traced, leave_out_copies
 from myoflow.datasets.origin import DatasetDescription, Incoming
 from myoflow.datasets.store import FORMAT_VERSION, MANIFEST, Dataset, DatasetInMemory
 from myoflow.datasets.trials import within
@@ -24,12 +25,12 @@ from myoflow.signal.resample import Resampler
 
 logger = logging.getLogger(__name__)
 _FAULTS_SHOWN = 200
-_OPTIONAL = ("is_envelope", "test_repetitions", "caveats")
+_OPTIONAL = ("is_envelope", "test_repetitions", "caveats", "read_with")
 # Takes a recording under a file name, and returns its number of samples and its segments.
 _Keeper = Callable[[str, Header, Iterable[Block]], tuple[int, Sequence[Segment]]]
 
 
-def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterator[Block]:
+def resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterator[Block]:
     resampler, n_in, n_out = Resampler(from_hz, to_hz), 0, 0
     segments: list[Segment] = []
 
@@ -47,7 +48,7 @@ def _resampled(blocks: Iterable[Block], from_hz: float, to_hz: float) -> Iterato
     yield labelled(resampler.push(block.signal[:0], last=True))
 
 
-def _store(incoming: Incoming, keep: _Keeper, file: str, is_envelope: bool) -> dict[str, Any]:
+def _store(incoming: Incoming, keep: _Keeper, file: str, is_envelope: bool, trace: Trace) -> dict[str, Any]:
     header = incoming.header
     monitor = QualityMonitor(header.channels, header.rate_hz, header.unit, is_envelope)
     # A digest per channel does not depend on where the blocks were cut.
@@ -57,13 +58,14 @@ def _store(incoming: Incoming, keep: _Keeper, file: str, is_envelope: bool) -> d
         for block in incoming.blocks:
             channels = np.ascontiguousarray(block.signal.T, np.float32)
             monitor.watch(channels.T, block.time_s)
+            trace.watch(channels.T)
             for digest, channel in zip(digests, channels, strict=True):
                 digest.update(channel.data)
             yield block._replace(signal=channels.T)
 
     blocks = watched()
     if incoming.resample_hz:
-        blocks = _resampled(blocks, header.rate_hz, incoming.resample_hz)
+        blocks = resampled(blocks, header.rate_hz, incoming.resample_hz)
         header = replace(header, rate_hz=incoming.resample_hz)
     n_samples, segments = keep(file, header, blocks)
     return {
@@ -104,6 +106,18 @@ def _dataset_warnings(entries: list[dict[str, Any]]) -> list[str]:
     return found
 
 
+def _leave_out_copied_stretches(entries: list[dict[str, Any]], traces: dict[str, Trace]) -> list[str]:
+    originals, traced = [entry for entry in entries if not entry["duplicate_of"]], []
+    for entry in originals:
+        trace = traces[entry["file"]]
+        stretch = max(1, entry["n_samples"]) / max(1, trace.n_samples)
+        traced.append(Traced(entry["header"]["name"], entry["segments"], trace, stretch))
+    said = leave_out_copies(traced)
+    for entry, one in zip(originals, traced, strict=True):
+        entry["segments"] = one.segments
+    return said
+
+
 @dataclass
 class Ingestion:
     """The work is done by `save`, with no more than a block in memory, or by `in_memory`."""
@@ -113,8 +127,9 @@ class Ingestion:
     read_file: Callable[[Path], Iterable[Incoming]]
     review: Callable[[list[str], list[str]], list[str]] | None = None  # from sessions and gestures to warnings
     tells_of_quality: Literal["with its page", "alone", "not"] = "with its page"
+    revised: Callable[[DatasetDescription], DatasetDescription] = replace  # by what shows once every file is read
 
-    def _entries(self, keep: _Keeper) -> list[dict[str, Any]]:
+    def _entries(self, keep: _Keeper, traces: dict[str, Trace]) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = []
         faults = []
         for path in progress(f"ingest {self.description.name}", self.files):
@@ -122,7 +137,9 @@ class Ingestion:
                 for incoming in self.read_file(path):
                     # Named by origin alone, so that adding a file leaves the others as they were.
                     file = f"{slug(incoming.header.name)}.parquet"
-                    entries.append(_store(incoming, keep, file, self.description.is_envelope))
+                    entries.append(
+                        _store(incoming, keep, file, self.description.is_envelope, traces.setdefault(file, Trace()))
+                    )
             except MyoflowError as fault:
                 faults.append(str(fault))
         if faults:
@@ -155,12 +172,16 @@ class Ingestion:
 
     def _manifest(self, keep: _Keeper) -> str:
         """Read everything, and give the text of dataset.json."""
-        description, entries = self.description, self._entries(keep)
+        traces: dict[str, Trace] = {}
+        entries = self._entries(keep, traces)
+        description = self.revised(self.description)
         sessions = ordered((entry["header"]["session"] for entry in entries), description.sessions)
         entries.sort(key=lambda e: (natural_key(e["header"]["subject"]), sessions.index(e["header"]["session"])))
         classes = ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
         chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
         warnings = _dataset_warnings(entries) + (self.review(sessions, classes) if self.review else [])
+        copied = _leave_out_copied_stretches(entries, traces)
+        description, warnings = replace(description, caveats=(*description.caveats, *copied)), warnings + copied
         manifest = {
             "version": FORMAT_VERSION,
             "name": description.name,

@@ -15,28 +15,27 @@ from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import Incoming
 from myoflow.datasets.own.dataset import OwnDataset
 from myoflow.datasets.own.declaration import Declaration
-from myoflow.datasets.own.proposal import propose
+from myoflow.datasets.own.proposal import Proposal, propose
 from myoflow.datasets.public import registry as public
+
+Tell = Callable[[str, Proposal], None]  # gets what was guessed about a folder
 
 
 class NeedsRate(MyoflowError):
     """The cure is the caller's to name."""
 
 
-def _of_folder(folder: Path, settings: dict[str, Any], tell: Callable[[str, list[str]], None]) -> Ingestion:
+def _of_folder(folder: Path, settings: dict[str, Any], tell: Tell) -> Ingestion:
     proposal = propose(validated(Declaration, settings | {"folder": str(folder)}, "the settings"))
     if proposal.needs_rate:
         raise NeedsRate(f"{folder}: not every file gives its sampling rate.")
     if guessed := [f"{key}={value}" for key, value in proposal.settings.items() if key not in (*settings, "folder")]:
-        tell(f"Read with {', '.join(guessed)}.", proposal.questions)
+        tell(f"Read with {', '.join(guessed)}.", proposal)
     return OwnDataset(folder.resolve().name, validated(Declaration, proposal.settings, "the settings")).ingestion()
 
 
-def ingestion_named(source: str, settings: dict[str, Any], tell: Callable[[str, list[str]], None]) -> Ingestion:
-    """A name that params.yaml declares comes first, then a folder, then a public dataset.
-
-    `tell` gets what was guessed about a folder, and the questions that remain.
-    """
+def ingestion_named(source: str, settings: dict[str, Any], tell: Tell) -> Ingestion:
+    """A name that params.yaml declares comes first, then a folder, then a public dataset."""
     root = find_workspace()
     declared = declared_datasets(root)
     if source in declared:
@@ -67,8 +66,8 @@ class _Choice:
             raise MyoflowError(f"{self._argument}: got {self._wanted}. Allowed: {', '.join(self._met)}.") from None
 
 
-def _warn_of_guess(guess: str, questions: list[str]) -> None:
-    logging.getLogger(__name__).warning("%s", "\n".join([f"{guess} A keyword corrects that.", *questions]))
+def _warn_of_guess(guess: str, proposal: Proposal) -> None:
+    logging.getLogger(__name__).warning("%s", "\n".join([f"{guess} A keyword corrects that.", *proposal.questions]))
 
 
 def load_dataset(

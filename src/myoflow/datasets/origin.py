@@ -30,6 +30,7 @@ class DatasetDescription:
     is_envelope: bool = False  # already rectified and smoothed, so that no high-pass may touch it
     test_repetitions: tuple[int, ...] = ()  # of its usual fixed split
     caveats: tuple[str, ...] = ()  # for the top of every report
+    read_with: dict[str, Any] | None = None  # a `Reading`, as JSON
 
 
 @dataclass(frozen=True, kw_only=True)

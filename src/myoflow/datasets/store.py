@@ -42,6 +42,7 @@ class Dataset:
         self.is_envelope: bool = manifest.get("is_envelope", False)
         self.test_repetitions: list[int] = manifest.get("test_repetitions", [])
         self.caveats: list[str] = manifest.get("caveats", [])
+        self.read_with: dict[str, Any] | None = manifest.get("read_with")
         self.digest = digest_text(manifest)
         self.entries = [
             Entry(

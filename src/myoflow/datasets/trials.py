@@ -39,6 +39,10 @@ class HoldCutter:
         self.count, self.gap_ms = count, gap_ms
         self._seen: Counter[tuple[str, str, str]] = Counter()
 
+    @property
+    def has_cut(self) -> bool:
+        return bool(self._seen)
+
     def caveat(self) -> str:
         return (
             f"Each hold was cut into {self.count} repetitions, {self.gap_ms:g} ms apart. Pieces of one hold are more "

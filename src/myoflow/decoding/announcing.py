@@ -6,7 +6,7 @@ from myoflow.decoding.decoder import Decoder
 
 logger = logging.getLogger(__name__)
 _CURES = {
-    "scale": "Check the unit and the gain; --no-guard runs regardless",
+    "scale": "Check the unit and the gain; predict and live run regardless with --no-guard",
     "railing": "Check the electrode's contact, or lower the gain",
     "flat": "Check the electrode and its lead",
     "hum": "Check the electrode's contact and the ground",

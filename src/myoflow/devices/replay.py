@@ -1,12 +1,13 @@
 """A file as a live source."""
 
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from myoflow.devices.source import POLL_S, Chunk, Source
-from myoflow.readers.log import ReadOptions
+from myoflow.readers.log import Log, ReadOptions
 
 
 class Replay(Source):
@@ -18,14 +19,16 @@ class Replay(Source):
         fast: bool = False,
         loop: bool = False,
         rate_hz: float | None = None,
+        opener: Callable[[Path, ReadOptions], Log] | None = None,
     ) -> None:
         super().__init__(str(path), options)
         self.path, self.paced, self._loop, self._fallback_hz = path, not fast, loop, rate_hz
+        self._opener = opener
 
     def connect(self) -> None:
         from myoflow.readers.detect import open_log, whole
 
-        log = open_log(self.path, self.options)
+        log = (self._opener or open_log)(self.path, self.options)
         log.rate_hz = log.rate_hz or self._fallback_hz
         self._recording = recording = whole(log)
         self.rate_hz, self.channels, self.unit = recording.rate_hz, recording.channels, recording.unit

@@ -58,6 +58,23 @@ def subjects_and_repetitions(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray
     return pd.factorize(rows["subject"])[0], _repetition_ids(rows)
 
 
+def repeats_within(rows: pd.DataFrame, keys: list[str]) -> np.ndarray:
+    """Whether each window's gesture has another repetition with the same `keys`, such as its subject: (n_rows,)."""
+    groups = pd.Series(_repetition_ids(rows), rows.index)
+    return groups.groupby([rows[key] for key in (*keys, "label")], observed=True).transform("nunique").to_numpy() > 1
+
+
+def what_repetitions_are(rows: pd.DataFrame) -> list[str]:
+    """A note where holding out repetitions also holds out something larger."""
+    with_subject = repeats_within(rows, ["subject"])
+    if with_subject.any() and not with_subject.all() and rows["subject"].nunique() > 1:
+        n_alone = rows["subject"][~with_subject].nunique()
+        return [f"{n_alone} subject(s) made some gesture only once, so there a held-out repetition is a new subject's."]
+    if with_subject.any() and not repeats_within(rows, ["subject", "session"]).any():
+        return ["Each recording session has one repetition, so a held-out repetition is a held-out recording session."]
+    return []
+
+
 def _dealt(held: pd.DataFrame, n_folds: int, in_turn: bool) -> np.ndarray:
     """Each group's fold (n_groups,), from a row for each `label` that a `group` holds."""
     fold_of = np.arange(held["group"].nunique()) % n_folds
@@ -92,6 +109,11 @@ class HeldOutRepetitions:
                     f"subject {subject} has a gesture with {fewest} repetition(s), and holding repetitions out "
                     f"needs {least} or more. Record more, leave the subject or the gesture out, or cut long "
                     "holds with the dataset's `cut_into`."
+                )
+            if self.pooled and not repeats_within(rows, ["subject"]).any():
+                raise CannotSplit(
+                    "no subject has two repetitions of a gesture, so holding one out would hold out its subject. "
+                    "Record more, or cut long holds with the dataset's `cut_into`."
                 )
             n_folds = max(least, min(self.folds, fewest))
             numbers, ids = _dealt(held, n_folds, self.in_turn)[groups], rows.index.to_numpy()

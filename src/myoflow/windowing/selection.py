@@ -9,7 +9,7 @@ import pandas as pd
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import RATE_TOLERANCE
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.evaluation.splits import Fold, under_protocols
+from myoflow.evaluation.splits import Fold, under_protocols, what_repetitions_are
 from myoflow.signal.chain import Chain, Filter, Step
 from myoflow.signal.filters import HoldGaps, PickChannels, conditioning, evenly_spaced
 from myoflow.signal.windows import grid_starts, samples
@@ -170,6 +170,7 @@ def index_of(chosen: ChosenRecordings, starts: list[np.ndarray]) -> pd.DataFrame
     index = segments.loc[segments.index.repeat(counts)].drop(columns=["gesture", "status"]).reset_index(drop=True)
     for name in ("subject", "session", "recording"):
         index[name] = pd.Categorical(index[name], index[name].unique())
+    chosen.notes += [note for note in what_repetitions_are(segments[counts > 0]) if note not in chosen.notes]
     return index.assign(start=np.concatenate(starts))
 
 

@@ -55,7 +55,7 @@ def _events(path: Path, declared: Declaration, warnings: list[str]) -> list[Even
         if not all(is_number(time) and abs(as_float(time)) < 1e9 for time in times):
             raise MyoflowError(f"{table}, line {line}: onset and duration must be seconds. Mend them.")
         if "onset" in row and (text := row.get("trial type") or row.get("value")):
-            events.append(Event(as_float(times[0]), as_float(times[1]) or None, text))
+            events.append(Event(as_float(times[0]), as_float(times[1]) if "duration" in row else None, text))
     if len(events) < len(rows):
         warnings.append(f"{len(rows) - len(events)} events in {table.name} lack an onset or a trial_type.")
     return events

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -20,12 +21,18 @@ from myoflow.datasets.trials import HoldCutter
 from myoflow.readers.columns.values import CONSTANT
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import ColumnFate, Log
+from myoflow.readers.remembered import Reading
+
+
+def _open(declared: Declaration, is_bids: bool, path: Path) -> Log:
+    return (bids.open_recording if is_bids else open_log)(path, declared)
 
 
 class OwnDataset:
     def __init__(self, name: str, declared: Declaration) -> None:
         self.declared, self.folder, self._is_bids = declared, Path(declared.folder), bids.is_bids(declared)
         self.fields = recordings_of(declared, self._is_bids)
+        self.opener = partial(_open, declared, self._is_bids)
         self._labeller = Labeller(declared, self.fields, self._is_bids)
         self._cutter = HoldCutter(declared.cut_into, declared.cut_gap_ms) if declared.cut_into else None
         self.description = DatasetDescription(
@@ -34,13 +41,18 @@ class OwnDataset:
             rest=declared.rest,
             sessions=tuple(declared.sessions),
             is_envelope=declared.envelope,
-            caveats=(self._cutter.caveat(),) if self._cutter else (),
         )
+        self._reading: Reading | None = None  # of the first file
         self._first_channels: tuple[str, ...] = ()
         self._constants: dict[ColumnFate, dict[Path, float]] = {}
 
     def ingestion(self) -> Ingestion:
-        return Ingestion(self.description, list(self.fields), self.read_file, self.review)
+        return Ingestion(self.description, list(self.fields), self.read_file, self.review, revised=self._revised)
+
+    def _revised(self, description: DatasetDescription) -> DatasetDescription:
+        read_with = self._reading.model_dump(mode="json", exclude_defaults=True) if self._reading else None
+        caveats = (self._cutter.caveat(),) if self._cutter and self._cutter.has_cut else ()
+        return replace(description, caveats=caveats, read_with=read_with)
 
     def review(self, sessions: list[str], gestures: list[str]) -> list[str]:
         """What shows only once every file has been read, as warnings or as an error."""
@@ -68,6 +80,8 @@ class OwnDataset:
     def _in_first_order(self, incoming: Incoming) -> Incoming:
         """Files may list the same channels in another order or letter case."""
         self._first_channels = self._first_channels or incoming.header.channels
+        if incoming.header.channels == self._first_channels:
+            return incoming
         order, blocks = order_by_name(incoming.header.channels, self._first_channels), incoming.blocks
         if order is None:
             return incoming
@@ -96,7 +110,14 @@ class OwnDataset:
 
     def read_file(self, path: Path) -> Iterator[Incoming]:
         """A recording for each trial of the file. Each must be read before the next."""
-        log = (bids.open_recording if self._is_bids else open_log)(path, self.declared)
+        return self.recordings_in(self.opener(path))
+
+    def recordings_in(self, log: Log) -> Iterator[Incoming]:
+        path, cutter = log.path, self._cutter
+        self._reading = self._reading or Reading.of(log, self.declared, self.declared.resample_hz)
+        if cutter and log.is_whole_session and any(column.use == "repetition" for column in log.columns):
+            log.warnings.append("`cut_into` is not used, as the file has repetitions of its own. Remove it.")
+            cutter = None
         header, resample_hz = self._header(log), self.declared.resample_hz
         if resample_hz and not 1e-3 < resample_hz / header.rate_hz < 100:
             raise MyoflowError(f"{path}: {header.rate_hz:g} Hz is too far from `resample_hz`. Correct one of them.")
@@ -104,6 +125,6 @@ class OwnDataset:
         for trial, numbered in groupby(self._labeller.labelled(log, header), lambda pair: pair[0]):
             own = replace(header, name=f"{header.name}#{trial}") if log.trial_starts else header
             blocks: Iterator[Block] = (block for _, block in numbered)
-            blocks = self._cutter.cut(blocks, own) if self._cutter else blocks
+            blocks = cutter.cut(blocks, own) if cutter else blocks
             new_rate = None if resample_hz == header.rate_hz else resample_hz
             yield self._in_first_order(Incoming(own, blocks, log.warnings, new_rate))

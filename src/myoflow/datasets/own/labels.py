@@ -1,5 +1,6 @@
 """The gestures and repetitions of a user's recordings, from wherever the declaration says."""
 
+import math
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
@@ -17,10 +18,28 @@ from myoflow.datasets.trials import by_trial, within
 from myoflow.readers.log import Event, Log
 
 _FOREVER = 1 << 62
+_ROUNDING_S = 1e-6
 
 
-def _event_segments(events: list[Event], rate_hz: float) -> list[Segment]:
-    events = sorted(events, key=lambda event: event.onset_s)
+def _without_instants(events: list[Event], warnings: list[str]) -> list[Event]:
+    """In order. Beside events that last, one of no length is an instant, and so is an open one inside another."""
+    kept, instants, busy_until = [], list[str](), -math.inf
+    some_last = any(event.duration_s for event in events)
+    for event in sorted(events, key=lambda event: (event.onset_s, not event.duration_s)):
+        if event.duration_s:
+            busy_until = max(busy_until, event.onset_s + event.duration_s - _ROUNDING_S)
+        elif event.onset_s < busy_until or (some_last and event.duration_s == 0):
+            instants.append(event.text)
+            continue
+        kept.append(event)
+    if instants:
+        named = ", ".join(list(dict.fromkeys(instants))[:8])
+        warnings.append(f"{len(instants)} events are instants, and label nothing: {named}.")
+    return kept
+
+
+def _event_segments(events: list[Event], rate_hz: float, warnings: list[str]) -> list[Segment]:
+    events = _without_instants(events, warnings)
     starts = [round(event.onset_s * rate_hz) for event in events]
     return [
         Segment(
@@ -78,8 +97,9 @@ class Labeller:
         if source == "path":
             return [Segment(0, _FOREVER, fields.get("gesture", ""))]
         if source == "annotations" or (self.is_bids and not self.declared.names_events_file()):
-            return _event_segments(log.events, rate_hz)
-        return _event_segments(read_events(self.declared.events_file(log.path), self.declared.encoding), rate_hz)
+            return _event_segments(log.events, rate_hz, log.warnings)
+        events = read_events(self.declared.events_file(log.path), self.declared.encoding)
+        return _event_segments(events, rate_hz, log.warnings)
 
     def _repetition(self, segment: Segment, log: Log, n_holds: int) -> int:
         fields = self.fields[log.path]

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
 from myoflow.core.progress import progress
-from myoflow.core.recording import FEWEST_IN_A_RING
+from myoflow.core.recording import FEWEST_IN_A_RING, Header, Segment, extend_segments
+from myoflow.datasets.copied import Trace, Traced, leave_out_copies
 from myoflow.datasets.ingestion import ordered
+from myoflow.datasets.origin import Incoming
 from myoflow.datasets.own.dataset import OwnDataset
 from myoflow.datasets.own.declaration import Declaration
+from myoflow.readers.ahead import opened_ahead
 
 _MAY_BE_UNMARKED = re.compile(r"0+|-1|none|null|n/?a|unknown|unmarked|unlabell?ed|undefined|transition", re.I)
 
@@ -34,6 +37,13 @@ class Preview:
     def gestures(self) -> list[str]:
         return sorted(self.samples, key=natural_key)
 
+    def counts_by_subject(self) -> Counter[tuple[str, str]]:
+        """The repetitions of each subject and gesture, over all recording sessions."""
+        counts = Counter[tuple[str, str]]()
+        for (subject, _), by_gesture in self.repetitions.items():
+            counts.update({(subject, gesture): len(numbers) for gesture, numbers in by_gesture.items()})
+        return counts
+
     def counts(self, subject: str | None = None, gesture: str | None = None) -> list[int]:
         """The repetitions of each gesture in each recording session."""
         return [
@@ -44,24 +54,41 @@ class Preview:
         ]
 
 
+def _count(found: Preview, headers: list[Header], traced: list[Traced]) -> None:
+    for header, recording in zip(headers, traced, strict=True):
+        found.formats[len(header.channels), float(f"{header.rate_hz:.4g}")] += 1
+        found.has_layout = header.layout != "none"
+        for segment in recording.segments:
+            by_gesture = found.repetitions[header.subject, header.session]
+            by_gesture.setdefault(segment.gesture, set()).add(segment.repetition)
+            found.samples[segment.gesture] += segment.stop - segment.start
+
+
+def _traced(incoming: Incoming) -> Traced:
+    trace, segments = Trace(), list[Segment]()
+    for block in incoming.blocks:
+        extend_segments(segments, block.segments, trace.n_samples)
+        trace.watch(block.signal)
+    return Traced(incoming.header.name, segments, trace)
+
+
 def preview(declared: Declaration) -> Preview:
     own, found, kinds = OwnDataset("preview", declared), Preview(), dict[str, list[str]]()
-    for path in progress("reading", list(own.fields)):
+    headers, traced = list[Header](), list[Traced]()
+    for opened in progress("reading", opened_ahead(own.opener, list(own.fields)), total=len(own.fields)):
         try:
-            for incoming in own.read_file(path):
-                header = incoming.header
-                for segment in (segment for block in incoming.blocks for segment in block.segments):
-                    by_gesture = found.repetitions[header.subject, header.session]
-                    by_gesture.setdefault(segment.gesture, set()).add(segment.repetition)
-                    found.samples[segment.gesture] += segment.stop - segment.start
-                found.formats[len(header.channels), float(f"{header.rate_hz:.4g}")] += 1
-                found.has_layout = header.layout != "none"
+            for incoming in own.recordings_in(opened()):
+                traced.append(_traced(incoming))
+                headers.append(incoming.header)
                 for warning in incoming.warnings:
-                    kinds.setdefault(re.sub(r"\d+", "", warning), []).append(f"{header.name}: {warning}")
+                    kinds.setdefault(re.sub(r"\d+", "", warning), []).append(f"{incoming.header.name}: {warning}")
         except MyoflowError as fault:
             found.faults.append(str(fault))
+    copied = leave_out_copies(traced)
+    _count(found, headers, traced)
     found.sessions = ordered((session for _, session in found.repetitions), declared.sessions)
     found.warnings = [same[0] + f" (So too in {len(same) - 1} more.)" * (len(same) > 1) for same in kinds.values()]
+    found.warnings += copied
     try:
         found.warnings += own.review(found.sessions, found.gestures)
     except MyoflowError as fault:
@@ -79,10 +106,13 @@ def questions(found: Preview, declared: Declaration) -> list[str]:
         )
     if found.gestures and declared.rest not in found.gestures:
         asked.append("Is one of the gestures rest? Then name it with `rest`, so that a live model can fall back on it.")
-    if any(sum(found.counts(subject, gesture)) == 1 for subject in found.subjects for gesture in found.gestures):
+    counts = found.counts_by_subject()
+    if 1 in counts.values():
+        in_several = min(Counter(gesture for _, gesture in counts).values()) > 1
+        then = " Until then, `train` scores on held-out subjects." * (in_several and max(counts.values()) == 1)
         asked.append(
-            "Some gestures have one repetition, so none can be held out. Can you record more? If not, `cut_into: 4` "
-            "cuts each hold, which flatters the score."
+            "Some gestures have one repetition, so none of a subject's own can be held out. Can you record more? If "
+            f"not, `cut_into: 4` cuts each hold, which flatters the score.{then}"
         )
     if len({count for count, _ in found.formats}) > 1:
         asked.append("Which channels do all files have? A study needs the same in each: set `channels` or `pattern`.")

@@ -1,38 +1,25 @@
 """From a folder to a declaration."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import visible_files
-from myoflow.core.progress import progress
 from myoflow.datasets.own import bids
-from myoflow.datasets.own.declaration import Declaration
+from myoflow.datasets.own.declaration import Declaration, pattern_regex
 from myoflow.datasets.own.files import without_wfdb_samples
-from myoflow.datasets.own.path_pattern import Place, guess_pattern
+from myoflow.datasets.own.glances import Glance, look_at
+from myoflow.datasets.own.path_pattern import Levels, doubt_about, guess_pattern
+from myoflow.datasets.own.places import Place
 from myoflow.datasets.own.side_tables import read_rows
-from myoflow.readers.columns import values as column_values
-from myoflow.readers.detect import open_log
 
 _LARGEST_MANIFEST = 1 << 24  # bytes
-_MAY_BE_LABELS = (column_values.STEPWISE, column_values.CONSTANT, column_values.TEXT)
 _MOST_CLASSES = 256
-
-
-class _Glance(NamedTuple):
-    """What the start of a file shows."""
-
-    has_rate: bool
-    has_labels: bool
-    levels: np.ndarray  # (n_channels,), the log amplitudes
-    stepping: set[int]  # the positions of columns that change as labels do, or hold text
-    constants: dict[int, float]  # by position
 
 
 @dataclass
@@ -40,40 +27,7 @@ class Proposal:
     settings: dict[str, Any]  # as they would stand in params.yaml
     questions: list[str] = field(default_factory=list)
     needs_rate: bool = False
-
-
-def _glance(path: Path, given: Declaration) -> _Glance:
-    log = open_log(path, given)
-    signal = np.nan_to_num(next(log.blocks).signal.astype(float), posinf=0, neginf=0)
-    spreads, channels = signal.std(axis=0), [column for column in log.columns if column.use == "EMG"]
-    odd = [column for column in log.columns if column.look in _MAY_BE_LABELS]
-    return _Glance(
-        has_rate=log.rate_hz is not None,
-        has_labels=bool(log.events) or any(column.use == "label" for column in log.columns),
-        levels=np.log(spreads + 0.01 * spreads.mean() + 1e-30),
-        stepping={column.position for column in odd if column.use != "EMG"},
-        constants={c.position: value for c, value in zip(channels, signal[0].tolist(), strict=False) if c in odd},
-    )
-
-
-def _glances(folder: Path, files: list[Path], given: Declaration) -> dict[Path, _Glance]:
-    """Of the commonest kind of file that can be read."""
-
-    def kind(path: Path) -> tuple[int, str]:
-        return len(path.parts), path.suffix.lower()
-
-    found, faults = {}, {}
-    for path in progress("looking", files):
-        try:
-            found[path] = _glance(path, given)
-        except MyoflowError as fault:
-            faults[path] = fault
-    commonest = Counter(map(kind, files)).most_common(1)[0][0]
-    if not found:
-        example = next(faults[path] for path in faults if kind(path) == commonest)
-        raise MyoflowError(f"No file in {folder} can be read as it is. Settings go after --set KEY=VALUE.\n{example}")
-    commonest = Counter(map(kind, found)).most_common(1)[0][0]
-    return {path: glance for path, glance in found.items() if kind(path) == commonest}
+    is_sound: bool = True  # otherwise its labels are probably wrong, and a question says why
 
 
 def _manifest(folder: Path, files: list[Path], encoding: str | None) -> str | None:
@@ -86,7 +40,7 @@ def _manifest(folder: Path, files: list[Path], encoding: str | None) -> str | No
     return None
 
 
-def _label_column(glances: list[_Glance]) -> int | None:
+def _label_column(glances: list[Glance]) -> int | None:
     """The last column that in every file holds steps, text or a constant, and not always the same constant."""
     always = set.intersection(*(glance.stepping | set(glance.constants) for glance in glances))
     for position in sorted(always, reverse=True):
@@ -101,13 +55,60 @@ def _examples(place: Place) -> str:
     return ", ".join(values[:4]) + ", ..." * (len(values) > 4)
 
 
-def _propose_pattern(proposal: Proposal, folder: Path, glances: dict[Path, _Glance], has_labels: bool) -> None:
+def _levels(recordings: list[Path], glances: dict[Path, Glance]) -> Levels:
+    files = [number for number, path in enumerate(recordings) if path in glances]
     width = min(len(glance.levels) for glance in glances.values())
-    levels = None if has_labels else np.stack([glance.levels[:width] for glance in glances.values()])
-    proposal.settings["pattern"], places = guess_pattern([p.relative_to(folder).as_posix() for p in glances], levels)
+    return Levels(files, np.stack([glances[recordings[file]].levels[:width] for file in files]))
+
+
+def _misread(pattern: str, paths: list[str], places: list[Place]) -> str | None:
+    """A pattern cuts a name at the first separator that fits, which may lie inside a gesture's."""
+    regex = pattern_regex(pattern)
+    for number, path in enumerate(paths):
+        found = regex.fullmatch(path)
+        for place in (place for place in places if place.field):
+            if found and found[place.field].lower() != place.values[number].lower():
+                return f"it would read {found[place.field]} as the {place.field} of {path}"
+    return None
+
+
+def _doubt(proposal: Proposal, given: Declaration, glances: dict[Path, Glance], places: list[Place]) -> str | None:
+    """The question that must be answered before any training, if there is one."""
+    gesture = next((place for place in places if place.field == "gesture"), None)
+    confirm = f"If so, confirm it with --set 'pattern={proposal.settings['pattern']}'; if not, correct that pattern."
+    markers = next((glance.events_from for glance in glances.values() if glance.events_from), None)
+    if gesture and markers and given.labels != "path":
+        return f"The files have markers in {markers}. Is each of {_examples(gesture)} a gesture even so? {confirm}"
+    listed = next((name for glance in glances.values() for name in glance.may_list_gestures), None)
+    if gesture and gesture.is_guess and listed:
+        return (
+            f"{listed} in the files may list their gestures, and an events file beside each could say when. Is each "
+            f"of {_examples(gesture)} a gesture even so? {confirm}"
+        )
+    if gesture and not (given.cut_into or given.gestures) and (why := doubt_about(places)):
+        return f"Is each of {_examples(gesture)} a gesture, though {why}? {confirm}"
+    return None
+
+
+def _propose_pattern(
+    proposal: Proposal, given: Declaration, recordings: list[Path], glances: dict[Path, Glance], has_labels: bool
+) -> None:
+    paths = [path.relative_to(given.folder).as_posix() for path in recordings]
+    are_sessions = all(glance.is_whole_session for glance in glances.values())
+    pattern, places = guess_pattern(paths, None if has_labels else _levels(recordings, glances), are_sessions)
+    proposal.settings["pattern"] = pattern
+    doubt = _doubt(proposal, given, glances, places)
+    if not doubt and (why := _misread(pattern, paths, places)):
+        doubt = f"Can you give a `pattern` or a `manifest`? {pattern} comes nearest, but {why}."
+    if not has_labels and all(place.field != "gesture" for place in places):
+        doubt = "Where are the labels? The paths show no gesture. Set `labels`, `label_column` or `pattern`."
+    if doubt:
+        proposal.is_sound = False
+        proposal.questions.append(doubt)
     for place in places:
         if place.is_guess:
-            proposal.questions.append(f"Is each of {_examples(place)} a {place.field}? If not, change `pattern`.")
+            if not (doubt and place.field == "gesture"):
+                proposal.questions.append(f"Is each of {_examples(place)} a {place.field}? If not, change `pattern`.")
         elif not place.field:
             proposal.questions.append(
                 f"Do {_examples(place)} tell subjects, recording sessions or gestures apart? Then name that place in "
@@ -119,14 +120,21 @@ def _propose_pattern(proposal: Proposal, folder: Path, glances: dict[Path, _Glan
                 proposal.settings.setdefault("sessions", training)
 
 
-def _propose_labels(proposal: Proposal, glances: dict[Path, _Glance], given: Declaration) -> bool:
+def _propose_labels(proposal: Proposal, glances: dict[Path, Glance], given: Declaration) -> bool:
     """Whether the labels come from anywhere but the path."""
     if source := given.label_source():
         return source != "path"
     if all(given.events_file(path).is_file() for path in glances):
         proposal.settings["labels"] = "events"
         return True
+    first = next(iter(glances.values()))
     if all(glance.has_labels for glance in glances.values()):
+        if first.events_from:
+            proposal.questions.append(f"Are the codes in {first.events_from} gestures? If not, set `labels: path`.")
+        return True
+    if names := [name for name in first.possible_labels if all(name in g.possible_labels for g in glances.values())]:
+        proposal.settings["label_column"] = names[0]
+        proposal.questions.append(f"Does {names[0]} hold the labels? If not, set `labels: path` or `label_column`.")
         return True
     position = _label_column(list(glances.values()))
     if position is not None:
@@ -144,13 +152,22 @@ def propose(given: Declaration) -> Proposal:
     if bids.is_bids(given):
         return proposal
     beside = {given.events_file(path) for path in files}
-    glances = _glances(folder, [path for path in files if path not in beside], given)
+    recordings, glances, elsewhere = look_at(folder, [path for path in files if path not in beside], given)
+    first = next(iter(glances.values()))
+    if all(glance.inferred == first.inferred for glance in glances.values()):
+        proposal.settings = first.inferred | proposal.settings
     proposal.needs_rate = not all(glance.has_rate for glance in glances.values())
     has_labels = _propose_labels(proposal, glances, given)
     if given.pattern or given.manifest:
         return proposal
-    if manifest := _manifest(folder, [path for path in files if path not in glances] + list(glances), given.encoding):
+    if manifest := _manifest(folder, files, given.encoding):
         proposal.settings["manifest"] = manifest
     else:
-        _propose_pattern(proposal, folder, glances, has_labels)
+        _propose_pattern(proposal, given, recordings, glances, has_labels)
+        if elsewhere:
+            example = elsewhere[0].relative_to(folder).as_posix()
+            proposal.questions.append(
+                f"Are the {len(elsewhere)} recordings at another depth, such as {example}, needed too? Then use **/ "
+                "in `pattern`, or a `manifest`."
+            )
     return proposal

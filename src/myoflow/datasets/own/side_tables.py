@@ -59,5 +59,5 @@ def read_events(path: Path, encoding: str | None) -> list[Event]:
         duration = seconds["end"] - seconds["onset"] if "end" in seconds else seconds.get("duration")
         if not all(0 <= value < 1e9 for value in (seconds["onset"], duration or 0)):
             raise MyoflowError(f"{path}, line {number}: times count from the recording's start. Mend them.")
-        events.append(Event(seconds["onset"], duration or None, row["gesture"]))
+        events.append(Event(seconds["onset"], duration, row["gesture"]))
     return events
