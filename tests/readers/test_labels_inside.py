@@ -235,3 +235,15 @@ def test_three_axes_beside_a_muscle_are_no_emg(tmp_path, axes, caplog):
     np.savetxt(tmp_path / "a.csv", SIGNAL * [0.01, 0.01, 0.01, 50], delimiter=",", header=f"{axes},biceps", comments="")
     assert read(tmp_path / "a.csv", rate_hz=200).channels == ("biceps",)
     assert "biceps" not in caplog.text
+
+
+def test_three_axes_alone_are_doubted(tmp_path, caplog):
+    np.savetxt(tmp_path / "a.csv", SIGNAL[:, :3], delimiter=",", header="X-axis,Y-axis,Z-axis", comments="")
+    assert len(read(tmp_path / "a.csv", rate_hz=200).channels) == 3
+    assert "Kept, although named for three axes" in caplog.text
+
+
+def test_a_sample_without_its_count_is_kept(tmp_path):
+    rows = np.c_[np.arange(50.0), np.zeros(50), SIGNAL[:50, 0]]
+    rows[20, 0] = np.nan
+    assert len(read(write_opensignals(tmp_path / "a.txt", [(1000, "EMG", {})], rows)).signal) == 50

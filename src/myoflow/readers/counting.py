@@ -6,22 +6,25 @@ import numpy as np
 import pyarrow as pa
 
 from myoflow.readers.batches import Batch, numbers
+from myoflow.readers.columns.column import Column
 
 _SMALLEST_CYCLE = 16  # of a counter that wraps
 
 
-def counted_rows(batches: Iterator[Batch], position: int, name: str, warnings: list[str]) -> Iterator[Batch]:
-    """Without the rows that have no count, which pad a device beside a quicker one."""
+def counted_rows(batches: Iterator[Batch], counter: Column, channel: Column, warnings: list[str]) -> Iterator[Batch]:
+    """Without the rows that have neither a count nor a sample, which pad a device beside a quicker one."""
     last, n_lost, n_places = list[float](), 0, 0
     for batch in batches:
-        counts = numbers(batch[position])
-        if not (is_own := np.isfinite(counts)).all():
+        counts = numbers(batch[counter.position])
+        if not (is_own := np.isfinite(counts) | np.isfinite(numbers(batch[channel.position]))).all():
             batch, counts = {key: values.filter(pa.array(is_own)) for key, values in batch.items()}, counts[is_own]
-        counts = np.concatenate([last, counts])
+        counts = np.concatenate([last, np.where(np.isfinite(counts), counts, np.nan)])
         steps, last = np.diff(counts), counts[-1:].tolist()
         wrapped = steps < 0
         steps[wrapped] += np.maximum(2 ** np.ceil(np.log2(np.abs(counts[:-1][wrapped]) + 1)), _SMALLEST_CYCLE)
         n_lost, n_places = n_lost + int((steps[steps > 1] - 1).sum()), n_places + int((steps > 1).sum())
         yield batch
     if n_lost:
-        warnings.append(f"At least {n_lost} rows were lost in {n_places} place(s), by {name}; the rest are joined.")
+        warnings.append(
+            f"At least {n_lost} rows were lost in {n_places} place(s), by {counter.title}; the rest are joined."
+        )

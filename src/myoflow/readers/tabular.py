@@ -79,7 +79,8 @@ def _fetched(roles: ColumnRoles, fetch: Fetch, warnings: list[str]) -> Iterator[
     counter = roles.channels[0].counted_by
     if counter is None:
         return fetch(roles.types())
-    return counted_rows(fetch({counter: pa.float64()} | roles.types()), counter, roles.columns[counter].title, warnings)
+    batches = fetch({counter: pa.float64()} | roles.types())
+    return counted_rows(batches, roles.columns[counter], roles.channels[0], warnings)
 
 
 def tabular_log(

@@ -66,9 +66,10 @@ def set_axes_aside(columns: Sequence[Column]) -> None:
         if set(three := [name[:place] + letter + name[place + 1 :] for letter in "xyz"]) <= set(unsettled)
         for other in three
     ]
-    if any(column.numeric and column.role in ("", "emg") and column not in axes for column in columns):
-        for column in axes:
-            column.role, column.why, column.cure = "other", "named for three axes, like a motion sensor", IF_MUSCLES
+    has_others = any(column.numeric and column.role in ("", "emg") and column not in axes for column in columns)
+    for column in axes:
+        column.why = "named for three axes, like a motion sensor"
+        column.role, column.cure = ("other", IF_MUSCLES) if has_others else ("", "`channels` settles it")
 
 
 def find_column(path: Path, columns: Sequence[Column], wanted: ColumnRef, setting: str) -> Column:
