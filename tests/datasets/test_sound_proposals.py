@@ -61,7 +61,7 @@ def test_a_dated_folder_is_a_recording_session(tmp_path):
         (lambda g, n, k: f"log_2024-03-01_10-{n}{k}-00.csv", "Where are the labels?"),
         (lambda g, n, k: f"2024030{k}_10{n}000.csv", "Where are the labels?"),
         (lambda g, n, k: f"s{k % 2}/class_{(k - 1) // 2 * 3 + n}.csv", "their signals repeat after every 3"),
-        (lambda g, n, k: f"{3 * k + n}.csv", "though each would have only one recording"),
+        (lambda g, n, k: f"take{'xqjvzwkfhbyu'[3 * k - 3 + n]}.csv", "though each would have only one recording"),
         (lambda g, n, k: f"s{n}/class{n + 7}_{k}.csv", "no more unlike than repetitions"),
         (lambda g, n, k: f"s{3 * k + n}/class{n}.csv", "though each subject would have only one"),
     ],

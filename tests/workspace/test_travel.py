@@ -133,6 +133,14 @@ def test_an_experiment_can_be_the_first_thing_that_runs(tmp_path):
     assert "ingested 12 recordings" in must("dvc", "exp", "run", "--temp", "ingest@tiny", cwd=root)
 
 
+def test_a_percent_sign_in_a_workspaces_path_keeps_its_store_at_home(tmp_path):
+    (root := tmp_path / "my%20work").mkdir()
+    must("kedro", "run", "--pipeline=baselines", cwd=new_workspace(root, ["baselines"]))
+    assert len(mlflow_results(root)[1]) == 1
+    assert list(root.glob("mlruns/**/report.html"))
+    assert list(tmp_path.iterdir()) == [root]
+
+
 def test_mlflow_follows_a_renamed_workspace(root, tmp_path):
     must("myoflow", "init", ".", cwd=root)
     renamed = root.rename(tmp_path / "re named%20ä")
@@ -146,7 +154,7 @@ def test_mlflow_follows_a_renamed_workspace(root, tmp_path):
     client, runs = mlflow_results(renamed)
     assert len(runs) == 3
     for logged in runs:
-        assert Path(logged.info.artifact_uri).is_relative_to(renamed)
+        assert logged.info.artifact_uri.startswith(renamed.as_uri())
         assert "report.html" in [artifact.path for artifact in client.list_artifacts(logged.info.run_id)]
     assert not root.exists()
     assert not list(tmp_path.glob("re named ä*")) + list(tmp_path.glob("*%25*"))

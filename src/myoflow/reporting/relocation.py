@@ -23,6 +23,11 @@ def _path(location: str) -> Path:
     return Path(url2pathname(urlsplit(location).path) if location.startswith("file:") else location)
 
 
+def location_of(folder: Path) -> str:
+    """MLflow reads even a plain path as a URL, so one with a URL's marks is written as a URL."""
+    return folder.as_uri() if set(str(folder)) & set("%#?") else folder.as_posix()
+
+
 def _move(connection: sqlite3.Connection, table: str, column: str, old: Path, new: Path) -> None:
     for row, location in connection.execute(f"SELECT rowid, {column} FROM {table} WHERE {column} NOTNULL").fetchall():
         before = _path(location)
@@ -31,7 +36,7 @@ def _move(connection: sqlite3.Connection, table: str, column: str, old: Path, ne
         after = new / before.relative_to(old)
         # What was written to the old place after the move is still there, and nowhere else.
         if table == "experiments" or after.exists() or not before.exists():
-            written = after.as_uri() if location.startswith("file:") else after.as_posix()
+            written = after.as_uri() if location.startswith("file:") else location_of(after)
             connection.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = ?", (written, row))
 
 

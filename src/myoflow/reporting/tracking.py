@@ -16,7 +16,7 @@ from filelock import FileLock
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, digest_file, slug
-from myoflow.reporting.relocation import ARTIFACTS, DATABASE, EXPERIMENT, relocate_artifacts
+from myoflow.reporting.relocation import ARTIFACTS, DATABASE, EXPERIMENT, location_of, relocate_artifacts
 from myoflow.reporting.report import StoredReport
 
 _KEY = "myoflow.key"
@@ -48,7 +48,7 @@ class Tracker:
         if experiment and experiment.lifecycle_stage == "deleted":
             client.restore_experiment(experiment.experiment_id)
         kind = {"mlflow.experimentKind": "custom_model_development"}
-        location = str(artifacts) if artifacts else None
+        location = location_of(artifacts) if artifacts else None
         self.experiment = (
             experiment.experiment_id if experiment else client.create_experiment(EXPERIMENT, location, kind)
         )
