@@ -41,3 +41,4 @@ bench: $(READY) $(LIBEMG)/ready
 	.venv/bin/python benchmarks/features.py
 	.venv/bin/python benchmarks/waiting.py
 	.venv/bin/python benchmarks/training.py
+	.venv/bin/python benchmarks/inspection.py
