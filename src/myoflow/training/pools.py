@@ -87,7 +87,8 @@ def _dask(address: str) -> Iterator[Executor]:
         raise MyoflowError(
             f"execution.scheduler: no Dask scheduler answers at {address} ({error}). Start it, or set the key to null."
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it shows tracebacks for a scheduler that has gone
+    for name in ("distributed", "distributed.client"):  # they show tracebacks for a scheduler that has gone
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     with client:
         yield client.get_executor(pure=False)
 
