@@ -1,7 +1,7 @@
 """A workspace as each release left it keeps working.
 
 Each archive holds some studies on an own dataset, after `dvc repro` and some exports. To keep it small it lacks git's
-and DVC's stores, the checkpoints, and the pictures of all reports but that of `baselines`.
+and DVC's stores, the checkpoints, the quality pages, and the pictures of all reports but that of `baselines`.
 """
 
 import json
@@ -32,6 +32,8 @@ class Release(NamedTuple):
 _OF_THE_SECOND = ["armband_lstm", "baselines", "custom", "robust"]
 FIRST = Release("stored_v1", ["armband_lstm", "baselines", "myo_gru"], ["armband_lstm", "baselines"], "myo_gru")
 SECOND = Release("stored_v0.2.0", _OF_THE_SECOND, _OF_THE_SECOND, "robust")
+_OF_THE_THIRD = ["baselines", "custom", "regression", "robust"]
+THIRD = Release("stored_v0.3.0", _OF_THE_THIRD, _OF_THE_THIRD, "robust")
 RECORDING = f"{TINY['folder']}/a/day2/2.csv"
 USERS_FILES = ["params.yaml", "conf/base/catalog.yml", RECORDING]
 
@@ -55,7 +57,7 @@ def upgraded(root, release):
     return root
 
 
-@pytest.fixture(scope="module", params=[FIRST, SECOND], ids=lambda release: release.folder)
+@pytest.fixture(scope="module", params=[FIRST, SECOND, THIRD], ids=lambda release: release.folder)
 def release(request):
     return request.param
 
@@ -66,14 +68,18 @@ def old(tmp_path_factory, release):
 
 
 def accuracy(root, study):
-    return json.loads((root / f"data/08_reporting/{study}/metrics.json").read_text())["accuracy"]
+    return score_in(json.loads((root / f"data/08_reporting/{study}/metrics.json").read_text()))
+
+
+def score_in(metrics):
+    return metrics["accuracy" if "accuracy" in metrics else "r2"]
 
 
 def test_the_old_runs_are_listed(old, release):
     client, runs = mlflow_results(old)
     for logged in runs:
         assert "metrics.json" in [artifact.path for artifact in client.list_artifacts(logged.info.run_id)]
-    listed = {logged.data.tags["study"]: logged.data.metrics["accuracy"] for logged in runs}
+    listed = {logged.data.tags["study"]: score_in(logged.data.metrics) for logged in runs}
     assert listed == {study: accuracy(old, study) for study in release.studies}
 
 
@@ -108,7 +114,8 @@ def test_the_documented_commands_and_stage_names_work(tmp_path, release):
     assert {f"{stage}@tiny" for stage in ("ingest", "quality", "label")} <= set(stages)
     usual = ("features", "train", "compare", "evaluate", "track")
     assert {f"{stage}-{release.with_stages}" for stage in usual} <= set(stages)
-    must("kedro", "run", "--pipeline=armband_lstm", "--params", "armband_lstm.training.epochs=1", cwd=root)
+    network = "armband_lstm" if "armband_lstm" in release.studies else "custom"
+    must("kedro", "run", f"--pipeline={network}", "--params", f"{network}.training.epochs=1", cwd=root)
     must("myoflow", "sync", cwd=root)
     must("dvc", "repro", "track-baselines", cwd=root)
     assert accuracy(root, "baselines") == old_accuracy
