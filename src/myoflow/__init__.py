@@ -4,8 +4,18 @@ The names in ``__all__``, and those of `myoflow.estimators`, are the public Pyth
 the command line and a running bundle start quickly.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+# These are people's biosignals. Each library reads its switch as it is imported, and child processes inherit them.
+os.environ.update(
+    ORT_DISABLE_TELEMETRY="1",
+    MLFLOW_DISABLE_TELEMETRY="true",
+    HF_HUB_DISABLE_TELEMETRY="1",
+    KEDRO_DISABLE_TELEMETRY="1",
+    DVC_NO_ANALYTICS="1",
+)
 
 __all__ = [
     "Decision",

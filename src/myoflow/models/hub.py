@@ -1,7 +1,6 @@
 """ImageNet weights from the Hugging Face Hub."""
 
 import logging
-import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,7 +24,6 @@ def unavailable(source: str, error: Exception, address: str) -> MyoflowError:
 
 def imagenet_weights(backbone: str) -> Path:
     """The file in the hub's cache. The hub is asked only for that file, and only if it is not there yet."""
-    os.environ["HF_HUB_DISABLE_TELEMETRY"] = "1"  # read on import
     from huggingface_hub import hf_hub_download
 
     repository = REPOSITORIES[backbone]

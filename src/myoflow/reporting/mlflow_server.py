@@ -15,7 +15,7 @@ from myoflow.reporting.mlflow_view import view_address
 from myoflow.reporting.tracking import tracker, without_password
 
 _HOST = "127.0.0.1"
-_QUIET = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+_QUIET = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
 
 
 def _free_port(wanted: int) -> int:

@@ -200,7 +200,6 @@ def _own_store(folder: Path) -> Iterator[str]:
 @contextmanager
 def tracker(folder: Path) -> Iterator[Tracker]:
     """The SQLite store in the workspace `folder`, unless MLFLOW_TRACKING_URI names another."""
-    os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
     # A pool would hold the database open, and Windows cannot rename an open file.
     os.environ["MLFLOW_SQLALCHEMYSTORE_POOLCLASS"] = "NullPool"
     for name, value in (("MAX_RETRIES", "2"), ("BACKOFF_FACTOR", "1"), ("TIMEOUT", "20")):
