@@ -84,7 +84,7 @@ def test_no_output_takes_the_place_of_a_recording(root, monkeypatch):
         ["calibrate", "robust.myoflow", TINY["folder"], "-o", recording],
         ["inspect", recording, "--rate", 200, "--html", recording],
     ):
-        assert "among your recordings" in myoflow(*arguments).stderr
+        assert "is not replaced" in myoflow(*arguments).stderr
     shutil.copytree(TINY["folder"], "data/04_feature/robust/mine")
     edit(root / "params.yaml", TINY["folder"], "data/04_feature/robust/mine")
     assert "which the pipeline replaces" in run("kedro", "run", cwd=root).stdout

@@ -9,8 +9,9 @@ import pandas as pd
 
 from myoflow.assessment.trials import FittsTrial, Trial
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import write_text
+from myoflow.core.files import check_writable, write_text
 from myoflow.core.names import spreadsheet_text
+from myoflow.core.workspace import find_workspace, keep_out_of_git
 
 _WHILE_IT_RUNS = ("is_over", "progress")  # measures
 
@@ -25,7 +26,9 @@ class TrialFolder:
     def __init__(self, folder: Path, channels: Sequence[str], rate_hz: float) -> None:
         if folder.exists() and (folder.is_file() or any(folder.iterdir())):
             raise MyoflowError(f"--output: {folder} holds files already, which are not replaced. Name a new folder.")
-        folder.mkdir(parents=True, exist_ok=True)  # now, so that a wrong place costs the wearer nothing
+        check_writable(folder / "trials.csv")  # now, so that a wrong place costs the wearer nothing
+        keep_out_of_git(find_workspace(), [folder])
+        folder.mkdir(parents=True, exist_ok=True)
         self.folder, self._channels, self._rate_hz = folder, list(channels), rate_hz
         self.rows: dict[str, list[dict[str, Any]]] = {}  # by test
         self.paths: list[np.ndarray] = []  # of the cursor in each trial, (n_points, 2)

@@ -13,6 +13,7 @@ from myoflow.core.arguments import as_path
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, check_version
 from myoflow.core.limits import MAX_BUNDLE_BYTES
+from myoflow.core.outputs import BUNDLE
 from myoflow.signal.chain import Chain
 from myoflow.signal.envelope_health import EnvelopeProfile
 from myoflow.signal.health import SignalProfile
@@ -34,7 +35,8 @@ class Archive(NamedTuple):
         members = {_ARRAYS: save(self.arrays)} | ({_NETWORK: self.network} if self.network else {})
         digests = {name: hashlib.sha256(content).hexdigest() for name, content in members.items()}
         manifest = json.dumps(self.manifest | {"sha256": digests}, indent=1).encode()
-        with atomic(as_path(path, "path")) as draft, zipfile.ZipFile(draft, "w") as archive:
+        BUNDLE.refuse_other(path := as_path(path, "path"), "path")
+        with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
             for name, content in {_MANIFEST: manifest, **members}.items():
                 archive.writestr(zipfile.ZipInfo(name), content)  # undated, so that equal bundles are equal files
 

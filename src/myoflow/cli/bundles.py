@@ -43,7 +43,7 @@ def predict(bundle: Path, file: Path, **flags: Any) -> None:
     from myoflow.decoding.tracker import Tracker
 
     options = read_options(flags)
-    with runner_of(bundle, flags, [file]) as runner:
+    with runner_of(bundle, flags) as runner:
         if isinstance(runner, Tracker):
             _make_room_for(runner.targets)
             write_estimates(runner, file, options, sys.stdout)
@@ -63,9 +63,9 @@ def calibrate(
 ) -> None:
     """Adapt a robust or baselines bundle with short labelled files or folders, or add a gesture or background."""
     from myoflow.bundles.calibrate import calibrate_bundle
-    from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.datasets.protection import prepare_output
 
+    prepare_output(output, "--output")
     if not (recordings or background):
         raise click.UsageError("Missing argument 'RECORDINGS...'.")
-    refuse_to_replace(output, "--output", [*recordings, *background])
     echo_lines(calibrate_bundle(bundle, recordings, output, read_options(flags), background))

@@ -47,12 +47,14 @@ def firmware(bundle: Path, output: Path, controls: Path | None, **flags: Any) ->
 def sketch(output: Path) -> None:
     """Write an Arduino sketch that streams analog pins to `record` and `live`."""
     from myoflow.core.code import PACKAGE
-    from myoflow.core.files import write_text
+    from myoflow.core.files import write_texts
 
     target = output / f"{output.resolve().name}.ino"  # the IDE wants it named as its folder is
-    if target.exists():
-        raise MyoflowError(f"--output: {target} is there already, and is not replaced. Name another folder.")
-    write_text(target, (PACKAGE / "devices/Stream/Stream.ino").read_text(encoding="utf-8"))
     sampler = PACKAGE / "firmware/library/src/myoflow_sampler.h"
-    write_text(output / sampler.name, sampler.read_text(encoding="utf-8"))
+    sources = {target: PACKAGE / "devices/Stream/Stream.ino", output / sampler.name: sampler}
+    texts = {path: source.read_text(encoding="utf-8") for path, source in sources.items()}
+    for path in filter(Path.exists, texts):
+        if path == target or path.read_text(encoding="utf-8", errors="replace") != texts[path]:
+            raise MyoflowError(f"--output: {path} is there already, and is not replaced. Name another folder.")
+    write_texts(texts)
     click.echo(f"Wrote {target}. Set its channels and rate, and upload it with the Arduino IDE.")

@@ -34,15 +34,18 @@ def _column_lines(columns: list[dict[str, Any]]) -> list[str]:
 
 
 def _inspect_file(file: Path, flags: dict[str, Any], as_json: bool, html: Path | None) -> None:
+    from myoflow.core.outputs import PAGE
     from myoflow.readers.inspection import inspect_file
 
     options = read_options(flags)
+    if html:
+        from myoflow.datasets.protection import prepare_output
+
+        prepare_output(html, "--html", PAGE)
     found = inspect_file(file, options)
     if html:
-        from myoflow.datasets.protection import refuse_to_replace
         from myoflow.pages.inspection import write_inspection_page
 
-        refuse_to_replace(html, "--html", [file])
         write_inspection_page(file, options, found, html)
     if as_json:
         click.echo(json.dumps(found))

@@ -86,9 +86,9 @@ def export(study: str, output: Path, subject: str | None, variant: str | None, h
     """Turn a study's result into a bundle, and log it in MLflow."""
     require_studies("export")
     from myoflow.core.workspace import find_workspace
-    from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.datasets.protection import prepare_held_out, prepare_output
     from myoflow.workspace.exporting import export_study
 
-    refuse_to_replace(output, "--output")
-    refuse_to_replace(held_out, "--held-out")
+    prepare_output(output, "--output")
+    prepare_held_out(held_out, output)
     click.echo(export_study(find_workspace(), study, output, subject, variant, held_out))

@@ -1,13 +1,14 @@
 """Atomic writes, versioned JSON, content digests, and the files of a folder."""
 
+import errno
 import hashlib
 import json
 import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,39 @@ from myoflow.core.errors import MyoflowError
 
 
 def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
+    if os.path.isdir(path) and not path.is_symlink():  # noqa: PTH112  (it bears a name that is too long)
         shutil.rmtree(path, ignore_errors=True)
     else:
-        path.unlink(missing_ok=True)
+        with suppress(OSError):  # as where it could never be made
+            path.unlink()
 
 
 def _sibling(path: Path) -> Path:
     return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+
+
+@contextmanager
+def _errors_naming(path: Path, draft: Path) -> Iterator[None]:
+    """The user knows `path`, and not its draft. A full disk's error names no file at all."""
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        if error.errno and (draft.name in str(error) or (is_full and not error.filename)):
+            raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+        raise
+
+
+def check_writable(path: Path) -> None:
+    """Before the work whose result it is to hold. It leaves nothing behind."""
+    first_missing = next(place for place in (path, *path.parents) if os.path.lexists(place.parent))
+    draft = _sibling(first_missing)
+    try:
+        draft.write_bytes(b"\0")
+    except OSError as error:
+        raise MyoflowError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+    finally:
+        _remove(draft)
 
 
 @contextmanager
@@ -31,12 +57,13 @@ def atomic(path: Path, *, folder: bool = False) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft, old = _sibling(path), _sibling(path)
     try:
-        if folder:
-            draft.mkdir()
-        yield draft
-        if draft.is_dir() and path.exists():
-            path.replace(old)
-        draft.replace(path)
+        with _errors_naming(path, draft):
+            if folder:
+                draft.mkdir()
+            yield draft
+            if draft.is_dir() and path.exists():
+                path.replace(old)
+            draft.replace(path)
     finally:
         _remove(draft)
         if os.path.lexists(old) and not path.exists():
@@ -54,6 +81,13 @@ def remove_drafts(path: Path) -> None:
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as draft:
         draft.write_text(text, encoding="utf-8")
+
+
+def write_texts(texts: Mapping[Path, str]) -> None:
+    """Files that belong together. None replaces another until all are written, and then they do so in order."""
+    with ExitStack() as stack:
+        for path, text in reversed(list(texts.items())):
+            stack.enter_context(atomic(path)).write_text(text, encoding="utf-8")
 
 
 def write_json(path: Path, content: Any) -> None:

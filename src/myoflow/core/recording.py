@@ -11,6 +11,7 @@ from myoflow.core.arguments import as_list, as_number, as_path, as_text, as_whol
 from myoflow.core.blocks import Block, Header, Segment, Targets
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
+from myoflow.core.outputs import RECORDING
 from myoflow.core.parquet_form import stored_block, stored_header, write_blocks
 
 if TYPE_CHECKING:
@@ -116,10 +117,11 @@ class Recording(Header):
         Parameters
         ----------
         path : str or Path
-            The file to write.
+            The file to write. It replaces only a recording that myoflow wrote.
         """
         stored = with_plain_fields(self, "The recording")
-        with atomic(as_path(path, "path")) as draft:
+        RECORDING.refuse_other(path := as_path(path, "path"), "path")
+        with atomic(path) as draft:
             write_blocks(draft, stored, [block_of(stored)])
 
     @classmethod

@@ -1,12 +1,16 @@
 """Where a workspace and its home are, and the text of its params.yaml."""
 
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import lies_in
 
 FILE = "params.yaml"
+_NOT_FOR_GIT = ("*.parquet", "*.myoflow")  # wherever they lie
 
 
 def is_workspace(folder: Path) -> bool:
@@ -31,6 +35,21 @@ def home_of(root: Path) -> Path:
         if folder.parts[-3:] == (".dvc", "tmp", "exps"):
             return folder.parents[2]
     return root
+
+
+def keep_out_of_git(root: Path, paths: Iterable[Path] = ()) -> None:
+    """Recordings, bundles and these paths, so that `git add --all` in the workspace shares nobody's signals."""
+    if not is_workspace(root):
+        return
+    file, wanted = root / ".gitignore", list(_NOT_FOR_GIT)
+    for path in (path.resolve() for path in paths if lies_in(path, root)):
+        inside = path.relative_to(root.resolve())
+        if inside.parts and inside.parts[0] not in ("data", "assessments") and f"*{path.suffix}" not in _NOT_FOR_GIT:
+            wanted.append("/" + re.sub(r"([\\*?\[ ])", r"\\\1", inside.as_posix()))
+    present = file.read_bytes() if file.is_file() else b""
+    if missing := [line for line in dict.fromkeys(map(os.fsencode, wanted)) if line not in present.splitlines()]:
+        with file.open("ab") as lines:
+            lines.write(b"\n" * (not present.endswith(b"\n")) + b"\n".join(missing) + b"\n")
 
 
 def read_raw(path: Path) -> dict[str, Any]:

@@ -1,13 +1,13 @@
-"""Raw recordings cannot be made again, so no command's output may take the place of one."""
+"""Making sure of a command's outputs before its work begins."""
 
-import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import lies_in
-from myoflow.core.workspace import declared_datasets, find_workspace
+from myoflow.core.files import check_writable, lies_in
+from myoflow.core.outputs import BUNDLE, HELD_OUT, FileKind
+from myoflow.core.workspace import declared_datasets, find_workspace, keep_out_of_git
 from myoflow.datasets.public.registry import RAW_FOLDER
 
 
@@ -20,18 +20,19 @@ def _recording_folders() -> list[Path]:
     return folders
 
 
-def _is_our_output(path: Path) -> bool:
-    """A bundle or a page, which the command that wrote it may write again."""
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            return "bundle.json" in archive.namelist()
-    with path.open("rb") as file:
-        return file.read(15) == b"<!doctype html>"
+def prepare_output(path: Path, flag: str, kind: FileKind = BUNDLE) -> None:
+    """It must be writable, and replace nothing of another kind. In a workspace, git is told to ignore it."""
+    kind.refuse_other(path, flag)
+    check_writable(path)
+    keep_out_of_git(find_workspace(), [path])
 
 
-def refuse_to_replace(target: Path | None, flag: str, inputs: Sequence[Path] = ()) -> None:
-    """`inputs` are the recordings, or folders of them, that the command reads."""
-    if target is None or not target.is_file() or _is_our_output(target):
+def prepare_held_out(path: Path | None, bundle: Path, inputs: Sequence[Path] = ()) -> None:
+    """`inputs` are the recordings that the command reads, which an earlier held-out file may have become."""
+    if path is None:
         return
-    if any(lies_in(target, place) for place in (*inputs, *_recording_folders())):
-        raise MyoflowError(f"{flag}: {target} is among your recordings, and is not replaced. Choose another name.")
+    if path.resolve() == bundle.resolve():
+        raise MyoflowError(f"--held-out and --output are both {path}. Give each a name of its own.")
+    prepare_output(path, "--held-out", HELD_OUT)
+    if path.is_file() and any(lies_in(path, place) for place in (*inputs, *_recording_folders())):
+        raise MyoflowError(f"--held-out: {path} is among your recordings, and is not replaced. Choose another name.")

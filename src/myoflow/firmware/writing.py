@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import write_text
 from myoflow.core.names import spreadsheet_text
 from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.tracker import Tracker
@@ -23,15 +22,14 @@ from myoflow.firmware.decoder_settings import (
     stream_macros,
     tracker_macros,
 )
+from myoflow.firmware.folder import GENERATED, write_library
 from myoflow.firmware.spotter_settings import spotter_macros, waker_macros
 from myoflow.methods.registry import METHODS, REGRESSION_METHODS
 from myoflow.methods.regression.ridge import Ridge
 from myoflow.signal.filters import Causal
 
-LIBRARY = Path(__file__).with_name("library")
 SUPPORTED = ", ".join([*(name for name, method in METHODS.items() if method.runs_as_c), *recurrent_models.STUDIES])
-_GENERATED = "/* Written by `myoflow firmware`, which overwrites it. */"
-_MARKER = "src/myoflow_model.h"
+_GENERATED = f"{GENERATED}, anew for each bundle. */"
 
 
 class Footprint(NamedTuple):
@@ -52,6 +50,7 @@ def _header(decoder: Runner, names: Sequence[str], of_its_kind: Macros, macros: 
         "RATE_HZ": repr(float(decoder.rate_hz)),
         "STEP": f"{decoder.hop}L /* samples from one decision to the next, unless it waits for onsets */",
         **of_its_kind,
+        "CHANNEL_NAMES": ", ".join(map(string, decoder.channels)),
         "CSV_NAMES": ", ".join(string(_csv_cell(name)) for name in names),
     }
     lines = [_GENERATED, "#ifndef MYOFLOW_MODEL_H", "#define MYOFLOW_MODEL_H", ""]
@@ -89,25 +88,9 @@ def _ram_bytes(macros: Macros, n_of_its_kind: int) -> int:
     return 4 * (channels * per_channel + guard * (4 + -(-channels // 4)) + scratch + 7 + n_of_its_kind)
 
 
-def _refuse_other_files(folder: Path) -> None:
-    if folder.exists() and not (folder / _MARKER).is_file() and (folder.is_file() or any(folder.iterdir())):
-        raise MyoflowError(f"--output: {folder} holds other files. Name a new folder, or one that this command wrote.")
-
-
 def _scratch(runner: Runner, source: ModelSource) -> int:
     for_the_guard = max(runner.guard.span + 1, 4 * len(runner.bundle.channels_in_use)) if runner.guard else 0
     return max(source.n_scratch, for_the_guard)
-
-
-def _write_library(folder: Path, header: str, model: str, sketch: str) -> None:
-    """A sketch that is there already is the user's own, and is left as it is."""
-    _refuse_other_files(folder)
-    write_text(folder / _MARKER, header)
-    write_text(folder / "src/myoflow_model.c", model)
-    for file in (file for file in LIBRARY.rglob("*") if file.is_file()):
-        target = folder / file.relative_to(LIBRARY)
-        if file.suffix != ".ino" or (file.stem == sketch and not target.exists()):
-            write_text(target, file.read_text(encoding="utf-8"))
 
 
 def write_firmware(decoder: Decoder, folder: Path, controls: Controls, with_effort: bool = False) -> Footprint:
@@ -129,7 +112,7 @@ def write_firmware(decoder: Decoder, folder: Path, controls: Controls, with_effo
     source.tables += _poses(gestures, controls)
     kind = {"GESTURES": len(gestures), "REST": gestures.index(decoder.rest), "SERVOS": 10}
     kind |= {"EFFORT": int(bool(meter)), "TARGETS": 0}
-    _write_library(folder, _header(decoder, gestures, kind, macros), _model(source, gestures), "Hand")
+    write_library(folder, _header(decoder, gestures, kind, macros), _model(source, gestures), "Hand")
     of_chooser = 2 + 2 * len(decoder.classes) + decoder.chooser.vote_length
     n_more = of_chooser + int(macros["SPOT_STATE"]) + 4 * bool(decoder.waker) + 3 * bool(meter)
     return Footprint(4 * source.n_constants, _ram_bytes(macros, n_more), source.multiply_adds)
@@ -147,6 +130,6 @@ def write_tracker_firmware(tracker: Tracker, folder: Path) -> Footprint:
     feature_models.wire_ridge(source, bundle.chain, ridge, len(bundle.channels_in_use))
     macros["SCRATCH"] = _scratch(tracker, source)
     header = _header(tracker, targets, {"EFFORT": 0, "TARGETS": len(targets)}, macros)
-    _write_library(folder, header, _model(source, targets), "Track")
+    write_library(folder, header, _model(source, targets), "Track")
     n_more = 1 + tracker.n_remembered * len(targets)
     return Footprint(4 * source.n_constants, _ram_bytes(macros, n_more), source.multiply_adds)

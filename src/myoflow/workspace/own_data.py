@@ -9,7 +9,7 @@ from typing import Any
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import lies_in
-from myoflow.core.workspace import home_of
+from myoflow.core.workspace import home_of, keep_out_of_git
 from myoflow.datasets.own.copies import RecordingCopier, has_listing
 from myoflow.pipelines.graph import whole_pipeline
 from myoflow.workspace import params
@@ -39,6 +39,12 @@ def refuse_folders_in_outputs(catalog: Catalog, settings: dict[str, Any]) -> Non
                 f"{params.FILE}: datasets.{name}.folder lies in {taken}, which the pipeline replaces. Move the "
                 "recordings into data/01_raw."
             )
+
+
+def keep_recordings_out_of_git(catalog: Catalog, settings: dict[str, Any]) -> None:
+    """They travel through DVC, whose remote can be kept from those who may see the repository."""
+    copiers = _copiers(catalog, settings).values()
+    keep_out_of_git(catalog.root, [copier.folder for copier in copiers if copier.is_versioned])
 
 
 def _copy_if_missing(source: str, target: str) -> None:

@@ -25,6 +25,7 @@ class Changes(NamedTuple):
 def _sync(files: DvcFiles, *, fingerprints: bool) -> Changes:
     settings, new_fingerprints, new_stages = files.settings, False, False
     own_data.refuse_folders_in_outputs(files.catalog, settings)
+    own_data.keep_recordings_out_of_git(files.catalog, settings)
     if fingerprints:
         new_fingerprints = write_fingerprints(files.catalog, settings, files.nodes())
     for path, text in files.texts().items():

@@ -6,6 +6,7 @@ from typing import Any
 from myoflow.bundles.assembly import stamp_of
 from myoflow.bundles.tracking import TrackingBundle
 from myoflow.core.errors import MyoflowError
+from myoflow.core.outputs import HELD_OUT_NAME
 from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.regression.features import stretches_of
@@ -49,6 +50,6 @@ class RegressionExport:
             channels=bundle.channels,
             unit=bundle.unit,
             subject=job.subject,
-            name="held_out",
+            name=HELD_OUT_NAME,
             is_envelope=bundle.is_envelope,
         )

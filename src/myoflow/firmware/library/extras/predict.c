@@ -1,4 +1,5 @@
 /* The decoder on this computer. It reads a sample from each line, and prints the CSV of `myoflow predict`. */
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +10,7 @@
 #define SPACES " \t\r\n"
 
 static const char *const CSV_NAMES[] = {MYOFLOW_CSV_NAMES};
+static const char *const CHANNEL_NAMES[] = {MYOFLOW_CHANNEL_NAMES};
 static const char *const FAULTS[] = {"sound again", "flat", "railing", "hum", "scale: too large", "scale: too small"};
 
 /* The count of values, or -1 if a cell is no number. An empty cell is a missing value. */
@@ -26,6 +28,28 @@ static int parse(const char *text, float *sample) {
         if (!*text && count + 2 == MYOFLOW_CHANNELS) sample[++count] = NAN;
     }
     return count;
+}
+
+static int is_named(const char *cell, int channel) {
+    const char *name = CHANNEL_NAMES[channel];
+    cell += strspn(cell, " \"");
+    while (*name && tolower((unsigned char)*cell) == tolower((unsigned char)*name)) cell++, name++;
+    return !*name && !cell[strspn(cell, "\"" SPACES)];
+}
+
+/* Whether a header has one of the bundle's names in another's place. Numbers may count from 0 or from 1. */
+static int is_out_of_order(char *header) {
+    const char *separators = strpbrk(header, ",;\t") ? ",;\t" : " ";
+    int place = 0, n_moved = 0, n_renumbered = 0;
+    for (char *cell = strtok(header, separators); cell; cell = strtok(NULL, separators), place++) {
+        if (place < MYOFLOW_CHANNELS && is_named(cell, place)) continue;
+        for (int channel = 0; channel < MYOFLOW_CHANNELS; channel++) {
+            if (!is_named(cell, channel)) continue;
+            n_moved++;
+            if (abs(channel - place) == 1 && strpbrk(cell, "0123456789")) n_renumbered += channel - place;
+        }
+    }
+    return n_moved && !(n_moved == MYOFLOW_CHANNELS - 1 && abs(n_renumbered) == n_moved);
 }
 
 static myoflow_decoder decoder;
@@ -82,8 +106,14 @@ int main(void) {
     setvbuf(stdout, NULL, _IOLBF, BUFSIZ);
     print_header();
     for (unsigned long number = 1; fgets(line, sizeof line, stdin); number++) {
-        const char *text = number == 1 && !strncmp(line, "\357\273\277", 3) ? line + 3 : line;
+        char *text = number == 1 && !strncmp(line, "\357\273\277", 3) ? line + 3 : line;
         int is_whole = strchr(line, '\n') || feof(stdin), count = is_whole ? parse(text, sample) : -1;
+        if (count < 0 && is_whole && !has_begun && is_out_of_order(text)) {
+            fprintf(stderr, "stdin, line %lu: its columns are in another order than the bundle's. Put them as", number);
+            for (int k = 0; k < MYOFLOW_CHANNELS; k++) fprintf(stderr, "%c%s", k ? ',' : ' ', CHANNEL_NAMES[k]);
+            fputs(".\n", stderr);
+            return 1;
+        }
         if (!count || (count < 0 && is_whole && !has_begun)) continue; /* a blank line, or a header */
         if (count != MYOFLOW_CHANNELS) {
             fprintf(stderr, "stdin, line %lu: it is not %d numbers. Give one sample to a line, with only its channels.\n",
