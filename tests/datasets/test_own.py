@@ -100,17 +100,30 @@ def test_trials_are_labelled_and_one_without_motion_is_counted(raw, tmp_path):
     ("declared", "said"),
     [
         ({"gestures": {"fits": "fist"}}, "`gestures` renames fits, which no file has"),
-        ({"sessions": ["monday"]}, "`sessions` names monday"),
-        ({"rest": "relax"}, "`rest` is relax"),
+        ({"sessions": ["1", "monday"]}, "`sessions` names monday"),
         ({"labels": "path", "label_column": "gesture"}, "`label_column` is only left out"),
         ({"labels": "path", "events": "x.csv"}, "`events` is not used"),
-        ({}, "`labels: column` uses it"),
     ],
 )
 def test_what_has_no_effect_is_named(write, store, declared, said):
     write("fist.csv", np.repeat(["up", "down"], 100))
-    dataset = store(pattern="{gesture}.csv", **declared)
+    dataset = store(pattern="{gesture}.csv", **{"labels": "path"} | declared)
     assert said in " ".join([*dataset.warnings, *dataset.entries[0].warnings])
+
+
+@pytest.mark.parametrize(
+    ("declared", "said"),
+    [
+        ({"labels": "path", "sessions": ["monday"]}, "`sessions` names monday, and the files have 1"),
+        ({"labels": "path", "rest": "relax"}, "`rest` is relax, and the gestures are fist"),
+        ({}, "`labels: column` or `labels: path`"),
+        ({"label_column": 0, "channels": [0, 1]}, "both the label and a channel"),
+    ],
+)
+def test_a_setting_that_would_give_wrong_labels_or_a_leak_stops_it(write, store, declared, said):
+    write("fist.csv", np.repeat(["up", "down"], 100))
+    with pytest.raises(MyoflowError, match=said):
+        store(pattern="{gesture}.csv", **declared)
 
 
 def test_repetition_column_works_with_labels_from_the_path(write, store):

@@ -198,9 +198,10 @@ def test_each_opensignals_device_has_its_own_rate(tmp_path, is_emg_slower, own_r
 
 @pytest.mark.parametrize("cycle", [16, 1 << 16])
 def test_opensignals_tells_of_lost_rows_and_of_converted_values(tmp_path, cycle, caplog):
-    rows = np.delete(np.c_[(65400 + np.arange(800)) % cycle, np.zeros(800), SIGNAL[:, 0]], [5, 6, 135, 136, 500], 0)
-    assert read(write_opensignals(tmp_path / "a.txt", [(1000, "EMG", {"convertedValues": 1})], rows)).unit == "mV"
-    assert "At least 5 rows were lost in 3 place(s), by nSeq" in caplog.text
+    rows = np.delete(np.c_[(65400 + np.arange(800)) % cycle, np.zeros(800), SIGNAL[:, 0]], [25, 26, 135, 136, 500], 0)
+    found = read(write_opensignals(tmp_path / "a.txt", [(1000, "EMG", {"convertedValues": 1})], rows))
+    assert (found.unit, "3 gap(s) of 0.005 s" in caplog.text) == ("mV", True)
+    np.testing.assert_allclose(found.signal[501:, 0], SIGNAL[501:, 0], atol=1e-5)
 
 
 @pytest.mark.parametrize(

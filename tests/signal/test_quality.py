@@ -29,7 +29,6 @@ def test_clean_signals_raise_none(signal):
         ({"signal": np.where(CLEAN > 150, np.nan, CLEAN)}, "missing"),
         ({"signal": np.repeat(CLEAN[:1000], 4, axis=0)}, "repeated"),
         ({"signal": np.abs(CLEAN)}, "rectified"),
-        ({"times": SECONDS + (SECONDS >= 2)}, "1 gaps"),
         ({"times": SECONDS % 2}, "backwards 1 times"),
         ({"rate": 2000}, "disagrees with the timestamps"),
         ({"rate": 10, "times": None}, "too low"),

@@ -13,7 +13,7 @@ from myoflow.bundles.file_gestures import gestures_by_name
 from myoflow.bundles.format import Bundle
 from myoflow.bundles.matching import files_in, fitting_blocks
 from myoflow.bundles.takes import LAG_S, Labelled
-from myoflow.core.blocks import Segment, joined
+from myoflow.core.blocks import Segment, gaps_in, joined, lacks_values, without
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file
 from myoflow.methods.parts.calibration import calibrated, with_classes
@@ -61,7 +61,8 @@ def _examples(bundle: Bundle, read: _Read) -> _Examples:
     inputs, levels, effort_levels, labels = [], [], [], list[int]()
     for file, (raw, segments) in read.items():
         signal = chain.filter(raw)
-        for segment in segments or [Segment(0, len(signal), named[file])]:
+        labelled = segments or [Segment(0, len(signal), named[file])]
+        for segment in without(labelled, gaps_in(lacks_values(raw), bundle.rate_hz)):
             classes.setdefault(segment.gesture.casefold(), segment.gesture)
             if len(starts := _starts(bundle, signal, segment, len(segments) > 1)):
                 inputs.append(chain.inputs(signal, starts))

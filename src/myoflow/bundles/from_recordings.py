@@ -8,6 +8,7 @@ from typing import Any
 from myoflow.bundles.background_sources import checked_background, signals_of
 from myoflow.bundles.train import WITHOUT_REST, summary, train_on
 from myoflow.bundles.train_regressor import regressor_summary, train_regressor_on
+from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.datasets.in_memory import ingestion_of
@@ -59,8 +60,7 @@ def train(
         ``robust``, or a baseline such as ``htd_lda``. On envelopes, both become ``level_lda``. For targets, ``robust``
         or a baseline such as ``htd_ridge``.
     rest : str, int or None
-        The gesture that means 'do nothing', in any letter case. If none has that name, a warning says so; give None
-        where that is meant.
+        The gesture that means 'do nothing', in any letter case. Give None where there is none.
     window_ms, step_ms : float
         The signal behind each decision, and the time from one to the next. The window is by default 250 ms, and
         for the robust regressor one or two seconds.
@@ -98,6 +98,8 @@ def train(
     lengths = {"step_ms": step_ms} | ({} if window_ms is None else {"window_ms": window_ms})
     windowing, ignored = default_windowing_with("train", **lengths), checked_background(background)
     dataset = ingestion_of(recordings, rest, for_targets=targets is not None or method not in METHODS).in_memory()
+    if dataset.classes and dataset.rest is None and rest is not None and as_text(rest) != "rest":
+        raise MyoflowError(f"rest: got {rest!r}, and the gestures are {', '.join(dataset.classes)}. Name one, or None.")
     if is_regression(dataset, method, targets is not None, bool(ignored)):
         regression, wanted = regression_method_named(method), wanted_targets(targets)
         tracking = train_regressor_on(

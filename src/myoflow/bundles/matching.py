@@ -13,7 +13,7 @@ from myoflow.bundles.tracking import TrackingBundle
 from myoflow.core.blocks import RATE_TOLERANCE, Block, Targets
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
-from myoflow.core.names import order_by_name
+from myoflow.core.names import channel_order
 from myoflow.datasets.own.files import without_wfdb_samples
 from myoflow.readers.detect import open_log
 from myoflow.readers.log import Log, ReadOptions
@@ -24,10 +24,10 @@ logger = logging.getLogger(__name__)
 _ALL_BOARDS_IN_UV = ("0.1.", "0.2.")  # the releases that took every BrainFlow board for microvolts
 
 
-def _order_of(channels: tuple[str, ...], bundle: AnyBundle) -> list[int] | None:
+def _order_of(channels: tuple[str, ...], bundle: AnyBundle, source: object) -> list[int] | None:
     """A source may lack the channels that the model leaves out, if it names the others. Any column stands in."""
     if len(channels) == len(bundle.channels):
-        return order_by_name(channels, bundle.channels) or list(range(len(channels)))
+        return channel_order(channels, bundle.channels, source, "the bundle")
     if sorted(channels) == sorted(bundle.channels_in_use):
         return [channels.index(name) if name in channels else 0 for name in bundle.channels]
     return None
@@ -57,7 +57,7 @@ def fit_to(
     """Refuse a source that does not fit the bundle; otherwise give the order in which to take its channels."""
     if is_envelope and bundle.profile and not bundle.is_envelope:
         raise MyoflowError(f"{source} is an envelope, and the bundle needs raw EMG. Train on this sensor's recordings.")
-    order = _order_of(channels, bundle)
+    order = _order_of(channels, bundle, source)
     if order is None:
         raise MyoflowError(
             f"{source} has {len(channels)} channels, and the bundle needs {len(bundle.channels)}. Choose them with "

@@ -13,7 +13,6 @@ from myoflow.cli.options import (
     background_option,
     echo_lines,
     output_option,
-    printable,
     reading,
     settings_in,
 )
@@ -21,6 +20,7 @@ from myoflow.core.errors import MyoflowError
 
 if TYPE_CHECKING:
     from myoflow.core.blocks import Header
+    from myoflow.core.recording import Recording
     from myoflow.datasets.ingestion import Ingestion
     from myoflow.datasets.own.proposal import Proposal
     from myoflow.datasets.store import Dataset
@@ -30,9 +30,6 @@ def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
     from myoflow.datasets.named import NeedsRate, ingestion_named
 
     def tell(guess: str, proposal: "Proposal") -> None:
-        if not proposal.is_sound:
-            asked = printable(" ".join(proposal.questions))
-            raise MyoflowError(f"{source}: its labels are in doubt, so nothing was trained. {asked}")
         echo_lines([f"{guess} --set KEY=VALUE corrects that.", *proposal.questions], err=True)
 
     try:
@@ -41,26 +38,24 @@ def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
         raise MyoflowError(f"{fault} Give it with --rate HZ.") from None
 
 
-def _save_the_others(
-    dataset: "Dataset",
-    subjects: tuple[str, ...],
-    sessions: tuple[str, ...],
-    target: Path,
-    targets: tuple[str, ...] = (),
-) -> None:
-    """The labelled stretches, or with `targets` the whole recordings."""
+def _the_others(
+    dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], targets: tuple[str, ...] = ()
+) -> "Recording":
+    """The labelled stretches, or with `targets` the whole recordings. A copy of another recording is not held out."""
+    from myoflow.core.outputs import HELD_OUT_NAME
     from myoflow.datasets.store import end_to_end, wholes_end_to_end
 
     own = [entry for entry in dataset.entries if entry.header.subject in subjects or not subjects]
-    others = [entry for entry in own if entry.header.session not in sessions]
+    others = [entry for entry in own if entry.header.session not in sessions and not entry.duplicate_of]
     others = [entry for entry in others if (set(targets) <= set(entry.targets) if targets else entry.segments)]
     if not others:
-        raise MyoflowError("--held-out: every recording session is trained on. Leave one out with --session.")
+        raise MyoflowError(
+            "--held-out: every recording session is trained on, or holds only copies. Leave one out with --session."
+        )
     if targets:
-        wholes_end_to_end(dataset, others, targets, "held_out").save(target)
-        return
+        return wholes_end_to_end(dataset, others, targets, HELD_OUT_NAME)
     others.sort(key=lambda entry: (dataset.sessions.index(entry.header.session), entry.segments[0].repetition))
-    end_to_end(dataset, ((entry, entry.segments) for entry in others), "held_out").save(target)
+    return end_to_end(dataset, ((entry, entry.segments) for entry in others), HELD_OUT_NAME)
 
 
 @click.command()
@@ -93,7 +88,7 @@ def train(
     from myoflow.bundles.train_regressor import regressor_summary, train_regressor_on
     from myoflow.core.settings import validated
     from myoflow.datasets.named import targets_left_to_choose
-    from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.datasets.protection import prepare_held_out, prepare_output
     from myoflow.methods.registry import method_named, regression_method_named
     from myoflow.readers.log import ReadOptions
     from myoflow.windowing.settings import default_windowing_with
@@ -105,10 +100,9 @@ def train(
     lengths = {key: value for key in ("window_ms", "step_ms") if (value := flags[key] or settings.get(key)) is not None}
     windowing = default_windowing_with("the settings", **lengths)
     check_method(method)
+    prepare_output(output, "--output")
     ingestion = _ingestion(source, {key: value for key, value in settings.items() if key not in lengths})
-    inputs = [*ingestion.files, *background_files(background)]
-    refuse_to_replace(output, "--output", inputs)
-    refuse_to_replace(held_out, "--held-out", inputs)
+    prepare_held_out(held_out, output, [*ingestion.files, *background_files(background)])
 
     def is_needed(header: "Header") -> bool:
         in_sessions = header.session in sessions or not sessions or held_out is not None
@@ -122,7 +116,7 @@ def train(
         tracking.save(output)
         echo_lines([*regressor_summary(tracking), f"Wrote {output}"])
         if held_out:
-            _save_the_others(dataset, subjects, sessions, held_out, tracking.targets)
+            _the_others(dataset, subjects, sessions, tracking.targets).save(held_out)
         return
     # As for `predict`, background files that are like the training files are read as those were.
     options = validated(ReadOptions, {"rate_hz": settings.get("rate_hz")}, "the settings") if background else None
@@ -131,4 +125,4 @@ def train(
     bundle.save(output)
     echo_lines([*summary(bundle), f"Wrote {output}"])
     if held_out:
-        _save_the_others(dataset, subjects, sessions, held_out)
+        _the_others(dataset, subjects, sessions).save(held_out)

@@ -8,6 +8,8 @@ import numpy as np
 
 FEWEST_IN_A_RING = 4
 RATE_TOLERANCE = 0.02  # rates this close count as one, since device clocks differ
+LONGEST_FILLED_S = 0.05  # of lost samples that a neighbour can stand in for; a longer run is a gap
+_SHORTEST_LEFT = 8  # samples of a segment that is cut
 Targets = Mapping[str, np.ndarray]  # by name, each (n_samples,), with NaN where it is not known
 
 
@@ -83,6 +85,39 @@ def within(segments: Iterable[Segment], start: int, stop: int) -> list[Segment]:
         for segment in segments
         if max(segment.start, start) < min(segment.stop, stop)
     ]
+
+
+def without(segments: Sequence[Segment], spans: Sequence[tuple[int, int]]) -> list[Segment]:
+    """What is left of them outside these stretches, each (start, stop)."""
+    if not (spans and segments):
+        return list(segments)
+    is_kept = np.ones(max(segment.stop for segment in segments), np.int8)
+    for start, stop in spans:
+        is_kept[start:stop] = 0
+    left = []
+    for segment in segments:
+        pieces = [segment._replace(start=start, stop=stop) for start, stop in _runs(is_kept, *segment[:2])]
+        left += [piece for piece in pieces if piece == segment or piece.stop - piece.start >= _SHORTEST_LEFT]
+    return left
+
+
+def _runs(flags: np.ndarray, start: int, stop: int) -> list[tuple[int, int]]:
+    """The start and stop of each run of set flags (n_samples,) between two samples."""
+    edges = start + np.flatnonzero(np.diff(flags[start:stop], prepend=0, append=0))
+    return [(first, last) for first, last in edges.reshape(-1, 2).tolist()]
+
+
+def lacks_values(signal: np.ndarray) -> np.ndarray:
+    """For each sample of a signal (n_samples, n_channels), whether no channel has one."""
+    lacks = np.isnan(signal[:, 0])
+    lacks[lacks] = np.isnan(signal[lacks]).all(axis=1)
+    return lacks
+
+
+def gaps_in(lacks: np.ndarray, rate_hz: float) -> list[tuple[int, int]]:
+    """The start and stop of each long run of samples that lack values (n_samples,). A gesture cannot be seen there."""
+    runs = _runs(lacks, 0, len(lacks)) if lacks.any() else []
+    return [(start, stop) for start, stop in runs if stop - start > max(1, round(LONGEST_FILLED_S * rate_hz))]
 
 
 def extend_segments(segments: list[Segment], more: Iterable[Segment], offset: int) -> None:

@@ -1,7 +1,10 @@
 """Names from outside: made fit to store and to show, matched with each other, and kept as text in CSV files."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
+
+from myoflow.core.errors import MyoflowError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -11,24 +14,88 @@ def readable(name: str, encoding: str | None = None) -> str:
     try:
         name.encode()
     except UnicodeEncodeError:
-        plain = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", name)
-        return plain.encode(errors="surrogateescape").decode(encoding or "cp1252", "replace")
+        known = re.sub("[\ud800-\udc7f\udd00-\udfff]", "?", name)
+        return known.encode(errors="surrogateescape").decode(encoding or "cp1252", "replace")
     return name
 
 
-def order_by_name(names: Sequence[str], wanted: Sequence[str]) -> list[int] | None:
-    """Where each wanted name is in `names`, whatever its letter case. None unless they are the same distinct names."""
-    have, want = ([name.casefold() for name in some] for some in (names, wanted))
-    return [have.index(name) for name in want] if sorted(have) == sorted(want) and len(set(have)) == len(have) else None
+def printable(line: str) -> str:
+    """Names must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line)
+
+
+def plain(name: str) -> str:
+    return unicodedata.normalize("NFC", readable(name).strip())
+
+
+class Spellings:
+    """Names that differ only in letter case are one name, spelt as it was first seen."""
+
+    def __init__(self) -> None:
+        self._first: dict[tuple[str, str], str] = {}
+
+    def as_first_seen(self, field: str, name: str) -> str:
+        return self._first.setdefault((field, plain(name).casefold()), plain(name))
+
+
+def _keys(names: Sequence[str]) -> list[str]:
+    return [plain(name).casefold() for name in names]
+
+
+def _are_renumbered(have: list[str], want: list[str]) -> bool:
+    """Such as emg1 to emg8 for emg0 to emg7, or the names that unnamed columns get from their places."""
+    parts = [[re.fullmatch(r"(\D*)([0-9]{1,9})(\D*)", name) for name in names] for names in (have, want)]
+    stems = {(part[1], part[3]) if part else None for some in parts for part in some}
+    if len(stems) > 1 or None in stems:
+        return False
+    numbers = [[int(part[2]) for part in some if part] for some in parts]
+    if stems == {("ch", "")}:
+        return all(some == sorted(some) for some in numbers)
+    return sorted(numbers) == [list(range(first, first + len(have))) for first in (0, 1)]
+
+
+def channel_order(names: Sequence[str], wanted: Sequence[str], source: object, other: object) -> list[int]:
+    """Where each wanted channel is among as many `names`: by name, or else by position unless a name is against that.
+
+    `source` and `other` say in an error whose they are.
+    """
+    have, want = _keys(names), _keys(wanted)
+    if sorted(have) == sorted(want) and len(set(have)) == len(have):
+        return [have.index(name) for name in want]
+    moved = [place for place, name in enumerate(have) if name != want[place] and name in want]
+    if moved and not _are_renumbered(have, want):
+        said = (
+            f"{source} has the channels {', '.join(names)}, and {other} has {', '.join(wanted)}. Not all names match, "
+            f"and {names[moved[0]]} stands in another place. Rename them alike, or put them in that order."
+        )
+        raise MyoflowError(printable(said))
+    return list(range(len(names)))
+
+
+class ChannelOrders:
+    """Brings the recordings of one dataset into the first one's order of channels."""
+
+    def __init__(self) -> None:
+        self._met: dict[tuple[str, ...], str] = {}  # each set of names in that order, and whose it was first
+
+    def arranged(self, names: tuple[str, ...], source: str) -> tuple[list[int], tuple[str, ...]]:
+        """The order in which to take these channels, and their names then."""
+        for earlier, other in () if names in self._met else self._met.items():
+            if len(earlier) == len(names):
+                order = channel_order(names, earlier, source, other)
+                if _keys([names[place] for place in order]) == _keys(earlier):
+                    return order, earlier
+        self._met.setdefault(names, source)
+        return list(range(len(names))), names
 
 
 def numbered_after(stem: str, names: Sequence[str]) -> list[str]:
     """The name `stem` in any letter case, or else those such as stem_1 and stem2."""
-    plain = stem.strip().casefold()
-    exact = [name for name in names if name.casefold() == plain]
-    if exact or plain.lstrip("-").isdigit():
+    stem = stem.strip().casefold()
+    exact = [name for name in names if name.casefold() == stem]
+    if exact or stem.lstrip("-").isdigit():
         return exact
-    return [name for name in names if re.fullmatch(rf"{re.escape(plain)}[ _]?[0-9]+", name.casefold())]
+    return [name for name in names if re.fullmatch(rf"{re.escape(stem)}[ _]?[0-9]+", name.casefold())]
 
 
 def spreadsheet_text(value: object) -> object:

@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myoflow.core.blocks import Segment
+from myoflow.core.blocks import Segment, without
 
 _RUN = 32  # samples behind each hash; a power of two
 _ONE_IN = 16  # of the runs is kept
 _FEWEST_CHANGES = 48  # from one sample to the next, in a copy; chance gives fewer, even in one quiet channel
-_SHORTEST_LEFT = 8  # samples of a segment
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -64,6 +63,7 @@ class Traced:
     segments: Sequence[Segment]
     trace: Trace
     stretch: float = 1.0  # of its segments against the trace, where it was resampled
+    copied: Sequence[tuple[int, int]] = ()  # the start and stop of each stretch that is found to be a copy
 
 
 class Copy(NamedTuple):
@@ -113,25 +113,15 @@ def find_copies(recordings: Sequence[Traced]) -> Iterator[Copy]:
             yield Copy(own, round((start - before) * stretch), round(done[1] * stretch), original)
 
 
-def _without(segments: Sequence[Segment], copies: list[Copy]) -> list[Segment]:
-    is_original = np.ones(max(segment.stop for segment in segments), np.int8)
-    for copy in copies:
-        is_original[copy.start : copy.stop] = 0
-    left = []
-    for segment in segments:
-        edges = segment.start + np.flatnonzero(np.diff(is_original[segment.start : segment.stop], prepend=0, append=0))
-        pieces = [segment._replace(start=start, stop=stop) for start, stop in edges.reshape(-1, 2).tolist()]
-        left += [piece for piece in pieces if piece == segment or piece.stop - piece.start >= _SHORTEST_LEFT]
-    return left
-
-
 def leave_out_copies(recordings: Sequence[Traced]) -> list[str]:
     """Takes their labels away, and says so if there were any."""
     copies: dict[int, list[Copy]] = {}
     for copy in find_copies(recordings):
         copies.setdefault(copy.recording, []).append(copy)
     for number, own in copies.items():
-        recordings[number].segments = _without(recordings[number].segments, own)
+        recording = recordings[number]
+        recording.copied = [(copy.start, copy.stop) for copy in own]
+        recording.segments = without(recording.segments, recording.copied)
     if not copies:
         return []
     first = next(iter(copies.values()))[0]

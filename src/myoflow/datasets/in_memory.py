@@ -9,7 +9,7 @@ from pathlib import Path
 from myoflow.core.arguments import as_text
 from myoflow.core.blocks import Header
 from myoflow.core.errors import MyoflowError
-from myoflow.core.names import order_by_name
+from myoflow.core.names import ChannelOrders, Spellings, plain
 from myoflow.core.recording import Recording, block_of, with_plain_fields
 from myoflow.datasets.ingestion import Ingestion
 from myoflow.datasets.origin import DatasetDescription, Incoming
@@ -49,7 +49,7 @@ def _with_rest_found(recordings: list[Recording], rest: object) -> tuple[list[Re
         segments = (one._replace(gesture=chosen) if one.gesture in spellings else one for one in recording.segments)
         return replace(recording, segments=tuple(segments))
 
-    return [respelt(recording) for recording in recordings], chosen
+    return [respelt(recording) for recording in recordings], plain(chosen)
 
 
 def _with_holds_counted(recordings: list[Recording]) -> Iterator[Recording]:
@@ -65,11 +65,21 @@ def _with_holds_counted(recordings: list[Recording]) -> Iterator[Recording]:
         yield replace(recording, segments=tuple(segments))
 
 
-def _in_order_of(first: Recording, recording: Recording) -> Recording:
-    order = order_by_name(recording.channels, first.channels)
-    if order is None or recording.channels == first.channels:
-        return recording
-    return replace(recording, channels=first.channels, signal=recording.signal[:, order])
+def _spelt_alike(recordings: list[Recording]) -> Iterator[Recording]:
+    """As the files of a folder are: with one spelling of each name, and their channels in one order."""
+    spelt, orders = Spellings().as_first_seen, ChannelOrders()
+    for number, one in enumerate(recordings):
+        name = f"recordings[{number}] {one.name}".strip()
+        order, channels = orders.arranged(one.channels, name)
+        yield replace(
+            one,
+            name=name,
+            channels=channels,
+            signal=one.signal if order == sorted(order) else one.signal[:, order],
+            subject=spelt("subject", one.subject),
+            session=spelt("session", one.session),
+            segments=tuple(segment._replace(gesture=spelt("gesture", segment.gesture)) for segment in one.segments),
+        )
 
 
 def ingestion_of(recordings: Recording | Iterable[Recording], rest: object, for_targets: bool = False) -> Ingestion:
@@ -83,10 +93,7 @@ def ingestion_of(recordings: Recording | Iterable[Recording], rest: object, for_
         place = f"recordings[{unlabelled[0]}] {checked[unlabelled[0]].name}".strip()
         raise MyoflowError(f"{place} has no labels. Give it `segments`, leave it out, or name the `targets`.")
     checked, rest = _with_rest_found(checked, rest)
-    by_name = {
-        Path(str(number)): replace(_in_order_of(checked[0], one), name=f"recordings[{number}] {one.name}".strip())
-        for number, one in enumerate(_with_holds_counted(checked))
-    }
+    by_name = {Path(str(number)): one for number, one in enumerate(_with_holds_counted(list(_spelt_alike(checked))))}
 
     def read(name: Path) -> Iterator[Incoming]:
         yield Incoming(Header(**by_name[name].fields()), [block_of(by_name[name])])

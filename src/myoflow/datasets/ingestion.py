@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from myoflow.core.blocks import RATE_TOLERANCE, Block, Header, Segment, as_one
+from myoflow.core.blocks import RATE_TOLERANCE, Block, Header, Segment, as_one, gaps_in, lacks_values, within, without
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key, slug, write_text
 from myoflow.core.parquet_form import write_blocks
@@ -39,7 +39,27 @@ class _Stored(NamedTuple):
     evidence: Evidence | None
 
 
-def _store(incoming: Incoming, keep: _Keeper, declared_envelope: bool | None) -> _Stored:
+def _kept_around_gaps(
+    keep: _Keeper, file: str, header: Header, blocks: Iterable[Block], are_trials: bool
+) -> tuple[int, list[Segment]]:
+    """Without labels where the signal is lost. A trial with a gap goes whole, as its gesture may have lain there."""
+    lacks = [np.zeros(0, bool)]
+
+    def watched() -> Iterator[Block]:
+        for block in blocks:
+            lacks.append(lacks_values(block.signal))
+            yield block
+
+    n_samples, segments = keep(file, header, watched())
+    gaps = gaps_in(np.concatenate(lacks), header.rate_hz)
+    if are_trials:
+        inner = [(start, stop) for start, stop in gaps if start > 0 and stop < n_samples]  # others are padding
+        segments = [one for one in segments if not any(within([one], *gap) for gap in inner)]
+    return n_samples, without(segments, gaps)
+
+
+def _store(incoming: Incoming, keep: _Keeper, description: DatasetDescription) -> _Stored:
+    declared_envelope = description.is_envelope
     # Named by origin alone, so that adding a file leaves the others as they were.
     header, file, trace = incoming.header, f"{slug(incoming.header.name)}.parquet", Trace()
     monitor = QualityMonitor(header.channels, header.rate_hz, header.unit, declared_envelope or header.is_envelope)
@@ -62,7 +82,7 @@ def _store(incoming: Incoming, keep: _Keeper, declared_envelope: bool | None) ->
     if incoming.resample_hz:
         blocks = resampled(blocks, header.rate_hz, incoming.resample_hz)
         header = replace(header, rate_hz=incoming.resample_hz)
-    n_samples, segments = keep(file, header, blocks)
+    n_samples, segments = _kept_around_gaps(keep, file, header, blocks, description.kind == "trials")
     entry = {
         "file": file,
         "header": header.fields(),
@@ -131,10 +151,12 @@ def _leave_out_copied_stretches(stored: list[_Stored]) -> list[str]:
     originals, traced = [one for one in stored if not one.entry["duplicate_of"]], []
     for entry, trace, _ in originals:
         stretch = max(1, entry["n_samples"]) / max(1, trace.n_samples)
-        traced.append(Traced(entry["header"]["name"], entry["segments"], trace, stretch))
+        in_use = entry["segments"] or [Segment(0, entry["n_samples"], "")] * ("targets" in entry)
+        traced.append(Traced(entry["header"]["name"], in_use, trace, stretch))
     said = leave_out_copies(traced)
     for (entry, _, _), one in zip(originals, traced, strict=True):
-        entry["segments"] = one.segments
+        entry["segments"] = [segment for segment in one.segments if segment.gesture]
+        entry |= {"copied": one.copied} if one.copied and "targets" in entry else {}
     return said
 
 
@@ -152,7 +174,7 @@ class Ingestion:
     description: DatasetDescription
     files: Sequence[Path]
     read_file: Callable[[Path], Iterable[Incoming]]
-    review: Callable[[list[str], list[str]], Review] | None = None  # from the sessions and gestures that were read
+    review: Callable[[list[str]], Review] | None = None  # from the sessions that were read
     tells_of_quality: Literal["with its page", "alone", "not"] = "with its page"
     tells_of_caveats: bool = True  # unless the caller prints them beside a score
 
@@ -160,7 +182,7 @@ class Ingestion:
         stored, faults = list[_Stored](), []
         for path in progress(f"ingest {self.description.name}", self.files):
             try:
-                stored += (_store(incoming, keep, self.description.is_envelope) for incoming in self.read_file(path))
+                stored += (_store(incoming, keep, self.description) for incoming in self.read_file(path))
             except MyoflowError as fault:
                 faults.append(str(fault))
         if faults:
@@ -209,7 +231,7 @@ class Ingestion:
         entries = [one.entry for one in stored]
         classes = ordered((segment.gesture for entry in entries for segment in entry["segments"]), description.classes)
         chained = any(len({segment.gesture for segment in entry["segments"]}) > 1 for entry in entries)
-        description, warnings = self.review(sessions, classes) if self.review else (description, [])
+        description, warnings = self.review(sessions) if self.review else (description, [])
         warnings = _dataset_warnings(entries) + warnings
         description, copied = self._with_envelope_found(description, stored), _leave_out_copied_stretches(stored)
         description, warnings = replace(description, caveats=(*description.caveats, *copied)), warnings + copied

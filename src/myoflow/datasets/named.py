@@ -8,6 +8,7 @@ from typing import Any
 
 from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import printable
 from myoflow.core.recording import Recording
 from myoflow.core.settings import validated
 from myoflow.core.workspace import FILE, declared_datasets, find_workspace
@@ -31,6 +32,9 @@ def _of_folder(folder: Path, settings: dict[str, Any], tell: Tell) -> Ingestion:
     proposal = propose(validated(Declaration, settings | {"folder": str(folder)}, "the settings"))
     if proposal.needs_rate:
         raise NeedsRate(f"{folder}: not every file gives its sampling rate.")
+    if not proposal.is_sound:
+        asked = printable(" ".join(proposal.questions))
+        raise MyoflowError(f"{folder}: its labels are in doubt, so it is not used. {asked}")
     if guessed := [f"{key}={value}" for key, value in proposal.settings.items() if key not in (*settings, "folder")]:
         tell(f"Read with {', '.join(guessed)}.", proposal)
     return OwnDataset(folder.resolve().name, validated(Declaration, proposal.settings, "the settings")).ingestion()
@@ -111,7 +115,7 @@ def load_dataset(
     Raises
     ------
     MyoflowError
-        If a name is unknown, or a file cannot be fetched or read.
+        If a name is unknown, a file cannot be fetched or read, or a folder's labels are in doubt.
 
     Examples
     --------

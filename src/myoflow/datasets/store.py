@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,7 @@ class Entry:
     warnings: tuple[str, ...]
     idle_channels: Sequence[int] = ()  # the positions of those that stand still
     targets: Mapping[str, str] = field(default_factory=dict)  # the digest of each, by its name
+    copied: Sequence[Sequence[int]] = ()  # the start and stop of each stretch that copies another; only with targets
 
 
 class Dataset:
@@ -67,7 +69,14 @@ class Dataset:
         return self.block(entry).signal
 
     def block(self, entry: Entry) -> Block:
-        """Its samples and its targets."""
+        """Its samples and its targets, which count as unknown in a copied stretch."""
+        block = self._stored(entry)
+        targets = {name: values.copy() for name, values in block.targets.items()} if entry.copied else block.targets
+        for values, (start, stop) in product(targets.values(), entry.copied):
+            values[start:stop] = np.nan
+        return block._replace(targets=targets)
+
+    def _stored(self, entry: Entry) -> Block:
         return block_of(Recording.load(self.folder / entry.file))
 
     def recording(self, entry: Entry) -> Recording:
@@ -82,7 +91,7 @@ class DatasetInMemory(Dataset):
         self._describe(manifest)
         self._blocks = blocks
 
-    def block(self, entry: Entry) -> Block:
+    def _stored(self, entry: Entry) -> Block:
         return self._blocks[entry.file]
 
 

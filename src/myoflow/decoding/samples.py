@@ -7,6 +7,7 @@ import numpy as np
 
 from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import channel_order
 
 
 def _column_keys(samples: Any) -> list[Any]:
@@ -29,6 +30,9 @@ def _by_name(samples: Any, channels: tuple[str, ...]) -> Any:
     if isinstance(samples, Mapping | np.ndarray | np.void):
         got = ", ".join(map(as_text, keys))
         raise MyoflowError(f"samples: got the columns {got}, and this bundle needs {', '.join(channels)}. Rename them.")
+    if len(keys) == len(channels):
+        order = channel_order([*map(as_text, keys)], channels, "samples", "the bundle")
+        return np.atleast_2d(np.asarray(samples, np.float32))[:, order]
     return samples
 
 

@@ -141,7 +141,7 @@ class Tracker:
         ----------
         samples : array-like, shape (n_samples, n_channels)
             A DataFrame, a dictionary or a structured array with all the names in `channels` is matched by name, in any
-            letter case. Any other goes by position.
+            letter case. Any other goes by position, and is refused if one of the names stands in another place.
 
         Returns
         -------

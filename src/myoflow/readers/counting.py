@@ -5,30 +5,34 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pyarrow as pa
 
+from myoflow.core.blocks import LONGEST_FILLED_S
 from myoflow.readers.batches import Batch, numbers
 from myoflow.readers.columns.column import Column
-from myoflow.readers.lost_samples import LONGEST_FILLED_S, LossCounter, PacketCounter
+from myoflow.readers.lost_samples import LossCounter, PacketCounter
 
+UNWRAPPED = -1  # in a batch, in place of a column's position
 _SMALLEST_CYCLE = 16  # of a counter that wraps
 
 
-def counted_rows(batches: Iterator[Batch], counter: Column, channel: Column, warnings: list[str]) -> Iterator[Batch]:
-    """Without the rows that have neither a count nor a sample, which pad a device beside a quicker one."""
-    last, n_lost, n_places = list[float](), 0, 0
+def counted_rows(batches: Iterator[Batch], counter: Column, channel: Column) -> Iterator[Batch]:
+    """With a count that never wraps, so that it serves as their clock.
+
+    Rows that have neither a count nor a sample are left out, as they pad a device beside a quicker one.
+    """
+    last, total = list[float](), 0.0
     for batch in batches:
         counts = numbers(batch[counter.position])
         if not (is_own := np.isfinite(counts) | np.isfinite(numbers(batch[channel.position]))).all():
             batch, counts = {key: values.filter(pa.array(is_own)) for key, values in batch.items()}, counts[is_own]
-        counts = np.concatenate([last, np.where(np.isfinite(counts), counts, np.nan)])
+        if not len(counts):
+            continue
+        counts = np.concatenate([last or [np.nan], np.where(np.isfinite(counts), counts, np.nan)])
         steps, last = np.diff(counts), counts[-1:].tolist()
         wrapped = steps < 0
         steps[wrapped] += np.maximum(2 ** np.ceil(np.log2(np.abs(counts[:-1][wrapped]) + 1)), _SMALLEST_CYCLE)
-        n_lost, n_places = n_lost + int((steps[steps > 1] - 1).sum()), n_places + int((steps > 1).sum())
-        yield batch
-    if n_lost:
-        warnings.append(
-            f"At least {n_lost} rows were lost in {n_places} place(s), by {counter.title}; the rest are joined."
-        )
+        unwrapped = total + np.nan_to_num(steps, nan=1).cumsum()
+        total = unwrapped[-1]
+        yield batch | {UNWRAPPED: pa.array(unwrapped)}
 
 
 def with_lost_rows(

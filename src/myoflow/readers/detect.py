@@ -33,7 +33,7 @@ _SIGNATURES: list[tuple[bytes, str, _Reader]] = [
     (b"MATLAB 5", "MATLAB", matlab.open_matlab),
 ]
 _READ_FOR_ANY_FORMAT = (
-    "envelope",
+    *("envelope", "ignore_clock"),
     *("rate_hz", "channels", "unit", "channels_per_sample"),
     *("label_column", "repetition_column", "time_column", "time_unit", "targets"),
 )

@@ -13,6 +13,7 @@ from myoflow.core.limits import MAX_CHANNELS
 from myoflow.core.settings import Settings
 from myoflow.readers.boards import board_named
 from myoflow.readers.columns.values import Look
+from myoflow.readers.gaps import Timeline
 
 ColumnRef = StrictInt | str  # a position counted from 0 or from -1 at the end, or a name in any letter case
 VALUES_PER_BLOCK = 1 << 22
@@ -30,8 +31,10 @@ def _known_board(name: str) -> str:
 class ReadOptions(Settings):
     """Settings that supply what a file leaves out, or settle what it leaves ambiguous."""
 
-    #: The sampling rate (`--rate`). It overrides the file's, with a warning if they differ.
+    #: The sampling rate (`--rate`). One that the file or the stream contradicts is refused.
     rate_hz: Annotated[PositiveFloat, Field(le=1e7)] | None = None
+    #: Take the rows as consecutive and at `rate_hz`, whatever a header, timestamps or a stream's pace say
+    ignore_clock: bool = False
     #: The EMG columns (`--channels`): names, or positions counted from 0. The last is -1.
     channels: Annotated[list[ColumnRef], Field(min_length=1)] | None = None
     unit: Literal["V", "mV", "uV", "counts"] | None = None  #: It names the unit, and does not scale
@@ -102,6 +105,8 @@ class Log:
     blocks: Iterator[Block]
     warnings: list[str] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
+    events_count_rows: bool = False  # their times are those of the file's rows without its gaps
+    timeline: Timeline | None = None  # where its clock can show gaps
     layout: str = "none"
     columns: list[ColumnFate] = field(default_factory=list)
     targets: tuple[str, ...] = ()  # the names of those in its blocks
@@ -113,6 +118,7 @@ class Log:
     may_list_gestures: list[str] = field(default_factory=list)  # variables named so, which do not say when
     events_from: str = ""  # the variables that were taken for a table of markers
     is_whole_session: bool = False  # its format holds one person's repetitions of every gesture
+    has_clock: bool = False  # which gives a rate
     has_uneven_clock: bool = False
     is_envelope: bool = False  # as declared, or as stored
     no_rate_because: str = "the file gives no sampling rate"

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-LONGEST_FILLED_S = 0.05  # a longer run is a gap
+from myoflow.core.blocks import LONGEST_FILLED_S
+
 GANGLION_CYCLE = 100  # its hundreds only tell how a packet is compressed
 _LONGEST_GAP = 256  # samples; a larger jump is rather a counter that began anew
 _STALE_ROWS = 10  # a log may begin with what an earlier stream left in the buffer

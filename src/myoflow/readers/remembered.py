@@ -25,7 +25,8 @@ class Reading(Settings):
 
     def opened(self, path: Path, given: ReadOptions) -> Log | None:
         """None unless the file is laid out as those were. What is `given` comes first, and so does its own rate."""
-        changes = {"rate_hz": None, "unit": None} | {key: getattr(given, key) for key in given.given()}
+        own_first = {"unit": None} if self.options.ignore_clock else {"rate_hz": None, "unit": None}
+        changes = own_first | {key: getattr(given, key) for key in given.given()}
         with suppress(MyoflowError):
             log = open_log(path, self.options.model_copy(update=changes))
             log.rate_hz = log.rate_hz or self.options.rate_hz

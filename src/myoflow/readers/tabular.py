@@ -13,17 +13,21 @@ from myoflow.core.blocks import RATE_TOLERANCE, Block
 from myoflow.core.errors import MyoflowError
 from myoflow.core.parquet_form import columns_to_signal
 from myoflow.readers.batches import Batch, Fetch, Head, Types, n_rows, segments_of
+from myoflow.readers.columns.clocks import Clock, clock_at_rate
 from myoflow.readers.columns.column import Column, common_unit, unique_names
 from myoflow.readers.columns.roles import ColumnRoles
 from myoflow.readers.columns.values import ROWS_COMPARED
-from myoflow.readers.counting import counted_rows, with_lost_rows
+from myoflow.readers.counting import UNWRAPPED, counted_rows, with_lost_rows
+from myoflow.readers.gaps import Timeline
 from myoflow.readers.log import Event, Log, ReadOptions
 from myoflow.readers.lost_samples import PacketCounter
 from myoflow.readers.targets import TargetReader
-from myoflow.signal.timestamps import tidy_rate
+from myoflow.signal.timestamps import CLOCK_TOLERANCE, Timing, tidy_rate
 
 _VALUES_JUDGED = 1 << 20
 _FEWEST_ROWS_JUDGED = 2000
+_UNEVEN_TOLERANCE = 0.1  # of the rate that timestamps in bursts give
+_SHORTEST_UNEVEN_S = 2.0  # fewer bursts say little
 
 
 @dataclass
@@ -50,10 +54,37 @@ def _samples_per_row(path: Path, n_columns: int, options: ReadOptions) -> int:
     return count
 
 
+def _refuse_another_rate(roles: ColumnRoles, per_row: int, n_rows: int) -> None:
+    given, declared, measured = roles.options.rate_hz, roles.declared_hz, roles.clock and roles.clock.timing
+    if not given or roles.options.ignore_clock:
+        return
+    if declared:
+        own, said, tolerance = declared, "it declares", RATE_TOLERANCE
+    elif measured and not (measured.uneven and n_rows * measured.step < _SHORTEST_UNEVEN_S):
+        own, said = per_row / measured.step, "its clock gives"
+        tolerance = _UNEVEN_TOLERANCE if measured.uneven else CLOCK_TOLERANCE
+    else:
+        return
+    if abs(given / own - 1) > tolerance:
+        raise MyoflowError(
+            f"{roles.path}: {said} {tidy_rate(own):.5g} Hz, and the given rate is {given:g} Hz. Leave `rate_hz` "
+            "(--rate) out. If the file is mistaken, set `ignore_clock: true`; to convert a dataset, use resample_hz."
+        )
+
+
+def _clock_for_gaps(roles: ColumnRoles, head: Head, rows_per_s: float | None) -> Clock | None:
+    """A device's count of its rows comes first. A clock without a unit gets one from the rate."""
+    if roles.options.ignore_clock or not rows_per_s or not 0 < rows_per_s < np.inf:
+        return None
+    if UNWRAPPED in head.batches[0]:
+        return Clock(Column(UNWRAPPED), 1 / rows_per_s, Timing(1 / rows_per_s, 1.5 / rows_per_s, False))
+    if (clock := roles.clock) and clock.tick_s is None and clock.column.numeric:
+        return clock_at_rate(clock.column, head.values(clock.column.position), rows_per_s)
+    return clock
+
+
 def _rate(roles: ColumnRoles, per_row: int, warnings: list[str]) -> float | None:
     given, declared, measured = roles.options.rate_hz, roles.declared_hz, roles.clock and roles.clock.timing
-    if given and declared and abs(given / declared - 1) > RATE_TOLERANCE:
-        warnings.append(f"The file declares {declared:g} Hz; the given rate of {given:g} Hz is used.")
     if given or declared or not measured:
         return given or declared
     if measured.uneven:
@@ -89,7 +120,7 @@ def _fetched(roles: ColumnRoles, types: Types, fetch: Fetch, description: Descri
     if counter is None:
         return fetch(types)
     batches = fetch({counter: pa.float64()} | types)
-    return counted_rows(batches, roles.columns[counter], roles.channels[0], warnings)
+    return counted_rows(batches, roles.columns[counter], roles.channels[0])
 
 
 def tabular_log(
@@ -106,8 +137,11 @@ def tabular_log(
     _judge_named_columns(roles, head, fetch_a_few or fetch, warnings)
     warnings += roles.doubts()
     targets.read_those_apart(head, fetch, warnings.append)
-    channels, clock = roles.channels, roles.clock
+    channels = roles.channels
     per_row, (unit, factors) = _samples_per_row(path, len(channels), options), common_unit(channels)
+    _refuse_another_rate(roles, per_row, head.n_rows)
+    rate_hz, measured = _rate(roles, per_row, warnings), roles.clock and roles.clock.timing
+    clock = _clock_for_gaps(roles, head, rate_hz and rate_hz / per_row)
 
     def block_of(batch: Batch) -> Block:
         signal = columns_to_signal([batch[column.position] for column in channels], n_rows(batch))
@@ -126,7 +160,7 @@ def tabular_log(
         path=path,
         format=description.format,
         channels=unique_names(channels[: len(channels) // per_row]),
-        rate_hz=_rate(roles, per_row, warnings),
+        rate_hz=rate_hz,
         unit=options.unit or unit,
         blocks=blocks(),
         warnings=warnings,
@@ -136,8 +170,12 @@ def tabular_log(
         targets=targets.names,
         trial_starts=[row * per_row for row in description.trial_starts],
         settings=description.settings,
-        has_uneven_clock=bool(clock and clock.timing and clock.timing.uneven),
+        has_clock=bool(measured),
+        has_uneven_clock=bool(measured and measured.uneven),
     )
-    if clock and clock.trouble:
-        log.no_rate_because = f"{clock.trouble}, so the rate is unknown"
+    if roles.clock and roles.clock.trouble:
+        log.no_rate_because = f"{roles.clock.trouble}, so the rate is unknown"
+    if clock and clock.timing and not description.trial_starts:
+        log.timeline = Timeline(clock.timing._replace(step=clock.timing.step / per_row))
+        log.blocks = log.timeline.with_gaps_filled(log.blocks, warnings)
     return log

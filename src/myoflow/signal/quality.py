@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from myoflow.signal.envelope_evidence import Evidence, evidence_in
-from myoflow.signal.timestamps import Timing, timing
+from myoflow.signal.timestamps import CLOCK_TOLERANCE, Timing, timing
 
 LOWEST_RATE_HZ = 150  # a Myo's 200 Hz is the slowest raw EMG in common use
 _EXCERPT_VALUES = 1 << 21  # hum, clipping, repeats and amplitude are judged on the recording's start
@@ -20,7 +20,6 @@ _LINE_HZ, _NEIGHBOURS_HZ = 1, (2, 9)  # from the mains: its drift, and beyond th
 _NEAR_ZERO = 0.15  # of the range; a rectified signal's floor lies there
 _UPPER_TAIL = 2.5  # times the lower one; raw EMG is symmetric
 _REPEATED_ROWS = 0.45  # a logger that polls twice as fast as its device repeats half
-_RATE_TOLERANCE = 0.03  # a device's clock and a computer's differ by less
 _IDLE_CHANGES = 0.01  # of the samples, at most; an unused input may jump once, or from one rail to the other
 _TOO_SLOW = "is too low for raw EMG; record at 200 Hz or more."
 _RECTIFIED = "The signal looks already rectified (no negative swing). If so, declare `envelope: true`."
@@ -66,7 +65,7 @@ def as_for_an_envelope(warnings: Sequence[str]) -> list[str]:
 class QualityMonitor:
     def __init__(self, channels: Sequence[str], rate_hz: float | None, unit: str, is_envelope: bool = False) -> None:
         self.channels, self.rate_hz, self.unit, self.is_envelope = channels, rate_hz, unit, is_envelope
-        self.n_samples = self._n_missing = self._n_gaps = self._n_backwards = 0
+        self.n_samples = self._n_missing = self._n_backwards = 0
         self._low, self._high = np.full(len(channels), np.nan), np.full(len(channels), np.nan)
         self._excerpt = np.empty((0, len(channels)), np.float32)
         self._n_changes = np.zeros(len(channels), int)
@@ -91,7 +90,6 @@ class QualityMonitor:
             steps = np.diff(np.concatenate([self._last_time, time_s]))
             self._last_time = time_s[-1:].tolist()
             self._n_backwards += int((steps < 0).sum())
-            self._n_gaps += int((steps > self._timing.longest_step).sum()) if self._timing else 0
 
     def _count_changes(self, signal: np.ndarray) -> None:
         """In a block (n_samples, n_channels), of the channels that have been idle so far."""
@@ -112,12 +110,10 @@ class QualityMonitor:
     def _timing_faults(self) -> list[str]:
         found = []
         if self._n_missing:
-            found.append(f"{self._n_missing} values are missing (NaN); studies hold the value before them.")
-        if self._n_gaps:
-            found.append(f"{self._n_gaps} gaps in the timestamps; samples are taken as consecutive.")
+            found.append(f"{self._n_missing} values are missing (NaN); training leaves out gaps, and holds others.")
         if self._n_backwards:
             found.append(f"Timestamps step backwards {self._n_backwards} times; row order is kept.")
-        if self.rate_hz and self._timing and abs(self._timing.step * self.rate_hz - 1) > _RATE_TOLERANCE:
+        if self.rate_hz and self._timing and abs(self._timing.step * self.rate_hz - 1) > CLOCK_TOLERANCE:
             measured = 1 / self._timing.step
             found.append(f"The rate of {self.rate_hz:g} Hz disagrees with the timestamps ({measured:.4g} Hz).")
         if self.rate_hz and self.rate_hz < LOWEST_RATE_HZ and not self.is_envelope:

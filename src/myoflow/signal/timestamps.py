@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+CLOCK_TOLERANCE = 0.03  # of the rate; a device's clock and a computer's differ by less
 _FEWEST_PAUSES = 3  # between bursts; one or two are gaps
 _LONGEST_PAUSE_S = 1.1  # longer ones lie between trials, unless the steps between them are too short for samples
 _STEP_IN_A_BURST_S = 1e-4  # shorter than between the samples of any EMG device that stamps each one
 _MOST_TICKS_IN_BURSTS = 0.6  # of the steps; even bursts of two leave only half
 _JITTER = 3  # times the usual step, which a logger's clock stays within
 _TIME_IN_PAUSES = 0.4  # of all time; bursts spend most of theirs waiting
+_CATCHING_UP = 0.75  # of the usual step, at most, while a logger works off what piled up
 _RATE_ROUNDING = 1e-4  # of the rate, as much as printed timestamps are off by
 _LONGEST_DELAY_S = 0.25  # of a radio that sends in bursts, after which it catches up
 
@@ -29,6 +31,13 @@ def _pause_between_bursts(forward: np.ndarray) -> float | None:
     return float(pause) if is_burst else None
 
 
+def _are_catching_up(steps: np.ndarray, usual: float, longest: float) -> np.ndarray:
+    """For each of the steps (n_steps,), whether it is one of the short ones straight after a long wait."""
+    is_short = steps < _CATCHING_UP * usual
+    latest_other = np.maximum.accumulate(np.where(is_short, 0, np.arange(len(steps))))
+    return is_short & (steps[latest_other] > longest)
+
+
 def timing(times: np.ndarray) -> Timing | None:
     """Of seconds (n_samples,). Loggers stamp samples singly, in pairs or in bursts, and some restart their clock."""
     steps = np.diff(times)
@@ -45,6 +54,8 @@ def timing(times: np.ndarray) -> Timing | None:
     ticks = np.flatnonzero((steps > usual / _JITTER) & (steps <= longest))
     if 2 <= len(ticks) < _MOST_TICKS_IN_BURSTS * len(steps):
         steps = steps[ticks[0] + 1 : ticks[-1] + 1]  # whole bursts, each with its pause
+    if steps.max() > longest:
+        steps = steps[~_are_catching_up(steps, usual, longest)]
     step = float(steps[np.abs(steps) <= longest].mean())
     return Timing(step, longest, bool(np.median(np.abs(steps - step)) > step / 2)) if step > 0 else None
 

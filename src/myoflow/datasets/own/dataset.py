@@ -10,7 +10,7 @@ import numpy as np
 
 from myoflow.core.blocks import Block, Header
 from myoflow.core.errors import MyoflowError
-from myoflow.core.names import order_by_name, readable
+from myoflow.core.names import ChannelOrders, readable
 from myoflow.datasets.ingestion import Ingestion, Review
 from myoflow.datasets.origin import DatasetDescription, Incoming, rows_of
 from myoflow.datasets.own import bids
@@ -45,7 +45,7 @@ class OwnDataset:
             is_envelope=declared.envelope,
         )
         self._reading: Reading | None = None  # of the first file
-        self._first_channels: tuple[str, ...] = ()
+        self._orders = ChannelOrders()
         self._constants: dict[ColumnFate, dict[Path, float]] = {}
 
     def ingestion(self) -> Ingestion:
@@ -56,7 +56,7 @@ class OwnDataset:
         caveats = (self._cutter.caveat(),) if self._cutter and self._cutter.has_cut else ()
         return replace(self.description, caveats=caveats, read_with=read_with)
 
-    def review(self, sessions: list[str], gestures: list[str]) -> Review:
+    def review(self, sessions: list[str]) -> Review:
         """Call it once every file has been read."""
         for column, values in self._constants.items():
             # An unused input stands at zero or on a rail, and may change between them.
@@ -66,11 +66,10 @@ class OwnDataset:
                     f"{self.folder}: column {column.position} ({column.name}) is constant in each file and differs "
                     f"between them, as a label does. Set `label_column: {column.position}`, or choose with `channels`."
                 )
+        self._labeller.refuse_unknown_names()
         found = self._labeller.unused_settings()
         if unknown := [session for session in self.declared.sessions if session not in sessions]:
             found.append(f"`sessions` names {', '.join(unknown)}, and the files have {', '.join(sessions[:30])}.")
-        if self.declared.rest not in ("rest", *gestures):
-            found.append(f"`rest` is {self.declared.rest}, and the gestures are {', '.join(gestures[:30])}.")
         return Review(self._description_as_read(), found)
 
     def _noting_constants(self, log: Log, blocks: Iterable[Block]) -> Iterator[Block]:
@@ -83,23 +82,19 @@ class OwnDataset:
 
     def _in_first_order(self, incoming: Incoming) -> Incoming:
         """Files may list the same channels in another order or letter case."""
-        self._first_channels = self._first_channels or incoming.header.channels
-        if incoming.header.channels == self._first_channels:
-            return incoming
-        order, blocks = order_by_name(incoming.header.channels, self._first_channels), incoming.blocks
-        if order is None:
-            return incoming
+        order, names = self._orders.arranged(incoming.header.channels, incoming.header.name)
+        blocks = incoming.blocks
         if order != sorted(order):
             blocks = (block._replace(signal=block.signal[:, order]) for block in blocks)
-        return replace(incoming, header=replace(incoming.header, channels=self._first_channels), blocks=blocks)
+        return replace(incoming, header=replace(incoming.header, channels=names), blocks=blocks)
 
     def _header(self, log: Log) -> Header:
         declared, fields, own = self.declared, self.fields[log.path], log.header()
         header = replace(
             own,
             name=readable(log.path.relative_to(self.folder).as_posix()),
-            subject=self._labeller.as_first_seen("subject", fields.get("subject", own.subject)),
-            session=self._labeller.as_first_seen("session", fields.get("session", own.session)),
+            subject=self._labeller.spellings.as_first_seen("subject", fields.get("subject", own.subject)),
+            session=self._labeller.spellings.as_first_seen("session", fields.get("session", own.session)),
             layout=declared.layout or own.layout,
         )
         count = len(header.channels)

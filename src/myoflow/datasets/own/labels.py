@@ -1,15 +1,16 @@
 """The gestures and repetitions of a user's recordings, from wherever the declaration says."""
 
 import math
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from myoflow.core.blocks import Block, Header, Segment, within
 from myoflow.core.errors import MyoflowError
-from myoflow.core.names import readable
+from myoflow.core.names import Spellings, plain
 from myoflow.datasets.own.declaration import Declaration
 from myoflow.datasets.own.files import Fields
 from myoflow.datasets.own.side_tables import read_events
@@ -51,6 +52,11 @@ def _event_segments(events: list[Event], rate_hz: float, warnings: list[str]) ->
     ]
 
 
+def _moved(segments: list[Segment], move: Callable[[np.ndarray], np.ndarray]) -> list[Segment]:
+    edges = move(np.array([segment[:2] for segment in segments], int).ravel()).reshape(-1, 2).tolist()
+    return [one._replace(start=start, stop=stop) for one, (start, stop) in zip(segments, edges, strict=True)]
+
+
 def _with_repetitions(labels: list[Segment], rows: list[Segment]) -> list[Segment]:
     """Labels from elsewhere, cut where the file's own column of repetitions changes."""
     return [
@@ -63,19 +69,12 @@ def _with_repetitions(labels: list[Segment], rows: list[Segment]) -> list[Segmen
 class Labeller:
     def __init__(self, declared: Declaration, fields: dict[Path, Fields], is_bids: bool) -> None:
         self.declared, self.fields, self.is_bids = declared, fields, is_bids
-        self._renames = {self._plain(old).casefold(): new for old, new in declared.gestures.items()}
-        self._spellings = {("gesture", declared.rest.casefold()): declared.rest}
-        self._spellings |= {("session", name.casefold()): name for name in declared.sessions}
+        self._renames = {plain(old).casefold(): new for old, new in declared.gestures.items()}
+        self.spellings = Spellings()
+        for field, name in (("gesture", declared.rest), *(("session", name) for name in declared.sessions)):
+            self.spellings.as_first_seen(field, name)
         self._holds_seen: Counter[tuple[str, str, str]] = Counter()
         self._labels_seen: dict[str, None] = {}
-
-    @staticmethod
-    def _plain(name: str) -> str:
-        return unicodedata.normalize("NFC", readable(name).strip())
-
-    def as_first_seen(self, field: str, name: str) -> str:
-        """Names that differ only in letter case are one name."""
-        return self._spellings.setdefault((field, self._plain(name).casefold()), self._plain(name))
 
     @cached_property
     def _exercises(self) -> dict[Path, int]:
@@ -84,22 +83,34 @@ class Labeller:
     def _gesture(self, label: str, log: Log) -> str | None:
         if log.format == "ninapro" and label.isdigit() and log.path in self._exercises:
             label = ninapro.movement(self._exercises[log.path], int(label))
-        self._labels_seen[self._plain(label).casefold()] = None
-        name = self._renames.get(self._plain(label).casefold(), label)
-        return self.as_first_seen("gesture", name) if name else None
+        self._labels_seen[plain(label).casefold()] = None
+        name = self._renames.get(plain(label).casefold(), label)
+        return self.spellings.as_first_seen("gesture", name) if name else None
+
+    def _source(self, log: Log) -> str:
+        usual = "path" if "gesture" in self.fields[log.path] else "annotations" if log.events else "column"
+        return self.declared.label_source() or usual
 
     def _known_segments(self, log: Log, rate_hz: float) -> list[Segment] | None:
         """The labels that are known before the samples are read; None if they come with the samples."""
-        fields, source = self.fields[log.path], self.declared.label_source()
-        source = source or ("path" if "gesture" in fields else "annotations" if log.events else "column")
+        source = self._source(log)
         if source == "column":
             return None
         if source == "path":
-            return [Segment(0, _FOREVER, fields.get("gesture", ""))]
+            return [Segment(0, _FOREVER, self.fields[log.path].get("gesture", ""))]
         if source == "annotations" or (self.is_bids and not self.declared.names_events_file()):
             return _event_segments(log.events, rate_hz, log.warnings)
         events = read_events(self.declared.events_file(log.path), self.declared.encoding)
-        return _event_segments(events, rate_hz, log.warnings)
+        # Over minutes, a rate that is off by a hundredth would shift them by seconds.
+        by_clock = log.timeline and not log.timeline.timing.uneven and 1 / log.timeline.timing.step
+        return _event_segments(events, by_clock or rate_hz, log.warnings)
+
+    def _around_gaps(self, known: list[Segment], log: Log) -> list[Segment]:
+        """Those that the blocks so far have shown."""
+        if not (log.timeline and log.timeline.gaps):
+            return known
+        count_rows = log.events_count_rows and self._source(log) == "annotations"
+        return _moved(known, log.timeline.of_rows if count_rows else log.timeline.of_times)
 
     def _repetition(self, segment: Segment, log: Log, n_holds: int) -> int:
         fields = self.fields[log.path]
@@ -116,7 +127,7 @@ class Labeller:
             size, found, segments = len(block.signal), list(block.segments), []
             if known is not None:
                 passed_over.update(segment.gesture for segment in found if segment.gesture)
-                labels = within(known, offset, offset + size)
+                labels = within(self._around_gaps(known, log), offset, offset + size)
                 found = labels if self.declared.repetition_column is None else _with_repetitions(labels, found)
             for raw in found:
                 if (gesture := self._gesture(raw.gesture, log)) is None:
@@ -128,9 +139,13 @@ class Labeller:
                 segments.append(Segment(*raw[:2], gesture, self._repetition(raw, log, self._holds_seen[key])))
             yield trial, block._replace(segments=segments)
             offset += size
-        self._check_events(log, known or [], offset)
-        if len(passed_over) > 1 and not self.declared.labels:
-            log.warnings.append("Its label column has several gestures, and is not used. `labels: column` uses it.")
+        self._check_events(log, self._around_gaps(known or [], log), offset)
+        has_label_column = any(column.use == "label" for column in log.columns)
+        if len(passed_over) > 1 and has_label_column and not self.declared.label_source():
+            raise MyoflowError(
+                f"{log.path}: its label column has several gestures, and its {self._source(log)} can label it too. "
+                f"Say which counts: `labels: column` or `labels: {self._source(log)}`."
+            )
         if previous is None and not (self.declared.gestures or log.targets):
             raise MyoflowError(
                 f"{log.path}: no labels were found. Set `labels`, `label_column` or {{gesture}} in `pattern`; or, "
@@ -144,6 +159,20 @@ class Labeller:
             raise MyoflowError(f"{log.path}: most events begin after its end. Give times in seconds from its start.")
         if late:
             log.warnings.append(f"{late} events begin after the recording's end.")
+
+    def refuse_unknown_names(self) -> None:
+        """Once every file has been read. A mistyped one would leave a model without rest, or sessions out of order."""
+        declared = self.declared
+        sessions, gestures = ([*dict.fromkeys(key[place] for key in self._holds_seen)] for place in (1, 2))
+        if gestures and plain(declared.rest) not in ("rest", *gestures):
+            raise MyoflowError(
+                f"`rest` is {declared.rest}, and the gestures are {', '.join(gestures[:30])}. Correct it."
+            )
+        listed = set(map(plain, declared.sessions))
+        if (unknown := sorted(listed - set(sessions))) and set(sessions) - listed:
+            raise MyoflowError(
+                f"`sessions` names {', '.join(unknown)}, and the files have {', '.join(sessions[:30])}. Correct it."
+            )
 
     def unused_settings(self) -> list[str]:
         """Once every file has been read."""

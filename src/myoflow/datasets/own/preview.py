@@ -90,7 +90,7 @@ def preview(declared: Declaration) -> Preview:
     found.warnings = [same[0] + f" (So too in {len(same) - 1} more.)" * (len(same) > 1) for same in kinds.values()]
     found.warnings += copied
     try:
-        found.warnings += own.review(found.sessions, found.gestures).warnings
+        found.warnings += own.review(found.sessions).warnings
     except MyoflowError as fault:
         found.faults.append(str(fault))
     return found

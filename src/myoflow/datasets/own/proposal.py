@@ -75,7 +75,8 @@ def _misread(pattern: str, paths: list[str], places: list[Place]) -> str | None:
 def _doubt(proposal: Proposal, given: Declaration, glances: dict[Path, Glance], places: list[Place]) -> str | None:
     """The question that must be answered before any training, if there is one."""
     gesture = next((place for place in places if place.field == "gesture"), None)
-    confirm = f"If so, confirm it with --set 'pattern={proposal.settings['pattern']}'; if not, correct that pattern."
+    pattern = proposal.settings["pattern"]
+    confirm = f"If so, confirm it with --set 'pattern={pattern}' (in Python, that keyword); if not, correct it."
     markers = next((glance.events_from for glance in glances.values() if glance.events_from), None)
     if gesture and markers and given.labels != "path":
         return f"The files have markers in {markers}. Is each of {_examples(gesture)} a gesture even so? {confirm}"

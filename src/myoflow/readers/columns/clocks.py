@@ -85,3 +85,12 @@ def read_clock(column: Column, values: Values, time_unit: str | None) -> Clock:
     if found.step < 1 / _FASTEST_HZ and (has_pauses or found.step < 0.1 / _FASTEST_HZ):
         return Clock(column, None, trouble=f"column {column.title!r} is stamped in too few bursts, or in another unit")
     return clock._replace(timing=found)
+
+
+def clock_at_rate(column: Column, values: Values, rate_hz: float) -> Clock | None:
+    """Of numbers without a unit, which still show a gap where they otherwise rise evenly."""
+    ticks = numbers(values)
+    if not (in_ticks := timing(ticks)) or in_ticks.uneven or (np.diff(ticks) < 0).any():
+        return None
+    tick_s = 1 / (rate_hz * in_ticks.step)
+    return Clock(column, tick_s, timing(ticks * tick_s))

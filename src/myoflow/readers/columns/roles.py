@@ -118,7 +118,7 @@ class ColumnRoles:
         named = sorted(
             (c for c in others if c.role == "time"), key=lambda c: (c.position > first, abs(c.position - first))
         )
-        if self.declared_hz or (self.options.rate_hz and not self.options.time_unit):
+        if self.declared_hz:
             return named[:1]
         texts = [c for c in others if not c.numeric and c.role in ("", "other") and c.has_values]
         unnamed = [c for c in others if c.numeric and not c.role]
@@ -146,7 +146,10 @@ class ColumnRoles:
         rising = [c for c in judged if looks[c] == column_values.RISING and c not in self.channels]
         self.clock = self._best_clock(head, rising)
         if self.label and self.label in self.channels:
-            self.warnings.append(f"{self.label.title} is both the label and a channel. Take it out of `channels`.")
+            raise MyoflowError(
+                f"{self.path}: {self.label.title} is both the label and a channel, which would give the answer away. "
+                "Take it out of `channels`, or name the label with `label_column`."
+            )
         if self.options.time_unit and not (self.clock and self.clock.column.numeric):
             self.warnings.append("`time_unit` has no effect, as no column of numbers is a clock. See `time_column`.")
 

@@ -93,6 +93,7 @@ def open_xdf(path: Path, options: ReadOptions) -> Log:
         description.warnings.append("The file is damaged or cut short; what could be read was read.")
     log = array_log(path, description, values.__getitem__, options)
     # Markers are placed by sample, so that clock drift and gaps do not shift the labels.
+    log.events_count_rows = True
     log.events = sorted(
         Event(int(np.searchsorted(times, time - 1e-6)) / (log.rate_hz or 1), None, marker[0])
         for other in streams

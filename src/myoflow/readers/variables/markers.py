@@ -73,26 +73,33 @@ def find_markers(variables: Variables, signal: list[str], n_samples: int) -> Mar
     return max(found, key=lambda one: bool(_MARKER_WORD.search(words(one.title))), default=None)
 
 
-def _fitting_rows(times: np.ndarray, clock: np.ndarray | None, n_samples: int, rate_hz: float) -> np.ndarray | None:
-    """The rows (n_markers,) at `times` (n_markers,): on the `clock` (n_samples,), or else from the first sample."""
+def _fitting_rows(
+    times: np.ndarray, clock: np.ndarray | None, n_samples: int, rate_hz: float
+) -> tuple[np.ndarray | None, bool]:
+    """The rows (n_markers,) at `times` (n_markers,): on the `clock` (n_samples,), or else from the first sample.
+
+    And whether they are the file's own rows, as they are unless they follow from the rate.
+    """
     if clock is not None:
         rows = np.interp(times, np.maximum.accumulate(clock), np.arange(n_samples), left=-1, right=n_samples)
         inside = rows[(rows >= 0) & (rows < n_samples)]
         if 2 * len(inside) >= len(rows) and inside[-1] - inside[0] >= _FEWEST_SAMPLES_A_MARKER * (len(inside) - 1):
-            return np.maximum(rows, 0)
+            return np.maximum(rows, 0), True
     readings = [times * rate_hz, times * rate_hz / 1000, *([times] if _are_codes(times) else [])]  # s, ms and samples
     possible = [rows for rows in readings if rows[0] >= 0 and rows[-1] <= 1.01 * n_samples]
     # Markers run through a recording. In too small a unit, they would crowd at its start.
     fitting = [rows for rows in possible if rows[-1] >= n_samples / 2 or rows is readings[0]]
-    return fitting[0] if fitting and np.ptp([rows[-1] for rows in fitting]) < 1 else None
+    if not fitting or np.ptp([rows[-1] for rows in fitting]) >= 1:
+        return None, False
+    return fitting[0], fitting[0] is times
 
 
-def events_of(markers: Markers, clock: np.ndarray | None, n_samples: int, rate_hz: float) -> list[Event]:
-    """Each lasts until the next. None where their times fit the signal in no unit, or in several."""
+def events_of(markers: Markers, clock: np.ndarray | None, n_samples: int, rate_hz: float) -> tuple[list[Event], bool]:
+    """Each lasts until the next; none where their times fit in no unit, or in several. And whether they count rows."""
     known = None if clock is None or not np.isfinite(clock).all() else clock.astype(float)
-    rows = _fitting_rows(markers.times.astype(float), known, n_samples, rate_hz)
+    rows, count_rows = _fitting_rows(markers.times.astype(float), known, n_samples, rate_hz)
     codes = markers.codes if markers.codes.dtype.kind == "U" else markers.codes.astype(np.int64)
     if rows is None:
-        return []
+        return [], False
     marked = zip(rows.tolist(), codes, strict=True)
-    return [Event(row / rate_hz, None, str(code)) for row, code in marked if row < n_samples]
+    return [Event(row / rate_hz, None, str(code)) for row, code in marked if row < n_samples], count_rows

@@ -76,7 +76,7 @@ def _take_markers(log: Log, markers: Markers, values: list[np.ndarray]) -> None:
     log.events_from = markers.title
     if log.rate_hz is None:
         return  # nothing can be done with the file until the rate is given
-    log.events = events_of(markers, clock, len(values[0]), log.rate_hz)
+    log.events, log.events_count_rows = events_of(markers, clock, len(values[0]), log.rate_hz)
     if not log.events:
         log.warnings.append(
             f"{markers.title} looks like markers, and is not used, as the unit of its times is unclear. Give them in "
