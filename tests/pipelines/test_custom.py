@@ -173,9 +173,9 @@ def test_it_gets_the_windows_and_folds_of_the_baselines_under_every_profile():
         assert settings["custom"].features.model_dump() == settings["baselines"].features.model_dump()
 
 
-def test_a_softmax_at_the_end_is_warned_of(windows, tmp_path, caplog):
-    tried(windows, tmp_path, NETWORK.replace(".log())", ".log()).softmax(1)"))
-    assert "line 10: it returns probabilities" in caplog.text
+def test_a_softmax_at_the_end_is_refused(windows, tmp_path):
+    with pytest.raises(MyoflowError, match="line 10: it returns probabilities"):
+        tried(windows, tmp_path, NETWORK.replace(".log())", ".log()).softmax(1)"))
 
 
 @pytest.mark.parametrize(

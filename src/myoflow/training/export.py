@@ -11,6 +11,7 @@ import pandas as pd
 from myoflow.bundles.assembly import TrainingSignal, bundle_of, segments_with
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
+from myoflow.core.outputs import HELD_OUT_NAME
 from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset, end_to_end
 from myoflow.decoding.decoder import Decoder
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from torch.nn import Module
 
 _ONNX_TOLERANCE = 1e-3  # in probability
+_REBUILT_TOLERANCE = 0.02  # in probability, with room for a GPU's rounding
 _HELD_OUT_SECONDS = 120
 _REPLAYED_DECISIONS = 1000  # whole recordings are replayed until there are so many
 
@@ -118,7 +120,7 @@ class Export:
         subject: str | None,
         variant: str | None,
     ) -> None:
-        self.dataset, self.store = dataset, store
+        self.dataset, self.store, self._runs_own_code = dataset, store, results.own_code_in is not None
         if subject is not None and subject not in (known := store.index["subject"].cat.categories):
             raise MyoflowError(f"--subject: got {subject!r}. Allowed: {', '.join(known)}.")
         self.job = job = chosen_job(results, protocol, subject, variant)
@@ -126,9 +128,22 @@ class Export:
             f for f in store.folds if (f.protocol, f.subject, f.number) == (job.protocol, job.subject, 0)
         )
         self.model = results.model_at(job.model)
-        tests = results.predictions(variant=job.variant, protocol=job.protocol, fold=0)
+        tests = results.predictions(
+            probabilities=self._runs_own_code, variant=job.variant, protocol=job.protocol, fold=0
+        )
         decisive = np.isclose(tests["signal_ms"], 1000 * self.model.chain.window / store.rate_hz)
         self.tests = tests[decisive & tests["window"].isin(self.fold.test)]
+
+    def _refuse_unless_as_scored(self) -> None:
+        """The user's own network is built again from their code, and from whatever that opens."""
+        tests = self.tests.iloc[thin(np.arange(len(self.tests)), 16)]
+        inputs = run_steps(self.model.chain.steps, self.store.take(self.store.signal, tests["window"].to_numpy()))
+        scored = tests[[f"p:{name}" for name in self.store.classes]].to_numpy()
+        if np.abs(self.model.classifier.probabilities(inputs) - scored).max(initial=0) > _REBUILT_TOLERANCE:
+            raise MyoflowError(
+                "The model no longer decides as it did when it was scored, so something that it opens or imports has "
+                "changed. Run the study again."
+            )
 
     def bundle(self, origin: dict[str, Any], vote: int) -> Bundle:
         store, model, train = self.store.as_seen_by(self.model.chain), self.model, self.fold.train
@@ -137,6 +152,8 @@ class Export:
         if isinstance(weights := model.classifier, Weights):
             inputs = run_steps(model.chain.steps, store.take(store.signal, thin(train, 8)))
             model = replace(model, classifier=checked_onnx(weights, kept, inputs))
+            if self._runs_own_code:
+                self._refuse_unless_as_scored()
         else:
             assert isinstance(model.classifier, PrunableClassifier)
             model = replace(model, classifier=model.classifier.pruned_to(kept))
@@ -150,7 +167,7 @@ class Export:
                 "This model was trained on shuffled windows, so no recording is held out. Leave --held-out off."
             )
         tested = segments_with(self.dataset, self.tests, self.model.chain.window)
-        return end_to_end(self.dataset, tested, "held_out", _HELD_OUT_SECONDS)
+        return end_to_end(self.dataset, tested, HELD_OUT_NAME, _HELD_OUT_SECONDS)
 
 
 def replayed_scores(bundle: Bundle, tests: pd.DataFrame, dataset: Dataset) -> dict[str, float]:

@@ -31,6 +31,11 @@ class Learner:
 
     uses_torch: ClassVar[bool] = False
 
+    @property
+    def has_known_inputs(self) -> bool:
+        """The user's own code may depend on anything, so its checkpoints serve only to resume an unfinished run."""
+        return True
+
     def fit(self, data: "FoldData") -> Classifier:
         raise NotImplementedError
 

@@ -1,7 +1,8 @@
 """Running a study's jobs side by side, each at most once.
 
 A job's folder is named by a digest of its settings, data, code and libraries. The folders lie outside DVC's
-outputs, so they outlive a killed stage, and none is ever taken for another's.
+outputs, so they outlive a killed stage, and none is ever taken for another's. Those of the user's own code, whose
+inputs cannot all be known, are spent once their run has finished.
 """
 
 import hashlib
@@ -29,6 +30,7 @@ from myoflow.training.windows import WindowStore
 from myoflow.training.worker import DONE, JobOutput, run_job
 
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "torch", "torchvision", "pywavelets")
+_SPENT = "spent"
 _KILLED = (
     "A training process was killed, most often for want of memory. Run again to resume, perhaps with fewer "
     "`execution.workers`."
@@ -74,17 +76,26 @@ class JobRunner(ExitStack):
             self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
         )
         self._used: set[Path] = set()
+        self._for_this_run: set[Path] = set()
+        for mark in list(self.checkpoints.glob(f"*/{_SPENT}")):
+            shutil.rmtree(mark.parent / DONE, ignore_errors=True)
+            shutil.rmtree(mark.parent)
         self._started: tuple[Workers, Forecast] | None = None
         self.push(self._forget_others)
 
     def _forget_others(self, failure: type[BaseException] | None, *_: object) -> None:
-        for folder in set(self.checkpoints.glob("*")) - self._used if failure is None else ():
+        if failure is not None:
+            return
+        for folder in set(self.checkpoints.glob("*")) - self._used:
             shutil.rmtree(folder, ignore_errors=True)
+        for folder in self._for_this_run:  # whose outputs are yet to be gathered
+            (folder / _SPENT).touch()
 
     def run(self, jobs: list[TrainingJob], cost_to_follow: float = 0) -> list[JobOutput]:
         """`cost_to_follow` is that of the jobs in later calls, for the estimate of the whole time."""
         folders = [self.checkpoints / digest_text(self._shared, _identity(job))[:24] for job in jobs]
         self._used.update(folders)
+        self._for_this_run.update(f for f, job in zip(folders, jobs, strict=True) if not job.learner.has_known_inputs)
         pending = {folder: job for folder, job in zip(folders, jobs, strict=True) if not (folder / DONE).is_dir()}
         if kept := len(set(folders)) - len(pending):
             logger.info("%s: %d of %d jobs are already done.", self.checkpoints.name, kept, len(jobs))

@@ -14,6 +14,7 @@ from kedro.pipeline import Node
 from ruamel.yaml import YAML
 
 from myoflow.pipelines import graph
+from myoflow.training.own.opened import opened_files
 from myoflow.training.own.sources import own_sources
 from myoflow.workspace import fingerprints, params
 from myoflow.workspace.catalog import Catalog
@@ -64,11 +65,12 @@ class DvcFiles:
         }
 
     def _own_code(self) -> list[str]:
-        """The user's model files, and the files beside them that they import."""
+        """The user's model files, the files beside them that they import, and those that they open."""
         found = []
-        for study, file in params.own_model_files(self.settings, self.root).items():
-            imported = (Path(os.path.relpath(path, self.root.resolve())).as_posix() for path in own_sources(file)[1:])
-            found += [f"${{{study}.model.file}}", *imported]
+        for study, (file, options) in params.own_model_files(self.settings, self.root).items():
+            needed = [*own_sources(file)[1:], *opened_files(file, self.root, options)]
+            found += [f"${{{study}.model.file}}"]
+            found += [Path(os.path.relpath(path, self.root.resolve())).as_posix() for path in needed]
         return list(dict.fromkeys(found))
 
     def _workspace_stage(self) -> dict[str, Any]:

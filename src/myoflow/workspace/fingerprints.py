@@ -14,6 +14,7 @@ from pydantic_core import to_json
 from myoflow.core.code import package_digest, source_digest
 from myoflow.core.files import digest_file, digest_text, write_text
 from myoflow.pipelines.wiring import references_of
+from myoflow.training.own.opened import opened_digest, opened_files
 from myoflow.training.own.sources import own_digest
 from myoflow.workspace import params
 from myoflow.workspace.catalog import Catalog
@@ -27,6 +28,7 @@ _RUN_OWN_CODE = {
     "params:regression": "regression",
 }
 _STAMP = ".myoflow/fingerprinted"  # of all the code and params.yaml, which is quick to check
+_OPENED = ".myoflow/fingerprinted_files"  # which of the files that models open are in the fingerprints
 
 
 def _fingerprint(node: Node, catalog: Catalog, values: dict[str, Any], own_code: dict[str, str]) -> str:
@@ -43,12 +45,20 @@ def _stored(path: Path) -> str | None:
     return path.read_text(encoding="utf-8") if path.is_file() else None
 
 
-def _own_code(root: Path, settings: dict[str, Any]) -> dict[str, str]:
-    return {study: own_digest(file) for study, file in params.own_model_files(settings, root).items()}
-
-
 def _stamp(root: Path, settings: dict[str, Any]) -> str:
-    return digest_text(package_digest(), digest_file(root / params.FILE), _own_code(root, settings))
+    own_code = {study: own_digest(model.path) for study, model in params.own_model_files(settings, root).items()}
+    return digest_text(package_digest(), digest_file(root / params.FILE), own_code)
+
+
+def _opened(root: Path, settings: dict[str, Any]) -> str:
+    models = params.own_model_files(settings, root).values()
+    files = (file for path, options in models for file in opened_files(path, root, options))
+    return digest_text(*(file.relative_to(root.resolve()) for file in files))
+
+
+def lack_opened_files(root: Path, settings: dict[str, Any]) -> bool:
+    """Whether a model has opened others since they were written, and nothing else has changed."""
+    return _stored(root / _OPENED) not in (None, _opened(root, settings)) and not are_stale(root, settings)
 
 
 def are_stale(root: Path, settings: dict[str, Any]) -> bool:
@@ -59,11 +69,15 @@ def are_stale(root: Path, settings: dict[str, Any]) -> bool:
 def write_fingerprints(catalog: Catalog, settings: dict[str, Any], nodes: dict[str, Node]) -> bool:
     """`nodes` are by the name of their fingerprint. True if any fingerprint was there and has changed."""
     folder, values, changed = catalog.root / FOLDER, params.by_node_input(settings), False
-    own_code = _own_code(catalog.root, settings)
+    own_code = {
+        study: own_digest(path) + opened_digest(path, catalog.root, options)
+        for study, (path, options) in params.own_model_files(settings, catalog.root).items()
+    }
     for name, node in nodes.items():
         digest = _fingerprint(node, catalog, values, own_code)
         if (stored := _stored(folder / name)) != digest:
             write_text(folder / name, digest)
             changed |= stored is not None
     write_text(catalog.root / _STAMP, _stamp(catalog.root, settings))
+    write_text(catalog.root / _OPENED, _opened(catalog.root, settings))
     return changed

@@ -110,6 +110,10 @@ class Hooks:
 
     @hook_impl
     def after_pipeline_run(self, pipeline: Pipeline, catalog: Any) -> None:
+        if fingerprints.lack_opened_files(self.root, self.settings):
+            from myoflow.workspace import upkeep
+
+            upkeep.sync(self.root, in_own_run=True)  # before DVC notes what this stage depended on
         self.lock.release()
         terminal.conclude(pipeline, catalog)
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import create_model
 
@@ -114,10 +114,15 @@ def datasets_by_study(params: dict[str, Any]) -> dict[str, str]:
     return {name: params[name].dataset for name in KNOWN_STUDIES if name in params}
 
 
-def own_model_files(params: dict[str, Any], root: Path) -> dict[str, Path]:
+class OwnModelFile(NamedTuple):
+    path: Path
+    options: dict[str, Any]
+
+
+def own_model_files(params: dict[str, Any], root: Path) -> dict[str, OwnModelFile]:
     """By the study that runs each."""
     models = {name: params[name].model for name in (CUSTOM, REGRESSION) if name in params}
-    return {name: (root / model.file).resolve() for name, model in models.items() if model}
+    return {name: OwnModelFile((root / one.file).resolve(), one.options) for name, one in models.items() if one}
 
 
 def has_scoreboard(params: dict[str, Any]) -> bool:

@@ -26,10 +26,8 @@ _FOR_ANY_MODEL = {"max_train_windows", "seed", "seeds"}
 
 
 def learner_of(windows: WindowStore, model: OwnModel, training: Training, root: Path) -> OwnNetwork | OwnFit:
-    code, shape = (
-        OwnCode.now(model.file, model.object, root),
-        windows.take(windows.signal, windows.folds[0].train[:1]).shape,
-    )
+    code = OwnCode.now(model.file, model.object, root, options=model.options)
+    shape = windows.take(windows.signal, windows.folds[0].train[:1]).shape
     if is_module(made(code, shape[1:], len(windows.classes), model.options)):
         return OwnNetwork(f"{code.file}:{code.name}", training, model.options, jitter=training.jitter(), code=code)
     if unused := sorted(training.model_fields_set - _FOR_ANY_MODEL):

@@ -56,6 +56,10 @@ def _streamed(bundle: TrackingBundle, store: WindowStore, rows: np.ndarray) -> t
 class RegressionLearner(StreamLearner):
     method: RegressionMethod
 
+    @property
+    def has_known_inputs(self) -> bool:
+        return not isinstance(self.method, OwnRegression)
+
     def outcome(self, data: FoldData) -> Outcome:
         store, fold, began = data.store, data.job.fold, time.monotonic()
         bundle = task_of(store).bundle(self.method, stretches_of(store, fold.train))
@@ -71,7 +75,7 @@ def _methods(settings: Study, is_envelope: bool, root: Path) -> list[RegressionM
     ridges = (RidgeMethod(group).for_envelopes() if is_envelope else RidgeMethod(group) for group in training.groups)
     methods: list[RegressionMethod] = [RobustRegression(training.trees, training.points), *dict.fromkeys(ridges)]
     if model:
-        code = OwnCode.now(model.file, model.object, root, settings.name)
+        code = OwnCode.now(model.file, model.object, root, settings.name, model.options)
         methods.insert(0, OwnRegression(code, own, model.options, own.window_ms))
     return methods
 

@@ -2,17 +2,20 @@
 
 import ast
 import traceback
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
-from typing import Self
+from typing import Any, Self
 
 from myoflow.core.errors import MyoflowError
+from myoflow.training.own.opened import noting_opened_files, opened_digest
 from myoflow.training.own.sources import imported_afresh, own_digest, own_sources, syntax_nodes
 
-_loaded: dict[tuple[Path, str], ModuleType] = {}  # the latest only, by its file and digest
+_loaded: dict[tuple[Path, str], tuple[str, ModuleType]] = {}  # the latest only, by its file and digest, with its run
+_THIS_RUN = uuid.uuid4().hex
 _LONGEST_FAULT = 1000  # characters
 
 
@@ -25,21 +28,27 @@ class OwnCode:
     digest: str
     root: Path = field(compare=False)  # the workspace
     study: str = field(default="custom", compare=False)  # whose block names it
+    opened: str = ""  # a digest of the files that it is known to open
+    run: str = field(default="", compare=False)  # a Dask worker outlives one, and must import the file again
 
     @classmethod
-    def now(cls, file: str, name: str, root: Path, study: str = "custom") -> Self:
-        if not (root / file).is_file():
+    def now(
+        cls, file: str, name: str, root: Path, study: str = "custom", options: dict[str, Any] | None = None
+    ) -> Self:
+        if not (path := (root / file).resolve()).is_file():
             raise MyoflowError(
                 f"{study}.model.file: {file} is not a file in {root.resolve()}. Give its path from there."
             )
-        return cls(file, name, own_digest((root / file).resolve()), root.resolve(), study)
+        opened = opened_digest(path, root, options or {})
+        return cls(file, name, own_digest(path), root.resolve(), study, opened, _THIS_RUN + opened)
 
     @property
     def _path(self) -> Path:
         return (self.root / self.file).resolve()
 
     def load(self) -> object:
-        if (self._path, self.digest) not in _loaded:
+        key = (self._path, self.digest)
+        if key not in _loaded or self.run not in ("", _loaded[key][0]):
             if own_digest(self._path) != self.digest:
                 raise MyoflowError(
                     f"{self.file} has changed or moved since this model's training began. Run the study again."
@@ -47,8 +56,8 @@ class OwnCode:
             _loaded.clear()
             with self.blamed("importing it"):
                 module = imported_afresh(self._path)
-            _loaded[self._path, self.digest] = module
-        if not hasattr(module := _loaded[self._path, self.digest], self.name):
+            _loaded[key] = self.run, module
+        if not hasattr(module := _loaded[key][1], self.name):
             defined = ", ".join(name for name in self._definitions() if hasattr(module, name))
             raise MyoflowError(f"{self.file} has no {self.name!r}. Set {self.study}.model.object to one of: {defined}.")
         return getattr(module, self.name)
@@ -84,7 +93,8 @@ class OwnCode:
     def blamed(self, doing: str) -> Iterator[None]:
         """Any exception within becomes an error at the deepest line of the user's own that it passed."""
         try:
-            yield
+            with noting_opened_files(self._path, self.root):
+                yield
         except MyoflowError as error:
             raise self._explained(error, doing, str(error)) or error from None
         except (Exception, SystemExit) as error:

@@ -21,6 +21,7 @@ _TRIAL_WINDOWS_PER_CLASS = 30
 @dataclass(frozen=True, kw_only=True)
 class OwnNetwork(Network):
     channels_last = False
+    has_known_inputs = False
     code: OwnCode
 
     def untrained(self, shape: tuple[int, ...], n_classes: int) -> OwnWeights:
@@ -45,7 +46,7 @@ class OwnNetwork(Network):
             raise self.code.fault("no parameter has a part in its output, so it cannot learn.", network.forward)
         if scores.min() >= 0 and torch.allclose(scores.sum(dim=1), torch.ones(size)):
             said = "it returns probabilities, and the loss applies a softmax again. Return the scores before it."
-            logger.warning("%s", self.code.fault(said, network.forward))
+            raise self.code.fault(said, network.forward)
         with self.code.blamed("its backward pass"):
             scores.sum().backward()
         with torch.no_grad():
@@ -75,6 +76,7 @@ class OwnNetwork(Network):
 class OwnFit(Learner):
     """For a scikit-learn estimator."""
 
+    has_known_inputs = False
     code: OwnCode
     options: dict[str, Any] = field(default_factory=dict)
     max_train_windows: int | None = None
