@@ -17,6 +17,7 @@ import numpy as np
 from common import process_cost
 
 from myoflow import Decoder, Recording
+from myoflow.core.stopping import StopRequest
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.live.loop import LiveLoop
@@ -65,8 +66,8 @@ def ms_from_stall_to_rest(decoder, signal):
 
     master, slave = os.openpty()
     tty.setraw(slave)
-    source = open_source(f"serial:{os.ttyname(slave)}", ReadOptions())
-    live = LiveLoop(relay_of(decoder, source.name), source, [Watcher()])
+    source = open_source(f"serial:{os.ttyname(slave)}", ReadOptions(ignore_clock=True))
+    live = LiveLoop(relay_of(decoder, source.name), source, [Watcher()], StopRequest())
     threading.Thread(target=live.run, daemon=True).start()
     for _ in range(10):
         for row in signal[:100]:

@@ -13,6 +13,7 @@ import numpy as np
 from helpers import RATE, wait_for
 
 from myoflow import Decoder
+from myoflow.core.stopping import StopRequest
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.devices.source import Disconnected
@@ -44,7 +45,7 @@ class Collector(Sink):
 @contextmanager
 def running(bundle, source):
     decoder, sink = Decoder(bundle), Collector()
-    live = loop.LiveLoop(relay_of(decoder, source), open_source(source, ReadOptions()), [sink])
+    live = loop.LiveLoop(relay_of(decoder, source), open_source(source, ReadOptions()), [sink], StopRequest())
     thread = threading.Thread(target=live.run)
     thread.start()
     try:
@@ -88,6 +89,14 @@ def sending(terminal, line_of, rate_hz=RATE):
     finally:
         stop.set()
         thread.join()
+
+
+def push_in_real_time(outlet, samples_of, rate_hz, stop):
+    began, sent = time.monotonic(), 0
+    while not stop.wait(0.02):
+        count = int((time.monotonic() - began) * rate_hz) - sent
+        outlet.push_chunk(samples_of(count).tolist())
+        sent += count
 
 
 def first_samples(spec, count=60, **options):

@@ -5,6 +5,7 @@ import re
 import subprocess
 import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -30,8 +31,8 @@ class Script:
     """A message every 100 ms, after samples that are their own numbers."""
 
     def __init__(self, trials, cursor, folder, rest="rest"):
-        self.examiner, self.count = Examiner(trials, cursor, TrialFolder(folder, ["=a"], RATE), RATE, rest, 1.0), 0
-        self.examiner.start()
+        saved, self.wearer = TrialFolder(folder, ["=a"], RATE), SimpleNamespace(is_following=True)
+        self.examiner, self.count = Examiner(trials, cursor, saved, RATE, rest, 1.0, self.wearer), 0
 
     def play(self, count, *fields, kind=Message, **more):
         for _ in range(count):

@@ -125,13 +125,13 @@ def test_osc_has_it_last():
         assert OscMessage(listener.recv(999)).params == ["fist", 0.5, "ok", 1.0, "", "", 0.25]
 
 
-def test_the_hand_moves_as_fast_as_the_effort_and_stays_at_rest(hand):
+def test_the_hand_moves_as_fast_as_the_effort_and_stays_at_rest_until_the_end(hand):
     with closing(open_sink(f"serial:{hand.path}", lambda: controls_for(["fist"], "rest", None))) as sink:
         for step, (gesture, effort) in enumerate([("fist", 0.25), ("fist", 0.5), ("rest", 0), *[("fist", 1)] * 7], 1):
             sink.send(Message(step / 10, gesture, 1, effort=effort))
     index_finger = np.frombuffer(hand.received(), np.uint8).reshape(-1, 13)[:, 4]
     assert FULL_SPEED == 240
-    assert index_finger.tolist() == [36, 48, 48, 72, 96, 120, 144, 168, 170, 170]
+    assert index_finger.tolist() == [36, 48, 48, 72, 96, 120, 144, 168, 170, 170, 30]
 
 
 def test_record_cues_ramps_but_not_of_rest(tmp_path):

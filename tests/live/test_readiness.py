@@ -1,5 +1,7 @@
 """What `record` refuses before the first countdown."""
 
+import re
+
 import numpy as np
 import pytest
 from helpers import myoflow
@@ -65,11 +67,11 @@ def line(k):
     return b"%d,%d\n" % tuple(512 + 10 * SIGNAL[k % len(SIGNAL), :2])
 
 
-def test_a_board_that_is_far_slower_than_its_given_rate_is_found_out(tmp_path, hand, caplog):
-    with sending(hand, line, 10) as spec:
+@pytest.mark.parametrize(
+    ("rate_hz", "said"), [(10, "`train` needs"), (100, r"not 200 Hz. Give --rate (9\d|10\d),"), (250, "--rate 2[45]")]
+)
+def test_a_board_at_another_rate_than_the_given_one_records_nothing(tmp_path, hand, rate_hz, said):
+    with sending(hand, line, rate_hz) as spec:
         done = myoflow("record", f"--source={spec}", "--rate=200", *PLAN)
     assert (done.exit_code, takes(tmp_path)) == (1, {})
-    assert "`train` needs" in done.stderr
-    with sending(hand, line, 100) as spec:
-        myoflow("record", f"--source={spec}", "--rate=200", *PLAN, "--gestures=rest", "--seconds=0.25")
-    assert "Hz, not 200 Hz. Unless that passes" in caplog.text
+    assert re.search(said, done.stderr)

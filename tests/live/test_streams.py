@@ -4,12 +4,13 @@ import socket
 import subprocess
 import threading
 from contextlib import chdir
+from itertools import groupby
 
 import numpy as np
 import pylsl
 import pytest
 from helpers import RATE, emg, must, myoflow, new_workspace, wait_for
-from streaming import running
+from streaming import push_in_real_time, running
 
 from myoflow import Decoder, Recording
 from myoflow.devices.controls import REST_POSE
@@ -65,11 +66,10 @@ def test_a_slow_consumer_skips_to_the_present_and_counts(exported, armband):
 def test_an_lsl_outlet_is_found_lost_and_found_again(exported):
     def publish(gesture, stop):
         outlet, random = (
-            pylsl.StreamOutlet(pylsl.StreamInfo("it's emg", "EMG", 4, RATE, "float32", "")),
+            pylsl.StreamOutlet(pylsl.StreamInfo("it's emg", "EMG", 4, RATE, "float32", "band 7")),
             np.random.default_rng(0),
         )
-        while not stop.wait(0.02):
-            outlet.push_chunk(emg(gesture, 4, random).tolist())
+        push_in_real_time(outlet, lambda count: emg(gesture, count, random), RATE, stop)
 
     with running(exported("robust"), "lsl:it's emg") as (sink, _):
         for gesture in ("fist", "open"):
@@ -106,8 +106,8 @@ def test_a_replay_reaches_stdout_udp_and_the_serial_hand(exported, hand, tmp_pat
     assert [(line["time_s"], line["gesture"]) for line in lines[:-1]] == [decision[:2] for decision in offline]
     data = hand.received()
     frames = [data[first : first + 13] for first in range(0, len(data), 13)]
-    assert len(frames) == len(lines)
-    assert frames[-2:] == [
+    assert len(frames) >= len(lines)
+    assert [frame for frame, _ in groupby(frames)][-2:] == [
         b"\xff\xfe" + bytes([1, 2, 3, 4, 5, 6, 7, 8, 9, 180, 2085 % 251]),
         hand_frame(REST_POSE),
     ]
@@ -119,7 +119,7 @@ def test_a_replay_reaches_stdout_udp_and_the_serial_hand(exported, hand, tmp_pat
         ("--source=usb:1", "Allowed: replay:FILE"),
         ("--sink=udp:127.0.0.1", "udp:127.0.0.1:5005"),
         ("--sink=serial:missing", "cannot be opened"),
-        ("--rate=50", "needs 200 Hz"),
+        ("--rate=50", "it declares 200 Hz"),
         ("--source=serial:missing", "Check the name and the cable"),
     ],
 )

@@ -13,6 +13,7 @@ from myoflow.assessment.saving import TrialFolder
 from myoflow.assessment.trials import Trial
 from myoflow.devices.sink import AnyMessage, Message, Sink
 from myoflow.live.relays import Arrival
+from myoflow.live.web.attendance import Attendance
 
 logger = logging.getLogger(__name__)
 _RELAXED_S = 0.5  # before a cue
@@ -23,7 +24,7 @@ _WITHOUT_SIGNAL = ("stalled", "garbage", "disconnected", "stopped")
 
 
 class Examiner(Sink):
-    """`phase` is ready, pause, trial or done."""
+    """`phase` is ready, pause (between trials), trial, waiting (for the wearer) or done."""
 
     def __init__(
         self,
@@ -33,17 +34,15 @@ class Examiner(Sink):
         rate_hz: float,
         rest: str | None,
         pause_s: float,
+        attendance: Attendance,
     ) -> None:
         self.cursor, self.saved, self.n_trials, self.phase = cursor, saved, len(trials), "ready"
         self.when_done: Callable[[], None] = lambda: None
         self._to_do, self._rate_hz, self._rest, self._pause_s = deque(trials), rate_hz, rest, pause_s
-        self._started, self._lock = threading.Event(), threading.Lock()
+        self._attendance, self._lock = attendance, threading.Lock()
         self._arrivals: deque[Arrival] = deque()
         self._now_s = self._phase_began_s = self._active_at_s = 0.0
         self._outcome = ""  # of the latest trial
-
-    def start(self) -> None:
-        self._started.set()
 
     def watch(self, arrival: Arrival) -> None:
         """Keeps the signal from just before the present trial, or the next."""
@@ -104,8 +103,12 @@ class Examiner(Sink):
         with self._lock:
             self.cursor.follow(message, message.time_s - self._now_s)
             self._now_s = message.time_s
-            if self.phase == "ready" and self._started.is_set():
+            if self.phase in ("ready", "waiting") and self._attendance.is_following:
                 self._enter("pause")
+            elif self.phase in ("pause", "trial") and not self._attendance.is_following:
+                logger.info("Waiting for the page, where Resume goes on. No trial is scored until then.")
+                self._outcome = ""
+                self._enter("waiting")
             if self.phase == "pause":
                 self._wait(message)
             elif self.phase == "trial":

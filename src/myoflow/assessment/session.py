@@ -13,6 +13,7 @@ from myoflow.assessment.saving import TrialFolder
 from myoflow.assessment.trials import Trial, fitts_trials, motion_trials
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
+from myoflow.core.stopping import StopRequest
 from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.spotting import BurstSpotting
 from myoflow.decoding.tracker import Tracker
@@ -21,6 +22,7 @@ from myoflow.devices.source import Source
 from myoflow.live.loop import LiveLoop
 from myoflow.live.relays import relay_of
 from myoflow.live.session import page_setup, run_until_stopped, served
+from myoflow.live.web.attendance import Attendance
 from myoflow.live.web.server import Page
 
 logger = logging.getLogger(__name__)
@@ -83,6 +85,7 @@ def _write_report(examiner: Examiner, title: str, flags: str) -> None:
 def assess(
     runner: Decoder | Tracker,
     source: Source,
+    stopping: StopRequest,
     plan: AssessmentPlan,
     host: str,
     port: int,
@@ -92,9 +95,10 @@ def assess(
     """`flags` are those of the decoder that were given, for the report."""
     decoder, cursor = runner if isinstance(runner, Decoder) else None, cursor_of(runner, plan.directions)
     trials, saved = _trials(runner, cursor, plan), TrialFolder(plan.output, runner.channels, runner.rate_hz)
-    examiner = Examiner(trials, cursor, saved, runner.rate_hz, decoder.rest if decoder else None, plan.pause_s)
+    attendance, rest = Attendance(stopping), decoder.rest if decoder else None
+    examiner = Examiner(trials, cursor, saved, runner.rate_hz, rest, plan.pause_s, attendance)
     relay = relay_of(runner, source.name, with_effort=bool(decoder and decoder.meter))
-    running = LiveLoop(relay, source, [examiner])
+    running = LiveLoop(relay, source, [examiner], stopping)
     running.watch, examiner.when_done = examiner.watch, running.stopping.set
     setup = page_setup(runner, source) | {"legend": cursor.legend, "n_trials": len(trials)}
     if decoder:
@@ -107,6 +111,7 @@ def assess(
         return now
 
     with ExitStack() as stack:
-        served(stack, host, port, Page("assess.html", relay.monitor, setup, {"/start": examiner.start}, state))
+        page = Page("assess.html", relay.monitor, setup, attendance.commands, state, attendance.page_open)
+        served(stack, host, port, page)
         stack.callback(_write_report, examiner, str(setup["title"]), flags)
         run_until_stopped(running, None)

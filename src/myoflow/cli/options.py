@@ -1,7 +1,7 @@
 """The arguments and flags that several commands share."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import printable
 
 if TYPE_CHECKING:
     from myoflow.decoding.decoder import Decoder
@@ -20,11 +21,6 @@ _OF_THE_DECODER = (
     *("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard"),
     *("strictness", "wake", "sleep_after_s"),
 )
-
-
-def printable(line: str) -> str:
-    """Names must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line)
 
 
 def echo_lines(lines: list[str], err: bool = False) -> None:
@@ -97,8 +93,8 @@ def given_deciding_flags() -> str:
 
 
 @contextmanager
-def runner_of(bundle: Path, flags: dict[str, Any], inputs: Sequence[Path] = ()) -> Iterator["Decoder | Tracker"]:
-    """Take the flags of a decoder and a tracker out of a command's. `inputs` are the recordings that it reads."""
+def runner_of(bundle: Path, flags: dict[str, Any], is_live: bool = False) -> Iterator["Decoder | Tracker"]:
+    """Take the flags of a decoder and a tracker out of a command's. What a live one learns cannot be had again."""
     from myoflow.bundles.archive import holds_a_regressor
     from myoflow.decoding.decoder import Decoder
     from myoflow.decoding.tracker import Tracker
@@ -112,16 +108,21 @@ def runner_of(bundle: Path, flags: dict[str, Any], inputs: Sequence[Path] = ()) 
         return
     refuse_flags(["smooth_ms"], f"is for a regressor, and {bundle} decides gestures")
     if target:
-        from myoflow.datasets.protection import refuse_to_replace
+        from myoflow.datasets.protection import prepare_output
 
-        refuse_to_replace(target, "--save-adapted", inputs)
+        prepare_output(target, "--save-adapted")
         if options["adapt"] is False:
             raise click.UsageError("--save-adapted has nothing to save with --no-adapt. Leave one out.")
         options["adapt"] = True
     decoder = Decoder(bundle, **options)
     if flags.get("effort") and decoder.meter is None:
         raise MyoflowError(f"--effort: {bundle} is from before myoflow measured effort. Train or export it again.")
-    yield decoder
+    try:
+        yield decoder
+    except Exception:
+        if target and is_live and decoder.has_decided:
+            decoder.save(target)
+        raise
     if target:
         decoder.save(target)
 
@@ -193,7 +194,7 @@ source_option = click.option(
     "--source",
     required=True,
     metavar="SOURCE",
-    help="replay:FILE, serial:PORT[@BAUD], brainflow:BOARD[@PORT], lsl:NAME, udp:[HOST:]PORT or stdin.",
+    help="replay:FILE, serial:PORT[@BAUD], brainflow:BOARD[@PORT], lsl:NAME[@ID], udp:[HOST:]PORT or stdin.",
 )
 output_option = click.option("-o", "--output", type=PATH, required=True, metavar="BUNDLE", help="The file to write.")
 background_option = click.option(

@@ -1,7 +1,8 @@
 """Commands that take a live source."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,8 @@ from myoflow.cli.options import (
     runner_of,
     source_option,
 )
+from myoflow.core.stopping import StopRequest, stop_on_signals
+from myoflow.devices.line_writer import log_without_waiting
 
 if TYPE_CHECKING:
     from myoflow.decoding.decoder import Decoder
@@ -44,8 +47,16 @@ def page_options(command: Callable) -> Callable:
 
 
 def serving(command: Callable) -> Callable:
-    sinks = "stdout (the default without --web), udp:HOST:PORT, osc:HOST:PORT, lsl:NAME or serial:PORT[@BAUD]."
+    sinks = (
+        "stdout (the default without --web), udp:HOST:PORT, osc:HOST:PORT, lsl:NAME[@network] or serial:PORT[@BAUD]."
+    )
     return click.option("--sink", "sinks", multiple=True, metavar="SINK", help=sinks)(page_options(command))
+
+
+@contextmanager
+def _in_real_time() -> Iterator[StopRequest]:
+    with stop_on_signals() as stopping, log_without_waiting():
+        yield stopping
 
 
 def _source_for(runner: "Decoder | Tracker", spec: str, options: Any, **replay: bool) -> "Source":
@@ -110,16 +121,18 @@ def record(source: str, web: bool, envelope: bool | None, **flags: Any) -> None:
     if not web:
         if given_options(_FOR_THE_PAGE):
             raise click.UsageError("--output, --method, --sink, --host, --port and --controls need --web.")
-        record_dataset(open_source(source, options), plan, workspace)
+        with stop_on_signals() as stopping:
+            record_dataset(open_source(source, options), plan, workspace, stopping)
         return
-    from myoflow.datasets.protection import refuse_to_replace
+    from myoflow.datasets.protection import prepare_output
     from myoflow.live.session import record_and_go_live
     from myoflow.methods.registry import method_named
 
     method_named(for_the_page["method"])
     for_the_page["output"] = for_the_page["output"] or workspace / f"{plan.name}-{slug(plan.subject)}.myoflow"
-    refuse_to_replace(for_the_page["output"], "--output")
-    record_and_go_live(open_source(source, options), plan, workspace, **for_the_page)
+    prepare_output(for_the_page["output"], "--output")
+    with _in_real_time() as stopping:
+        record_and_go_live(open_source(source, options), plan, workspace, stopping, **for_the_page)
 
 
 @click.command()
@@ -138,8 +151,8 @@ def live(bundle: Path, source: str, fast: bool, loop: bool, **flags: Any) -> Non
     from myoflow.live.session import run_live
 
     options = read_options(flags)
-    with runner_of(bundle, flags, [Path(source.removeprefix("replay:"))]) as runner:
-        run_live(runner, _source_for(runner, source, options, fast=fast, loop=loop), **flags)
+    with _in_real_time() as stopping, runner_of(bundle, flags, is_live=True) as runner:
+        run_live(runner, _source_for(runner, source, options, fast=fast, loop=loop), stopping, **flags)
 
 
 @click.command()
@@ -166,6 +179,6 @@ def assess(bundle: Path, source: str, host: str, port: int, controls: Path | Non
 
     options, given = read_options(flags), given_deciding_flags()
     flags["output"] = flags["output"] or Path("assessments", time.strftime("%Y-%m-%d_%H-%M-%S"))
-    with runner_of(bundle, flags, [Path(source.removeprefix("replay:"))]) as runner:
+    with _in_real_time() as stopping, runner_of(bundle, flags, is_live=True) as runner:
         plan = session.AssessmentPlan(**flags)
-        session.assess(runner, _source_for(runner, source, options), plan, host, port, controls, given)
+        session.assess(runner, _source_for(runner, source, options), stopping, plan, host, port, controls, given)

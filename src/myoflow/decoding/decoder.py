@@ -177,6 +177,7 @@ class Decoder:
         is_brief = isinstance(self.spotting, BurstSpotting)
         self.meter = EffortMeter(bundle.effort, step_s, is_brief) if bundle.effort else None
         self.adapter: Adapter | None = None
+        self.has_decided = False
         self._leader = 0  # the latest window's likeliest class
         self._adapted_inputs: np.ndarray | None = None  # its inputs, if adaptation had a say
         self.adapt = bundle.has_adapted if adapt is None else adapt
@@ -305,7 +306,7 @@ class Decoder:
         ----------
         samples : array-like, shape (n_samples, n_channels)
             A DataFrame, a dictionary or a structured array with all the names in `channels` is matched by name, in any
-            letter case. Any other goes by position.
+            letter case. Any other goes by position, and is refused if one of the names stands in another place.
 
         Returns
         -------
@@ -324,7 +325,7 @@ class Decoder:
     def _unless_asleep(self, decision: Decision) -> Decision:
         if self.waker and not self.waker.lets_through(decision.gesture, round(decision.time_s * self.rate_hz)):
             decision = Decision(decision.time_s, *self.chooser.certain_rest)
-        self._gesture = decision.gesture
+        self._gesture, self.has_decided = decision.gesture, True
         return decision
 
     def _in_steps(self) -> Iterator[Decision]:

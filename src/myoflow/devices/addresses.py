@@ -21,7 +21,7 @@ from myoflow.readers.log import ReadOptions
 
 SOURCES = "replay:FILE, serial:PORT[@BAUD], brainflow:BOARD[@PORT], lsl:NAME, udp:[HOST:]PORT or stdin"
 SINKS = "stdout, udp:HOST:PORT, osc:HOST:PORT, lsl:NAME or serial:PORT[@BAUD]"
-_FOR_ANY_STREAM = ("rate_hz", "channels", "unit", "envelope", "targets")
+_FOR_ANY_STREAM = ("rate_hz", "ignore_clock", "channels", "unit", "envelope", "targets")
 _FOR_LINES = (*_FOR_ANY_STREAM, "time_column", "time_unit", "label_column")
 _STREAMS: dict[str, tuple[Callable[[str, ReadOptions], Source], tuple[str, ...]]] = {
     "serial": (Serial, _FOR_LINES),
@@ -58,5 +58,5 @@ def open_sink(spec: str, controls: Callable[[], Controls], output: Output | None
     if kind == "serial" and output.targets:
         raise MyoflowError(f"--sink: {spec} is a hand that takes gestures, and this bundle has none. Use another sink.")
     if kind == "serial" and address:
-        return SerialHand(address, controls())
+        return SerialHand(address, controls(), output.rest)
     raise MyoflowError(f"--sink: got {spec!r}. Allowed: {SINKS}.")

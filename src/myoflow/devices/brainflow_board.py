@@ -73,6 +73,7 @@ class BrainFlowBoard(Source):
                 f"{self.name} needs BrainFlow, which cannot be loaded. Install it: {how_to_add('brainflow')}"
             )
         self._is_playback = plain_name(name) in _PLAYBACK or name in _PLAYBACK
+        self.is_recorded = self._is_playback
         if self._is_playback and not (port and options.board):
             raise MyoflowError(f"{self.name}: write it as brainflow:playback@FILE, with the log's board in --board.")
         try:
@@ -93,6 +94,7 @@ class BrainFlowBoard(Source):
         self._connection |= _typed(self.name, given, vars(self._module.BrainFlowInputParams()))
         self._choose([Column(position) for position in range(board.n_columns)], board.emg_columns)
         self.rate_hz, self.unit = options.rate_hz or float(board.rate_hz), options.unit or board.unit
+        self.sets_its_own_pace = self.rate_hz != board.rate_hz
         self._counter, self._told_at = board.packet_counter(self.rate_hz), -math.inf
         self._n_ever, self._ready = 0, deque[Chunk]()
         self._session: Any = None

@@ -76,6 +76,7 @@ class LineColumns(NamedTuple):
     rate_hz: float | None
     warnings: list[str]
     targets: dict[str, int]  # their places
+    has_clock: bool  # which gives the rate
 
 
 def _by_place(wanted: Sequence[int | str], names: Sequence[str]) -> list[int | str]:
@@ -113,4 +114,5 @@ def judged(source: str, names: Sequence[str], rows: np.ndarray, options: ReadOpt
         options.rate_hz or (None if log.has_uneven_clock else log.rate_hz),
         said,
         targets,
+        log.has_clock and not log.has_uneven_clock,
     )

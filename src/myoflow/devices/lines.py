@@ -33,6 +33,7 @@ class LineSource(Source):
     def __init__(self, name: str, options: ReadOptions) -> None:
         super().__init__(name, options)
         self._usual: Line | None = None
+        self.has_clock = False
         self._rest: bytes | None = b""  # None while the line in progress may be cut
         self._waiting: list[Line] = []
         self._last_text, self._header = b"", b""
@@ -90,7 +91,7 @@ class LineSource(Source):
         names = own[-1].labels or header_names(self._header, shape[0]) or ("",) * shape[0]
         found = judged(self.name, names, rows, self.options)
         self._positions, self.channels, self.unit, self.rate_hz = found[:4]
-        self._target_positions = found.targets
+        self._target_positions, self.has_clock = found.targets, found.has_clock
         self._usual, self._waiting = own[-1], own
         for warning in found.warnings:
             logging.getLogger(__name__).warning("%s: %s", self.name, warning)

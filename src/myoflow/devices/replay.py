@@ -12,6 +12,8 @@ from myoflow.signal.targets import bridged
 
 
 class Replay(Source):
+    is_recorded = True
+
     def __init__(
         self,
         path: Path,

@@ -7,6 +7,7 @@ import sys
 from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
+from myoflow.devices.line_writer import LineWriter
 
 logger = logging.getLogger(__name__)
 
@@ -52,19 +53,54 @@ class Output(NamedTuple):
 
     has_effort: bool = False
     targets: tuple[str, ...] = ()
+    rest: str = "rest"
+    is_from_lsl: bool = False
 
 
 class Sink:
+    """Its `send` never waits for the receiver, so that no sink holds up another."""
+
+    @property
+    def n_waiting(self) -> int:
+        """Messages that it keeps for a slow receiver."""
+        return 0
+
     def send(self, message: AnyMessage) -> None:
         raise NotImplementedError
+
+    def keep_alive(self) -> None:
+        """The latest message still holds: samples come, and are being decided."""
+
+    def check(self) -> None:
+        """Raises MyoflowError if the receiver is gone for good."""
 
     def close(self) -> None:
         """Most sinks hold nothing."""
 
 
 class JsonLines(Sink):
+    def __init__(self) -> None:
+        if sys.stdout is None:
+            raise MyoflowError("--sink: stdout is closed. Name another sink.")
+        self._writer = LineWriter(sys.stdout)
+
+    @property
+    def n_waiting(self) -> int:
+        return self._writer.n_waiting
+
     def send(self, message: AnyMessage) -> None:
-        print(message.json(), file=sys.stdout, flush=True)
+        self._writer.write(message.json() + "\n")
+
+    def check(self) -> None:
+        if isinstance(failure := self._writer.failure, BrokenPipeError):
+            raise MyoflowError("The program that read stdout has ended, so the run has stopped. Start both again.")
+        if failure:
+            raise MyoflowError(f"stdout: {failure.strerror}, so the run has stopped. Send it elsewhere.")
+
+    def close(self) -> None:
+        self._writer.close()
+        if self.n_waiting and not self._writer.failure:
+            logger.warning("The program that reads stdout has not taken the last %d lines.", self.n_waiting)
 
 
 class Udp(Sink):
@@ -81,6 +117,7 @@ class Udp(Sink):
             raise MyoflowError(f"--sink: got {self.scheme}:{address} ({error}). {cure}") from None
         family, kind, _, _, target = min(found, key=lambda entry: entry[0])  # IPv4 first, as most listeners are
         self._socket, self._target, self._failing = socket.socket(family, kind), target, False
+        self._socket.setblocking(False)
 
     def datagram(self, message: AnyMessage) -> bytes:
         return message.json().encode() + b"\n"

@@ -1,6 +1,5 @@
-"""What every source of live samples has, and measuring how fast they come."""
+"""What every source of live samples has."""
 
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -15,9 +14,6 @@ from myoflow.readers.log import ColumnRef, ReadOptions
 POLL_S = 0.01
 RECONNECT_S = 2.0  # of silence on a connection that looks open
 FIRST_CONNECTION_S = 10.0  # a source that never appears is more likely a wrong name
-_SETTLE_S = 0.3  # what had piled up comes at once
-_PAUSE_S = 0.5
-_USUAL_HZ = (50, 100, 125, 200, 250, 256, 400, 500, 512, 800, 1000, 1024, 2000, 2048, 4000)
 
 
 class Disconnected(Exception):
@@ -58,8 +54,9 @@ class Source:
 
     paced = True  # False where samples come as fast as they are asked for
     can_wait = False  # True where samples that are not read yet hold the sender up, so none need be skipped
+    is_recorded = False  # True where the samples may come from a file, whose every decision must be delivered
     is_brainflow = False
-    sets_its_own_pace = False  # True where nothing but the samples' arrival can confirm a given rate
+    sets_its_own_pace = False  # True where only the samples' arrival can confirm the rate, before they are used
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name, self.options = name, options
@@ -91,6 +88,11 @@ class Source:
         targets = {name: rows[:, position] for name, position in self._target_positions.items()}
         return Chunk(rows[:, self._positions].astype(np.float32), n_missing=n_missing, targets=targets)
 
+    @property
+    def keeps_real_time(self) -> bool:
+        """Whether the pace at which samples arrive says anything about their rate."""
+        return self.paced and not self.is_recorded
+
     def connect(self) -> None:
         raise NotImplementedError
 
@@ -99,31 +101,3 @@ class Source:
 
     def close(self) -> None:
         """Let go of the device; `connect` may follow."""
-
-
-class RateMeter:
-    """Fits a line to the count of samples over time, as they arrive in bursts. A pause starts it anew."""
-
-    def __init__(self) -> None:
-        self._times: list[float] = []
-        self._counts: list[int] = []
-
-    def after(self, n_samples: int, seconds: float) -> float | None:
-        """Note so many more samples. The rate comes once it has watched for `seconds`."""
-        now = time.monotonic()
-        if not n_samples:
-            return None
-        if self._times and now - self._times[-1] > _PAUSE_S:
-            self._times, self._counts = [], []
-        self._times.append(now)
-        self._counts.append(n_samples)
-        if now - self._times[0] < seconds:
-            return None
-        times = np.array(self._times) - self._times[0]
-        settled = times > _SETTLE_S
-        return float(np.polyfit(times[settled], np.cumsum(self._counts)[settled], 1)[0])
-
-
-def proposed_rate(measured_hz: float) -> int:
-    usual = min(_USUAL_HZ, key=lambda hz: abs(hz - measured_hz))
-    return usual if abs(usual / measured_hz - 1) < 0.015 else round(measured_hz)

@@ -5,7 +5,7 @@ import random
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
@@ -17,8 +17,8 @@ from myoflow.core.errors import UnusableBackground
 from myoflow.core.recording import Recording
 from myoflow.devices.controls import Controls
 from myoflow.devices.source import Disconnected
-from myoflow.live.record import rate_warning
 from myoflow.live.recorder import IDLE_S, Recorder
+from myoflow.live.web.attendance import Attendance
 from myoflow.live.web.monitor import Monitor
 from myoflow.live.web.server import Page
 from myoflow.signal.health import faults_without_training
@@ -28,6 +28,11 @@ _HEALTH_S = 0.5  # of signal behind each look at the channels
 _ENVELOPES_UP_TO_HZ = 100  # a slower stream is hardly ever raw EMG
 _LAST_CHANCE_S = 3.0  # to take a hold again before training, or the countdown if that is shorter
 _AFTER_THE_HOLDS = ("before_background", "background", "training")  # phases
+_WITH_CUES = ("countdown", "hold", "review", "before_background")  # during background, the wearer does other things
+
+
+class _Unattended(Exception):
+    """The page is gone or paused, so nobody follows its cue."""
 
 
 class Hold(NamedTuple):
@@ -56,13 +61,12 @@ class GuidedRecording:
         self.recorder, self.controls, source = recorder, controls, recorder.source
         self.holds = shuffled_holds(recorder.plan.gesture_names, recorder.repetitions())
         self.monitor, self._latest = Monitor(recorder.rate_hz, source.channels), np.empty((0, len(source.channels)))
-        self._lock, self._started = threading.Lock(), threading.Event()
+        self._lock, self._attendance = threading.Lock(), Attendance(recorder.stopping)
         self._to_do = list(range(len(self.holds)))
         self._faults_of: dict[int, list[str]] = {}  # by hold that is done: what was wrong during it
         self._faults, self._faults_in_hold, self._n_unchecked = dict[str, str](), set[str](), 0
         self._phase, self._current, self._left, self._hold_began = "ready", -1, 0, 0
-        self._warning, self._since = "", time.monotonic()
-        self._wants_background, self._take_seconds = bool(recorder.plan.background), recorder.plan.seconds
+        self._wants_background = bool(recorder.plan.background)
         # An envelope may stand still at rest, so nothing in it is a fault before training.
         self._is_guarded = not source.is_envelope and (
             source.is_envelope is False or recorder.rate_hz > _ENVELOPES_UP_TO_HZ
@@ -80,7 +84,8 @@ class GuidedRecording:
         }
         again = {f"/again/{number}": partial(self._again, number) for number in range(len(self.holds))}
         switch = {f"/background/{word}": partial(self._want_background, word == "on") for word in ("on", "off")}
-        return Page("record.html", self.monitor, setup, {"/start": self._started.set, **again, **switch}, self._state)
+        commands: dict[str, Callable[[], object]] = {**self._attendance.commands, **again, **switch}
+        return Page("record.html", self.monitor, setup, commands, self._state, self._attendance.page_open)
 
     def _want_background(self, wanted: bool) -> None:
         self._wants_background = wanted
@@ -88,16 +93,17 @@ class GuidedRecording:
     def _again(self, number: int) -> None:
         with self._lock:
             if self._phase not in _AFTER_THE_HOLDS and self._faults_of.pop(number, None) is not None:
+                self.recorder.discard(*self.holds[number])
                 self._to_do.insert(0, number)
 
     def _state(self) -> dict[str, Any]:
         with self._lock:
-            held = (self.recorder.n_received - self._hold_began) / self.recorder.samples_after_prompt(
-                self._take_seconds
-            )
+            plan = self.recorder.plan
+            seconds = plan.background_seconds if self._phase == "background" else plan.seconds
+            held = (self.recorder.n_received - self._hold_began) / self.recorder.samples_after_prompt(seconds)
             now = {"phase": self._phase, "current": self._current, "left": self._left, "held": min(1, held)}
             now["wants_background"] = self._wants_background
-            return {**now, "done": dict(self._faults_of), "faults": self._faults, "warning": self._warning}
+            return {**now, "done": dict(self._faults_of), "faults": self._faults}
 
     def _watch(self, samples: np.ndarray) -> None:
         """Of the samples (n_samples, n_channels) that have just come."""
@@ -113,33 +119,42 @@ class GuidedRecording:
                 if fault and self._is_guarded
             }
             self._faults_in_hold |= {f"{fault}: {name}" for name, fault in self._faults.items()}
-            self._warning = rate_warning(self.recorder, time.monotonic() - self._since)
+        if self._phase in _WITH_CUES and not self._attendance.is_following:
+            raise _Unattended
 
     def _prompt(self, left: int, phases: tuple[str, str] = ("countdown", "hold")) -> None:
         with self._lock:
             self._phase, self._left, self._hold_began = phases[not left], left, self.recorder.n_received
             self._faults_in_hold = set()
 
+    def _wait_for_the_source(self) -> None:
+        self.monitor.status = "disconnected"
+        while self.monitor.status != "ok":
+            self.recorder.end_if_asked()
+            self.recorder.source.close()
+            self.recorder.forget()
+            time.sleep(0.2)
+            with suppress(Disconnected, _Unattended):
+                self.recorder.source.connect()
+                self.recorder.take(_HEALTH_S)
+
+    def _wait_for_the_wearer(self) -> None:
+        while not self._attendance.is_following:
+            self._survives(partial(self.recorder.take, IDLE_S))
+
     def _survives(self, work: Callable[[], object]) -> bool:
-        """Whether the source lasted. If it did not, this waits until it is back."""
+        """Whether the source and the wearer's attention lasted. If not, this waits until they are back."""
         try:
             work()
             return True
         except Disconnected as trouble:
             logger.warning("%s: %s. Waiting for it.", self.recorder.source.name, trouble)
-        self.monitor.status = "disconnected"
-        while self.monitor.status != "ok":
-            self.recorder.source.close()
-            self.recorder.forget()
-            time.sleep(0.2)
-            with suppress(Disconnected):
-                self.recorder.source.connect()
-                self.recorder.take(_HEALTH_S)
-        self.recorder.n_received, self._since = 0, time.monotonic()
+            self._wait_for_the_source()
+        except _Unattended:
+            logger.info("Waiting for the page, where Resume goes on. Nothing is recorded until then.")
+            self._phase = "waiting"
+            self._wait_for_the_wearer()
         return False
-
-    def _idle(self, seconds: float = IDLE_S) -> None:
-        self._survives(partial(self.recorder.take, seconds))
 
     def _next_hold(self, otherwise: str) -> bool:
         with self._lock:
@@ -147,23 +162,32 @@ class GuidedRecording:
             return self._current >= 0
 
     def record(self) -> None:
-        while not self._started.is_set():
-            self._idle()
+        self._wait_for_the_wearer()
         self._record_holds()
-        if self._wants_background:
-            self._take_seconds = self.recorder.plan.background_seconds
-            prompt = partial(self._prompt, phases=("before_background", "background"))
-            while not self._survives(partial(self.recorder.background, prompt)):
-                pass
-            self._phase = "training"
+        while self._wants_background and not self._survives(self._take_background):
+            self._record_holds()  # any that were rejected meanwhile
+        self._phase = "training"
+
+    def _take_background(self) -> None:
+        self.recorder.background(partial(self._prompt, phases=("before_background", "background")))
+
+    def _take_hold(self, hold: Hold) -> None:
+        """One that is cut short is not kept, as it comes again, or its end saw the wearer reach for Stop."""
+        try:
+            self.recorder.hold(*hold, self._prompt)
+        except Exception:
+            self.recorder.discard(*hold)
+            raise
 
     def _record_holds(self) -> None:
+        last_chance = partial(self.recorder.take, min(_LAST_CHANCE_S, self.recorder.plan.countdown))
         while True:
             if not self._next_hold("review"):
-                self._idle(min(_LAST_CHANCE_S, self.recorder.plan.countdown))
+                if not self._survives(last_chance):
+                    continue
                 if not self._next_hold("before_background" if self._wants_background else "training"):
                     return
-            is_whole = self._survives(partial(self.recorder.hold, *self.holds[self._current], self._prompt))
+            is_whole = self._survives(partial(self._take_hold, self.holds[self._current]))
             with self._lock:
                 if is_whole:
                     self._faults_of[self._current] = sorted(self._faults_in_hold)
@@ -183,4 +207,6 @@ class GuidedRecording:
         threading.Thread(target=work, daemon=True).start()
         with suppress(EOFError, Disconnected):  # the live loop meets that in its turn
             self.recorder.take_until(trained.done)
+        while wait([trained], IDLE_S).not_done:
+            self.recorder.end_if_asked()
         return trained.result()

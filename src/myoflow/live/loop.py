@@ -1,15 +1,18 @@
 """The live loop: a thread reads the source, so that a stuck one cannot keep rest from reaching the sinks."""
 
 import logging
+import math
 import queue
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-import numpy as np
-
 from myoflow.bundles.matching import fit_to
+from myoflow.core.errors import MyoflowError
+from myoflow.core.stopping import StopRequest
+from myoflow.devices.pace import PaceCheck
 from myoflow.devices.sink import AnyMessage, Sink
 from myoflow.devices.source import (
     FIRST_CONNECTION_S,
@@ -17,7 +20,6 @@ from myoflow.devices.source import (
     Chunk,
     Disconnected,
     NotYet,
-    RateMeter,
     Source,
     as_one_chunk,
 )
@@ -26,26 +28,29 @@ from myoflow.live.relays import Arrival, Relay
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample
 BEHIND_S = 0.25  # of signal waiting, beyond one step
-_RATE_CHECK_S = 5.0
 _RETRY_S = 0.2
 _QUEUED_CHUNKS = 1000
+_MOST_WAITING = 100_000  # messages for a slow receiver, beyond which a source that can wait does
 
 
 class LiveLoop:
-    def __init__(self, relay: Relay, source: Source, sinks: Sequence[Sink]) -> None:
+    def __init__(self, relay: Relay, source: Source, sinks: Sequence[Sink], stopping: StopRequest) -> None:
         self.relay, self.source, self.sinks, self.monitor = relay, source, sinks, relay.monitor
         self.rate_hz = relay.runner.rate_hz
         self.watch: Callable[[Arrival], None] = lambda arrival: None  # is shown each chunk before it is decided
-        self.stopping, self._skips = threading.Event(), source.paced and not source.can_wait
+        self.stopping, self._skips = stopping, source.paced and not source.can_wait
+        self._ended = threading.Event()
         self._arrivals: queue.Queue[tuple[float, Chunk | BaseException]] = queue.Queue(
             _QUEUED_CHUNKS if self._skips else 2
         )
         self._trouble = ""  # the reader's latest complaint
         self._n_samples = self._n_before_reset = self._n_overflowed = self._n_garbled = 0
-        self._warned_at, self._ever_connected = -np.inf, False
+        self._warned_at, self._ever_connected = -math.inf, False
+        self._heard_at: float | None = None
+        self._is_silent = False
 
     def _hand_over(self, item: Chunk | BaseException) -> None:
-        while not self.stopping.is_set():
+        while not self._ended.is_set():
             try:
                 return self._arrivals.put((time.monotonic(), item), timeout=POLL_S)
             except queue.Full:
@@ -61,24 +66,43 @@ class LiveLoop:
         kind = (source.unit, source.is_brainflow, bool(source.is_envelope))
         order = fit_to(self.relay.runner.bundle, source.name, rate_hz, source.channels, *kind)
         self._trouble, self._ever_connected = "", True
-        heard, meter = time.monotonic(), RateMeter() if source.paced else None
-        while not self.stopping.is_set():
+        heard, pace, held_back = time.monotonic(), PaceCheck(source, self.rate_hz), list[Chunk]()
+        while not self._ended.is_set():
             chunk = source.read()
-            if meter and (measured := meter.after(len(chunk.samples) + chunk.n_missing, _RATE_CHECK_S)):
-                meter = None
-                if abs(measured / self.rate_hz - 1) > 0.1:
-                    logger.warning("%s sends about %.0f Hz, not %g Hz.", source.name, measured, self.rate_hz)
             if len(chunk.samples):
-                self._hand_over(chunk._replace(samples=chunk.samples[:, order]))
+                held_back.append(chunk._replace(samples=chunk.samples[:, order]))
                 heard = time.monotonic()
             elif time.monotonic() - heard > source.patience_s:
                 source.close()
                 return
+            if self._is_at_the_right_pace(pace, chunk):
+                for waiting in held_back:
+                    self._hand_over(waiting)
+            elif source.can_wait:
+                continue
+            held_back = []
+
+    def _is_at_the_right_pace(self, pace: PaceCheck, chunk: Chunk) -> bool:
+        """A stream that begins at another rate is refused. One that changes to it counts as garbage meanwhile."""
+        was_wrong = pace.wrong_hz
+        pace.count(len(chunk.samples) + chunk.n_missing)
+        if not pace.wrong_hz:
+            return not pace.is_pending
+        trouble = f"{pace.trouble()}, and the bundle needs {self.rate_hz:g} Hz."
+        if pace.is_pending:
+            raise MyoflowError(
+                f"{trouble} Set the device to that rate, or train on its recordings. If the samples are at that rate "
+                "and only arrive otherwise, add --set ignore_clock=true."
+            )
+        if not was_wrong:
+            logger.warning("%s", trouble)
+        self.source.n_garbled += len(chunk.samples)
+        return False
 
     def _read(self) -> None:
         deadline = time.monotonic() + FIRST_CONNECTION_S
         try:
-            while not self.stopping.is_set():
+            while not self._ended.is_set():
                 try:
                     self._read_while_connected()
                 except Disconnected as trouble:
@@ -86,10 +110,10 @@ class LiveLoop:
                         raise trouble.as_error(self.source) from None
                     if isinstance(trouble, NotYet):
                         continue
-                    if not self._trouble:
+                    if str(trouble) != self._trouble:
                         logger.warning("%s: %s. Trying again.", self.source.name, trouble)
                     self._trouble = str(trouble)
-                    self.stopping.wait(_RETRY_S)
+                    self._ended.wait(_RETRY_S)
         except Exception as error:  # raised again on the main thread
             self._hand_over(error)
         finally:
@@ -149,37 +173,53 @@ class LiveLoop:
             return []
         return [first, *(self._arrivals.get() for _ in range(self._arrivals.qsize()))]
 
+    def _wait_for_receivers(self, most_waiting: int) -> None:
+        while not self.stopping.is_set():
+            for sink in self.sinks:
+                sink.check()
+            if all(sink.n_waiting <= most_waiting for sink in self.sinks):
+                return
+            time.sleep(POLL_S)
+
+    def _fall_silent(self) -> None:
+        is_garbled = self.source.n_garbled > self._n_garbled
+        status = "disconnected" if self._trouble else "garbage" if is_garbled else "stalled"
+        self._rest(status)
+        logger.warning("%s: %s, so %s. Waiting for it.", self.source.name, status, self.relay.when_idle)
+        self._restart()
+        self._is_silent = True
+
+    def _take_arrivals(self) -> bool:
+        """False once the source has ended."""
+        items = self._waiting()
+        if chunks := [item for _, item in items if isinstance(item, Chunk)]:
+            if self._is_silent:
+                logger.warning("%s is back.", self.source.name)
+            self._heard_at, self._is_silent, self._n_garbled = items[-1][0], False, self.source.n_garbled
+            for sink in self.sinks:
+                sink.keep_alive()
+            self._decide_around_gaps(chunks, items[-1][0])
+        if items and isinstance(ending := items[-1][1], BaseException):
+            if isinstance(ending, EOFError):
+                return False
+            raise ending
+        is_overdue = self._heard_at is not None and time.monotonic() - self._heard_at > STALL_S
+        if is_overdue and self.source.paced and not (items or self._is_silent):
+            self._fall_silent()
+        return True
+
     def run(self, seconds: float | None = None) -> None:
         """Until the source ends, `seconds` pass or `stopping` is set. The sinks always end on rest, or held still."""
         reader = threading.Thread(target=self._read, daemon=True)
         reader.start()
-        began, heard, silent = time.monotonic(), None, False
+        ends_at = time.monotonic() + (seconds or math.inf)
         try:
-            while not self.stopping.is_set() and (seconds is None or time.monotonic() - began < seconds):
-                items = self._waiting()
-                if chunks := [item for _, item in items if isinstance(item, Chunk)]:
-                    if silent:
-                        logger.warning("%s is back.", self.source.name)
-                    heard, silent, self._n_garbled = items[-1][0], False, self.source.n_garbled
-                    self._decide_around_gaps(chunks, heard)
-                if items and isinstance(ending := items[-1][1], BaseException):
-                    if isinstance(ending, EOFError):
-                        return
-                    raise ending
-                if heard and not (items or silent) and self.source.paced and time.monotonic() - heard > STALL_S:
-                    status = (
-                        "disconnected"
-                        if self._trouble
-                        else "garbage"
-                        if self.source.n_garbled > self._n_garbled
-                        else "stalled"
-                    )
-                    self._rest(status)
-                    logger.warning("%s: %s, so %s. Waiting for it.", self.source.name, status, self.relay.when_idle)
-                    self._restart()
-                    silent = True
+            while not self.stopping.is_set() and time.monotonic() < ends_at and self._take_arrivals():
+                self._wait_for_receivers(sys.maxsize if self._skips else _MOST_WAITING)
         finally:
-            self.stopping.set()
-            if heard:
+            self._ended.set()
+            if self._heard_at is not None:
                 self._rest("stopped")
             reader.join(timeout=2)
+        if self.source.is_recorded:
+            self._wait_for_receivers(0)

@@ -8,15 +8,16 @@ from pathlib import Path
 
 from myoflow.core.blocks import RATE_TOLERANCE
 from myoflow.core.errors import MyoflowError
+from myoflow.core.names import channel_order
 from myoflow.core.recording import Recording
-from myoflow.devices.source import Source, proposed_rate
+from myoflow.devices.pace import PaceCheck, proposed_rate
+from myoflow.devices.source import Source
 from myoflow.signal.envelope_evidence import evidence_in, is_envelope
 from myoflow.signal.windows import samples
 from myoflow.windowing.settings import DEFAULT_WINDOWING, SHORTEST_ENVELOPE_WINDOW, SHORTEST_WINDOW
 
 logger = logging.getLogger(__name__)
 _WINDOW_S = DEFAULT_WINDOWING.window_ms / 1000
-_FAR_OFF = 0.25  # a second's measurement is rough
 
 
 def _fills_a_window(rate_hz: float, n_samples: int) -> bool:
@@ -31,15 +32,15 @@ def _too_slow(source: Source, rate_hz: float) -> MyoflowError:
     )
 
 
-def check_pace(source: Source, rate_hz: float, measured_hz: float | None) -> None:
-    """Of the rate that was given, against how fast the samples came."""
-    if measured_hz is None or abs(measured_hz / rate_hz - 1) < _FAR_OFF:
+def check_pace(source: Source, rate_hz: float, pace: PaceCheck) -> None:
+    """Of the rate that the takes would be saved with, against how fast the samples come."""
+    if pace.wrong_hz is None:
         return
-    if not _fills_a_window(measured_hz, SHORTEST_ENVELOPE_WINDOW):
-        raise _too_slow(source, measured_hz)
-    logger.warning(
-        "%s sends about %d Hz, not %g Hz. Unless that passes, press Ctrl-C and correct --rate.",
-        *(source.name, proposed_rate(measured_hz), rate_hz),
+    if pace.is_pending and not _fills_a_window(pace.wrong_hz, SHORTEST_ENVELOPE_WINDOW):
+        raise _too_slow(source, pace.wrong_hz)
+    raise MyoflowError(
+        f"{pace.trouble()}, not {rate_hz:g} Hz. Give --rate {proposed_rate(pace.wrong_hz)}, or mend the link. If the "
+        "samples only arrive at another pace than their rate, add --set ignore_clock=true."
     )
 
 
@@ -94,8 +95,10 @@ def check_beside_earlier_takes(source: Source, rate_hz: float, subject_folder: P
             of_others = of_others or difference
         elif difference:
             raise MyoflowError(f"{source.name} {difference}, or record under another --name. Nothing was recorded.")
-        elif take.is_envelope and source.is_envelope is None:
-            logger.info("%s is taken for an envelope, as the takes in %s are.", source.name, session)
-            source.is_envelope = True
+        else:
+            channel_order(source.channels, take.channels, source.name, session)  # which refuses a name out of place
+            if take.is_envelope and source.is_envelope is None:
+                logger.info("%s is taken for an envelope, as the takes in %s are.", source.name, session)
+                source.is_envelope = True
     if of_others:
         logger.warning("%s %s, or train this subject alone, with --subject.", source.name, of_others)

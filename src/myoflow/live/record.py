@@ -6,14 +6,14 @@ import shlex
 import sys
 import threading
 import time
-from contextlib import closing
 from functools import partial
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import write_text
+from myoflow.core.stopping import StopRequest
 from myoflow.devices.source import Disconnected, Source
-from myoflow.live.recorder import Plan, Recorder
+from myoflow.live.recorder import Plan, Recorder, Stopped, recording
 
 _ANSWER_S = 30
 
@@ -47,11 +47,12 @@ def announce(recorder: Recorder, workspace: Path) -> None:
     """Finish what was saved, say what it is, and declare it."""
     plan, source = recorder.plan, recorder.source
     recorder.mark_if_envelopes()
+    is_declared = bool(recorder.saved) and _declare(workspace / "params.yaml", plan.name, plan.root)
     _say(f"Saved {len(recorder.saved)} recordings in {recorder.folder}.")
     if source.n_lost:
         _say(f"Warning: the radio lost {source.n_lost} of {recorder.n_received} samples. Short runs were filled.")
     if recorder.saved:
-        if not _declare(workspace / "params.yaml", plan.name, plan.root):
+        if not is_declared:
             _say(f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {plan.root.as_posix()}")
         background = f" --background {recorder.background_folder}" if recorder.background_files else ""
         _say(f"For live use: myoflow train {workspace / plan.root}{background} -o {plan.name}.myoflow")
@@ -61,13 +62,6 @@ def announce(recorder: Recorder, workspace: Path) -> None:
             _say("To keep the hand still during other work, record everyday activity too: add --background.")
         if not source.is_envelope:
             _say(f"Train on it: kedro run --pipeline=robust --params robust.dataset={plan.name}")
-
-
-def rate_warning(recorder: Recorder, seconds: float) -> str:
-    """After so long without a gap; empty if the samples came at their rate."""
-    measured = recorder.n_received / seconds
-    is_off = seconds > 10 and abs(measured / recorder.rate_hz - 1) > 0.05
-    return f"Warning: samples came at {measured:.0f} Hz, not {recorder.rate_hz:g} Hz. Check --rate." * is_off
 
 
 def _prompt(plan: Plan, gesture: str, repetition: int, left: int) -> None:
@@ -95,23 +89,25 @@ def _wants_background(recorder: Recorder) -> bool:
     return any(answer.endswith("\n") and answer.strip().lower() in ("", "y", "yes") for answer in answers)
 
 
-def record_dataset(source: Source, plan: Plan, workspace: Path) -> None:
-    with closing(source):
-        recorder, began, failure = Recorder(source, plan, workspace), time.monotonic(), ""
+def _cue_everything(recorder: Recorder) -> None:
+    plan = recorder.plan
+    for repetition in recorder.repetitions():
+        for gesture in plan.gesture_names:
+            recorder.hold(gesture, repetition, partial(_prompt, plan, gesture, repetition))
+            _say("  Relax.")
+    if _wants_background(recorder):
+        recorder.background(partial(_prompt_background, plan.background_seconds))
+
+
+def record_dataset(source: Source, plan: Plan, workspace: Path, stopping: StopRequest) -> None:
+    with recording(source, plan, workspace, stopping) as recorder:
         try:
-            for repetition in recorder.repetitions():
-                for gesture in plan.gesture_names:
-                    recorder.hold(gesture, repetition, partial(_prompt, plan, gesture, repetition))
-                    _say("  Relax.")
-            if _wants_background(recorder):
-                recorder.background(partial(_prompt_background, plan.background_seconds))
-        except (KeyboardInterrupt, EOFError):
+            _cue_everything(recorder)
+        except (Stopped, EOFError):
             _say("Stopped early.")
         except Disconnected as trouble:
-            failure = f"{source.name}: {trouble}. What was recorded is kept. Reconnect and run this again to add to it."
-        elapsed = time.monotonic() - began
-    if not failure and (warning := rate_warning(recorder, elapsed)):
-        _say(warning)
-    announce(recorder, workspace)
-    if failure:
-        raise MyoflowError(failure)
+            raise MyoflowError(
+                f"{source.name}: {trouble}. What was recorded is kept. Reconnect and run this again to add to it."
+            ) from None
+        finally:
+            announce(recorder, workspace)

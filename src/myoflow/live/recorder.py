@@ -4,21 +4,24 @@ import logging
 import math
 import re
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 import numpy as np
+from filelock import FileLock, Timeout
 
 from myoflow.core.blocks import Segment
 from myoflow.core.errors import MyoflowError
-from myoflow.core.files import slug
+from myoflow.core.files import check_writable, digest_text, slug
 from myoflow.core.recording import Recording
+from myoflow.core.stopping import StopRequest
 from myoflow.datasets.public.registry import RAW_FOLDER, check_own_name
-from myoflow.devices.source import FIRST_CONNECTION_S, Chunk, Disconnected, RateMeter, Source, proposed_rate
+from myoflow.devices.pace import PaceCheck, RateMeter, proposed_rate
+from myoflow.devices.source import FIRST_CONNECTION_S, Chunk, Disconnected, Source
 from myoflow.live import readiness
 
 IDLE_S = 0.05
@@ -26,8 +29,10 @@ _SILENCE_S = 2.0
 _SETTLE_S = 0.5  # between the prompt and the first kept sample, while the hand follows it
 _SHORTEST_KEPT_S = 0.5
 _MEASURING_S = 2.0
-_CHECKING_S = 1.0  # whether a given rate is roughly true
-_FILE_S = 10.0  # of signal within that time come from a file, not from a board
+
+
+class Stopped(Exception):
+    """The wearer has ended the recording."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,11 @@ class Plan:
 
     @property
     def gesture_names(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, map(str.strip, self.gestures.split(",")))))
+        """Those that differ only in letter case are one, as they are for `train` and in some file systems."""
+        spellings: dict[str, str] = {}
+        for name in filter(None, map(str.strip, self.gestures.split(","))):
+            spellings.setdefault(name.casefold(), name)
+        return list(spellings.values())
 
     def is_ramp(self, gesture: str) -> bool:
         return self.ramps and gesture.casefold() != "rest"
@@ -60,6 +69,11 @@ class Plan:
     def root(self) -> Path:
         """The dataset's folder, in the workspace."""
         return RAW_FOLDER / self.name
+
+    @property
+    def folder(self) -> Path:
+        """The recording session's, in the workspace."""
+        return self.root / slug(self.subject) / slug(self.session)
 
     @property
     def background_folder(self) -> Path:
@@ -80,14 +94,14 @@ def _no_rate(source: Source) -> MyoflowError:
     )
 
 
-def _connect(source: Source) -> float:
+def _connect(source: Source, stopping: StopRequest) -> float:
     deadline = time.monotonic() + FIRST_CONNECTION_S
     while True:
         try:
             source.connect()
             break
         except Disconnected as trouble:
-            if time.monotonic() > deadline:
+            if time.monotonic() > deadline or stopping.is_set():
                 raise trouble.as_error(source) from None
             time.sleep(0.1)
     if source.rate_hz is None:
@@ -98,9 +112,9 @@ def _connect(source: Source) -> float:
 class Recorder:
     """Time is counted in samples, so that prompts and labels agree whatever the link's delays."""
 
-    def __init__(self, source: Source, plan: Plan, workspace: Path) -> None:
-        self.source, self.plan, self.rate_hz = source, plan, _connect(source)
-        self.folder = workspace / plan.root / slug(plan.subject) / slug(plan.session)
+    def __init__(self, source: Source, plan: Plan, workspace: Path, stopping: StopRequest) -> None:
+        self.source, self.plan, self.stopping, self.rate_hz = source, plan, stopping, _connect(source, stopping)
+        self.folder = workspace / plan.folder
         self.background_folder = workspace / plan.background_folder
         self.saved: set[Path] = set()
         self.n_received = 0
@@ -109,26 +123,28 @@ class Recorder:
         self._pending: list[np.ndarray] = []
         readiness.check_windows_fit(source, self.rate_hz, plan.seconds)
         readiness.check_beside_earlier_takes(source, self.rate_hz, self.folder.parent)
-        if source.sets_its_own_pace and source.options.rate_hz:
-            readiness.check_pace(source, self.rate_hz, self._measured_rate())
+        self._pace = PaceCheck(source, self.rate_hz)
+        self._confirm_the_rate()
 
     def _rows(self, chunk: Chunk) -> np.ndarray:
         """Its samples and targets, (n_samples, n_channels + n_targets)."""
         self.targets = tuple(chunk.targets)
         return np.column_stack([chunk.samples, *chunk.targets.values()]).astype(np.float32, copy=False)
 
-    def _measured_rate(self) -> float | None:
-        meter, deadline, measured, n_samples = RateMeter(), time.monotonic() + 3 * _CHECKING_S, None, 0
+    def _read(self) -> Chunk:
+        chunk = self.source.read()
+        self._pace.count(len(chunk.samples) + chunk.n_missing)
+        readiness.check_pace(self.source, self.rate_hz, self._pace)
+        return chunk
+
+    def _confirm_the_rate(self) -> None:
+        deadline = time.monotonic() + FIRST_CONNECTION_S
         with suppress(EOFError, Disconnected):  # the first take meets that in its turn
-            while not measured and time.monotonic() < deadline:
-                self._pending.append(samples := self._rows(self.source.read()))
-                n_samples, measured = n_samples + len(samples), meter.after(len(samples), _CHECKING_S)
-                if self.source.can_wait and n_samples > _FILE_S * self.rate_hz:
-                    return None
-        is_scripted = self.source.can_wait and not self.plan.countdown
-        if measured and not is_scripted:
+            while self._pace.is_pending and time.monotonic() < deadline and not self.stopping.is_set():
+                self._pending.append(self._rows(self._read()))
+        is_scripted = self.source.can_wait and not (self.plan.countdown and self._pace.is_measured_right)
+        if not is_scripted:
             self.forget()  # or the first contraction would begin before its prompt
-        return measured
 
     def repetitions(self) -> range:
         """Recording again continues the count, so that nothing is overwritten."""
@@ -140,7 +156,8 @@ class Recorder:
         """The next rows, (n_samples, n_channels + n_targets)."""
         wanted, heard = round(seconds * self.rate_hz), time.monotonic()
         while sum(map(len, self._pending)) < max(wanted, 1):
-            chunk = self.source.read()
+            self.end_if_asked()
+            chunk = self._read()
             if len(chunk.samples):
                 samples = np.pad(self._rows(chunk), ((chunk.n_missing, 0), (0, 0)), constant_values=np.nan)
                 self._pending.append(samples)
@@ -151,6 +168,10 @@ class Recorder:
         waiting = np.concatenate(self._pending)
         self._pending = [waiting[wanted:]]
         return waiting[:wanted]
+
+    def end_if_asked(self) -> None:
+        if self.stopping.is_set():
+            raise Stopped
 
     def _patience_s(self) -> float:
         return self.source.patience_s if math.isfinite(self.source.patience_s) else _SILENCE_S
@@ -176,8 +197,17 @@ class Recorder:
             is_envelope=bool(source.is_envelope),
         )
 
+    def _path_of(self, gesture: str, repetition: int) -> Path:
+        return self.folder / f"{slug(gesture)}_{repetition}.parquet"
+
+    def discard(self, gesture: str, repetition: int) -> None:
+        """A take of this run."""
+        if (path := self._path_of(gesture, repetition)) in self.saved:
+            path.unlink(missing_ok=True)
+            self.saved.remove(path)
+
     def _save_hold(self, gesture: str, repetition: int, signal: np.ndarray) -> None:
-        path = self.folder / f"{slug(gesture)}_{repetition}.parquet"
+        path = self._path_of(gesture, repetition)
         self._recording(signal, Segment(0, len(signal), gesture, repetition)).save(path)
         self.saved.add(path)
 
@@ -203,17 +233,19 @@ class Recorder:
 
     def _prompted(self, seconds: float, prompt: Callable[[int], None], save: Callable[[np.ndarray], None]) -> None:
         plan = self.plan
+        self.end_if_asked()
         for left in range(math.ceil(plan.countdown), 0, -1):
             prompt(left)
             self.take(min(1, plan.countdown - left + 1))
         prompt(0)
         self.take(min(_SETTLE_S, plan.countdown))
         try:
-            save(self.take(seconds))
-        except (KeyboardInterrupt, Disconnected, EOFError):
+            rows = self.take(seconds)
+        except (Stopped, Disconnected, EOFError):  # which come only while fewer rows are pending than the take has
             if sum(map(len, self._pending)) >= _SHORTEST_KEPT_S * self.rate_hz:
                 save(np.concatenate(self._pending))
             raise
+        save(rows)
 
     def hold(self, gesture: str, repetition: int, prompt: Callable[[int], None]) -> None:
         """`prompt` gets the seconds left before the contraction, and 0 as it begins."""
@@ -231,3 +263,19 @@ class Recorder:
         """So that nothing piles up meanwhile. A file can wait."""
         while not is_done() and self.source.paced:
             self.take(IDLE_S)
+
+
+@contextmanager
+def recording(source: Source, plan: Plan, workspace: Path, stopping: StopRequest) -> Iterator[Recorder]:
+    """A recorder that has its recording session to itself. Two would give their takes the same names."""
+    folder = workspace / plan.folder
+    check_writable(folder / "take.parquet")
+    lock = FileLock(workspace / RAW_FOLDER / f".{digest_text(plan.folder.as_posix().casefold())[:16]}.lock", timeout=0)
+    try:
+        held = lock.acquire()
+    except Timeout:
+        raise MyoflowError(
+            f"Another `myoflow record` is writing to {folder}. Wait for it, or give another --subject or --session."
+        ) from None
+    with held, closing(source):
+        yield Recorder(source, plan, workspace, stopping)

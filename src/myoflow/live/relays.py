@@ -26,11 +26,11 @@ class Arrival(NamedTuple):
 
 
 class GestureRelay:
-    when_idle = "rest was sent"
+    when_idle = "the output is rest"
 
     def __init__(self, decoder: Decoder, source: object, with_effort: bool = False) -> None:
         self.runner, self.monitor = decoder, Monitor(decoder.rate_hz, decoder.channels)
-        self.output, self.announcer = Output(has_effort=with_effort), Announcer(decoder, source)
+        self.output, self.announcer = Output(with_effort, rest=decoder.rest), Announcer(decoder, source)
         self.warm_up = decoder.bundle.chain.window
 
     def restart(self) -> None:

@@ -1,8 +1,6 @@
 """`myoflow live` and `myoflow record --web`: a decoder, a source, the sinks and the page, put together."""
 
 import logging
-import signal
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import cache, partial
@@ -10,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.stopping import StopRequest
 from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.tracker import Tracker
 from myoflow.devices.addresses import open_sink
 from myoflow.devices.controls import FULL_SPEED, Controls, controls_for
+from myoflow.devices.lsl import Lsl
 from myoflow.devices.sink import Output, Sink
 from myoflow.devices.source import Source
 from myoflow.live.guided import GuidedRecording
 from myoflow.live.loop import LiveLoop
 from myoflow.live.record import announce
-from myoflow.live.recorder import Plan, Recorder
+from myoflow.live.recorder import Plan, Stopped, recording
 from myoflow.live.relays import EstimateRelay, GestureRelay, relay_of
 from myoflow.live.web.monitor import TRACE_SECONDS
 from myoflow.live.web.server import Page, PageServer
@@ -69,18 +69,14 @@ def served(stack: ExitStack, host: str, port: int, page: Page) -> PageServer:
 
 
 def _opened(
-    stack: ExitStack, sinks: Sequence[str], controls: Callable[[], Controls], output: Output | None = None
+    stack: ExitStack, sinks: Sequence[str], controls: Callable[[], Controls], source: Source, output: Output
 ) -> list[Sink]:
+    output = output._replace(is_from_lsl=isinstance(source, Lsl))
     return [stack.enter_context(closing(open_sink(spec, controls, output))) for spec in sinks]
 
 
 def run_until_stopped(running: LiveLoop, seconds: float | None) -> None:
-    """Ctrl-C ends it with rest at the sinks."""
-    with ExitStack() as stack:
-        is_main = threading.current_thread() is threading.main_thread()
-        for interruption in (signal.SIGINT, signal.SIGTERM) if is_main else ():
-            stack.callback(signal.signal, interruption, signal.signal(interruption, lambda *_: running.stopping.set()))
-        running.run(seconds)
+    running.run(seconds)
     monitor = running.monitor
     recognition = f"; {monitor.agreement()}" if monitor.agreement() else ""
     counts = (monitor.n_decisions, monitor.n_skipped, running.source.n_garbled)
@@ -91,6 +87,7 @@ def run_until_stopped(running: LiveLoop, seconds: float | None) -> None:
 def run_live(
     runner: Decoder | Tracker,
     source: Source,
+    stopping: StopRequest,
     *,
     sinks: Sequence[str],
     web: bool,
@@ -104,18 +101,19 @@ def run_live(
     gestures = (runner.classes, runner.rest) if isinstance(runner, Decoder) else ((), "rest")
     mapping = cache(partial(controls_for, *gestures, controls))
     with ExitStack() as stack:
-        opened = _opened(stack, sinks or ([] if web else ["stdout"]), mapping, relay.output)
+        opened = _opened(stack, sinks or ([] if web else ["stdout"]), mapping, source, relay.output)
         if web and isinstance(relay, EstimateRelay):
             served(stack, host, port, _tracking_page(relay, source))
         elif web and isinstance(relay, GestureRelay):
             served(stack, host, port, _live_page(relay, source, mapping()))
-        run_until_stopped(LiveLoop(relay, source, opened), seconds)
+        run_until_stopped(LiveLoop(relay, source, opened, stopping), seconds)
 
 
 def record_and_go_live(
     source: Source,
     plan: Plan,
     workspace: Path,
+    stopping: StopRequest,
     *,
     output: Path,
     method: str,
@@ -128,18 +126,20 @@ def record_and_go_live(
         raise MyoflowError("--web trains at the end, which takes two gestures or more. Add one to --gestures.")
     mapping = controls_for(plan.gesture_names, "rest", controls)
     with ExitStack() as stack:
-        _opened(stack, sinks, lambda: mapping)  # a wrong one is better named before the recording than after
+        # A wrong one is better named before the recording than after.
+        _opened(stack, sinks, lambda: mapping, source, Output())
     with ExitStack() as stack:
-        guided = GuidedRecording(Recorder(stack.enter_context(closing(source)), plan, workspace), mapping)
+        guided = GuidedRecording(stack.enter_context(recording(source, plan, workspace, stopping)), mapping)
         server = served(stack, host, port, guided.page())
         try:
-            guided.record()
-        except (KeyboardInterrupt, EOFError):
+            try:
+                guided.record()
+            finally:
+                announce(guided.recorder, workspace)
+            decoder = Decoder(guided.train(method))
+        except (Stopped, EOFError):
             logger.warning("Stopped early.")
             return
-        finally:
-            announce(guided.recorder, workspace)
-        decoder = Decoder(guided.train(method))
         decoder.save(output)
         logger.info("Wrote %s. Going live; Ctrl-C stops it.", output)
         # Earlier recordings may have other gestures.
@@ -150,4 +150,5 @@ def record_and_go_live(
         )
         relay = GestureRelay(decoder, source.name, plan.ramps)
         server.page = _live_page(relay, source, mapping)
-        run_until_stopped(LiveLoop(relay, source, _opened(stack, sinks, lambda: mapping, relay.output)), None)
+        opened = _opened(stack, sinks, lambda: mapping, source, relay.output)
+        run_until_stopped(LiveLoop(relay, source, opened, stopping), None)

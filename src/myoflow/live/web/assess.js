@@ -9,6 +9,8 @@ const PROMPTS = {
     state.test === "motion"
       ? [state.asked.gesture, "Make it now, and hold it until the bar is full."]
       : ["Reach the target", "Move there quickly and straight, and stay inside until the bar is full."],
+  waiting: () => ["Paused", "No trial is scored until you resume. One that was cut short comes again."],
+  stopped: () => ["Stopped", "The finished trials are saved. The terminal names their report."],
   done: () => ["Finished", `The report is ${state.report}`],
 };
 // Where each label stands, and how it is aligned.
@@ -50,9 +52,10 @@ function showHeadline() {
 }
 
 function showState() {
+  if (state.status === "stopped" && state.phase !== "done") state.phase = "stopped";
   [byId("prompt").textContent, byId("advice").textContent] = PROMPTS[state.phase]();
   byId("guide").className = { trial: "hold", done: "wide" }[state.phase] ?? "";
-  byId("start").hidden = state.phase !== "ready";
+  showButtons(state.phase, ["pause", "trial"].includes(state.phase));
   byId("held").hidden = state.phase !== "trial";
   byId("held").value = state.progress;
   byId("decided").textContent = state.gesture && state.phase !== "done" ? `Decided: ${state.gesture}` : "";
@@ -62,7 +65,6 @@ function showState() {
   showHeadline();
 }
 
-byId("start").onclick = () => command("start");
 follow("assess.html", () => {}, showState, (seconds) => {
   if (setup.poses) drawHand(seconds, state.asked?.gesture ?? setup.rest);
   drawField();

@@ -99,8 +99,16 @@ function showTiming() {
 
 const command = (path) => fetch(path, { method: "POST", headers: { "X-Token": setup.token } });
 
-// Follows the server, which may go on to another page.
-function follow(file, begin, showState, draw) {
+// Start, Pause and Stop, on the pages that give cues. `phase` is the server's, or "stopped" once that is gone.
+function showButtons(phase, canPause) {
+  byId("start").hidden = !["ready", "waiting"].includes(phase);
+  byId("start").textContent = phase === "ready" ? "Start" : "Resume";
+  byId("pause").hidden = !canPause;
+  byId("stop").hidden = ["ready", "done", "stopped"].includes(phase);
+}
+for (const name of ["start", "pause", "stop"]) byId(name)?.addEventListener("click", () => command(name));
+
+function listen(file, begin, showState) {
   const events = new EventSource("events");
   events.addEventListener("setup", (event) => {
     [setup, state, points] = [JSON.parse(event.data), null, []];
@@ -123,9 +131,23 @@ function follow(file, begin, showState, draw) {
     showState();
   };
   events.onerror = () => {
-    if (state) state.status = "stopped";
     showStatus("stopped");
+    if (!state) return;
+    state.status = "stopped";
+    showState();
   };
+  return events;
+}
+
+// Follows the server, which may go on to another page. A hidden page hangs up, so that no cue runs unseen.
+function follow(file, begin, showState, draw) {
+  let events = null;
+  const attend = () => {
+    events?.close();
+    events = document.hidden ? null : listen(file, begin, showState);
+  };
+  document.addEventListener("visibilitychange", attend);
+  attend();
   let previous = performance.now();
   requestAnimationFrame(function frame(now) {
     const seconds = Math.max(0, Math.min(0.1, (now - previous) / 1000));

@@ -31,7 +31,7 @@ function steer(seconds, now) {
     byId("command").textContent = setup.vehicle[car.gesture].replace("_", " ");
     car.obeyed = true;
   }
-  car.speed = isDeciding() ? Math.max(-4 * CRUISE, Math.min(4 * CRUISE, car.speed)) : 0;
+  car.speed = isDeciding() && state.awake !== false ? Math.max(-4 * CRUISE, Math.min(4 * CRUISE, car.speed)) : 0;
   const driven = setup.full_speed ? 2 * state.effort * seconds : seconds; // half effort is the usual pace
   car.heading += (car.aim - car.heading) * Math.min(1, 5 * driven);
   car.x += Math.sin(car.heading) * car.speed * driven;
@@ -139,7 +139,9 @@ function begin() {
 }
 
 follow("page.html", begin, showState, (seconds, now) => {
-  drawHand(seconds, state.gesture || setup.rest, setup.full_speed && setup.full_speed * state.effort);
+  const isWithoutSignal = state.status !== "ok" && !state.status.includes(":");
+  if (isWithoutSignal) drawHand(seconds, setup.rest);
+  else drawHand(seconds, state.gesture || setup.rest, setup.full_speed && setup.full_speed * state.effort);
   steer(seconds, now);
   drawVehicle();
 });

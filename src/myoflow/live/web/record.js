@@ -11,6 +11,8 @@ const PROMPTS = {
   ready: () => ["Check the signal", "Every channel should be quiet at rest, and lively when you make a fist."],
   countdown: () => [`${gestureNow()} in ${state.left || 1}`, "Relax until then."],
   hold: () => (isRamp() ? [`Ramp: ${gestureNow()}`, "Start lightly, and make it harder as the bar grows."] : [`Hold: ${gestureNow()}`, "Firmly, but without straining."]),
+  waiting: () => ["Paused", "Nothing is recorded until you resume. A contraction that was cut short comes again."],
+  stopped: () => ["Stopped", "The finished contractions are saved. Record again to add to them."],
   review: () => ["Relax", `That was the last. ${state.wants_background ? "Everyday activity" : "Training"} starts in a moment, unless you take a contraction again.`],
   before_background: () => [`Everyday activity in ${state.left || 1}`, "Relax until then."],
   background: () => [`Carry on for ${Math.ceil((1 - state.held) * setup.background_seconds)}\u00a0s`, "Walk, type, write and use your phone. Make none of the gestures."],
@@ -33,10 +35,10 @@ function begin() {
 
 function showState() {
   const lost = ["No signal", "Plug the board in again. The contraction that was cut short will be repeated."];
+  if (state.status === "stopped" && state.phase !== "training") state.phase = "stopped";
   [byId("prompt").textContent, byId("advice").textContent] = state.status === "disconnected" ? lost : PROMPTS[state.phase]();
   byId("guide").className = state.phase;
-  byId("warning").textContent = state.warning;
-  byId("start").hidden = state.phase !== "ready";
+  showButtons(state.phase, ["countdown", "hold", "review", "before_background"].includes(state.phase));
   const ramp = byId("ramp").parentElement;
   ramp.hidden = !(isRamp() && state.phase === "hold");
   byId("ramp").value = LIGHTEST + (HARDEST - LIGHTEST) * state.held;
@@ -51,7 +53,7 @@ function showState() {
   rows.forEach(({ row, faults, again }, number) => {
     row.hidden = !state.done[number];
     faults.textContent = state.done[number]?.join("; ") ?? "";
-    again.disabled = AFTER_THE_HOLDS.includes(state.phase);
+    again.disabled = [...AFTER_THE_HOLDS, "stopped"].includes(state.phase);
   });
 }
 
@@ -59,5 +61,4 @@ byId("background").onchange = (event) => {
   switched = performance.now();
   command(event.target.checked ? "background/on" : "background/off");
 };
-byId("start").onclick = () => command("start");
-follow("record.html", begin, showState, (seconds) => drawHand(seconds, gestureNow() ?? "rest"));
+follow("record.html", begin, showState, (seconds) => drawHand(seconds, (["countdown", "hold"].includes(state.phase) && gestureNow()) || "rest"));

@@ -6,7 +6,7 @@ import secrets
 import socket
 import threading
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from myoflow.live.web.monitor import Monitor, Sent
 _ASSETS = {"page.css": "text/css"}
 _ASSETS |= {f"{name}.js": "text/javascript" for name in ("drawing", "page", "record", "tracking", "assess")}
 _FRAME_S = 0.04
+_UNANSWERED_MS = 1500  # after which a browser on another device counts as gone
 
 
 class Page(NamedTuple):
@@ -26,6 +27,7 @@ class Page(NamedTuple):
     setup: dict[str, Any]
     commands: Mapping[str, Callable[[], object]]  # by path
     more_state: Callable[[], dict[str, Any]] = dict
+    while_open: Callable[[], AbstractContextManager[None]] = nullcontext
 
 
 def _is_address_or_localhost(host_header: str) -> bool:
@@ -51,15 +53,18 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
 
     def _events(self) -> None:
+        if hasattr(socket, "TCP_USER_TIMEOUT"):
+            self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, _UNANSWERED_MS)
         self._begin("text/event-stream")
         page, sent, last = self.server.page, Sent(), False
         shown = {"channels": page.monitor.channels, "n_points": page.monitor.n_points, "file": page.file}
         setup = json.dumps({**page.setup, **shown, "token": self.server.token})
-        self.wfile.write(f"retry: 300\nevent: setup\ndata: {setup}\n\n".encode())
-        while not last and self.server.page is page:
-            last = self.server.closing.wait(_FRAME_S)
-            state = page.monitor.snapshot(sent) | page.more_state()
-            self.wfile.write(f"data: {json.dumps(state)}\n\n".encode())
+        with page.while_open():
+            self.wfile.write(f"retry: 300\nevent: setup\ndata: {setup}\n\n".encode())
+            while not last and self.server.page is page:
+                last = self.server.closing.wait(_FRAME_S)
+                state = page.monitor.snapshot(sent) | page.more_state()
+                self.wfile.write(f"data: {json.dumps(state)}\n\n".encode())
 
     def do_GET(self) -> None:
         path = self.path.partition("?")[0]
