@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from common import LIBEMG
 
-from myoflow.bundles.assembly import segments_with
 from myoflow.datasets.store import Dataset
+from myoflow.fitting.assembly import segments_with
 from myoflow.pipelines.scoreboard.scores import LIBEMG_SCORES
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
 from myoflow.training.windows import WindowStore

@@ -15,13 +15,13 @@ import pandas as pd
 from common import ingested
 
 from myoflow import Decoder, Recording, train
-from myoflow.bundles.assembly import bundle_of, segments_with
-from myoflow.bundles.train import train_on
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.decoder import MISFIT
 from myoflow.decoding.guard import Guard
 from myoflow.evaluation.streams import stream_scores
+from myoflow.fitting.assembly import bundle_of, segments_with
+from myoflow.fitting.train import train_on
 from myoflow.methods.registry import method_named
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
 from myoflow.training.export import training_signal

@@ -33,12 +33,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from myoflow import estimators as estimators
-    from myoflow.bundles.from_recordings import train
     from myoflow.core.errors import MyoflowError
     from myoflow.core.recording import Recording
     from myoflow.datasets.named import load_dataset
     from myoflow.decoding.decoder import Decision, Decoder
     from myoflow.decoding.tracker import Estimate, Tracker
+    from myoflow.fitting.from_recordings import train
     from myoflow.readers.detect import read
     from myoflow.signal.features import extract_features
     from myoflow.windowing.arrays import windows
@@ -55,7 +55,7 @@ else:
         "extract_features": "signal.features",
         "load_dataset": "datasets.named",
         "read": "readers.detect",
-        "train": "bundles.from_recordings",
+        "train": "fitting.from_recordings",
         "windows": "windowing.arrays",
     }
 

@@ -16,7 +16,7 @@ from ring import OTHER_CONTACT, RATE, as_envelope, hold, stream
 from toolchains import CORTEX_TOOLS, HOST_TOOLS, needs, on_cortex, on_host
 
 from myoflow import Decoder, MyoflowError, Recording, train
-from myoflow.bundles.train import summary
+from myoflow.fitting.train import summary
 
 BOTH_FORMS = pytest.mark.parametrize("is_brief", [True, False], ids=["brief", "held"])
 SEQUENCE = [*GESTURES, *GESTURES[::-1]]

@@ -10,7 +10,7 @@ from helpers import must, myoflow, write_csv
 from ring import PATTERNS, RATE, TRAINED, accuracy, hold, recording, stream
 
 from myoflow import Decoder, MyoflowError, read, train
-from myoflow.bundles.file_gestures import gestures_by_name
+from myoflow.fitting.file_gestures import gestures_by_name
 from myoflow.methods.forest import Forest
 from myoflow.methods.lda import Lda
 from myoflow.methods.svm import Svm

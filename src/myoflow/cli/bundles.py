@@ -62,8 +62,8 @@ def calibrate(
     bundle: Path, recordings: tuple[Path, ...], output: Path, background: tuple[Path, ...], **flags: Any
 ) -> None:
     """Adapt a robust or baselines bundle with short labelled files or folders, or add a gesture or background."""
-    from myoflow.bundles.calibrate import calibrate_bundle
     from myoflow.datasets.protection import prepare_output
+    from myoflow.fitting.calibrate import calibrate_bundle
 
     prepare_output(output, "--output")
     if not (recordings or background):

@@ -60,7 +60,7 @@ def _in_real_time() -> Iterator[StopRequest]:
 
 
 def _source_for(runner: "Decoder | Tracker", spec: str, options: Any, **replay: bool) -> "Source":
-    from myoflow.bundles.matching import open_as_trained
+    from myoflow.decoding.matching import open_as_trained
     from myoflow.devices.addresses import open_source
 
     return open_source(spec, options, rate_hz=runner.rate_hz, opener=partial(open_as_trained, runner.bundle), **replay)

@@ -82,13 +82,13 @@ def train(
     **flags: Any,
 ) -> None:
     """Train a bundle for live use on all the recordings: of gestures, or of --targets. It needs no workspace."""
-    from myoflow.bundles.background_sources import background_files, signals_at
-    from myoflow.bundles.from_recordings import check_method, is_regression
-    from myoflow.bundles.train import summary, train_on
-    from myoflow.bundles.train_regressor import regressor_summary, train_regressor_on
     from myoflow.core.settings import validated
     from myoflow.datasets.named import targets_left_to_choose
     from myoflow.datasets.protection import prepare_held_out, prepare_output
+    from myoflow.fitting.background_sources import background_files, signals_at
+    from myoflow.fitting.from_recordings import check_method, is_regression
+    from myoflow.fitting.train import summary, train_on
+    from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
     from myoflow.methods.registry import method_named, regression_method_named
     from myoflow.readers.log import ReadOptions
     from myoflow.windowing.settings import default_windowing_with

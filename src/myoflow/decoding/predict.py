@@ -7,10 +7,10 @@ from typing import TextIO
 
 import numpy as np
 
-from myoflow.bundles.matching import fitting_blocks, truth_of
 from myoflow.core.names import spreadsheet_text
 from myoflow.decoding.announcing import Announcer, FaultAnnouncer
 from myoflow.decoding.decoder import Decoder
+from myoflow.decoding.matching import fitting_blocks, truth_of
 from myoflow.decoding.tracker import Tracker
 from myoflow.evaluation.regression import mean_of_known, target_scores
 from myoflow.readers.log import ReadOptions

@@ -46,7 +46,7 @@ def shuffled_holds(gestures: list[str], repetitions: range) -> list[Hold]:
 
 
 def _trained(recorder: Recorder, method: str) -> Bundle:
-    from myoflow.bundles.from_recordings import train
+    from myoflow.fitting.from_recordings import train
 
     holds = [Recording.load(file) for file in sorted(recorder.folder.parent.glob("*/*.parquet"))]
     try:

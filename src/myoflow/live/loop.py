@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
-from myoflow.bundles.matching import fit_to
 from myoflow.core.errors import MyoflowError
 from myoflow.core.stopping import StopRequest
+from myoflow.decoding.matching import fit_to
 from myoflow.devices.pace import PaceCheck
 from myoflow.devices.sink import AnyMessage, Sink
 from myoflow.devices.source import (

@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from myoflow.bundles.matching import truth_of
 from myoflow.decoding.announcing import Announcer, FaultAnnouncer
 from myoflow.decoding.decoder import Decoder
+from myoflow.decoding.matching import truth_of
 from myoflow.decoding.spotting import BurstSpotting
 from myoflow.decoding.tracker import Tracker
 from myoflow.devices.sink import EstimateMessage, Message, Output

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.assembly import segments_with
 from myoflow.bundles.format import Bundle
 from myoflow.core.blocks import Segment
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset, Entry
 from myoflow.decoding.batched import decided_in_batches
 from myoflow.decoding.smoothing import GestureChooser
+from myoflow.fitting.assembly import segments_with
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
 

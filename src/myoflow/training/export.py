@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.assembly import TrainingSignal, bundle_of, segments_with
 from myoflow.bundles.format import Bundle, OnnxNetwork
 from myoflow.core.errors import MyoflowError
 from myoflow.core.outputs import HELD_OUT_NAME
@@ -16,6 +15,7 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset, end_to_end
 from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation.splits import POOLED, Fold
+from myoflow.fitting.assembly import TrainingSignal, bundle_of, segments_with
 from myoflow.methods.parts.fitted import PrunableClassifier
 from myoflow.signal.chain import run_steps
 from myoflow.signal.windows import thin

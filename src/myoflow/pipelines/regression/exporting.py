@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from myoflow.bundles.assembly import stamp_of
 from myoflow.bundles.tracking import TrackingBundle
 from myoflow.core.errors import MyoflowError
 from myoflow.core.outputs import HELD_OUT_NAME
 from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset
+from myoflow.fitting.assembly import stamp_of
 from myoflow.pipelines.regression.features import stretches_of
 from myoflow.pipelines.regression.training import BUNDLE, streaming_order
 from myoflow.training.export import chosen_job

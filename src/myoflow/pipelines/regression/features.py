@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from myoflow.bundles.storage import decode, encode
-from myoflow.bundles.train_regressor import RegressionTask
 from myoflow.core.progress import progress
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import CannotSplit, Fold
+from myoflow.fitting.train_regressor import RegressionTask
 from myoflow.pipelines.regression.settings import StretchSettings
 from myoflow.signal.chain import Chain
 from myoflow.training.window_writer import describe_store

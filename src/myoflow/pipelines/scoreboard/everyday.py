@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from myoflow.bundles.format import Bundle
-from myoflow.bundles.from_recordings import train
 from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.decoder import Decoder
+from myoflow.fitting.from_recordings import train
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.scoreboard.everyday_counts import ADAPTING, PLAIN, SPOTTING, WAKE, WAKING, EverydayCounts
 from myoflow.pipelines.scoreboard.everyday_protocol import Person, TrialStream, counted_in_activity, people_in, person

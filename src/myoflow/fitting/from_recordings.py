@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from myoflow.bundles.background_sources import checked_background, signals_of
-from myoflow.bundles.train import WITHOUT_REST, summary, train_on
-from myoflow.bundles.train_regressor import regressor_summary, train_regressor_on
 from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.store import Dataset
 from myoflow.datasets.targets import wanted_targets
+from myoflow.fitting.background_sources import checked_background, signals_of
+from myoflow.fitting.train import WITHOUT_REST, summary, train_on
+from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
 from myoflow.methods.registry import METHODS, REGRESSION_METHODS, method_named, regression_method_named
 from myoflow.windowing.settings import DEFAULT_WINDOWING, default_windowing_with
 

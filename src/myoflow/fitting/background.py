@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from myoflow.bundles.format import Bundle
-from myoflow.bundles.takes import Labelled, TrainingTakes
 from myoflow.core.errors import UnusableBackground
 from myoflow.evaluation.activations import poisson_interval
+from myoflow.fitting.takes import Labelled, TrainingTakes
 from myoflow.methods.parts.spotter import EpisodeView, Spotter
 from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, Examples, SpotterFitter
 from myoflow.signal.levels import span_of

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.assembly import TrainingSignal, bundle_of, summary_opening
-from myoflow.bundles.background import background_summary, with_background
 from myoflow.bundles.format import Bundle
 from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import CannotSplit, Fold, HeldOutRepetitions, NewSubject, repeats_within
+from myoflow.fitting.assembly import TrainingSignal, bundle_of, summary_opening
+from myoflow.fitting.background import background_summary, with_background
 from myoflow.methods.parts.fitted import Model
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.parts.method import Method

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from myoflow.bundles.background import background_summary, with_background, with_spotter_renewed
-from myoflow.bundles.background_sources import signals_at
-from myoflow.bundles.file_gestures import gestures_by_name
 from myoflow.bundles.format import Bundle
-from myoflow.bundles.matching import files_in, fitting_blocks
-from myoflow.bundles.takes import LAG_S, Labelled
 from myoflow.core.blocks import Segment, gaps_in, joined, lacks_values, without
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_file
+from myoflow.decoding.matching import files_in, fitting_blocks
+from myoflow.fitting.background import background_summary, with_background, with_spotter_renewed
+from myoflow.fitting.background_sources import signals_at
+from myoflow.fitting.file_gestures import gestures_by_name
+from myoflow.fitting.takes import LAG_S, Labelled
 from myoflow.methods.parts.calibration import calibrated, with_classes
 from myoflow.methods.parts.effort import EffortScale
 from myoflow.methods.parts.ensembles import Widened, lda_and_network

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from myoflow.bundles.format import Bundle
-from myoflow.bundles.matching import files_in, fit_to, fitting_blocks
 from myoflow.core.blocks import joined
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.core.recording import Recording, with_plain_fields
 from myoflow.datasets.named import load_dataset
+from myoflow.decoding.matching import files_in, fit_to, fitting_blocks
 from myoflow.readers.log import ReadOptions
 
 _EVERYDAY = "everyday"

@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 
 from myoflow.bundles.archive import Profile
-from myoflow.bundles.assembly import most_spans, stamp_of, summary_opening
 from myoflow.bundles.tracking import TrackingBundle
 from myoflow.core.errors import MyoflowError
 from myoflow.core.progress import progress
@@ -18,6 +17,7 @@ from myoflow.datasets.store import Dataset
 from myoflow.datasets.targets import Wanted
 from myoflow.evaluation.regression import mean_of_known, target_scores
 from myoflow.evaluation.splits import HeldOutRepetitions
+from myoflow.fitting.assembly import most_spans, stamp_of, summary_opening
 from myoflow.methods.parts.effort import EffortScale
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.regression.method import RegressionMethod, RegressionModel, TargetRanges

@@ -1,0 +1,1 @@
+"""Making bundles: training, calibration and background."""
