@@ -1,8 +1,6 @@
 """Everyday activity is ignored, and gestures are not."""
 
 import io
-import json
-import zipfile
 from dataclasses import replace
 
 import numpy as np
@@ -203,13 +201,8 @@ def test_strictness_needs_background(ring_bundle, with_background):
         Decoder(with_background(True), strictness=11)
 
 
-def test_a_bundle_without_effort_is_version_5_only_with_background(ring_bundle, with_background, tmp_path):
-    versions = []
-    for bundle in (ring_bundle("htd_lda"), with_background(True)):
-        replace(bundle, effort=None).save(tmp_path / "b")
-        with zipfile.ZipFile(tmp_path / "b") as archive:
-            versions.append(json.loads(archive.read("bundle.json"))["version"])
-    assert versions == [3, 5]
+def test_a_spotter_for_other_gestures_is_damage(with_background, tmp_path):
+    bundle = with_background(True)
     replace(bundle, spotter=replace(bundle.spotter, labels=(1, 2, 9))).save(tmp_path / "b")
     with pytest.raises(MyoflowError, match="damaged"):
         Decoder(tmp_path / "b")

@@ -15,6 +15,7 @@ from ring import TRAINED, recording, stream
 from streaming import first_samples, running
 
 from myoflow import Recording, read, train
+from myoflow.bundles.archive import Archive
 from myoflow.devices.addresses import open_source
 from myoflow.devices.source import Disconnected
 from myoflow.readers.boards import board_named, board_shim, boards
@@ -185,6 +186,8 @@ def test_a_bundle_that_called_a_gforces_counts_microvolts_still_runs(tmp_path):
     ring = recording(TRAINED * 2, rate_hz=500, unit="uV")
     trained = train(replace(ring, signal=20 * ring.signal), "htd_lda")
     replace(trained, origin=trained.origin | {"myoflow": "0.2.0"}).save(bundle)
+    archive = Archive.read(bundle)
+    archive._replace(manifest=archive.manifest | {"version": 3}).write(bundle)
     assert "fist" in myoflow("predict", bundle, log, "--board=gforce_pro").stdout
     trained.save(bundle)
     assert "add --set unit=uV" in myoflow("predict", bundle, log, "--board=gforce_pro").stderr

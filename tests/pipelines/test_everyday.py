@@ -63,7 +63,7 @@ def test_the_report_has_counts_with_intervals_and_libemg_only_on_its_own_trials(
 def test_a_real_arm_that_types_keeps_still(shared, tmp_path, monkeypatch):
     monkeypatch.setenv("MYOFLOW_DATA_MIRROR", str(shared / "data"))
     whole = (public.ingestion(name, tmp_path) for name in ("myodisco", "everyday"))
-    datasets = [replace(one, files=[file for file in one.files if "S2" in file.parts]).in_memory() for one in whole]
+    datasets = [replace(one, sources=[file for file in one.sources if "S2" in file.parts]).in_memory() for one in whole]
     own = person(*datasets, "S2")
     assert (len(own.training), [len(one.signal) for one in own.background]) == (150, [6000] * 4)
     assert len(own.activities["type"]) + 6000 == 24247

@@ -1,34 +1,50 @@
-"""A classifier's bundle."""
+"""A bundle: a trained classifier or regressor, with all that running it takes."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
+from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Generic, Self
 
 import numpy as np
+from typing_extensions import TypeVar
 
-from myoflow.bundles.archive import AnyBundle, Archive, Profile
-from myoflow.bundles.storage import Arrays, decode, encode
+from myoflow.bundles.archive import FORMAT_VERSION, Archive
+from myoflow.bundles.storage import Arrays, UnknownType, decode, encode
 from myoflow.bundles.stream_memory import StreamMemory
+from myoflow.bundles.upgrade import upgraded
+from myoflow.core.arguments import as_path
+from myoflow.core.errors import MyoflowError
 from myoflow.methods.parts.effort import EffortScale
-from myoflow.methods.parts.ensembles import is_widened, lda_and_network
+from myoflow.methods.parts.ensembles import lda_and_network
 from myoflow.methods.parts.fitted import Model
 from myoflow.methods.parts.likeness import Likeness
 from myoflow.methods.parts.method import Method
 from myoflow.methods.parts.spotter import Spotter
 from myoflow.methods.registry import METHODS
+from myoflow.methods.regression.method import RegressionModel
 from myoflow.signal.augment import Rings
 from myoflow.signal.chain import Chain
 from myoflow.signal.envelope_health import EnvelopeProfile
 from myoflow.signal.filters import PickChannels
 from myoflow.signal.health import SignalProfile
+from myoflow.signal.levels import span_of
 from myoflow.signal.placement import Placement
 from myoflow.signal.stand_in import StandIn
 from myoflow.signal.turning import FeatureTurn
 
-_SINCE_VERSION_3 = ("steady", "rings", "profile", "stand_in", "memory")  # fields
-_LATER_FIELDS = (*_SINCE_VERSION_3, "spotter", "effort")
-_SINCE_VERSION_2 = ("Enlarge", "MagnitudeSequence", "WaveletShrinkage")  # filters and steps
+Profile = SignalProfile | EnvelopeProfile
+M_co = TypeVar("M_co", bound=Model | RegressionModel, default=Model, covariant=True)
+_PLAIN_JSON = ("origin", "read_with")  # fields
+
+
+class Kind(Enum):
+    """How a bundle decides. Each value completes 'This bundle ...'."""
+
+    HELD = "decides held gestures"
+    BRIEF = "decides brief gestures"
+    ONSET = "decides after each onset"
+    REGRESSION = "estimates targets"
 
 
 @dataclass(frozen=True)
@@ -52,22 +68,26 @@ class OnnxNetwork:
 
 
 @dataclass(frozen=True)
-class Bundle(AnyBundle):
-    """A trained model with all that running it takes. `origin` says where it came from, and how it scored."""
+class Bundle(Generic[M_co]):
+    """`origin` says where it came from and how it scored, and decides nothing."""
 
-    is_regressor = False
-
-    model: Model
-    classes: tuple[str, ...]
+    model: M_co
+    classes: tuple[str, ...]  # none, of a regressor
     rest: str | None
     rate_hz: float
     channels: tuple[str, ...]
     unit: str
-    vote: int = 1  # the defaults of the decoder's options
+    vote: int = 1  # this, `gated` and `steady` are the defaults of the decoder's options
     gated: bool = False
     origin: dict[str, Any] = field(default_factory=dict)
     steady: bool = False
+    targets: tuple[str, ...] = ()
+    method_name: str = ""  # none, of a network
+    adapts: bool = False
+    is_envelope: bool = False
+    read_with: dict[str, Any] | None = None  # how its training files were read: a `Reading`, as JSON
     rings: Rings = ()
+    placement: Placement = Placement()  # that it expects, against training
     profile: Profile | None = None
     stand_in: StandIn | None = None
     memory: StreamMemory | None = None  # of a stream that it adapted to
@@ -75,8 +95,25 @@ class Bundle(AnyBundle):
     effort: EffortScale | None = None
 
     @property
+    def kind(self) -> Kind:
+        if isinstance(self.model, RegressionModel):
+            return Kind.REGRESSION
+        if self.model.trigger:
+            return Kind.ONSET
+        return Kind.BRIEF if self.spotter and self.spotter.view.is_brief else Kind.HELD
+
+    @property
     def chain(self) -> Chain:
         return self.model.chain
+
+    @property
+    def positions_in_use(self) -> list[int]:
+        """Among `channels`, in the order in which the model takes them."""
+        return self.chain.positions_among(len(self.channels))
+
+    @property
+    def channels_in_use(self) -> tuple[str, ...]:
+        return tuple(self.channels[position] for position in self.positions_in_use)
 
     @property
     def resting_gesture(self) -> str:
@@ -84,16 +121,14 @@ class Bundle(AnyBundle):
         return self.rest or "rest"
 
     @property
-    def method(self) -> Method | None:
-        """The entry of the method that trained it, which says what it supports. None for a study's network."""
-        is_network = isinstance(self.model.classifier, OnnxNetwork)
-        return None if is_network else METHODS.get(str(self.origin.get("variant")))
+    def method(self: "Bundle") -> Method | None:
+        """The entry of the method that trained it, which says what it supports."""
+        return METHODS.get(self.method_name)
 
     @property
     def can_adapt(self) -> bool:
-        """Calibration puts an LDA before any classifier. One decision a motion is too little to learn from."""
-        has_lda = self.method is not None and (self.method.adapts or "calibrated_from" in self.origin)
-        return has_lda and self.model.trigger is None
+        """One decision a motion is too little to learn from."""
+        return self.adapts and self.kind is not Kind.ONSET
 
     @property
     def has_adapted(self) -> bool:
@@ -103,101 +138,130 @@ class Bundle(AnyBundle):
     def rest_number(self) -> int | None:
         return self.classes.index(self.rest) if self.rest in self.classes else None
 
-    @cached_property
-    def tolerated_rotation(self) -> int:
+    def tolerated_rotation(self: "Bundle") -> int:
         """Electrodes each way, at which it has learnt the gestures too."""
         lda = lda_and_network(self.model.classifier)[0]
         return len(lda.means) // lda.n_classes // 2 if lda else 0
 
-    @cached_property
-    def _turning_rings(self) -> Rings:
-        """Before version 3, only the positions of robust's LDA tell of a ring."""
-        return self.rings or ((tuple(range(len(self.channels_in_use))),) if self.tolerated_rotation else ())
-
     def feature_turn(self) -> FeatureTurn | None:
         """How the features of a bundle with an LDA change as its armband turns; None without a ring."""
-        return FeatureTurn.of(self.model.chain, self._turning_rings, len(self.channels_in_use))
+        return FeatureTurn.of(self.chain, self.rings, len(self.channels_in_use))
 
-    def likeness(self) -> Likeness | None:
+    def likeness(self: "Bundle") -> Likeness | None:
         """None without an LDA."""
         if lda_and_network(self.model.classifier)[0] is None:
             return None
-        return Likeness(self.model.classifier, self.model.chain, self._turning_rings, len(self.channels_in_use))
+        return Likeness(self.model.classifier, self.chain, self.rings, len(self.channels_in_use))
 
     def placement_with(self, further: Placement) -> Placement:
         """Against training, of an armband that lies so against the placement that this bundle expects."""
-        return Placement(**self.origin.get("placement", {})).after(further, len(self._turning_rings[0]))
+        return self.placement.after(further, len(self.rings[0]))
 
-    def placed(self, further: Placement) -> "Bundle":
+    def placed(self: "Bundle", further: Placement) -> "Bundle":
         """For an armband that lies so. Its channels are put back in order first, so the rest stays as it is."""
         if further == Placement():
             return self
-        chain, profile = self.model.chain, self.profile
-        order = further.undoing(self._turning_rings, len(self.channels_in_use))
+        chain, profile = self.chain, self.profile
+        order = further.undoing(self.rings, len(self.channels_in_use))
         positions = np.array(self.positions_in_use)[order]
         others = (stage for stage in chain.filters if not isinstance(stage, PickChannels))
-        chain = replace(chain, filters=(PickChannels(tuple(positions.tolist())), *others))
+        model = replace(self.model, chain=replace(chain, filters=(PickChannels(tuple(positions.tolist())), *others)))
         if isinstance(profile, SignalProfile):  # levels belong to the muscles, and a zero to its amplifier
             profile = replace(profile, centre=profile.centre[order])
-        origin = self.origin | {"placement": self.placement_with(further)._asdict()}
-        return replace(self, model=replace(self.model, chain=chain), profile=profile, origin=origin)
+        return replace(self, model=model, profile=profile, placement=self.placement_with(further))
 
-    def _version(self) -> int:
-        """The lowest that holds it, so that earlier releases open what they can."""
-        if self.effort:
-            return 6
-        if self.spotter:
-            return 5
-        ignores_polarity = any(getattr(step, "ignores_polarity", None) for step in self.model.chain.steps)
-        if ignores_polarity or isinstance(self.profile, EnvelopeProfile):
-            return 4
-        if any(getattr(self, name) for name in _SINCE_VERSION_3) or is_widened(self.model.classifier):
-            return 3
-        stages = (*self.model.chain.filters, *self.model.chain.steps)
-        return 2 if any(type(stage).__name__ in _SINCE_VERSION_2 for stage in stages) else 1
+    def as_classifier(self: "Bundle[Any]", name: object = "This bundle") -> "Bundle":
+        if self.kind is Kind.REGRESSION:
+            raise MyoflowError(
+                f"{name} estimates targets, and has no gestures. It runs in myoflow.Tracker, and in the commands "
+                "predict, live, assess and firmware."
+            )
+        return self
+
+    def as_regressor(self: "Bundle[Any]", name: object = "This bundle") -> "Bundle[RegressionModel]":
+        if self.kind is not Kind.REGRESSION:
+            raise MyoflowError(
+                f"{name} decides gestures, and has no targets. Use myoflow.Decoder, or train on targets."
+            )
+        return self
 
     def save(self, path: str | Path) -> None:
         """Write the bundle as one file."""
+        values, graph = {one.name: getattr(self, one.name) for one in fields(self)}, None
+        if isinstance(network := getattr(self.model, "classifier", None), OnnxNetwork):
+            graph = network.graph
+            values |= {"model": replace(values["model"], classifier=None), "n_parameters": network.n_parameters}
         arrays: Arrays = {}
-        network = self.model.classifier if isinstance(self.model.classifier, OnnxNetwork) else None
-        model = encode(replace(self.model, classifier=None) if network else self.model, arrays)  # type: ignore[arg-type]
-        newer = {name: encode(getattr(self, name), arrays) for name in _LATER_FIELDS if getattr(self, name)}
-        older = [name for name in self.__dataclass_fields__ if name not in ("model", *_LATER_FIELDS)]
-        manifest = {
-            "version": self._version(),
-            **{name: getattr(self, name) for name in older},
-            **newer,
-            "model": model,
-            "n_parameters": self.model.classifier.n_parameters,
-        }
-        Archive(manifest, arrays, network.graph if network else None).write(path)
+        manifest = {name: value if name in _PLAIN_JSON else encode(value, arrays) for name, value in values.items()}
+        Archive({"version": FORMAT_VERSION, **manifest}, arrays, graph).write(path)
 
     @classmethod
     def _from(cls, archive: Archive) -> Self:
         manifest, arrays, graph = archive
-        n_parameters = manifest.pop("n_parameters")
-        for name in {"model", *_LATER_FIELDS} & set(manifest):
-            manifest[name] = decode(manifest[name], arrays)
+        n_parameters, _ = manifest.pop("n_parameters", 0), manifest.pop("version")
+        values = {name: value if name in _PLAIN_JSON else decode(value, arrays) for name, value in manifest.items()}
         if graph:
-            manifest["model"] = replace(manifest["model"], classifier=OnnxNetwork(graph, n_parameters))
-        return cls(**{**manifest, "classes": tuple(manifest["classes"]), "channels": tuple(manifest["channels"])})
+            values["model"] = replace(values["model"], classifier=OnnxNetwork(graph, n_parameters))
+        values["placement"] = Placement(*values.get("placement", ()))
+        return cls(**values)
 
-    def _try_out(self) -> None:
-        chain, signal = self.chain, self._tried_window()
-        if self.vote < 1:
-            raise ValueError("its vote is out of range")
-        inputs = chain.inputs(signal, np.zeros(1, int))
-        if self.model.classifier.probabilities(inputs).shape != (1, len(self.classes)):
-            raise ValueError("its model does not score its classes")
-        if self.stand_in:
-            self.stand_in(signal, 0)
-        if not {channel for ring in self.rings for channel in ring} <= set(range(signal.shape[1])):
-            raise ValueError("its rings are not its channels")
-        if self.spotter:
-            self.spotter.try_out(signal.shape[1], len(self.classes))
-        if self.effort and not (len(self.effort.fullest) == len(self.classes) and 0 < self.effort.span <= chain.window):
-            raise ValueError("its scale of effort does not fit its model")
-        if "placement" in self.origin:
-            self.placement_with(Placement())
-        if self.memory and not (self.can_adapt and self.memory.fits(inputs.shape[1], len(self.classes))):
-            raise ValueError("its memory does not fit its model")
+    @classmethod
+    def load(cls, path: Path) -> "AnyBundle":
+        if not path.is_file():
+            raise MyoflowError(f"{path} is not a file. Make a bundle with `myoflow train` or `myoflow export`.")
+        try:
+            bundle = cls._from(upgraded(Archive.read(path)))
+            _try_out(bundle)
+        except MyoflowError:
+            raise
+        except UnknownType as error:
+            raise MyoflowError(
+                f"{path} holds a {error}, which no method of this myoflow has. Open it with the myoflow that made it."
+            ) from None
+        except Exception as error:  # zip, JSON, safetensors and ONNX Runtime each fail in their own ways
+            raise MyoflowError(
+                f"{path} is damaged, or is not a bundle ({type(error).__name__}: {error}). Export it again."
+            ) from None
+        return bundle
+
+
+AnyBundle = Bundle[Model | RegressionModel]
+
+
+def given_bundle(bundle: object) -> tuple[AnyBundle, object]:
+    """A bundle or its file, as a program passes it, and what to call it in a message."""
+    if isinstance(bundle, Bundle):
+        return bundle, "This bundle"
+    return Bundle.load(path := as_path(bundle, "bundle")), path
+
+
+def _try_out(bundle: AnyBundle) -> None:
+    """One run finds parts that do not fit together, and makes the first real one as quick as the rest."""
+    chain, model, n_classes = bundle.chain, bundle.model, len(bundle.classes)
+    if not (bundle.rate_hz > 0 and chain.hop >= 1 and 0 < chain.window * len(bundle.channels) < 1 << 28):
+        raise ValueError("its rate or window is out of range")
+    signal = chain.filter(np.zeros((chain.window, len(bundle.channels))))
+    inputs, n_channels = chain.inputs(signal, np.zeros(1, int)), signal.shape[1]
+    if bundle.profile:
+        bundle.profile.findings(np.ones((n_channels, span_of(bundle.rate_hz))), bundle.rate_hz, is_notched=True)
+    if isinstance(model, RegressionModel):
+        if not model.estimates(inputs).shape[1:] == model.ranges.resting.shape == (len(bundle.targets),):
+            raise ValueError("its model does not estimate its targets")
+        if not 0 < model.warm_up <= chain.window:
+            raise ValueError("its warm-up is out of range")
+    elif model.classifier.probabilities(inputs).shape != (1, n_classes):
+        raise ValueError("its model does not score its classes")
+    if bundle.vote < 1:
+        raise ValueError("its vote is out of range")
+    if bundle.stand_in:
+        bundle.stand_in(signal, 0)
+    if not {channel for ring in bundle.rings for channel in ring} <= set(range(n_channels)):
+        raise ValueError("its rings are not its channels")
+    if bundle.spotter:
+        bundle.spotter.try_out(n_channels, n_classes)
+    if bundle.effort and not (len(bundle.effort.fullest) == n_classes and 0 < bundle.effort.span <= chain.window):
+        raise ValueError("its scale of effort does not fit its model")
+    if bundle.placement != Placement():
+        bundle.placement_with(Placement())
+    if bundle.memory and not (bundle.can_adapt and bundle.memory.fits(inputs.shape[1], n_classes)):
+        raise ValueError("its memory does not fit its model")

@@ -1,6 +1,6 @@
 """Chains and fitted models as JSON plus named arrays, so that nothing is pickled."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from importlib import import_module
 from typing import Any
@@ -34,8 +34,7 @@ _STORABLE = {
     "signal.wavelets": ("Scalogram", "LogMagnitude", "Enlarge"),
 }
 _MODULE_OF = {name: module for module, names in _STORABLE.items() for name in names}
-_STORED_AS = {"ClassicFeatures": "Features"}  # files keep the name that a class had at first
-_NAMED_NOW = {then: now for now, then in _STORED_AS.items()}
+_NAMED_NOW = {"Features": "ClassicFeatures"}  # as bundles and results up to 0.3.0 have it
 
 
 class UnknownType(KeyError):
@@ -58,14 +57,6 @@ def _is_stored_as(kind: type, stored_name: str) -> bool:
         return False
 
 
-def _stored_fields(value: Any) -> Iterator[str]:
-    """A field that came later is stored only 'if set', so that what does not use it is written as it always was."""
-    for field in fields(value):
-        when = field.metadata.get("stored", "always")
-        if when == "always" or (when == "if set" and getattr(value, field.name) is not None):
-            yield field.name
-
-
 def encode(value: Any, arrays: Arrays, also: Mapping[str, type] = {}) -> Any:
     """The JSON form of `value`. Its arrays are added to `arrays`. `also` are further classes, by name."""
     if isinstance(value, np.ndarray):
@@ -77,10 +68,11 @@ def encode(value: Any, arrays: Arrays, also: Mapping[str, type] = {}) -> Any:
     if isinstance(value, dict):
         return {"map": {key: encode(item, arrays, also) for key, item in value.items()}}
     if is_dataclass(value):
-        name = _STORED_AS.get(type(value).__name__, type(value).__name__)
+        name = type(value).__name__
         if name not in also and not _is_stored_as(type(value), name):
             raise TypeError(f"{type(value)} could not be opened again. List it as `stored`, under a name of its own.")
-        return {"type": name, **{key: encode(getattr(value, key), arrays, also) for key in _stored_fields(value)}}
+        stored = (field.name for field in fields(value) if field.metadata.get("is_stored", True))
+        return {"type": name, **{key: encode(getattr(value, key), arrays, also) for key in stored}}
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -95,13 +95,13 @@ def given_deciding_flags() -> str:
 @contextmanager
 def runner_of(bundle: Path, flags: dict[str, Any], is_live: bool = False) -> Iterator["Decoder | Tracker"]:
     """Take the flags of a decoder and a tracker out of a command's. What a live one learns cannot be had again."""
-    from myoflow.bundles.archive import holds_a_regressor
+    from myoflow.bundles.format import Bundle
     from myoflow.decoding.decoder import Decoder
     from myoflow.decoding.tracker import Tracker
 
     target, smooth_ms = flags.pop("save_adapted", None), flags.pop("smooth_ms")
     options = {key: flags.pop(key) for key in _OF_THE_DECODER if key in flags}
-    if holds_a_regressor(bundle):
+    if Bundle.load(bundle).targets:
         of_gestures = {*options, "save_adapted", "effort", "controls"} - {"step_ms", "guard"}
         refuse_flags(of_gestures, f"is for gestures, and {bundle} estimates targets")
         yield Tracker(bundle, step_ms=options["step_ms"], guard=options["guard"], smooth_ms=smooth_ms)

@@ -39,7 +39,7 @@ def _ingestion(source: str, settings: dict[str, Any]) -> "Ingestion":
 
 
 def _the_others(
-    dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], targets: tuple[str, ...] = ()
+    dataset: "Dataset", subjects: tuple[str, ...], sessions: tuple[str, ...], targets: tuple[str, ...]
 ) -> "Recording":
     """The labelled stretches, or with `targets` the whole recordings. A copy of another recording is not held out."""
     from myoflow.core.outputs import HELD_OUT_NAME
@@ -86,10 +86,7 @@ def train(
     from myoflow.datasets.named import targets_left_to_choose
     from myoflow.datasets.protection import prepare_held_out, prepare_output
     from myoflow.fitting.background_sources import background_files, signals_at
-    from myoflow.fitting.from_recordings import check_method, is_regression
-    from myoflow.fitting.train import summary, train_on
-    from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
-    from myoflow.methods.registry import method_named, regression_method_named
+    from myoflow.fitting.request import TrainingRequest
     from myoflow.readers.log import ReadOptions
     from myoflow.windowing.settings import default_windowing_with
 
@@ -99,30 +96,23 @@ def train(
     # Messages that the studies share name these as keys, so --set takes them too.
     lengths = {key: value for key in ("window_ms", "step_ms") if (value := flags[key] or settings.get(key)) is not None}
     windowing = default_windowing_with("the settings", **lengths)
-    check_method(method)
+    # As for `predict`, background files that are like the training files are read as those were.
+    options = validated(ReadOptions, {"rate_hz": settings.get("rate_hz")}, "the settings") if background else None
+    ignored = partial(signals_at, paths=background, options=options, subjects=subjects) if options else None
+    request = TrainingRequest(
+        method, windowing, "window_ms" in lengths, "targets" in settings, subjects, sessions, ignored
+    )
     prepare_output(output, "--output")
     ingestion = _ingestion(source, {key: value for key, value in settings.items() if key not in lengths})
-    prepare_held_out(held_out, output, [*ingestion.files, *background_files(background)])
+    prepare_held_out(held_out, output, [*ingestion.sources, *background_files(background)])
 
     def is_needed(header: "Header") -> bool:
         in_sessions = header.session in sessions or not sessions or held_out is not None
         return (header.subject in subjects or not subjects) and in_sessions
 
     dataset = replace(ingestion, tells_of_quality="alone", tells_of_caveats=False).in_memory(is_needed)
-    if is_regression(dataset, method, "targets" in settings, bool(background)):
-        wanted = targets_left_to_choose(dataset, settings)
-        chosen = (regression_method_named(method), wanted, subjects, sessions, windowing, "window_ms" in lengths)
-        tracking = train_regressor_on(dataset, *chosen)
-        tracking.save(output)
-        echo_lines([*regressor_summary(tracking), f"Wrote {output}"])
-        if held_out:
-            _the_others(dataset, subjects, sessions, tracking.targets).save(held_out)
-        return
-    # As for `predict`, background files that are like the training files are read as those were.
-    options = validated(ReadOptions, {"rate_hz": settings.get("rate_hz")}, "the settings") if background else None
-    ignored = partial(signals_at, paths=background, options=options, subjects=subjects) if options else None
-    bundle = train_on(dataset, method_named(method), subjects, sessions, windowing, ignored)
+    bundle, summary = request.train(dataset, targets_left_to_choose(dataset, settings))
     bundle.save(output)
-    echo_lines([*summary(bundle), f"Wrote {output}"])
+    echo_lines([*summary, f"Wrote {output}"])
     if held_out:
-        _the_others(dataset, subjects, sessions).save(held_out)
+        _the_others(dataset, subjects, sessions, bundle.targets).save(held_out)

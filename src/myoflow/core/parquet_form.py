@@ -21,7 +21,7 @@ from myoflow.core.files import check_version
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMAT_VERSION = 3  # with targets; an envelope is version 2, and others are version 1, which every release opens
+FORMAT_VERSION = 3
 LABEL_COLUMNS = ("gesture", "repetition")
 _FLOATS = {"FloatArray": "float32", "DoubleArray": "float64"}
 
@@ -75,7 +75,7 @@ def stored_block(header: Header, table: "pa.Table") -> Block:
 def _schema(header: Header, targets: Targets) -> "pa.Schema":
     import pyarrow as pa
 
-    attrs = {"myoflow_version": 3 if targets else 2 if header.is_envelope else 1, **header.fields()}
+    attrs = {"myoflow_version": FORMAT_VERSION, **header.fields()}
     attrs |= {"rate_hz": float(header.rate_hz), **({"targets": list(targets)} if targets else {})}
     columns = [(f"{name}_" if name in LABEL_COLUMNS else name, pa.float32()) for name in header.channels]
     columns += [("gesture", pa.dictionary(pa.int32(), pa.string())), ("repetition", pa.int32())]

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from myoflow.core.arguments import as_text
 from myoflow.core.blocks import Header
@@ -82,7 +81,13 @@ def _spelt_alike(recordings: list[Recording]) -> Iterator[Recording]:
         )
 
 
-def ingestion_of(recordings: Recording | Iterable[Recording], rest: object, for_targets: bool = False) -> Ingestion:
+def _as_incoming(recording: Recording) -> list[Incoming]:
+    return [Incoming(Header(**recording.fields()), [block_of(recording)])]
+
+
+def ingestion_of(
+    recordings: Recording | Iterable[Recording], rest: object, for_targets: bool = False
+) -> Ingestion[Recording]:
     """Unless they are `for_targets`, either all have labels or none."""
     given = recordings if isinstance(recordings, Iterable) and not isinstance(recordings, str) else [recordings]
     checked = [_checked(recording, f"recordings[{number}]") for number, recording in enumerate(given)]
@@ -93,11 +98,6 @@ def ingestion_of(recordings: Recording | Iterable[Recording], rest: object, for_
         place = f"recordings[{unlabelled[0]}] {checked[unlabelled[0]].name}".strip()
         raise MyoflowError(f"{place} has no labels. Give it `segments`, leave it out, or name the `targets`.")
     checked, rest = _with_rest_found(checked, rest)
-    by_name = {Path(str(number)): one for number, one in enumerate(_with_holds_counted(list(_spelt_alike(checked))))}
-
-    def read(name: Path) -> Iterator[Incoming]:
-        yield Incoming(Header(**by_name[name].fields()), [block_of(by_name[name])])
-
     if len({one.is_envelope for one in checked}) > 1:
         raise MyoflowError("recordings: some are envelopes and some raw EMG. Pass one sort.")
     kinds = {one.kind for one in checked} - {None}
@@ -107,4 +107,6 @@ def ingestion_of(recordings: Recording | Iterable[Recording], rest: object, for_
         )
     is_envelope = checked[0].is_envelope if kinds else None  # those of a dataset have been judged already
     described = DatasetDescription(name="recordings", kind=next(iter(kinds), None), rest=rest, is_envelope=is_envelope)
-    return Ingestion(described, list(by_name), read, tells_of_quality="alone")
+    return Ingestion(
+        described, list(_with_holds_counted(list(_spelt_alike(checked)))), _as_incoming, tells_of_quality="alone"
+    )

@@ -7,9 +7,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from myoflow.core.blocks import RATE_TOLERANCE, Block, Header, Segment, as_one, gaps_in, lacks_values, within, without
 from myoflow.core.errors import MyoflowError
@@ -27,6 +28,7 @@ logger = logging.getLogger(__name__)
 _FAULTS_SHOWN = 200
 _FOUND_AN_ENVELOPE = "its level follows effort, so it is taken for an envelope. For raw EMG, set `envelope: false`."
 _OPTIONAL = ("is_envelope", "test_repetitions", "caveats", "read_with")
+Source = TypeVar("Source", default=Path)  # a file, or a recording in memory
 # Takes a recording under a file name, and returns its number of samples and its segments.
 _Keeper = Callable[[str, Header, Iterable[Block]], tuple[int, Sequence[Segment]]]
 
@@ -168,26 +170,26 @@ class Review(NamedTuple):
 
 
 @dataclass
-class Ingestion:
+class Ingestion(Generic[Source]):
     """The work is done by `save`, with no more than a block in memory, or by `in_memory`."""
 
     description: DatasetDescription
-    files: Sequence[Path]
-    read_file: Callable[[Path], Iterable[Incoming]]
+    sources: Sequence[Source]
+    read: Callable[[Source], Iterable[Incoming]]
     review: Callable[[list[str]], Review] | None = None  # from the sessions that were read
     tells_of_quality: Literal["with its page", "alone", "not"] = "with its page"
     tells_of_caveats: bool = True  # unless the caller prints them beside a score
 
     def _read_all(self, keep: _Keeper) -> list[_Stored]:
         stored, faults = list[_Stored](), []
-        for path in progress(f"ingest {self.description.name}", self.files):
+        for source in progress(f"ingest {self.description.name}", self.sources):
             try:
-                stored += (_store(incoming, keep, self.description) for incoming in self.read_file(path))
+                stored += (_store(incoming, keep, self.description) for incoming in self.read(source))
             except MyoflowError as fault:
                 faults.append(str(fault))
         if faults:
             more = [f"... and {len(faults) - _FAULTS_SHOWN} more."] if len(faults) > _FAULTS_SHOWN else []
-            summary = f"{self.description.name}: {len(faults)} of {len(self.files)} files cannot be ingested."
+            summary = f"{self.description.name}: {len(faults)} of {len(self.sources)} files cannot be ingested."
             raise MyoflowError("\n".join([summary, *faults[:_FAULTS_SHOWN], *more]))
         entries = [one.entry for one in stored]
         names = Counter(entry["file"].lower() for entry in entries)

@@ -130,12 +130,10 @@ def load_dataset(
     who, when = _Choice("subjects", subjects), _Choice("sessions", sessions)
 
     def read_chosen(path: Path) -> Iterator[Incoming]:
-        return (
-            one for one in whole.read_file(path) if who.takes(one.header.subject) and when.takes(one.header.session)
-        )
+        return (one for one in whole.read(path) if who.takes(one.header.subject) and when.takes(one.header.session))
 
     try:
-        dataset = replace(whole, read_file=read_chosen, tells_of_quality="alone").in_memory()
+        dataset = replace(whole, read=read_chosen, tells_of_quality="alone").in_memory()
     finally:  # a mistaken name is the better reason for having found nothing
         who.refuse_unknown()
         when.refuse_unknown()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoflow.bundles.format import Bundle
+from myoflow.bundles.format import Bundle, given_bundle
 from myoflow.core.arguments import as_number, as_whole
 from myoflow.core.errors import MyoflowError
 from myoflow.decoding.adaptation import Adapter
@@ -152,7 +152,7 @@ class Decoder:
         wake: str | None = None,
         sleep_after_s: float | None = None,
     ) -> None:
-        self.bundle = bundle = Bundle.given(bundle)
+        self.bundle = bundle = Bundle.as_classifier(*given_bundle(bundle))
         self.classes, self.channels, self.rate_hz = bundle.classes, bundle.channels, bundle.rate_hz
         self.rest = bundle.resting_gesture
         self._model, self._chain = bundle.model, bundle.model.chain
@@ -228,7 +228,7 @@ class Decoder:
     @property
     def advice(self) -> str:
         found = self._found
-        if found and not self._adapt and (found.is_reversed or abs(found.rotation) > self.bundle.tolerated_rotation):
+        if found and not self._adapt and (found.is_reversed or abs(found.rotation) > self.bundle.tolerated_rotation()):
             return f"{self.placement}: adapt or calibrate"
         return MISFIT if self._watcher and self._watcher.is_misfit else ""
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from myoflow.bundles.archive import Profile
+from myoflow.bundles.format import Profile
 from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.signal.chain import Chain
 from myoflow.signal.filters import gain_at

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 from pydantic import ValidationError
 
-from myoflow.bundles.archive import AnyBundle
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import AnyBundle
 from myoflow.core.blocks import RATE_TOLERANCE, Block, Targets
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import natural_key
@@ -21,7 +20,6 @@ from myoflow.readers.remembered import Reading
 from myoflow.signal.resample import can_resample, resampled
 
 logger = logging.getLogger(__name__)
-_ALL_BOARDS_IN_UV = ("0.1.", "0.2.")  # the releases that took every BrainFlow board for microvolts
 
 
 def _order_of(channels: tuple[str, ...], bundle: AnyBundle, source: object) -> list[int] | None:
@@ -33,25 +31,12 @@ def _order_of(channels: tuple[str, ...], bundle: AnyBundle, source: object) -> l
     return None
 
 
-def _check_unit(bundle: AnyBundle, source: object, unit: str, is_brainflow: bool) -> None:
-    if unit == bundle.unit or "unknown" in (unit, bundle.unit):
-        return
-    if is_brainflow and bundle.unit == "uV" and str(bundle.origin.get("myoflow")).startswith(_ALL_BOARDS_IN_UV):
-        logger.warning("%s is in %s, which this bundle's release called uV. It runs as before.", source, unit)
-        return
-    raise MyoflowError(
-        f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit, or, if the bundle was "
-        f"trained on this very device, add --set unit={bundle.unit}."
-    )
-
-
 def fit_to(
     bundle: AnyBundle,
     source: object,
     rate_hz: float,
     channels: tuple[str, ...],
     unit: str = "unknown",
-    is_brainflow: bool = False,
     is_envelope: bool = False,
 ) -> list[int]:
     """Refuse a source that does not fit the bundle; otherwise give the order in which to take its channels."""
@@ -68,19 +53,23 @@ def fit_to(
             f"{source} has a rate of {rate_hz:g} Hz, and the bundle needs {bundle.rate_hz:g} Hz. Record at that rate, "
             "or train on this device's recordings."
         )
-    _check_unit(bundle, source, unit, is_brainflow)
+    if unit != bundle.unit and "unknown" not in (unit, bundle.unit):
+        raise MyoflowError(
+            f"{source} is in {unit}, and the bundle needs {bundle.unit}. Export it in that unit, or, if the bundle was "
+            f"trained on this very device, add --set unit={bundle.unit}."
+        )
     return order
 
 
 def _open_otherwise(bundle: AnyBundle, path: Path, options: ReadOptions) -> Log:
     """A file may hold the truth of a regressor's targets, which must not be taken for channels."""
-    if isinstance(bundle, TrackingBundle) and not options.targets:
+    if bundle.targets and not options.targets:
         with suppress(MyoflowError):
             return open_log(path, options.model_copy(update={"targets": list(bundle.targets)}))
     return open_log(path, options)
 
 
-def truth_of(bundle: TrackingBundle, targets: Targets, n_samples: int) -> np.ndarray:
+def truth_of(bundle: AnyBundle, targets: Targets, n_samples: int) -> np.ndarray:
     """A source's targets in the bundle's order, (n_samples, n_targets): by name, or else by place. NaN where none."""
     by_name = {name.casefold(): values for name, values in targets.items()}
     names = [name.casefold() for name in bundle.targets]
@@ -92,7 +81,7 @@ def truth_of(bundle: TrackingBundle, targets: Targets, n_samples: int) -> np.nda
 def open_as_trained(bundle: AnyBundle, path: Path, options: ReadOptions) -> Log:
     """As the bundle's training files were read, if it is like them; otherwise by `options` alone."""
     try:
-        reading = Reading.model_validate(bundle.origin.get("read_with"))
+        reading = Reading.model_validate(bundle.read_with)
     except (ValidationError, MyoflowError):  # it has none, or one of a later release
         return _open_otherwise(bundle, path, options)
     log = reading.opened(path, options)
@@ -119,8 +108,7 @@ def fitting_blocks(bundle: AnyBundle, path: Path, options: ReadOptions) -> Itera
             logger.warning("%s: %s", path, warning)
 
     try:
-        rate_hz, is_brainflow = log.rate_hz or bundle.rate_hz, log.format == "brainflow"
-        order = fit_to(bundle, path, rate_hz, log.channels, log.unit, is_brainflow, bool(log.is_envelope))
+        order = fit_to(bundle, path, log.rate_hz or bundle.rate_hz, log.channels, log.unit, log.is_envelope)
     except MyoflowError:
         warn()  # a column that was left out may be why
         raise

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoflow.bundles.archive import AnyBundle
+from myoflow.bundles.format import AnyBundle
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.decoding.guard import Guard

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import Bundle, given_bundle
 from myoflow.core.arguments import as_number
 from myoflow.core.errors import MyoflowError
 from myoflow.decoding.guard import Guard
 from myoflow.decoding.stream import GuardedStream, hop_of
+from myoflow.methods.regression.method import RegressionModel
 from myoflow.signal.windows import with_lead_in
 
 
@@ -87,13 +88,13 @@ class Tracker:
 
     def __init__(
         self,
-        bundle: "str | Path | TrackingBundle",
+        bundle: "str | Path | Bundle[RegressionModel]",
         *,
         step_ms: float | None = None,
         smooth_ms: float = 0.0,
         guard: bool | None = None,
     ) -> None:
-        self.bundle = bundle = TrackingBundle.given(bundle)
+        self.bundle = bundle = Bundle.as_regressor(*given_bundle(bundle))
         self.targets, self.channels, self.rate_hz = bundle.targets, bundle.channels, bundle.rate_hz
         if (smooth_ms := as_number(smooth_ms, "smooth_ms")) < 0:
             raise MyoflowError(f"Got smooth_ms={smooth_ms}. Allowed: 0 or more.")

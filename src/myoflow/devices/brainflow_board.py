@@ -63,8 +63,6 @@ def _rows_played(path: Path, n_columns: int) -> int:
 class BrainFlowBoard(Source):
     """Its channels are named by their columns, as they are in a BrainFlow log."""
 
-    is_brainflow = True
-
     def __init__(self, address: str, options: ReadOptions) -> None:
         super().__init__(f"brainflow:{address}", options)
         (name, port, given), self._module = _split(address), board_shim()

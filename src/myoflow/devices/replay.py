@@ -35,7 +35,6 @@ class Replay(Source):
         log.rate_hz = log.rate_hz or self._fallback_hz
         self._recording = recording = whole(log)
         self.rate_hz, self.channels, self.unit = recording.rate_hz, recording.channels, recording.unit
-        self.is_brainflow = log.format == "brainflow"
         self.is_envelope = True if recording.is_envelope else self.options.envelope
         self._labels = np.full(len(recording.signal), "", object) if recording.segments else None
         for segment in recording.segments:

@@ -55,7 +55,6 @@ class Source:
     paced = True  # False where samples come as fast as they are asked for
     can_wait = False  # True where samples that are not read yet hold the sender up, so none need be skipped
     is_recorded = False  # True where the samples may come from a file, whose every decision must be delivered
-    is_brainflow = False
     sets_its_own_pace = False  # True where only the samples' arrival can confirm the rate, before they are used
 
     def __init__(self, name: str, options: ReadOptions) -> None:

@@ -20,7 +20,7 @@ from myoflow.signal.time_features import TDPSD
 
 _LIMITS_IN_C = {
     health: (
-        *("RAIL_DISTANCE", "SHARE_ON_RAILS", "HUM_SHARE", "LEAK_OVER_SIGNAL", "OTHER_ADC_STEP"),
+        *("RAIL_DISTANCE", "HUM_SHARE", "LEAK_OVER_SIGNAL", "OTHER_ADC_STEP"),
         *("MOST_CHANGE_IN_A_SPAN", "RAISED_LEVEL"),
     ),
     levels: ("GRID_SHARE", "GRID_TOLERANCE", "MOST_STEPS", "FEWEST_CHANGES"),
@@ -149,7 +149,7 @@ def _raw_guard_macros(decoder: Runner, guard: Guard, profile: health.SignalProfi
         "WAVE_PAIRS": len(basis),
         "IS_NOTCHED": int(guard.is_notched),
         "NOTCH_LEAK": levels.notch_leak(guard.span, rate_hz),
-        "CAN_RAIL": int(not profile.is_envelope),
+        "SHARE_ON_RAILS": profile.share_on_rails,
         "IS_COARSE": int(profile.is_coarse),
         "HAS_ADC_STEP": int(profile.step > 0),
         "ADC_STEP": float(profile.step),

@@ -42,7 +42,7 @@ def _classic_features(source: ModelSource, step: ClassicFeatures, features: str,
 def _log_covariance(source: ModelSource, step: LogCovariance, features: str, n_channels: int, window: int) -> None:
     size = (step.delays + 1) * n_channels
     matrices = source.buffer("matrices", 2 * size**2)
-    settings = f"{step.delays}, {int(bool(step.ignores_polarity))}, {number(step.rest_power)}"
+    settings = f"{step.delays}, {int(step.ignores_polarity)}, {number(step.rest_power)}"
     source.body.append(f"mf_log_covariance(window, stride, {settings}, {matrices}, {features});")
     source.multiply_adds += size**2 * window // 2 + (4 * _JACOBI_SWEEPS + 1) * size**3
 

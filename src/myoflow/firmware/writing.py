@@ -121,9 +121,9 @@ def write_firmware(decoder: Decoder, folder: Path, controls: Controls, with_effo
 def write_tracker_firmware(tracker: Tracker, folder: Path) -> Footprint:
     bundle, ridge, source, targets = tracker.bundle, tracker.bundle.model.regressor, ModelSource(), tracker.targets
     in_c = [name for name, method in REGRESSION_METHODS.items() if method.runs_as_c]
-    if bundle.origin.get("variant") not in in_c or not isinstance(ridge, Ridge):
+    if bundle.method_name not in in_c or not isinstance(ridge, Ridge):
         raise MyoflowError(
-            f"The bundle holds the regressor {bundle.origin.get('variant')}, which has no firmware. Train it as one "
+            f"The bundle holds the regressor {bundle.method_name}, which has no firmware. Train it as one "
             f"that has: {', '.join(in_c)}."
         )
     macros = {**stream_macros(tracker, source), **guard_macros(tracker, source), **tracker_macros(tracker, source)}

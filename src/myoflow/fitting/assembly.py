@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.archive import AnyBundle, Profile
-from myoflow.bundles.format import Bundle
+from myoflow.bundles.format import AnyBundle, Bundle, OnnxNetwork, Profile
 from myoflow.core.blocks import Segment
 from myoflow.core.installation import version
 from myoflow.datasets.store import Dataset, Entry
@@ -16,6 +15,8 @@ from myoflow.methods.parts.effort import EffortScale
 from myoflow.methods.parts.fitted import Model
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.parts.method import Method
+from myoflow.methods.registry import METHODS
+from myoflow.methods.regression.method import RegressionModel
 from myoflow.signal.augment import rotated
 from myoflow.signal.envelope_health import EnvelopeProfile
 from myoflow.signal.health import SignalProfile
@@ -27,6 +28,7 @@ from myoflow.signal.windows import cut, thin
 _MOST_WINDOWS = 3000
 _MOST_WINDOWS_FOR_EFFORT = 10_000
 _MOST_VALUES = 1 << 24
+M = TypeVar("M", Model, RegressionModel)
 
 
 def segments_with(dataset: Dataset, windows: pd.DataFrame, length: int) -> Iterator[tuple[Entry, list[Segment]]]:
@@ -97,10 +99,10 @@ def _effort(training: TrainingSignal, bundle: Bundle) -> EffortScale:
     return scale.fitted(windows.mapped(scale.levels), labels, len(bundle.classes), bundle.rest_number)
 
 
-def stamp_of(dataset: Dataset) -> dict[str, Any]:
-    """What a bundle's origin says of its data and its release."""
-    reading = {"read_with": dataset.read_with} if dataset.read_with else {}
-    return {**reading, "dataset": dataset.name, "dataset_hash": dataset.digest, "myoflow": version()}
+def stamped(bundle: Bundle[M], dataset: Dataset, origin: dict[str, Any]) -> Bundle[M]:
+    """With what it must know of its data, and more of its origin."""
+    stamp = {"dataset": dataset.name, "dataset_hash": dataset.digest, "myoflow": version()}
+    return replace(bundle, origin=bundle.origin | origin | stamp, read_with=dataset.read_with)
 
 
 def summary_opening(bundle: AnyBundle, outputs: str) -> list[str]:
@@ -120,6 +122,7 @@ def bundle_of(model: Model, training: TrainingSignal, origin: dict[str, Any]) ->
     classes = tuple(training.classes[number] for number in training.class_numbers)
     rest = dataset.rest if dataset.rest in classes else None
     gate = (model.gate or _gate(training, rest)) if rest else None
+    method = None if isinstance(model.classifier, OnnxNetwork) else METHODS.get(origin["variant"])
     bundle = Bundle(
         replace(model, gate=gate),
         classes,
@@ -128,8 +131,11 @@ def bundle_of(model: Model, training: TrainingSignal, origin: dict[str, Any]) ->
         training.channels,
         training.unit,
         gated=bool(gate and model.gate),
-        origin=origin | stamp_of(dataset),
+        method_name=method.name if method else "",
+        adapts=bool(method and method.adapts),
+        is_envelope=dataset.is_envelope,
         rings=training.windows.rings,
     )
-    profile, stand_in = _profile(training, bundle), _stand_in(training, bundle.method)
-    return replace(bundle, profile=profile, stand_in=stand_in, effort=_effort(training, bundle))
+    profile, stand_in = _profile(training, bundle), _stand_in(training, method)
+    bundle = replace(bundle, profile=profile, stand_in=stand_in, effort=_effort(training, bundle))
+    return stamped(bundle, dataset, origin)

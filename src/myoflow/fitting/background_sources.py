@@ -39,7 +39,7 @@ def signals_of(bundle: Bundle, background: Sequence[Recording]) -> list[np.ndarr
     signals = []
     for number, one in enumerate(background):
         place = f"background[{number}] {one.name}".strip()
-        order = fit_to(bundle, place, one.rate_hz or bundle.rate_hz, one.channels, one.unit, False, one.is_envelope)
+        order = fit_to(bundle, place, one.rate_hz or bundle.rate_hz, one.channels, one.unit, one.is_envelope)
         signals.append(_without_absurd_samples(one.signal[:, order]))
     return signals
 

@@ -140,13 +140,13 @@ def _calibrated(bundle: Bundle, path: Path, read: _Read, place: Path) -> tuple[B
     origin = {key: value for key, value in bundle.origin.items() if not key.endswith(("accuracy", "most_confused"))}
     origin |= {"calibrated_from": digest_file(path), "calibration_windows": len(examples.labels)}
     model = _recalibrated(bundle, examples) if not missing else _extended(bundle, examples) if added else bundle.model
-    bundle = replace(bundle, model=model, classes=classes, rest=rest, origin=origin, memory=None)
+    bundle = replace(bundle, model=model, classes=classes, rest=rest, origin=origin, memory=None, adapts=True)
     if bundle.effort or not missing:
         measured = (examples.effort_levels, examples.labels, len(classes), bundle.rest_number)
         bundle = replace(bundle, effort=_effort_scale(bundle).fitted(*measured))
     said = [f"Added as new: {', '.join(added)}. If that is not meant, correct the name."] if added else []
     if has_moved:
-        said.append(f"The armband is {bundle.placement_with(Placement())}. The new bundle expects that.")
+        said.append(f"The armband is {bundle.placement}. The new bundle expects that.")
     if gain != 1:
         said.append(f"The signal is {gain:.2g} times as large as before. The new bundle expects that.")
     if missing:
@@ -165,7 +165,7 @@ def _labelled(bundle: Bundle, read: _Read, earlier_classes: tuple[str, ...]) -> 
 def calibrate_bundle(
     path: Path, recordings: Sequence[Path], target: Path, options: ReadOptions, background: Sequence[Path] = ()
 ) -> list[str]:
-    earlier = Bundle.load(path)
+    earlier = Bundle.load(path).as_classifier(path)
     if not (earlier.method and earlier.method.calibrates):
         held = f"{earlier.origin.get('variant')} of {earlier.origin.get('study')}"
         raise MyoflowError(f"{path} holds {held}. Only robust and baselines bundles calibrate.")

@@ -9,31 +9,13 @@ from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.datasets.in_memory import ingestion_of
-from myoflow.datasets.store import Dataset
 from myoflow.datasets.targets import wanted_targets
 from myoflow.fitting.background_sources import checked_background, signals_of
-from myoflow.fitting.train import WITHOUT_REST, summary, train_on
-from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
-from myoflow.methods.registry import METHODS, REGRESSION_METHODS, method_named, regression_method_named
+from myoflow.fitting.request import TrainingRequest
+from myoflow.fitting.train import WITHOUT_REST
 from myoflow.windowing.settings import DEFAULT_WINDOWING, default_windowing_with
 
 logger = logging.getLogger(__name__)
-
-
-def check_method(name: str) -> None:
-    """Before any recording is read, and so before its kind is known."""
-    if not (isinstance(name, str) and name in REGRESSION_METHODS):
-        method_named(name)
-
-
-def is_regression(dataset: Dataset, method: str, names_targets: bool, has_background: bool) -> bool:
-    """Recordings with gestures give a classifier, unless the caller asks for targets or for a regressor's method."""
-    found = names_targets or not dataset.classes or method not in METHODS
-    if found and has_background:
-        raise MyoflowError(
-            "A regressor takes no background. Leave it out, or add it as recordings with resting targets."
-        )
-    return found
 
 
 def train(
@@ -94,23 +76,16 @@ def train(
     True
     >>> bundle.save("rr.myoflow")
     """
-    check_method(method)
     lengths = {"step_ms": step_ms} | ({} if window_ms is None else {"window_ms": window_ms})
     windowing, ignored = default_windowing_with("train", **lengths), checked_background(background)
-    dataset = ingestion_of(recordings, rest, for_targets=targets is not None or method not in METHODS).in_memory()
+    signals = partial(signals_of, background=ignored) if ignored else None
+    request = TrainingRequest(method, windowing, window_ms is not None, targets is not None, background=signals)
+    dataset = ingestion_of(recordings, rest, request.is_for_targets).in_memory()
     if dataset.classes and dataset.rest is None and rest is not None and as_text(rest) != "rest":
         raise MyoflowError(f"rest: got {rest!r}, and the gestures are {', '.join(dataset.classes)}. Name one, or None.")
-    if is_regression(dataset, method, targets is not None, bool(ignored)):
-        regression, wanted = regression_method_named(method), wanted_targets(targets)
-        tracking = train_regressor_on(
-            dataset, regression, wanted, windowing=windowing, keeps_window=window_ms is not None
-        )
-        logger.info("%s", "\n".join(regressor_summary(tracking)))
-        return tracking
-    signals = partial(signals_of, background=ignored) if ignored else None
-    bundle = train_on(dataset, method_named(method), windowing=windowing, background=signals)
-    logger.info("%s", "\n".join(summary(bundle)))
-    if bundle.rest is None and rest is not None:
+    bundle, summary = request.train(dataset, wanted_targets(targets))
+    logger.info("%s", "\n".join(summary))
+    if bundle.classes and bundle.rest is None and rest is not None:
         gestures = ", ".join(bundle.classes)
         logger.warning("rest: got %r, and the gestures are %s. %s Name it with `rest`.", rest, gestures, WITHOUT_REST)
     return bundle

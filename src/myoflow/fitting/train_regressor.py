@@ -8,8 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from myoflow.bundles.archive import Profile
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import Bundle, Profile
 from myoflow.core.errors import MyoflowError
 from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
@@ -17,7 +16,7 @@ from myoflow.datasets.store import Dataset
 from myoflow.datasets.targets import Wanted
 from myoflow.evaluation.regression import mean_of_known, target_scores
 from myoflow.evaluation.splits import HeldOutRepetitions
-from myoflow.fitting.assembly import most_spans, stamp_of, summary_opening
+from myoflow.fitting.assembly import most_spans, stamped, summary_opening
 from myoflow.methods.parts.effort import EffortScale
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.regression.method import RegressionMethod, RegressionModel, TargetRanges
@@ -90,12 +89,18 @@ class RegressionTask:
         kind = EnvelopeProfile if self.is_envelope else SignalProfile
         return kind.fit(spans, self.rate_hz, bool(quiet < _REST_BELOW * loud))
 
-    def bundle(self, method: RegressionMethod, stretches: Sequence[Stretch]) -> TrackingBundle:
+    def bundle(self, method: RegressionMethod, stretches: Sequence[Stretch]) -> Bundle[RegressionModel]:
         chain = self.chain_for(method, stretches)
         windows = self.windows(stretches, chain)
-        model, origin = self.model(method, windows, chain), {"variant": method.name, "windows": len(windows)}
-        signal = (self.rate_hz, self.channels, self.unit, self._profile(stretches))
-        return TrackingBundle(model, self.targets, *signal, origin={"study": "regression", **origin})
+        bundle = Bundle(self.model(method, windows, chain), (), None, self.rate_hz, self.channels, self.unit)
+        return replace(
+            bundle,
+            targets=self.targets,
+            method_name=method.name,
+            is_envelope=self.is_envelope,
+            profile=self._profile(stretches),
+            origin={"study": "regression", "variant": method.name, "windows": len(windows)},
+        )
 
 
 def _cross_validated(
@@ -131,7 +136,7 @@ def train_regressor_on(
     sessions: Sequence[str] = (),
     windowing: Windowing = DEFAULT_WINDOWING,
     keeps_window: bool = False,
-) -> TrackingBundle:
+) -> Bundle[RegressionModel]:
     """By default on all its targets, subjects and recording sessions together."""
     method = method.for_envelopes() if dataset.is_envelope else method
     settings = windowing.model_copy(update={"subjects": list(subjects) or None, "sessions": list(sessions) or None})
@@ -148,10 +153,10 @@ def train_regressor_on(
         "sessions": list(index["session"].cat.categories),
         "notes": [*dataset.caveats, *chosen.notes, *gaps],
     }
-    return replace(bundle, origin=bundle.origin | origin | scores | stamp_of(dataset))
+    return stamped(bundle, dataset, origin | scores)
 
 
-def regressor_summary(bundle: TrackingBundle) -> list[str]:
+def regressor_summary(bundle: Bundle[RegressionModel]) -> list[str]:
     """Of a bundle that `train_regressor_on` made."""
     origin, n_more = bundle.origin, len(bundle.targets) - _TARGETS_NAMED
     targets = ", ".join(bundle.targets[:_TARGETS_NAMED]) + f" and {n_more} more" * (n_more > 0)

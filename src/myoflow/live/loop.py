@@ -63,7 +63,7 @@ class LiveLoop:
         source = self.source
         source.connect()
         rate_hz = source.rate_hz or self.rate_hz
-        kind = (source.unit, source.is_brainflow, bool(source.is_envelope))
+        kind = (source.unit, bool(source.is_envelope))
         order = fit_to(self.relay.runner.bundle, source.name, rate_hz, source.channels, *kind)
         self._trouble, self._ever_connected = "", True
         heard, pace, held_back = time.monotonic(), PaceCheck(source, self.rate_hz), list[Chunk]()

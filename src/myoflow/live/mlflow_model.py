@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from myoflow.bundles.archive import holds_a_regressor
+from myoflow.bundles.format import Bundle
 from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.tracker import Tracker
 
 
 class _Predictor:
     def __init__(self, path: Path) -> None:
-        self._runner = Tracker(path) if holds_a_regressor(path) else Decoder(path)
+        self._runner = Tracker(path) if Bundle.load(path).targets else Decoder(path)
 
     def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
         """One recording, (n_samples, n_channels), to its decisions or its estimates."""

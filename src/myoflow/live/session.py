@@ -98,7 +98,7 @@ def run_live(
     effort: bool = False,
 ) -> None:
     relay = relay_of(runner, source.name, effort)
-    gestures = (runner.classes, runner.rest) if isinstance(runner, Decoder) else ((), "rest")
+    gestures = (runner.bundle.classes, runner.bundle.resting_gesture)
     mapping = cache(partial(controls_for, *gestures, controls))
     with ExitStack() as stack:
         opened = _opened(stack, sinks or ([] if web else ["stdout"]), mapping, source, relay.output)

@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 
 from myoflow.core.errors import MyoflowError
-from myoflow.methods.parts.method import ClassicMethod, Method
+from myoflow.methods.parts.method import BaseMethod, ClassicMethod, Method
 from myoflow.methods.regression.method import RegressionMethod
 from myoflow.signal.features import GROUPS
 
@@ -12,22 +12,17 @@ _ENTRIES = (
     "myoflow.methods.lda:LdaMethod",
     "myoflow.methods.svm:SvmMethod",
     "myoflow.methods.forest:ForestMethod",
-)
-_REGRESSORS = (
     "myoflow.methods.regression.robust:RobustRegression",
     "myoflow.methods.regression.ridge:RidgeMethod",
 )
 
-_CLASSES: list[type[Method]] = [resolve_name(entry) for entry in _ENTRIES]
-METHODS: dict[str, Method] = {method.name: method for entry in _CLASSES for method in entry.variants()}
-CLASSIFIERS: dict[str, type[ClassicMethod]] = {
-    entry.kind: entry for entry in _CLASSES if issubclass(entry, ClassicMethod)
-}
+_CLASSES: list[type[BaseMethod]] = [resolve_name(entry) for entry in _ENTRIES]
+_VARIANTS = [method for entry in _CLASSES for method in entry.variants()]
+METHODS = {method.name: method for method in _VARIANTS if isinstance(method, Method)}
+REGRESSION_METHODS = {method.name: method for method in _VARIANTS if isinstance(method, RegressionMethod)}
+CLASSIFIERS = {entry.kind: entry for entry in _CLASSES if issubclass(entry, ClassicMethod)}
 WITH_OWN_FEATURES = [name for name, method in METHODS.items() if not isinstance(method, ClassicMethod)]
-_REGRESSION_CLASSES: list[type[RegressionMethod]] = [resolve_name(entry) for entry in _REGRESSORS]
-REGRESSION_METHODS = {method.name: method for entry in _REGRESSION_CLASSES for method in entry.variants()}
-STORED: dict[str, type] = {kind.__name__: kind for entry in _CLASSES for kind in entry.stored}
-STORED |= {kind.__name__: kind for entry in _REGRESSION_CLASSES for kind in entry.stored}
+STORED = {kind.__name__: kind for entry in _CLASSES for kind in entry.stored}
 
 
 def method_named(name: str) -> Method:

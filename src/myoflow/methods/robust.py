@@ -128,7 +128,7 @@ class Robust(Method):
         if samples_per_row:
             delays = min(delays, max(0, int(windows.n_times / samples_per_row / windows.n_channels) - 1))
         ignores_polarity = not (windows.has_fixed_polarity or self.settings.trust_polarity)
-        return LogCovariance(delays, ignores_polarity=ignores_polarity or None)
+        return LogCovariance(delays, ignores_polarity=ignores_polarity)
 
     def features_of(self, windows: LabelledWindows, fitted: Step) -> np.ndarray:
         assert isinstance(fitted, LogCovariance)

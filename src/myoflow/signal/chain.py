@@ -85,6 +85,10 @@ class Chain:
         """A whole signal (n_samples, n_channels) to (n_samples, n_picked_channels), unfiltered and without gaps."""
         return replace(self, filters=self.filters[: self.n_raw_filters]).filter(signal)
 
+    def positions_among(self, n_channels: int) -> list[int]:
+        """Of the channels that it takes, in its order."""
+        return self.raw(np.arange(n_channels)[None])[0].astype(int).tolist()
+
     def inputs(self, filtered: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, ...) from the windows at `starts` (n_windows,) of `filtered` (n_samples, n_channels)."""
         if not self.steps:

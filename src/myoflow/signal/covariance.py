@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple, Self
 
@@ -66,7 +66,7 @@ class LogCovariance(Step):
     delays: int
     rest_power: float = 1.0  # fitted; sets the floors, so that the signal's unit does not matter
     # Whether what lies between two channels counts by its size alone, so that either's leads may be swapped.
-    ignores_polarity: bool | None = field(default=None, metadata={"stored": "if set"})
+    ignores_polarity: bool = False
 
     def fitted(self, batches: Iterable[np.ndarray]) -> Self:
         powers = np.concatenate([np.square(batch).mean(axis=(1, 2)) for batch in batches])

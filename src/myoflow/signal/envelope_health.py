@@ -31,8 +31,6 @@ class EnvelopeProfile:
     step: float  # the smallest change
     has_rest: bool
 
-    is_envelope = True
-
     @classmethod
     def fit(cls, spans: np.ndarray, rate_hz: float, has_rest: bool) -> Self:
         """From spans (n_spans, n_channels, n_times) without missing values."""

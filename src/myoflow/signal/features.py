@@ -1,7 +1,7 @@
 """The classic EMG features by name, and their groups."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Self
 
@@ -61,7 +61,7 @@ class ClassicFeatures(Step):
 
     names: tuple[str, ...]
     wamp_threshold: float | None = WAMP_THRESHOLD  # None until it is fitted
-    rate_hz: float | None = field(default=None, metadata={"stored": "if set"})
+    rate_hz: float | None = None
 
     @classmethod
     def named(cls, features: str | Sequence[str], rate_hz: float | None, wamp_threshold: float | str) -> Self:

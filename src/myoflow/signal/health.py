@@ -22,6 +22,7 @@ SPIKE_LEVEL = 100.0  # of the loudest channel's; a muscle's peaks reach about tw
 # Shares.
 RAIL_SHARE_OF_SPAN = 0.4  # railing shows in less, and must be caught before it moves the hand
 SHARE_ON_RAILS = 0.5  # a hard contraction clips too, but less of the time
+NEVER_ON_RAILS = 2.0
 HUM_SHARE = 0.7  # of the power; a muscle's has a fifth or so near the mains at 200 Hz
 LEAK_OVER_SIGNAL = 2.0  # a burst of a muscle can look like changing hum, but has as much power elsewhere
 # Spreads of the logarithms of the channels' levels.
@@ -78,7 +79,7 @@ class SignalProfile:
     evenest: float  # the least unevenness of any gesture
     step: float  # of the ADC; 0 where the samples show none
     has_rest: bool
-    is_envelope: bool  # only in a bundle of version 3; later ones have an `EnvelopeProfile`
+    share_on_rails: float = SHARE_ON_RAILS
 
     @classmethod
     def fit(cls, spans: np.ndarray, rate_hz: float, has_rest: bool) -> Self:
@@ -95,7 +96,7 @@ class SignalProfile:
         is_raised = rises > RAISED_LEVEL
         has_gestures = has_rest and is_raised.any()
         evenest = float(np.percentile(unevenness[is_raised], _EVENEST_PERCENTILE)) if has_gestures else 0.0
-        return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest, is_envelope=False)
+        return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest)
 
     @cached_property
     def flat_below(self) -> np.ndarray:
@@ -198,15 +199,14 @@ class SignalProfile:
         if not is_far.any():
             return is_far
         extremes = ((end == low[:, None]) | (end == high[:, None])).mean(axis=1)
-        return is_far & (extremes >= SHARE_ON_RAILS) & (self.quiet > 0)
+        return is_far & (extremes >= self.share_on_rails) & (self.quiet > 0)
 
     def _channel_faults(self, span: np.ndarray, levels: Levels) -> np.ndarray:
         """For a raw span (n_channels, n_times): flat, railing, hum or nothing, (n_channels,)."""
         faults, whole = np.zeros(len(span), "U7"), np.hypot(levels.signal, levels.hum)
         faults[(levels.hum**2 > HUM_SHARE * whole**2) & (levels.hum > self.hum_above)] = "hum"
         faults[whole < self.flat_below] = "flat"
-        if not self.is_envelope:
-            faults[self._railing(span)] = "railing"
+        faults[self._railing(span)] = "railing"
         return faults
 
     def _is_like_no_gesture(self, signal: np.ndarray, stillest: float) -> bool:

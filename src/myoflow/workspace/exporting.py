@@ -4,8 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from myoflow.bundles.format import Bundle
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import AnyBundle
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.pipelines.regression.exporting import RegressionExport
@@ -47,7 +46,7 @@ def export_study(
         "result": report.summary["key"],
     }
     export = RegressionExport(*chosen) if study == REGRESSION else Export(*chosen)
-    bundle: Bundle | TrackingBundle
+    bundle: AnyBundle
     if isinstance(export, RegressionExport):
         bundle = export.bundle(origin)
     else:

@@ -56,12 +56,6 @@ class Widened:
         return shares / shares.sum(axis=1, keepdims=True)
 
 
-def is_widened(classifier: Classifier) -> bool:
-    return (
-        any(map(is_widened, classifier.members)) if isinstance(classifier, Blend) else isinstance(classifier, Widened)
-    )
-
-
 def _is_network(classifier: Classifier) -> bool:
     return _is_network(classifier.known) if isinstance(classifier, Widened) else isinstance(classifier, Perceptron)
 

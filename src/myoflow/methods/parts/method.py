@@ -1,7 +1,7 @@
 """What a method of the core is. A subclass in `methods/` and a line in `registry.py` make one."""
 
 from dataclasses import dataclass, field, replace
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt
@@ -30,15 +30,10 @@ class Trained:
 
 
 @dataclass(frozen=True)
-class Method:
-    """Features of each window, standardised, and a classifier on them. A subclass's fields are its settings."""
+class BaseMethod:
+    """Of a classifier or a regressor. A subclass's fields are its settings."""
 
-    study: ClassVar[str] = "baselines"  # the one that scores it
     stored: ClassVar[tuple[type, ...]] = ()  # its own dataclasses of arrays and numbers, which a bundle may then hold
-    max_channels: ClassVar[int | None] = None  # of more, it gets so many evenly spaced ones
-    adapts: ClassVar[bool] = False  # its classifier must then be, or begin with, an `Lda`
-    calibrates: ClassVar[bool] = True
-    bears_a_bad_channel: ClassVar[bool] = False  # well enough to carry on with one that is made up from the others
 
     @classmethod
     def variants(cls) -> list[Self]:
@@ -57,7 +52,7 @@ class Method:
 
     @property
     def runs_as_c(self) -> bool:
-        """Whether `firmware/` has kernels for its features and its classifier."""
+        """Whether `firmware/` has kernels for its features and its model."""
         return False
 
     @property
@@ -69,12 +64,23 @@ class Method:
         """As each fold of `myoflow.train`'s cross-validation trains it."""
         return self
 
-    def for_wearing(self) -> "Method":
-        """As `myoflow.train` uses it. A study keeps a baseline as the literature has it."""
+    def for_envelopes(self) -> Any:
+        """What `myoflow.train` uses in its place on an envelope, which has a level and no waveform."""
         return self
 
-    def for_envelopes(self) -> "Method":
-        """What `myoflow.train` uses in its place on an envelope, which has a level and no waveform."""
+
+@dataclass(frozen=True)
+class Method(BaseMethod):
+    """Features of each window, standardised, and a classifier on them."""
+
+    study: ClassVar[str] = "baselines"  # the one that scores it
+    max_channels: ClassVar[int | None] = None  # of more, it gets so many evenly spaced ones
+    adapts: ClassVar[bool] = False  # its classifier must then be, or begin with, an `Lda`
+    calibrates: ClassVar[bool] = True
+    bears_a_bad_channel: ClassVar[bool] = False  # well enough to carry on with one that is made up from the others
+
+    def for_wearing(self) -> "Method":
+        """As `myoflow.train` uses it. A study keeps a baseline as the literature has it."""
         return self
 
     def features(self, windows: WindowFormat) -> Step:

@@ -1,11 +1,12 @@
 """What a regression method is, and what it gives."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol, Self
+from typing import Protocol, Self
 
 import numpy as np
 
 from myoflow.methods.parts.labelled import LabelledWindows
+from myoflow.methods.parts.method import BaseMethod
 from myoflow.signal.chain import Chain, Step
 
 _MARGIN = 0.25  # of a target's range, by which an estimate may pass what training saw
@@ -67,41 +68,12 @@ class RegressionModel:
 
 
 @dataclass(frozen=True)
-class RegressionMethod:
+class RegressionMethod(BaseMethod):
     """Its windows' `labels` are their targets at their last sample, (n_windows, n_targets)."""
-
-    stored: ClassVar[tuple[type, ...]] = ()  # its own dataclasses, which a bundle may then hold
-
-    @classmethod
-    def variants(cls) -> list[Self]:
-        return [cls()]
-
-    @property
-    def name(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def title(self) -> str:
-        return self.name
-
-    @property
-    def runs_as_c(self) -> bool:
-        return False
-
-    @property
-    def max_train_windows(self) -> int | None:
-        return None
 
     def window_ms(self, training_s: float) -> float | None:
         """For so much training signal; None for the usual window."""
         return None
-
-    def for_scoring(self) -> Self:
-        """As each fold of `myoflow.train`'s cross-validation trains it."""
-        return self
-
-    def for_envelopes(self) -> Self:
-        return self
 
     def train(self, training: LabelledWindows) -> tuple[tuple[Step, ...], Regressor]:
         raise NotImplementedError

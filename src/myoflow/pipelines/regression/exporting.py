@@ -1,14 +1,14 @@
 """A stored regressor as a bundle, and its test stream as a recording."""
 
-from dataclasses import replace
 from typing import Any
 
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
 from myoflow.core.outputs import HELD_OUT_NAME
 from myoflow.core.recording import Recording
 from myoflow.datasets.store import Dataset
-from myoflow.fitting.assembly import stamp_of
+from myoflow.fitting.assembly import stamped
+from myoflow.methods.regression.method import RegressionModel
 from myoflow.pipelines.regression.features import stretches_of
 from myoflow.pipelines.regression.training import BUNDLE, streaming_order
 from myoflow.training.export import chosen_job
@@ -33,11 +33,11 @@ class RegressionExport:
         if (variant or results.main) == OWN:
             raise MyoflowError("Your own regressor is not stored, so it cannot be exported. Add --variant robust.")
         self._dataset, self._store, self._job = dataset, store, chosen_job(results, protocol, subject, variant)
-        self._stored = TrackingBundle.load(results.folder / self._job.model / BUNDLE)
+        self._stored = Bundle.load(results.folder / self._job.model / BUNDLE).as_regressor()
 
-    def bundle(self, origin: dict[str, Any]) -> TrackingBundle:
+    def bundle(self, origin: dict[str, Any]) -> Bundle[RegressionModel]:
         place = self._job[["subject", "protocol"]].to_dict()
-        return replace(self._stored, origin=self._stored.origin | origin | place | stamp_of(self._dataset))
+        return stamped(self._stored, self._dataset, origin | place)
 
     def held_out_recording(self) -> Recording:
         job, store, bundle = self._job, self._store, self._stored

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from myoflow.bundles.tracking import TrackingBundle
+from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
 from myoflow.decoding.tracker import Tracker
 from myoflow.evaluation.splits import Fold
-from myoflow.methods.regression.method import RegressionMethod
+from myoflow.methods.regression.method import RegressionMethod, RegressionModel
 from myoflow.methods.regression.ridge import RidgeMethod
 from myoflow.methods.regression.robust import RobustRegression
 from myoflow.pipelines.regression.features import stretches_of, task_of
@@ -33,7 +33,7 @@ def streaming_order(fold: Fold) -> np.ndarray:
     return np.random.default_rng(0).permutation(fold.test)
 
 
-def _streamed(bundle: TrackingBundle, store: WindowStore, rows: np.ndarray) -> tuple[pd.DataFrame, float]:
+def _streamed(bundle: Bundle[RegressionModel], store: WindowStore, rows: np.ndarray) -> tuple[pd.DataFrame, float]:
     """The estimates for the stretches at `rows` (n_rows,) end to end, and the milliseconds that each took."""
     stretches, tracker = stretches_of(store, rows), Tracker(bundle)
     signal, truth = end_to_end(stretches)

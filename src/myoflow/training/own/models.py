@@ -62,7 +62,7 @@ class OwnWeights(Weights):
     """`architecture` is 'file:object'. The code itself is never stored, and runs only in a workspace that is given."""
 
     digest: str = ""  # of that code
-    root: Path | None = field(default=None, metadata={"stored": "never"})
+    root: Path | None = field(default=None, metadata={"is_stored": False})
 
     @property
     def code(self) -> OwnCode:

@@ -53,7 +53,7 @@ static int is_railing(const float *x, MF_CONST mf_channel_profile *usual) {
 
 static int channel_fault(const float *x, levels now, MF_CONST mf_channel_profile *usual) {
     float power = now.signal * now.signal + now.hum * now.hum;
-    if (MF_CAN_RAIL && is_railing(x, usual)) return MYOFLOW_RAILING;
+    if (is_railing(x, usual)) return MYOFLOW_RAILING;
     if (sqrtf(power) < usual->flat_below) return MYOFLOW_FLAT;
     return now.hum * now.hum > MF_HUM_SHARE * power && now.hum > usual->hum_above ? MYOFLOW_HUM : MYOFLOW_OK;
 }

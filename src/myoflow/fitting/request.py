@@ -1,0 +1,49 @@
+"""What `myoflow train` and `myoflow.train` ask for: a classifier or a regressor, by what the recordings hold."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from myoflow.bundles.format import AnyBundle, Bundle
+from myoflow.core.errors import MyoflowError
+from myoflow.datasets.store import Dataset
+from myoflow.datasets.targets import Wanted
+from myoflow.fitting.train import summary, train_on
+from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
+from myoflow.methods.registry import METHODS, REGRESSION_METHODS, method_named, regression_method_named
+from myoflow.windowing.settings import Windowing
+
+
+@dataclass(frozen=True)
+class TrainingRequest:
+    method: str
+    windowing: Windowing
+    keeps_window: bool  # whatever a regressor prefers
+    names_targets: bool
+    subjects: Sequence[str] = ()
+    sessions: Sequence[str] = ()
+    background: Callable[[Bundle], list[np.ndarray]] | None = None  # as for `train_on`
+
+    def __post_init__(self) -> None:
+        """Before any recording is read."""
+        if not (isinstance(self.method, str) and self.method in REGRESSION_METHODS):
+            method_named(self.method)
+
+    @property
+    def is_for_targets(self) -> bool:
+        return self.names_targets or self.method not in METHODS
+
+    def train(self, dataset: Dataset, targets: Wanted) -> tuple[AnyBundle, list[str]]:
+        """And what there is to say of it."""
+        chosen = (self.subjects, self.sessions, self.windowing)
+        if dataset.classes and not self.is_for_targets:
+            classifier = train_on(dataset, method_named(self.method), *chosen, self.background)
+            return classifier, summary(classifier)
+        if self.background:
+            raise MyoflowError(
+                "A regressor takes no background. Leave it out, or add it as recordings with resting targets."
+            )
+        method = regression_method_named(self.method)
+        regressor = train_regressor_on(dataset, method, targets, *chosen, self.keeps_window)
+        return regressor, regressor_summary(regressor)
