@@ -17,7 +17,7 @@ from common import REPOSITORY, ingested
 from streams import on_one_thread, table
 
 from myoflow import Decoder, load_dataset, train
-from myoflow.devices.controls import controls_for
+from myoflow.decoding.options import Options
 from myoflow.evaluation.activations import commands_in, poisson_interval
 from myoflow.firmware.writing import write_firmware
 from myoflow.pipelines.scoreboard.everyday_protocol import RATE_HZ, SAME_DAY, TrialStream, people_in, person
@@ -134,7 +134,7 @@ def firmware():
         for options in ({}, {"wake": "snap" if form == "brief" else "extension"}):
             decoder = Decoder(bundle, **options)
             with tempfile.TemporaryDirectory() as name:
-                write_firmware(decoder, Path(name), controls_for(decoder.classes, decoder.rest, None))
+                write_firmware(bundle, Options(**options), Path(name))
                 host, cortex = on_host(Path(name), signal)["gesture"], on_cortex(Path(name), signal)
             python = np.array([decision.gesture for decision in decoder.push(signal)])
             differing = [int((found != python).sum()) for found in (host, np.array(decoder.classes)[cortex.gestures])]

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 import myoflow
+from myoflow.decoding.options import Options
+from myoflow.decoding.runner import Runner
 
 ASKED = {f"{percent}P": percent for percent in range(20, 90, 10)}
 SETTLED_S = 0.5  # into a contraction
@@ -16,8 +18,7 @@ STEP_SHARE = 0.9
 
 
 def streamed(decoder: myoflow.Decoder, signal: np.ndarray) -> pd.DataFrame:
-    decoder.reset()
-    rows = [(one.time_s, one.gesture, decoder.effort) for one in decoder.one_by_one(signal)]
+    rows = [(one.time_s, one.gesture, one.effort) for one in Runner(decoder.bundle, Options(effort=True)).push(signal)]
     return pd.DataFrame(rows, columns=["time_s", "gesture", "effort"])
 
 

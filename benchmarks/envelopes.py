@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.signal import butter, sosfilt
 
-from myoflow import Decoder, load_dataset, train
+from myoflow import load_dataset, train
+from myoflow.decoding.options import Options
+from myoflow.decoding.output import OK
+from myoflow.decoding.runner import Runner
 from myoflow.live.readiness import look_like_envelopes
 
 TRAINS_ON = {"3dc": ("train", ["test"]), "myo_armband": ("training0", ["Test0", "Test1"])}
@@ -47,10 +50,10 @@ def sampled(hold, n_channels, rate_hz, gain):
 
 def scores(training, test):
     detected = look_like_envelopes(training)
-    decoder, found = Decoder(train([replace(hold, is_envelope=True) for hold in training]), steady=False), []
+    runner, found = Runner(train([replace(hold, is_envelope=True) for hold in training]), Options(steady=False)), []
     for hold in test:
-        decoder.reset()
-        found += [(d.gesture == gesture_of(hold), decoder.status != "ok") for d in decoder.one_by_one(hold.signal)]
+        runner.reset()
+        found += [(d.gesture == gesture_of(hold), d.status != OK) for d in runner.push(hold.signal)]
     accuracy, alarms = 100 * np.mean(found, axis=0)
     return {"accuracy": accuracy, "alarms": alarms, "detected": 100 * detected}
 

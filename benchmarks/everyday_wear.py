@@ -14,6 +14,8 @@ from sklearn.metrics import balanced_accuracy_score
 from streams import on_one_thread, table
 
 from myoflow import Decoder, load_dataset, train
+from myoflow.decoding.options import Options
+from myoflow.decoding.runner import Runner
 from myoflow.signal.placement import Placement
 
 LAG_S, SCORED_FROM_S, STEP_MS = 1.5, 90, 100
@@ -30,12 +32,12 @@ def mixed_stream(recordings):
 
 def followed(bundle, signal, labels, adapt):
     """Balanced accuracy, whether there was advice for most of the scored time, and the placement at the end."""
-    decoder, rows = Decoder(bundle, adapt=adapt, steady=False, step_ms=STEP_MS), []
-    for decision in decoder.one_by_one(signal):
+    runner, rows = Runner(bundle, Options(adapt=adapt, steady=False, step_ms=STEP_MS)), []
+    for decision in runner.push(signal):
         if decision.time_s > SCORED_FROM_S and (truth := labels[round(decision.time_s * bundle.rate_hz) - 1]):
-            rows.append((truth, decision.gesture, bool(decoder.advice)))
+            rows.append((truth, decision.gesture, bool(decision.fit.advice)))
     truths, gestures, advised = zip(*rows, strict=True)
-    return 100 * balanced_accuracy_score(truths, gestures), np.mean(advised) > 0.5, decoder.placement
+    return 100 * balanced_accuracy_score(truths, gestures), np.mean(advised) > 0.5, str(runner.now.fit.placement or "")
 
 
 def placements_by_labels(bundle, signal, labels):

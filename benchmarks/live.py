@@ -18,10 +18,10 @@ from common import process_cost
 
 from myoflow import Decoder, Recording
 from myoflow.core.stopping import StopRequest
+from myoflow.decoding.runner import Runner
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.live.loop import LiveLoop
-from myoflow.live.relays import relay_of
 from myoflow.pipelines.studies import STUDIES
 from myoflow.readers.log import ReadOptions
 
@@ -61,13 +61,13 @@ def ms_from_stall_to_rest(decoder, signal):
 
     class Watcher(Sink):
         def send(self, message):
-            if message.status != "ok":
+            if message.status.silence:
                 rested.set()
 
     master, slave = os.openpty()
     tty.setraw(slave)
     source = open_source(f"serial:{os.ttyname(slave)}", ReadOptions(ignore_clock=True))
-    live = LiveLoop(relay_of(decoder, source.name), source, [Watcher()], StopRequest())
+    live = LiveLoop(Runner(decoder.bundle), source, [Watcher()], StopRequest())
     threading.Thread(target=live.run, daemon=True).start()
     for _ in range(10):
         for row in signal[:100]:

@@ -8,15 +8,17 @@ import logging
 import numpy as np
 import pandas as pd
 
-from myoflow import Decoder, load_dataset, train
+from myoflow import load_dataset, train
+from myoflow.decoding.output import OK
+from myoflow.decoding.runner import Runner
 
 
 def shares(bundle, recordings):
     """In percent of the decisions."""
-    decoder, found = Decoder(bundle), []
+    runner, found = Runner(bundle), []
     for one in recordings:
-        decoder.reset()
-        found += [(decoder.status != "ok", decoder.is_forced_to_rest) for _ in decoder.one_by_one(one.signal)]
+        runner.reset()
+        found += [(output.status != OK, output.status.is_forcing) for output in runner.push(one.signal)]
     return dict(zip(("named", "forced to rest"), 100 * np.mean(found, axis=0), strict=True)) | {"decisions": len(found)}
 
 

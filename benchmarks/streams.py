@@ -17,13 +17,16 @@ from common import ingested
 from myoflow import Decoder, Recording, train
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
-from myoflow.decoding.decoder import MISFIT
 from myoflow.decoding.guard import Guard
+from myoflow.decoding.options import Options
+from myoflow.decoding.output import OK, Advice
+from myoflow.decoding.runner import Runner
 from myoflow.evaluation.streams import stream_scores
 from myoflow.fitting.assembly import bundle_of, segments_with
 from myoflow.fitting.train import train_on
 from myoflow.methods.registry import method_named
 from myoflow.pipelines.scoreboard.settings import SCORED, TASKS
+from myoflow.signal.windows import cut
 from myoflow.training.export import training_signal
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
@@ -56,15 +59,16 @@ def case(task, subject, variant="robust", days=DAYS):
 
 def gain(bundle, holds, task, scored_from=0, after_s=0):
     """Points that adaptation adds on the windows within the holds from `scored_from` on. It also meets the others."""
-    adapter, chain = Decoder(bundle, adapt=True, step_ms=50).adapter, bundle.model.chain
-    signal, lengths = chain.filter(np.vstack([hold[0] for hold in holds])), [len(hold[0]) for hold in holds]
-    starts, firsts = np.arange(0, len(signal) - chain.window, round(0.05 * bundle.rate_hz)), np.cumsum([0, *lengths])
-    inputs = np.vstack([chain.inputs(signal, some) for some in np.array_split(starts, 1 + len(starts) // 500)])
+    signal, lengths, chain = np.vstack([hold[0] for hold in holds]), [len(hold[0]) for hold in holds], bundle.chain
+    plain = {"step_ms": 50, "steady": False, "guard": False, "gate": False}
+    runs = [Decoder(bundle, adapt=adapt, **plain).push(signal) for adapt in (True, False)]
+    starts = np.array([round(decision.time_s * bundle.rate_hz) - chain.window for decision in runs[0]])
+    firsts = np.cumsum([0, *lengths])
     number = np.searchsorted(firsts, starts, side="right") - 1
     counts = (starts >= firsts[number] + TASKS[task].skipped) & (starts + chain.window <= firsts[number + 1])
     counts &= starts >= firsts[scored_from] + after_s * bundle.rate_hz
     truth = np.array([hold[1] for hold in holds])[number]
-    right = [p.argmax(axis=1) == truth for p in (adapter.follow(inputs), bundle.model.classifier.probabilities(inputs))]
+    right = [np.argmax([decision.probabilities for decision in run], axis=1) == truth for run in runs]
     return 100 * (right[0][counts].mean() - right[1][counts].mean())
 
 
@@ -116,8 +120,8 @@ def advice_to(task, subject):
     (bundle, holds), row = case(task, subject), {}
     signal = np.vstack([hold[0] for hold in holds])[: round(300 * bundle.rate_hz)]
     for name, adapt in (("fixed", False), ("adapting", True)):
-        decoder = Decoder(bundle, adapt=adapt, step_ms=125)
-        row[name] = MISFIT in {decoder.advice for _ in decoder.one_by_one(signal)}
+        outputs = Runner(bundle, Options(adapt=adapt, step_ms=125)).push(signal)
+        row[name] = Advice.MISFIT in {output.fit.advice for output in outputs}
     return row
 
 
@@ -132,9 +136,8 @@ def false_alarms(bundle, signals):
     alarms = []
     for signal in signals:
         guard = Guard(bundle.profile, bundle.channels, bundle.rate_hz, bundle.model.chain)
-        for end in range(guard.span, len(signal) + 1, guard.interval):
-            guard.check(signal[end - guard.span : end])
-            alarms.append(guard.status != "ok")
+        starts = np.arange(0, len(signal) - guard.span + 1, guard.interval)
+        alarms += [status != OK for status in guard.check(cut(signal, starts, guard.span))]
     return 100 * np.mean(alarms)
 
 
@@ -171,9 +174,9 @@ def faults_of(task, subject):
     def named_after_ms(word, spoil):
         delays = []
         for signal, _ in last:
-            decoder, first = Decoder(bundle, step_ms=50), round(0.5 * rate)
+            runner, first = Runner(bundle, Options(step_ms=50)), round(0.5 * rate)
             spoilt = np.vstack([signal[:first], spoil(signal[first:].copy())])
-            named = (d.time_s for d in decoder.one_by_one(spoilt) if d.time_s > 0.5 and word in decoder.status)
+            named = (d.time_s for d in runner.push(spoilt) if d.time_s > 0.5 and word in str(d.status))
             delays.append(1000 * (next(named, np.inf) - 0.5))
         return 100 * np.mean(np.array(delays) <= 500)
 

@@ -12,13 +12,15 @@ from contextlib import closing, contextmanager, suppress
 import numpy as np
 from helpers import RATE, wait_for
 
-from myoflow import Decoder
+from myoflow.bundles.format import given_bundle
 from myoflow.core.stopping import StopRequest
+from myoflow.decoding.options import Options
+from myoflow.decoding.output import Output, Silence, Status
+from myoflow.decoding.runner import Runner
 from myoflow.devices.addresses import open_source
 from myoflow.devices.sink import Sink
 from myoflow.devices.source import Disconnected
 from myoflow.live import loop
-from myoflow.live.relays import relay_of
 from myoflow.readers.log import ReadOptions
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -29,12 +31,27 @@ OFFLINE = [
 ]
 
 
+REST = Output(0, "rest")
+
+
+def runner_of(bundle, **options):
+    return Runner(given_bundle(bundle)[0], Options(**options))
+
+
+def statuses_in(bundle, signal):
+    return {str(output.status) for output in runner_of(bundle).push(signal)}
+
+
+def silent(why):
+    return Status(silence=Silence(why))
+
+
 class Collector(Sink):
     def __init__(self):
         self.messages, self.delay = [], 0
 
     def send(self, message):
-        self.messages.append(message)
+        self.messages.append(message._replace(status=str(message.status)))
         time.sleep(self.delay)
 
     def until(self, gesture, status="ok"):
@@ -44,8 +61,8 @@ class Collector(Sink):
 
 @contextmanager
 def running(bundle, source):
-    decoder, sink = Decoder(bundle), Collector()
-    live = loop.LiveLoop(relay_of(decoder, source), open_source(source, ReadOptions()), [sink], StopRequest())
+    sink = Collector()
+    live = loop.LiveLoop(runner_of(bundle), open_source(source, ReadOptions()), [sink], StopRequest())
     thread = threading.Thread(target=live.run)
     thread.start()
     try:

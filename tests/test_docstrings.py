@@ -15,7 +15,6 @@ from myoflow import estimators
 PUBLIC = [*myoflow.__all__, *(f"estimators.{name}" for name in estimators.__all__)]
 # Sections and their order; a type and a description for each parameter and each result.
 CHECKS = {"GL06", "GL07", "GL08", "SS01", "PR01", "PR02", "PR03", "PR04", "PR07", "RT01", "RT03"}
-NOT_PUBLIC = {"one_by_one"}
 load_once = cache(myoflow.load_dataset)
 
 
@@ -34,7 +33,7 @@ def test_every_parameter_and_result_is_described(name):
         assert not faults(name)
     for member in vars(found) if inspect.isclass(found) else ():
         is_own = getattr(getattr(found, member), "__module__", "").startswith("myoflow") if member[0] != "_" else False
-        if is_own and callable(getattr(found, member)) and member not in NOT_PUBLIC:
+        if is_own and callable(getattr(found, member)):
             assert not faults(f"{name}.{member}"), member
 
 

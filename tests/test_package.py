@@ -13,6 +13,7 @@ from everyday import GESTURES, at_work, commands
 from helpers import REPOSITORY, emg, must
 from helpers import myoflow as command_line
 from ring import PATTERNS, hold, r2_of
+from streaming import runner_of
 
 import myoflow
 from myoflow.core.code import PACKAGE
@@ -23,6 +24,7 @@ VERSION_2 = Path(__file__).parent / "stored_v2"  # nor these
 VERSION_3 = Path(__file__).parent / "stored_v3"  # nor these
 VERSION_4 = Path(__file__).parent / "stored_v4"  # nor these
 VERSION_5 = Path(__file__).parent / "stored_v5"  # nor these
+VERSION_7 = Path(__file__).parent / "stored_v7"  # nor these
 VERSION_6 = Path(__file__).parent / "stored_v6"  # nor these
 
 
@@ -89,7 +91,7 @@ def test_version_1_bundles_decide_as_the_first_release_did_even_on_a_bad_signal(
 
 def test_a_version_3_bundle_opens_with_its_added_gesture_its_memory_and_its_guard():
     decoder, random = myoflow.Decoder(VERSION_3 / "adapted.myoflow"), np.random.default_rng(0)
-    assert (decoder.adapt, decoder.adapter.seen, decoder.bundle.steady) == (True, 1, True)
+    assert (decoder.adapt, runner_of(decoder.bundle).now.fit.seen, decoder.bundle.steady) == (True, 1, True)
     assert [decoder.push(hold(gesture, 1, random))[-1].gesture for gesture in PATTERNS] == list(PATTERNS)
     assert decoder.push(hold("fist", 1, random) * (np.arange(8) != 3))[-1].gesture == "fist"
     assert decoder.status == "flat: e3"
@@ -141,6 +143,44 @@ def test_a_version_3_recording_has_targets_and_a_version_6_regressor_estimates_t
     assert (tuple(recording.targets), recording.signal.shape) == (tracker.targets, (1200, 8))
     assert np.isnan(recording.targets["force"]).sum() == 10
     assert min(r2_of(tracker, recording)) > 0.7
+
+
+def test_a_version_7_bundle_keeps_its_placement_and_a_regressor_its_targets():
+    decoder, random = myoflow.Decoder(VERSION_7 / "reversed.myoflow"), np.random.default_rng(0)
+    assert (decoder.placement, decoder.adapt, decoder.bundle.method_name) == (
+        "reversed, and rotated by 3",
+        True,
+        "htd_lda",
+    )
+    for gesture in ("fist", "open", "rest"):
+        assert decoder.push(np.roll(hold(gesture, 1, random)[:, ::-1], 3, axis=1))[-1].gesture == gesture
+    recording = myoflow.Recording.load(VERSION_3 / "targets.parquet")
+    assert min(r2_of(myoflow.Tracker(VERSION_7 / "ridge.myoflow"), recording)) > 0.7
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(Path(__file__).parent.glob("stored_v*/*.myoflow")),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_an_older_bundle_that_is_saved_again_runs_alike(path, tmp_path):
+    older = runner_of(path)
+    older.bundle.save(tmp_path / "b")
+    signal = np.vstack([emg(gesture, 400, np.random.default_rng(0)) for gesture in ("rest", "fist", "rest")])
+    signal = np.tile(signal, 8)[:, : len(older.bundle.channels)]
+    assert runner_of(tmp_path / "b").push(signal) == older.push(signal) != []
+
+
+def test_what_0_2_0_stored_decides_as_it_did():
+    folder = Path(__file__).parent / "stored_v0.2.0"
+    recording, decoder = (
+        myoflow.Recording.load(folder / "recording.parquet"),
+        myoflow.Decoder(folder / "adapting.myoflow"),
+    )
+    assert (recording.layout, recording.session, recording.segments[-1]) == ("ring", "day1", (2800, 3200, "point", 2))
+    decisions = decoder.push(np.roll(recording.signal, 1, axis=1))[:136:17]
+    assert [one.gesture for one in decisions] == ["rest"] * 3 + ["fist"] * 2 + ["open"] * 3
+    assert [one.confidence for one in decisions] == pytest.approx([0.836, 1, 1, 1, 1, 1, 1, 0.978], abs=3e-3)
 
 
 def test_version_1_parameters_are_still_valid():

@@ -6,10 +6,11 @@ from helpers import emg, myoflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
+from streaming import runner_of
 
 from myoflow import Decoder, MyoflowError, Recording
-from myoflow.bundles.stream_memory import Staleness
 from myoflow.core.blocks import Segment
+from myoflow.decoding.adapter_memory import Staleness
 from myoflow.signal.chain import run_steps
 
 RELEASED = Path(__file__).parents[1] / "stored_v1"
@@ -36,9 +37,9 @@ def test_it_learns_a_later_day_without_labels(ring_bundle, method, change):
 @pytest.mark.parametrize("alone", ["rest", "fist"])
 def test_one_gesture_alone_does_no_harm_and_fills_no_memory(ring_bundle, alone):
     signal, labels = stream((alone,) * 15 + TRAINED * 2, seed=2)
-    decoder = Decoder(ring_bundle(), adapt=True, steady=False, step_ms=125)
+    decoder = runner_of(ring_bundle(), adapt=True, steady=False, step_ms=125)
     first = decoder.push(signal[: 45 * RATE])
-    assert len(decoder.adapter.memory.labels) <= 30
+    assert len(decoder.learnt().memory.labels) <= 30
     adapted = accuracy(first + decoder.push(signal[45 * RATE :]), labels, 45)
     assert adapted >= scored(ring_bundle(), signal, labels, 45, step_ms=125) - 0.02
 
@@ -122,18 +123,18 @@ def test_turning_the_features_equals_turning_the_signal(ring_bundle, method, ele
 
 @pytest.mark.parametrize("name", ["robust", "baselines"])
 def test_a_released_bundle_adapts_when_asked(name):
-    decoder, random = Decoder(RELEASED / f"{name}.myoflow", adapt=True, step_ms=50), np.random.default_rng(0)
+    decoder, random = runner_of(RELEASED / f"{name}.myoflow", adapt=True, step_ms=50), np.random.default_rng(0)
     gestures = ["fist", "open", "rest"] * 2
     assert [decoder.push(emg(gesture, 400, random))[-1].gesture for gesture in gestures] == gestures
-    assert decoder.adapter.seen > 0.9
+    assert decoder.now.fit.seen > 0.9
 
 
 @pytest.mark.parametrize(
     ("name", "options", "said"),
     [
-        ("myo_gru", {"adapt": True}, "cannot adapt"),
+        ("myo_gru", {"adapt": True}, "after each onset"),
         ("myo_gru", {"steady": True}, "after each onset"),
-        ("robust", {"guard": True}, "Export it again"),
+        ("robust", {"guard": True}, "export it again"),
         ("robust", {"step_ms": float("nan")}, "above 0"),
     ],
 )

@@ -12,43 +12,43 @@ import pandas as pd
 import pytest
 from helpers import myoflow
 from ring import RATE, TRAINED, recording
-from streaming import CHROMIUM, OFFLINE, sending
+from streaming import CHROMIUM, OFFLINE, runner_of, sending, silent
 from wearer import GESTURES, Wearer
 
-from myoflow import Decoder, Tracker, read
+from myoflow import read
 from myoflow.assessment.cursor import cursor_of
 from myoflow.assessment.examiner import Examiner
 from myoflow.assessment.report import report_of
 from myoflow.assessment.saving import TrialFolder
 from myoflow.assessment.trials import FittsTrial, MotionTrial, fitts_trials
-from myoflow.devices.sink import EstimateMessage, Message
+from myoflow.decoding.output import Output
 from myoflow.devices.source import Chunk
 from myoflow.evaluation.control import Goal
-from myoflow.live.relays import Arrival
+from myoflow.live.loop import Arrival
 
 
 class Script:
-    """A message every 100 ms, after samples that are their own numbers."""
+    """An output every 100 ms, after samples that are their own numbers."""
 
     def __init__(self, trials, cursor, folder, rest="rest"):
         saved, self.wearer = TrialFolder(folder, ["=a"], RATE), SimpleNamespace(is_following=True)
         self.examiner, self.count = Examiner(trials, cursor, saved, RATE, rest, 1.0, self.wearer), 0
 
-    def play(self, count, *fields, kind=Message, **more):
+    def play(self, count, *fields, **more):
         for _ in range(count):
-            self.examiner.watch(Arrival(Chunk(np.arange(self.count, self.count + 20)[:, None]), self.count, 0, 0))
+            self.examiner.watch(Arrival(Chunk(np.arange(self.count, self.count + 20)[:, None]), self.count))
             self.count += 20
-            self.examiner.send(kind(self.count / RATE, *fields, **more))
+            self.examiner.send(Output(self.count / RATE, *fields, **more))
         return self.examiner.phase
 
 
 def test_each_trial_is_saved_as_it_ends_with_its_signal_and_one_that_the_link_cut_is_repeated(ring_bundle, tmp_path):
-    cursor = cursor_of(Decoder(ring_bundle()), "right=point")
+    cursor = cursor_of(ring_bundle(), "right=point")
     script = Script([MotionTrial("=fist", "rest"), FittsTrial(Goal(0.4, 0, 0.25), cursor)], cursor, tmp_path)
     assert script.play(20, "open", 1) == "pause"  # not before the wearer has relaxed
     assert script.play(5, "rest", 1) == "trial"
     script.play(4, "=fist", 1)
-    assert script.play(1, "rest", 0, "stalled") == "pause"
+    assert script.play(1, "rest", 0, silent("stalled")) == "pause"
     script.count += 60
     script.play(10, "rest", 1)
     assert script.play(10, "=fist", 1) == "pause"
@@ -70,13 +70,13 @@ def test_each_trial_is_saved_as_it_ends_with_its_signal_and_one_that_the_link_cu
 
 
 def test_a_tracker_places_the_cursor_and_every_target_is_within_its_reach(regressor, tmp_path):
-    cursor = cursor_of(Tracker(bundle := regressor("htd_ridge")), "y=force")
+    cursor = cursor_of(bundle := regressor("htd_ridge"), "y=force")
     trials = fitts_trials(cursor, 1, random.Random(0))
     assert {trial.goal for trial in trials} == {(0, y, width) for y in (0.4, 0.8) for width in (0.1, 0.25)}
     script, goal = Script(trials, cursor, tmp_path, None), trials[0].goal
-    assert script.play(11, {"force": 0, "angle": 70}, kind=EstimateMessage) == "trial"
+    assert script.play(11, estimates={"force": 0, "angle": 70}) == "trial"
     there = {"force": goal.y * bundle.model.ranges.highest[0], "angle": 0}
-    assert script.play(11, there, kind=EstimateMessage) == "pause"
+    assert script.play(11, estimates=there) == "pause"
     assert pd.read_csv(tmp_path / "fitts.csv")[["completed", "movement_time_s"]].values.tolist() == [[True, 0.1]]
 
 
@@ -106,8 +106,8 @@ def wearer(shared, tmp_path_factory):
 @pytest.mark.parametrize("gesture", GESTURES[1:])
 def test_a_real_persons_effort_follows_the_asked_level(wearer, gesture):
     held = [one for one in wearer.recordings if one.session != "Ramp" and one.segments[0].gesture == gesture]
-    decoder = Decoder(wearer.bundle)
-    efforts = [np.mean([decoder.effort for _ in decoder.one_by_one(one.signal)][10:]) for one in held]
+    runner = runner_of(wearer.bundle, effort=True)
+    efforts = [np.mean([output.effort for output in runner.push(one.signal)][10:]) for one in held]
     assert np.corrcoef(efforts, [int(one.session[:2]) for one in held])[0, 1] > 0.96
 
 

@@ -14,9 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myoflow import Decoder, MyoflowError, read
-from myoflow.bundles.format import Bundle
 from myoflow.datasets.store import Dataset
-from myoflow.decoding.batched import decided_in_batches
 from myoflow.training.export import Export
 from myoflow.training.predictions import PredictionStore
 from myoflow.training.windows import WindowStore
@@ -214,17 +212,6 @@ def test_a_study_on_continuous_recordings_reports_and_logs_its_stream(trained, m
     # The synthetic gestures change at once, so a window of 250 ms shows each at the first or the second step.
     assert logged["metrics.delay_ms"] <= logged["metrics.steady_delay_ms"] <= 500
     assert logged["metrics.steady_wrong_commands_per_minute"] == 0
-
-
-@pytest.mark.parametrize("study", ["robust", "myo_gru", "composite_convlstm"])  # in steps, after onsets, and gated
-def test_batches_give_the_decisions_of_a_stream(exported, study):
-    random = np.random.default_rng(0)
-    signal = np.vstack([emg(gesture, 900, random) for gesture in ("rest", "fist", "open", "rest", "open")])
-    bundle = Bundle.load(exported(study))
-    batched, streamed = decided_in_batches(bundle, signal), Decoder(bundle, vote=1).push(signal)
-    assert len(streamed) > 64
-    assert [decision[:2] for decision in batched] == [decision[:2] for decision in streamed]
-    np.testing.assert_allclose(*([one.probabilities for one in side] for side in (batched, streamed)), atol=1e-5)
 
 
 @pytest.mark.parametrize("study", ["robust", "armband_lstm"])

@@ -15,12 +15,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pythonosc.osc_message import OscMessage
 from ring import PATTERNS, RATE, TRAINED, as_envelope, envelopes, hold, recording, stream
+from streaming import REST
 from toolchains import CORTEX_TOOLS, HOST_TOOLS, as_lines, needs, on_cortex, on_host
 
 from myoflow import Decoder, Recording, train
+from myoflow.decoding.output import Output
 from myoflow.devices.addresses import open_sink
 from myoflow.devices.controls import FULL_SPEED, controls_for
-from myoflow.devices.sink import Message
 
 
 def steady(gesture, gain, seconds=3, seed=0):
@@ -28,7 +29,9 @@ def steady(gesture, gain, seconds=3, seed=0):
 
 
 def followed(decoder, signal):
-    rows = [(one.time_s, one.gesture, decoder.effort) for one in decoder.one_by_one(signal)]
+    """A step at a time, as a program would read the effort."""
+    steps = np.split(signal, range(10, len(signal), 10))
+    rows = [(one.time_s, one.gesture, decoder.effort) for step in steps for one in decoder.push(step)]
     return pd.DataFrame(rows, columns=["time_s", "gesture", "effort"])
 
 
@@ -120,15 +123,15 @@ def test_only_the_flag_adds_it_to_what_programs_read(ring_bundle, tmp_path):
 def test_osc_has_it_last():
     with closing(socket.socket(type=socket.SOCK_DGRAM)) as listener:
         listener.bind(("127.0.0.1", 0))
-        with closing(open_sink(f"osc:127.0.0.1:{listener.getsockname()[1]}", None)) as sink:
-            sink.send(Message(1.0, "fist", 0.5, effort=0.25))
+        with closing(open_sink(f"osc:127.0.0.1:{listener.getsockname()[1]}", None, REST)) as sink:
+            sink.send(Output(1.0, "fist", 0.5, effort=0.25))
         assert OscMessage(listener.recv(999)).params == ["fist", 0.5, "ok", 1.0, "", "", 0.25]
 
 
 def test_the_hand_moves_as_fast_as_the_effort_and_stays_at_rest_until_the_end(hand):
-    with closing(open_sink(f"serial:{hand.path}", lambda: controls_for(["fist"], "rest", None))) as sink:
+    with closing(open_sink(f"serial:{hand.path}", lambda: controls_for(["fist"], "rest", None), REST)) as sink:
         for step, (gesture, effort) in enumerate([("fist", 0.25), ("fist", 0.5), ("rest", 0), *[("fist", 1)] * 7], 1):
-            sink.send(Message(step / 10, gesture, 1, effort=effort))
+            sink.send(Output(step / 10, gesture, 1, effort=effort))
     index_finger = np.frombuffer(hand.received(), np.uint8).reshape(-1, 13)[:, 4]
     assert FULL_SPEED == 240
     assert index_finger.tolist() == [36, 48, 48, 72, 96, 120, 144, 168, 170, 170, 30]

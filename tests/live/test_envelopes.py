@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from helpers import myoflow, run, write_csv
 from ring import TRAINED, as_envelope, envelopes, recording, stream
+from streaming import statuses_in
 from toolchains import as_lines, on_host
 
 from myoflow import Decoder, Recording, train
@@ -59,9 +60,9 @@ def test_a_sensor_that_stands_still_gives_rest_within_500_ms(level, status):
 
 def test_a_sensor_that_rests_at_zero_or_is_squeezed_hard_is_sound():
     plain = envelopes()
-    decoder = Decoder(train(replace(plain, signal=np.maximum(plain.signal - 80, 0))))
+    bundle = train(replace(plain, signal=np.maximum(plain.signal - 80, 0)))
     signal = np.maximum(as_envelope(stream(GESTURES, seed=1)[0]) - 80, 0)
-    assert {decoder.status for _ in decoder.one_by_one(np.vstack([signal, 3 * signal]))} == {"ok"}
+    assert statuses_in(bundle, np.vstack([signal, 3 * signal])) == {"ok"}
 
 
 def test_raw_emg_on_an_offset_that_drifts_is_no_envelope():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from helpers import emg, myoflow
 from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
+from streaming import runner_of, statuses_in
 
 from myoflow import Decoder, train
 
@@ -73,19 +74,18 @@ def test_robust_carries_on_without_one_channel_and_rests_without_two(ring_bundle
 def test_a_bad_signal_never_feeds_adaptation(ring_bundle):
     signal, memories = stream(TRAINED, seed=1)[0], []
     for status in ("flat: e2", "railing: e2", "hum: e2"):
-        decoder = Decoder(ring_bundle(), adapt=True)
-        decoder.push(spoilt(signal, status, 1225))
-        memories.append(decoder.adapter.memory.inputs)
-    decoder.reset()
-    decoder.push(signal[:1225])
+        runner = runner_of(ring_bundle(), adapt=True)
+        runner.push(spoilt(signal, status, 1225))
+        memories.append(runner.learnt().memory.inputs)
+    runner.reset()
+    runner.push(signal[:1225])
     for memory in memories:
         assert len(memory) >= 10
-        np.testing.assert_array_equal(memory, decoder.adapter.memory.inputs[: len(memory)])
+        np.testing.assert_array_equal(memory, runner.learnt().memory.inputs[: len(memory)])
 
 
 def test_another_contact_raises_no_alarm(ring_bundle):
-    decoder = Decoder(ring_bundle("htd_lda"))
-    assert {decoder.status for _ in decoder.one_by_one(stream(TRAINED * 2, seed=1)[0] * OTHER_CONTACT)} == {"ok"}
+    assert statuses_in(ring_bundle("htd_lda"), stream(TRAINED * 2, seed=1)[0] * OTHER_CONTACT) == {"ok"}
 
 
 def test_the_terminal_and_the_sinks_name_the_fault(ring_bundle, tmp_path, caplog):

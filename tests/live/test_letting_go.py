@@ -20,14 +20,15 @@ import numpy as np
 import pytest
 from helpers import wait_for
 from ring import RATE, stream
+from streaming import silent
 from terminals import Terminal
 from toolchains import as_lines
 
 from myoflow import Decoder, MyoflowError
+from myoflow.decoding.output import Output
 from myoflow.devices import serial_hand
 from myoflow.devices.addresses import open_sink
 from myoflow.devices.controls import controls_for
-from myoflow.devices.sink import Message
 
 REST = [30] * 10
 
@@ -197,8 +198,8 @@ def test_a_reader_that_pauses_loses_no_line_of_a_file_and_holds_up_no_hand(files
 @pytest.fixture
 def gripping(tmp_path):
     with closing(Hand(tmp_path / "hand")) as hand:
-        sink = open_sink(f"serial:{hand.path}", lambda: controls_for(["fist"], "rest", None))
-        sink.send(Message(1.0, "fist", 1.0, effort=1.0))
+        sink = open_sink(f"serial:{hand.path}", lambda: controls_for(["fist"], "rest", None), Output(0, "rest"))
+        sink.send(Output(1.0, "fist", 1.0, effort=1.0))
         wait_for(lambda: any(pose != REST for pose in hand.poses()))
         yield hand, sink
 
@@ -206,7 +207,7 @@ def gripping(tmp_path):
 def test_rest_that_a_slow_hand_missed_is_repeated_until_it_is_taken(gripping):
     hand, sink = gripping
     hand.take_data(False)
-    sink.send(Message(1.05, "rest", 1.0))
+    sink.send(Output(1.05, "rest", 1.0))
     for _ in range(30):
         time.sleep(0.01)
         sink.keep_alive()
@@ -218,9 +219,9 @@ def test_rest_that_a_slow_hand_missed_is_repeated_until_it_is_taken(gripping):
 
 def test_a_hand_that_holds_by_effort_lets_go_once_the_signal_stays_away(gripping):
     hand, sink = gripping
-    sink.send(Message(1.05, "rest", 0.0, "stalled", effort=0.0))
+    sink.send(Output(1.05, "rest", 0.0, silent("stalled"), effort=0.0))
     wait_for(hand.rests, 5)
-    sink.send(Message(1.1, "fist", 1.0, effort=0.5))
+    sink.send(Output(1.1, "fist", 1.0, effort=0.5))
     wait_for(lambda: [36] * 10 in hand.poses(), 5)  # from rest, and not from the fist
     sink.close()
 
@@ -228,6 +229,6 @@ def test_a_hand_that_holds_by_effort_lets_go_once_the_signal_stays_away(gripping
 def test_a_hand_that_never_takes_rest_is_not_said_to_have(gripping, monkeypatch):
     monkeypatch.setattr(serial_hand, "_LETTING_GO_S", 0.2)
     gripping[0].take_data(False)
-    gripping[1].send(Message(1.05, "fist", 1.0))
+    gripping[1].send(Output(1.05, "fist", 1.0))
     with pytest.raises(MyoflowError, match="has not taken rest"):
         gripping[1].close()

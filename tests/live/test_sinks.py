@@ -12,10 +12,11 @@ from helpers import myoflow, wait_for
 from pythonosc.dispatcher import Dispatcher
 from pythonosc.osc_server import BlockingOSCUDPServer
 from ring import stream
+from streaming import REST, silent
 
 from myoflow import MyoflowError
+from myoflow.decoding.output import Advice, Fit, Output
 from myoflow.devices.addresses import open_sink
-from myoflow.devices.sink import Message
 
 
 def test_osc_carries_what_stdout_does(ring_bundle, tmp_path):
@@ -39,7 +40,7 @@ def test_osc_carries_what_stdout_does(ring_bundle, tmp_path):
 
 def test_lsl_gives_named_markers_up_to_the_last_rest():
     name, received = f"hand's {uuid.uuid4()}", []
-    with closing(open_sink(f"lsl:{name}", None)) as sink:
+    with closing(open_sink(f"lsl:{name}", None, REST)) as sink:
         info = next(info for info in pylsl.resolve_streams(1.0) if info.name() == name)
         inlet = pylsl.StreamInlet(info)
         inlet.open_stream(5)
@@ -47,8 +48,8 @@ def test_lsl_gives_named_markers_up_to_the_last_rest():
         assert inlet.info(5).get_channel_labels() == ["gesture", "confidence", "status", "time_s", "advice", "awake"]
         receiver = threading.Thread(target=lambda: received.extend(inlet.pull_sample(5)[0] for _ in range(2)))
         receiver.start()
-        sink.send(Message(0.25, "握る", 0.875, advice="no longer fits: calibrate", awake=True))
-        sink.send(Message(0.3, "rest", 0.0, "stopped"))
+        sink.send(Output(0.25, "握る", 0.875, fit=Fit(advice=Advice.MISFIT), awake=True))
+        sink.send(Output(0.3, "rest", 0.0, silent("stopped")))
     receiver.join()
     assert received == [
         ["握る", "0.8750", "ok", "0.2500", "no longer fits: calibrate", "awake"],
@@ -59,4 +60,4 @@ def test_lsl_gives_named_markers_up_to_the_last_rest():
 @pytest.mark.parametrize(("spec", "said"), [("osc:9000", "Write it as osc:127.0.0.1:"), ("lsl:", "lsl:NAME")])
 def test_a_wrong_address_is_explained(spec, said):
     with pytest.raises(MyoflowError, match=said):
-        open_sink(spec, None)
+        open_sink(spec, None, REST)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import myoflow, write_csv
 from ring import RATE, TRAINED, accuracy, recording, stream
+from streaming import runner_of, statuses_in
 from toolchains import on_host
 
 from myoflow import Decoder, train
@@ -13,11 +14,10 @@ from myoflow import Decoder, train
 
 def run_on(bundle, signal, folder):
     """The decisions and the statuses that occur. The firmware must decide alike."""
-    decoder, statuses, decisions = Decoder(bundle, adapt=False), set(), []
-    for decision in decoder.one_by_one(signal):
-        statuses.add(decoder.status)
-        decisions.append(decision)
-    decoder.save(folder / "for_c")
+    runner = runner_of(bundle, adapt=False)
+    decisions = runner.push(signal)
+    statuses = {str(decision.status) for decision in decisions}
+    runner.learnt().save(folder / "for_c")
     assert myoflow("firmware", folder / "for_c", "-o", folder / "c").exit_code == 0
     assert np.mean(on_host(folder / "c", signal)["gesture"] == [d.gesture for d in decisions]) > 0.995
     return decisions, statuses
@@ -90,6 +90,6 @@ def test_calibration_at_another_gain_is_as_good_as_training_afresh(ring_bundle, 
     assert statuses == {"ok"}
     assert accuracy(decisions, labels) > accuracy(Decoder(tmp_path / "new.b").push(gain * signal), labels) - 0.02
     decoder = Decoder(bundle)
-    assert {decoder.status for _ in decoder.one_by_one(gain * stream(["rest"], seed=2)[0])} == {"ok"}
+    assert statuses_in(bundle, gain * stream(["rest"], seed=2)[0]) == {"ok"}
     decoder.push(1000 * gain * signal[:100])
     assert decoder.status == "scale: too large"

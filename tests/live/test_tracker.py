@@ -16,12 +16,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pythonosc.osc_message import OscMessage
 from ring import RATE, TRAINED, as_envelope, r2_of, recording, squeezing
-from streaming import CHROMIUM, OFFLINE, serving
+from streaming import CHROMIUM, OFFLINE, REST, serving, statuses_in
 from toolchains import HOST_TOOLS, as_lines, needs, on_host
 
 from myoflow import Decoder, MyoflowError, Recording, Tracker, train, windows
+from myoflow.decoding.output import Fault, Output, Status
 from myoflow.devices.addresses import open_sink
-from myoflow.devices.sink import EstimateMessage, Output
 from myoflow.evaluation.regression import lag_s
 
 LATER = squeezing(20, seed=1)
@@ -71,7 +71,9 @@ def test_on_a_fault_it_holds_still_at_the_value_from_before_and_then_goes_on(reg
     levels = np.array([8, 5.8, 3, 2.6, 2.9, 2.5, 3.2, 5])  # half of the most force
     steady, tracker = np.random.default_rng(0).normal(0, levels, (3 * RATE, 8)), Tracker(regressor())
     before = values_of(tracker, steady)[-10:, 0].mean()
-    during = [(estimate.values, tracker.status) for estimate in tracker.one_by_one(steady * gain)]
+    during = [
+        (estimate.values, tracker.status) for step in np.split(steady * gain, 60) for estimate in tracker.push(step)
+    ]
     assert len({values for values, _ in during[8:]}) == 1
     assert during[-1][0][0] == pytest.approx(before, abs=5)
     assert tracker.is_holding
@@ -116,8 +118,8 @@ def test_an_envelope_is_regressed_and_guarded_whatever_its_offset(method, offset
     bundle = train(sensed(squeezing()), method)
     assert (bundle.is_envelope, bundle.origin["cross_validated_r2"] > 0.75) == (True, True)
     tracker, later = Tracker(bundle), sensed(LATER).signal
-    assert {tracker.status for _ in tracker.one_by_one(later)} == {"ok"}
-    tracker.push(later[:50] * [1, 0, 1])
+    assert statuses_in(bundle, later) == {"ok"}
+    tracker.push(np.vstack([later, later[:50] * [1, 0, 1]]))
     assert tracker.status == "flat: b"
 
 
@@ -208,14 +210,14 @@ def test_a_board_that_also_sends_a_force_is_recorded_trained_on_and_run(tmp_path
 def test_osc_and_lsl_send_the_values_first():
     import pylsl
 
-    message = EstimateMessage(2.0, {"force": 1.5, "angle": -3.0}, "flat: e1")
+    message = Output(2.0, status=Status((("e1", Fault.FLAT),)), estimates={"force": 1.5, "angle": -3.0})
     with closing(socket.socket(type=socket.SOCK_DGRAM)) as listener:
         listener.bind(("127.0.0.1", 0))
-        with closing(open_sink(f"osc:127.0.0.1:{listener.getsockname()[1]}", None)) as sink:
+        with closing(open_sink(f"osc:127.0.0.1:{listener.getsockname()[1]}", None, REST)) as sink:
             sink.send(message)
         received = OscMessage(listener.recv(999))
     assert (received.address, received.params) == ("/myoflow/estimate", [1.5, -3.0, "flat: e1", 2.0])
-    with closing(open_sink("lsl:estimates", None, Output(targets=("force", "angle")))) as sink:
+    with closing(open_sink("lsl:estimates", None, message)) as sink:
         inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", "estimates", timeout=10)[0])
         inlet.open_stream(10)
         assert sink._outlet.wait_for_consumers(10)  # liblsl 1.17 opens an inlet before its outlet serves it

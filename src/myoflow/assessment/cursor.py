@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from myoflow.bundles.format import AnyBundle
 from myoflow.core.errors import MyoflowError
-from myoflow.decoding.decoder import Decoder
-from myoflow.decoding.tracker import Tracker
-from myoflow.devices.sink import AnyMessage, EstimateMessage, Message
+from myoflow.decoding.output import Output
 
 FULL_SPEED = 1.0  # a second, at full effort
 _DIRECTIONS = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
@@ -52,7 +51,7 @@ class Cursor:
     def __init__(self) -> None:
         self.position = np.zeros(2)
 
-    def follow(self, message: AnyMessage, step_s: float) -> None:
+    def follow(self, output: Output, step_s: float) -> None:
         raise NotImplementedError
 
     def go_home(self) -> None:
@@ -62,18 +61,17 @@ class Cursor:
 class GestureCursor(Cursor):
     """A gesture gives its direction, and the effort its speed."""
 
-    def __init__(self, decoder: Decoder, directions: str | None) -> None:
+    def __init__(self, bundle: AnyBundle, directions: str | None) -> None:
         super().__init__()
-        gestures = [name for name in decoder.classes if name != decoder.rest]
+        gestures = [name for name in bundle.classes if name != bundle.rest]
         self.legend = _given(directions, list(_DIRECTIONS), gestures) or _usual_directions(gestures)
         self._ways = {gesture: np.array(_DIRECTIONS[way]) for way, gesture in self.legend.items()}
         ways = np.array([(0, 0), *self._ways.values()])
         self.lowest, self.highest = ways.min(axis=0), ways.max(axis=0)
 
-    def follow(self, message: AnyMessage, step_s: float) -> None:
-        assert isinstance(message, Message)
-        if message.gesture in self._ways:
-            way = self._ways[message.gesture] * FULL_SPEED * (message.effort or 0) * step_s
+    def follow(self, output: Output, step_s: float) -> None:
+        if output.gesture in self._ways:
+            way = self._ways[output.gesture] * FULL_SPEED * (output.effort or 0) * step_s
             self.position = np.clip(self.position + way, -1, 1)
 
     def go_home(self) -> None:
@@ -83,9 +81,9 @@ class GestureCursor(Cursor):
 class TrackedCursor(Cursor):
     """Its position is that of one or two targets: 0 at rest, and 1 or -1 at the far end of what training saw."""
 
-    def __init__(self, tracker: Tracker, directions: str | None) -> None:
+    def __init__(self, bundle: AnyBundle, directions: str | None) -> None:
         super().__init__()
-        ranges, names = tracker.bundle.model.ranges, tracker.targets
+        ranges, names = bundle.as_regressor().model.ranges, bundle.targets
         self.legend = _given(directions, _AXES, names) or dict(zip(_AXES, names, strict=False))
         self._resting, self._scales, self.lowest, self.highest = np.zeros((4, 2))
         for axis, name in ((_AXES.index(key), name) for key, name in self.legend.items()):
@@ -95,11 +93,10 @@ class TrackedCursor(Cursor):
             self._resting[axis], self._scales[axis] = resting, 1 / reach
             self.lowest[axis], self.highest[axis] = np.subtract(ends, resting) / reach
 
-    def follow(self, message: AnyMessage, step_s: float) -> None:
-        assert isinstance(message, EstimateMessage)
-        values = np.array([message.values[self.legend[axis]] if axis in self.legend else 0 for axis in _AXES])
+    def follow(self, output: Output, step_s: float) -> None:
+        values = np.array([output.estimates[self.legend[axis]] if axis in self.legend else 0 for axis in _AXES])
         self.position = np.clip((values - self._resting) * self._scales, -1, 1)
 
 
-def cursor_of(runner: Decoder | Tracker, directions: str | None) -> Cursor:
-    return GestureCursor(runner, directions) if isinstance(runner, Decoder) else TrackedCursor(runner, directions)
+def cursor_of(bundle: AnyBundle, directions: str | None) -> Cursor:
+    return TrackedCursor(bundle, directions) if bundle.targets else GestureCursor(bundle, directions)

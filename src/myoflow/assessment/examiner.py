@@ -11,8 +11,9 @@ import numpy as np
 from myoflow.assessment.cursor import Cursor
 from myoflow.assessment.saving import TrialFolder
 from myoflow.assessment.trials import Trial
-from myoflow.devices.sink import AnyMessage, Message, Sink
-from myoflow.live.relays import Arrival
+from myoflow.decoding.output import Output, Silence
+from myoflow.devices.sink import Sink
+from myoflow.live.loop import Arrival
 from myoflow.live.web.attendance import Attendance
 
 logger = logging.getLogger(__name__)
@@ -20,7 +21,6 @@ _RELAXED_S = 0.5  # before a cue
 _LONGEST_WAIT_S = 10.0  # for the wearer to relax
 _NEAR_HOME = 0.15  # where a tracked cursor counts as at rest
 _KEPT_BEFORE_CUE_S = 0.5  # of the signal, so that the first decisions' windows are whole
-_WITHOUT_SIGNAL = ("stalled", "garbage", "disconnected", "stopped")
 
 
 class Examiner(Sink):
@@ -66,9 +66,9 @@ class Examiner(Sink):
                 self.cursor.go_home()
                 self._enter("pause")
 
-    def _wait(self, message: AnyMessage) -> None:
+    def _wait(self, output: Output) -> None:
         self.cursor.go_home()
-        is_active = message.gesture != self._rest if isinstance(message, Message) else self._is_away()
+        is_active = self._is_away() if output.estimates else output.gesture != self._rest
         self._active_at_s = self._now_s if is_active else self._active_at_s
         waited = self._now_s - self._phase_began_s
         is_relaxed = self._now_s - self._active_at_s >= _RELAXED_S or waited >= _LONGEST_WAIT_S
@@ -85,9 +85,9 @@ class Examiner(Sink):
         first = max(origin, cue - round(_KEPT_BEFORE_CUE_S * self._rate_hz))
         self.saved.add(trial, self._phase_began_s, kept[first - origin : now - origin], cue - first)
 
-    def _follow(self, message: AnyMessage) -> None:
+    def _follow(self, output: Output) -> None:
         trial = self._to_do[0]
-        trial.take(message, self._now_s - self._phase_began_s)
+        trial.take(output, self._now_s - self._phase_began_s)
         if trial.measures and trial.measures.is_over:
             self._save(self._to_do.popleft())
             self._outcome = "completed" if trial.measures.completed else "missed"
@@ -95,14 +95,14 @@ class Examiner(Sink):
             if not self._to_do:
                 self.when_done()
 
-    def send(self, message: AnyMessage) -> None:
-        if message.status in _WITHOUT_SIGNAL:
-            if message.status != "stopped":
+    def send(self, output: Output) -> None:
+        if output.status.silence:
+            if output.status.silence is not Silence.STOPPED:
                 self._void()
             return
         with self._lock:
-            self.cursor.follow(message, message.time_s - self._now_s)
-            self._now_s = message.time_s
+            self.cursor.follow(output, output.time_s - self._now_s)
+            self._now_s = output.time_s
             if self.phase in ("ready", "waiting") and self._attendance.is_following:
                 self._enter("pause")
             elif self.phase in ("pause", "trial") and not self._attendance.is_following:
@@ -110,9 +110,9 @@ class Examiner(Sink):
                 self._outcome = ""
                 self._enter("waiting")
             if self.phase == "pause":
-                self._wait(message)
+                self._wait(output)
             elif self.phase == "trial":
-                self._follow(message)
+                self._follow(output)
 
     def state(self) -> dict[str, Any]:
         """For the page."""

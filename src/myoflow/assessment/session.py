@@ -1,4 +1,4 @@
-"""A decoder or a tracker, a source, the tests and their page, put together."""
+"""A runner, a source, the tests and their page, put together."""
 
 import logging
 import random
@@ -11,16 +11,15 @@ from myoflow.assessment.examiner import Examiner
 from myoflow.assessment.report import headline, report_of
 from myoflow.assessment.saving import TrialFolder
 from myoflow.assessment.trials import Trial, fitts_trials, motion_trials
+from myoflow.bundles.format import Kind
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic
 from myoflow.core.stopping import StopRequest
-from myoflow.decoding.decoder import Decoder
-from myoflow.decoding.spotting import BurstSpotting
-from myoflow.decoding.tracker import Tracker
+from myoflow.decoding.options import WITHOUT_EFFORT
+from myoflow.decoding.runner import Runner
 from myoflow.devices.controls import controls_for
 from myoflow.devices.source import Source
 from myoflow.live.loop import LiveLoop
-from myoflow.live.relays import relay_of
 from myoflow.live.session import page_setup, run_until_stopped, served
 from myoflow.live.web.attendance import Attendance
 from myoflow.live.web.server import Page
@@ -39,32 +38,29 @@ class AssessmentPlan:
     output: Path
 
 
-def _refuse_unfit(decoder: Decoder, tests: tuple[str, ...]) -> None:
-    if decoder.bundle.model.trigger or isinstance(decoder.spotting, BurstSpotting):
+def _refuse_unfit(runner: Runner, tests: tuple[str, ...]) -> None:
+    if runner.bundle.kind is not Kind.HELD:
         raise MyoflowError(
             "Both tests need gestures that are held, and this bundle decides brief ones. Train on held ones."
         )
-    if decoder.waker:
+    if runner.options.wake:
         raise MyoflowError("A wake gesture would switch the tests off. Leave --wake out.")
-    if decoder.bundle.rest is None:
+    if runner.bundle.rest is None:
         raise MyoflowError("Both tests begin from rest, and this bundle has no such gesture. Train it with rest.")
-    if "fitts" in tests and decoder.meter is None:
-        raise MyoflowError(
-            "The target test needs effort, and this bundle is from before myoflow measured it. Train it again, or add "
-            "--test motion."
-        )
+    if "fitts" in tests and not runner.options.effort:
+        raise MyoflowError(f"The target test needs effort, and this bundle {WITHOUT_EFFORT}, or add --test motion.")
 
 
-def _trials(runner: Decoder | Tracker, cursor: Cursor, plan: AssessmentPlan) -> list[Trial]:
-    draw = random.Random(plan.seed)
-    if isinstance(runner, Tracker):
+def _trials(runner: Runner, cursor: Cursor, plan: AssessmentPlan) -> list[Trial]:
+    draw, bundle = random.Random(plan.seed), runner.bundle
+    if bundle.targets:
         if "motion" in plan.tests:
             raise MyoflowError("The Motion Test needs gestures, and this bundle estimates targets. Use --test fitts.")
         return fitts_trials(cursor, plan.repetitions, draw)
     tests = plan.tests or ("motion", "fitts")
     _refuse_unfit(runner, tests)
-    gestures = [name for name in runner.classes if name != runner.rest]
-    trials = motion_trials(gestures, runner.rest, plan.repetitions, draw) if "motion" in tests else []
+    gestures = [name for name in bundle.classes if name != bundle.rest]
+    trials = motion_trials(gestures, bundle.resting_gesture, plan.repetitions, draw) if "motion" in tests else []
     return trials + (fitts_trials(cursor, plan.repetitions, draw) if "fitts" in tests else [])
 
 
@@ -83,7 +79,7 @@ def _write_report(examiner: Examiner, title: str, flags: str) -> None:
 
 
 def assess(
-    runner: Decoder | Tracker,
+    runner: Runner,
     source: Source,
     stopping: StopRequest,
     plan: AssessmentPlan,
@@ -92,17 +88,15 @@ def assess(
     controls: Path | None,
     flags: str,
 ) -> None:
-    """`flags` are those of the decoder that were given, for the report."""
-    decoder, cursor = runner if isinstance(runner, Decoder) else None, cursor_of(runner, plan.directions)
-    trials, saved = _trials(runner, cursor, plan), TrialFolder(plan.output, runner.channels, runner.rate_hz)
-    attendance, rest = Attendance(stopping), decoder.rest if decoder else None
-    examiner = Examiner(trials, cursor, saved, runner.rate_hz, rest, plan.pause_s, attendance)
-    relay = relay_of(runner, source.name, with_effort=bool(decoder and decoder.meter))
-    running = LiveLoop(relay, source, [examiner], stopping)
+    """`flags` are those of the runner that were given, for the report."""
+    bundle, attendance, cursor = runner.bundle, Attendance(stopping), cursor_of(runner.bundle, plan.directions)
+    trials, saved = _trials(runner, cursor, plan), TrialFolder(plan.output, bundle.channels, bundle.rate_hz)
+    examiner = Examiner(trials, cursor, saved, bundle.rate_hz, bundle.rest, plan.pause_s, attendance)
+    running = LiveLoop(runner, source, [examiner], stopping)
     running.watch, examiner.when_done = examiner.watch, running.stopping.set
     setup = page_setup(runner, source) | {"legend": cursor.legend, "n_trials": len(trials)}
-    if decoder:
-        setup |= {"rest": decoder.rest, "poses": controls_for(decoder.classes, decoder.rest, controls).poses}
+    if bundle.rest:
+        setup |= {"rest": bundle.rest, "poses": controls_for(bundle.classes, bundle.rest, controls).poses}
 
     def state() -> dict[str, object]:
         now = examiner.state()
@@ -111,7 +105,7 @@ def assess(
         return now
 
     with ExitStack() as stack:
-        page = Page("assess.html", relay.monitor, setup, attendance.commands, state, attendance.page_open)
+        page = Page("assess.html", running.monitor, setup, attendance.commands, state, attendance.page_open)
         served(stack, host, port, page)
         stack.callback(_write_report, examiner, str(setup["title"]), flags)
         run_until_stopped(running, None)

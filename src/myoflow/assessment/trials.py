@@ -9,29 +9,29 @@ from typing import Any, ClassVar
 import numpy as np
 
 from myoflow.assessment.cursor import Cursor
-from myoflow.devices.sink import AnyMessage, Message
+from myoflow.decoding.output import Output
 from myoflow.evaluation.control import FittsMeasures, Goal, MotionMeasures, fitts_measures, motion_measures
 
 _DISTANCES, _WIDTHS = (0.4, 0.8), (0.1, 0.25)  # 1.4 to 3.2 bits
 
 
 class Trial:
-    """It takes the messages from its cue on, until its measures say that it is over."""
+    """It takes the outputs from its cue on, until its measures say that it is over."""
 
     test: ClassVar[str]
     measures: MotionMeasures | FittsMeasures | None
 
     def begin(self) -> None:
         """Anew, if it was cut short before."""
-        self.rows: list[dict[str, Any]] = []  # one for each message
+        self.rows: list[dict[str, Any]] = []  # one for each output
         self.measures = None
 
-    def take(self, message: AnyMessage, time_s: float) -> None:
+    def take(self, output: Output, time_s: float) -> None:
         """`time_s` is from the cue."""
-        said = message._asdict()
-        of_gesture = {key: said[key] for key in ("gesture", "confidence", "effort") if said.get(key) is not None}
-        estimates = {f"estimate:{name}": value for name, value in said.get("values", {}).items()}
-        self.rows.append({"time_s": time_s, **of_gesture, **estimates, "status": message.status})
+        of_gesture = {"gesture": output.gesture, "confidence": output.confidence} if output.gesture else {}
+        effort = {} if output.effort is None else {"effort": output.effort}
+        estimates = {f"estimate:{name}": value for name, value in output.estimates.items()}
+        self.rows.append({"time_s": time_s, **of_gesture, **effort, **estimates, "status": str(output.status)})
 
     @property
     def asked(self) -> dict[str, Any]:
@@ -52,9 +52,8 @@ class MotionTrial(Trial):
     def asked(self) -> dict[str, Any]:
         return {"gesture": self.gesture}
 
-    def take(self, message: AnyMessage, time_s: float) -> None:
-        assert isinstance(message, Message)
-        super().take(message, time_s)
+    def take(self, output: Output, time_s: float) -> None:
+        super().take(output, time_s)
         decided = self._column("gesture")
         self.measures = motion_measures(self._column("time_s"), decided == self.gesture, decided == self._rest)
 
@@ -73,9 +72,9 @@ class FittsTrial(Trial):
         super().begin()
         self._times, self.path = [0.0], [self._cursor.position]
 
-    def take(self, message: AnyMessage, time_s: float) -> None:
+    def take(self, output: Output, time_s: float) -> None:
         """Once the cursor has followed it."""
-        super().take(message, time_s)
+        super().take(output, time_s)
         self.rows[-1] |= dict(zip("xy", self._cursor.position.tolist(), strict=True))
         self._times.append(time_s)
         self.path.append(self._cursor.position)

@@ -131,6 +131,10 @@ class Bundle(Generic[M_co]):
         return self.adapts and self.kind is not Kind.ONSET
 
     @property
+    def has_gate(self) -> bool:
+        return isinstance(self.model, Model) and self.model.gate is not None
+
+    @property
     def has_adapted(self) -> bool:
         return self.memory is not None or bool(self.spotter and self.spotter.has_adapted)
 
@@ -243,7 +247,7 @@ def _try_out(bundle: AnyBundle) -> None:
     signal = chain.filter(np.zeros((chain.window, len(bundle.channels))))
     inputs, n_channels = chain.inputs(signal, np.zeros(1, int)), signal.shape[1]
     if bundle.profile:
-        bundle.profile.findings(np.ones((n_channels, span_of(bundle.rate_hz))), bundle.rate_hz, is_notched=True)
+        bundle.profile.findings(np.ones((1, n_channels, span_of(bundle.rate_hz))), bundle.rate_hz, is_notched=True)
     if isinstance(model, RegressionModel):
         if not model.estimates(inputs).shape[1:] == model.ranges.resting.shape == (len(bundle.targets),):
             raise ValueError("its model does not estimate its targets")

@@ -39,17 +39,12 @@ def _make_room_for(names: tuple[str, ...]) -> None:
 @effort_option
 def predict(bundle: Path, file: Path, **flags: Any) -> None:
     """Run a bundle on a recording. Prints CSV: time_s, and then gesture and confidence, or each target."""
-    from myoflow.decoding.predict import write_estimates, write_predictions
-    from myoflow.decoding.tracker import Tracker
+    from myoflow.decoding.predict import write_predictions
 
     options = read_options(flags)
     with runner_of(bundle, flags) as runner:
-        if isinstance(runner, Tracker):
-            _make_room_for(runner.targets)
-            write_estimates(runner, file, options, sys.stdout)
-        else:
-            _make_room_for(runner.classes)
-            write_predictions(runner, file, options, sys.stdout, flags["effort"])
+        _make_room_for(runner.bundle.classes + runner.bundle.targets)
+        write_predictions(runner, file, options, sys.stdout)
 
 
 @click.command()

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from myoflow.cli.options import PATH, controls_option, effort_option, fixed_deciding, runner_of
+from myoflow.cli.options import PATH, bundle_and_options, controls_option, effort_option, fixed_deciding
 from myoflow.core.errors import MyoflowError
 
 _CODE_KB = 9  # about, with the mathematics library, on a Cortex-M4F
@@ -20,23 +20,16 @@ folder_option = click.option("-o", "--output", type=PATH, required=True, metavar
 @controls_option
 def firmware(bundle: Path, output: Path, controls: Path | None, **flags: Any) -> None:
     """Write a bundle's decoder as C: an Arduino library, which `make` also builds for this computer."""
-    from myoflow.decoding.decoder import Decoder
-    from myoflow.devices.controls import controls_for
-    from myoflow.firmware.writing import write_firmware, write_tracker_firmware
+    from myoflow.firmware.writing import write_firmware
 
-    with runner_of(bundle, flags | {"adapt": False}) as decoder:
-        if isinstance(decoder, Decoder):
-            mapping = controls_for(decoder.classes, decoder.rest, controls)
-            size = write_firmware(decoder, output, mapping, flags["effort"])
-        else:
-            size = write_tracker_firmware(decoder, output)
-    has_trigger = isinstance(decoder, Decoder) and decoder.bundle.model.trigger
-    pace = "after each onset" if has_trigger else f"every {1000 * decoder.hop / decoder.rate_hz:.0f} ms"
-    click.echo(f"Wrote {output}: {len(decoder.channels)} channels at {decoder.rate_hz:g} Hz, deciding {pace}.")
+    loaded, options = bundle_and_options(bundle, flags)
+    size = write_firmware(loaded, options, output, controls)
+    pace = f"every {size.step_ms:.0f} ms" if size.step_ms else "after each onset"
+    click.echo(f"Wrote {output}: {len(loaded.channels)} channels at {loaded.rate_hz:g} Hz, deciding {pace}.")
     click.echo(f"flash  {size.constant_bytes / 1000:.1f} kB of constants, and about {_CODE_KB} kB of code")
     click.echo(f"RAM    {size.ram_bytes / 1000:.1f} kB, and under 1 kB of stack")
     click.echo(f"work   about {size.multiply_adds:,} multiply-adds a decision")
-    if isinstance(decoder, Decoder) and decoder.bundle.memory:  # a spotter keeps what it has learnt in its means
+    if loaded.memory:  # a spotter keeps what it has learnt in its means
         click.echo(
             "The firmware does not adapt, so what this bundle had learnt is left out. `calibrate` keeps its gain."
         )

@@ -12,14 +12,15 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.names import printable
 
 if TYPE_CHECKING:
-    from myoflow.decoding.decoder import Decoder
-    from myoflow.decoding.tracker import Tracker
+    from myoflow.bundles.format import AnyBundle
+    from myoflow.decoding.options import Options
+    from myoflow.decoding.runner import Runner
 
 PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
-_OF_THE_DECODER = (
+_OF_THE_RUNNER = (
     *("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard"),
-    *("strictness", "wake", "sleep_after_s"),
+    *("strictness", "wake", "sleep_after_s", "smooth_ms"),
 )
 
 
@@ -88,43 +89,45 @@ def refuse_flags(names: Collection[str], why: str) -> None:
 def given_deciding_flags() -> str:
     """Such as 'vote=3, adapt=True'."""
     values = click.get_current_context().params
-    names = [str(option.name) for option in given_options((*_OF_THE_DECODER, "smooth_ms"))]
+    names = [str(option.name) for option in given_options(_OF_THE_RUNNER)]
     return ", ".join(f"{name}={values[name]}" for name in names)
 
 
-@contextmanager
-def runner_of(bundle: Path, flags: dict[str, Any], is_live: bool = False) -> Iterator["Decoder | Tracker"]:
-    """Take the flags of a decoder and a tracker out of a command's. What a live one learns cannot be had again."""
+def bundle_and_options(path: Path, flags: dict[str, Any]) -> tuple["AnyBundle", "Options"]:
+    """Take the runner's flags out of a command's. A command without --effort gets it wherever the bundle has it."""
     from myoflow.bundles.format import Bundle
-    from myoflow.decoding.decoder import Decoder
-    from myoflow.decoding.tracker import Tracker
+    from myoflow.decoding.options import Options
 
-    target, smooth_ms = flags.pop("save_adapted", None), flags.pop("smooth_ms")
-    options = {key: flags.pop(key) for key in _OF_THE_DECODER if key in flags}
-    if Bundle.load(bundle).targets:
-        of_gestures = {*options, "save_adapted", "effort", "controls"} - {"step_ms", "guard"}
-        refuse_flags(of_gestures, f"is for gestures, and {bundle} estimates targets")
-        yield Tracker(bundle, step_ms=options["step_ms"], guard=options["guard"], smooth_ms=smooth_ms)
-        return
-    refuse_flags(["smooth_ms"], f"is for a regressor, and {bundle} decides gestures")
-    if target:
+    bundle = Bundle.load(path)
+    if bundle.targets:
+        refuse_flags(["controls"], f"is for gestures, and {path} estimates targets")
+    given = {key: flags.pop(key) for key in _OF_THE_RUNNER if key in flags}
+    options = Options(**given, effort=flags.pop("effort", bool(bundle.effort)))
+    options.refuse_unless_honoured(bundle, path)
+    return bundle, options
+
+
+@contextmanager
+def runner_of(path: Path, flags: dict[str, Any], is_live: bool = False) -> Iterator["Runner"]:
+    """As `bundle_and_options`. What a live runner learns cannot be had again, so it is saved even after an error."""
+    from myoflow.decoding.runner import Runner
+
+    if target := flags.pop("save_adapted"):
         from myoflow.datasets.protection import prepare_output
 
         prepare_output(target, "--save-adapted")
-        if options["adapt"] is False:
+        if flags["adapt"] is False:
             raise click.UsageError("--save-adapted has nothing to save with --no-adapt. Leave one out.")
-        options["adapt"] = True
-    decoder = Decoder(bundle, **options)
-    if flags.get("effort") and decoder.meter is None:
-        raise MyoflowError(f"--effort: {bundle} is from before myoflow measured effort. Train or export it again.")
+        flags["adapt"] = True
+    runner = Runner(*bundle_and_options(path, flags))
     try:
-        yield decoder
+        yield runner
     except Exception:
-        if target and is_live and decoder.has_decided:
-            decoder.save(target)
+        if target and is_live and runner.has_decided:
+            runner.learnt().save(target)
         raise
     if target:
-        decoder.save(target)
+        runner.learnt().save(target)
 
 
 reading = _options(

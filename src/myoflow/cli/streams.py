@@ -26,8 +26,7 @@ from myoflow.core.stopping import StopRequest, stop_on_signals
 from myoflow.devices.line_writer import log_without_waiting
 
 if TYPE_CHECKING:
-    from myoflow.decoding.decoder import Decoder
-    from myoflow.decoding.tracker import Tracker
+    from myoflow.decoding.runner import Runner
     from myoflow.devices.source import Source
 
 _FOR_THE_PAGE = ("output", "method", "sinks", "host", "port", "controls")
@@ -59,11 +58,13 @@ def _in_real_time() -> Iterator[StopRequest]:
         yield stopping
 
 
-def _source_for(runner: "Decoder | Tracker", spec: str, options: Any, **replay: bool) -> "Source":
+def _source_for(runner: "Runner", spec: str, options: Any, **replay: bool) -> "Source":
     from myoflow.decoding.matching import open_as_trained
     from myoflow.devices.addresses import open_source
 
-    return open_source(spec, options, rate_hz=runner.rate_hz, opener=partial(open_as_trained, runner.bundle), **replay)
+    return open_source(
+        spec, options, rate_hz=runner.bundle.rate_hz, opener=partial(open_as_trained, runner.bundle), **replay
+    )
 
 
 @click.command()

@@ -1,7 +1,8 @@
 """Following the level behind `Decoder.effort`: at once when it changes, and calmly while it is held."""
 
-import numpy as np
+import math
 
+from myoflow.bundles.format import Kind
 from myoflow.methods.parts.effort import EffortScale
 
 # The rates are for each 50 ms. They were chosen on the unguided contractions of contraction_intensity.
@@ -15,11 +16,10 @@ _RATES_STEP_S = 0.05
 class EffortMeter:
     """A brief gesture is decided when it is over, so its effort is that of its peak, and stays while it is in force."""
 
-    def __init__(self, scale: EffortScale, step_s: float | None, is_brief: bool) -> None:
-        """Without a `step_s`, decisions are too far apart to be smoothed."""
-        self.scale, self.is_brief = scale, is_brief
+    def __init__(self, scale: EffortScale, step_s: float, kind: Kind) -> None:
+        self.scale, self.is_brief = scale, kind is Kind.BRIEF
         self.offset = scale.resting if scale.is_envelope else 0.0  # which says nothing of the size of a change
-        n_steps = (step_s or np.inf) / _RATES_STEP_S
+        n_steps = math.inf if kind is Kind.ONSET else step_s / _RATES_STEP_S  # onsets are too far apart to smooth
         self.calmest_gain = 1 - (1 - _CALMEST_GAIN) ** n_steps
         self.gain_decay, self.peak_decay = _GAIN_DECAY**n_steps, _PEAK_DECAY**n_steps
         self.reset()
@@ -27,9 +27,8 @@ class EffortMeter:
     def reset(self) -> None:
         self._level, self._gain = 0.0, 1.0
 
-    def take(self, window: np.ndarray, is_commanding: bool) -> None:
-        """The latest filtered window (n_times, n_channels), and whether a brief gesture is in force."""
-        level = float(self.scale.levels(window.T[None])[0])
+    def take(self, level: float, is_commanding: bool = False) -> None:
+        """The latest window's, and whether a brief gesture is in force."""
         if self.is_brief:
             self._level = self._level if is_commanding else max(level, self.peak_decay * self._level)
             return

@@ -56,6 +56,11 @@ class FitWatcher:
         self._windows: list[np.ndarray] = []
         self._unjudged: np.ndarray | None = None  # a whole block's distances
 
+    @property
+    def room(self) -> int:
+        """Windows to the end of the block."""
+        return self.block - sum(map(len, self._windows)) % self.block
+
     def work(self) -> None:
         """Measure a whole block, if there is one. What is done while idle spares the next window."""
         if sum(map(len, self._windows)) >= self.block:
@@ -63,7 +68,7 @@ class FitWatcher:
             self._unjudged = self._likeness.distances(block) if np.isfinite(block).all() else None
 
     def take(self, inputs: np.ndarray, is_adapting: bool) -> None:
-        """The next windows (n_windows, n_features), which do not reach past the end of a block."""
+        """The next windows (n_windows, n_features), which fit into `room`."""
         self.work()
         if self._unjudged is not None:
             self._judge(self._unjudged, is_adapting)

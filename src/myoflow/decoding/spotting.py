@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from myoflow.bundles.format import Bundle
-from myoflow.core.arguments import as_number
-from myoflow.core.errors import MyoflowError
+from myoflow.decoding.stream import GuardedStream
 from myoflow.methods.parts.fitted import softmax
 from myoflow.methods.parts.spotter import Judged, Spotter
 from myoflow.signal.episodes import HISTORY, LEVEL_SMOOTHING, LONGEST_BURST, Episodes, level_of, powers_of
@@ -18,7 +16,6 @@ TEMPERATURE = 5.0  # the features are far from independent
 LETS_GO_AFTER_REST = 10  # a contraction may waver for less
 LETS_GO_AFTER_BACKGROUND = 20  # from one gesture to the next, it resembles neither for a while
 RELEASE_MARGIN = 2.0  # below the threshold, where a contraction no longer resembles its gesture
-MOST_STRICTNESS = 10  # far beyond any useful setting, so more is a mistake
 _SURE_MARGIN = 0.3  # above the threshold, to learn from a burst, so that background teaches nothing
 _SURE_SHARE = 0.95  # of its gesture, so that no mean learns another's burst
 _SHARED_RATE, _OWN_RATE = 0.05, 0.1  # of its distance from its gesture, by which all means move, and its own
@@ -26,6 +23,8 @@ _SHARED_RATE, _OWN_RATE = 0.05, 0.1  # of its distance from its gesture, by whic
 
 class Spotting:
     """It takes each block as it ends, whatever the decisions' pace."""
+
+    lasts = 0  # blocks, for which a command stays in force by itself
 
     def __init__(self, spotter: Spotter, n_classes: int, strictness: float) -> None:
         self.threshold, self._n_classes = spotter.threshold_at(strictness), n_classes
@@ -35,6 +34,7 @@ class Spotting:
         self.spotter = spotter
         self._moments = np.empty(0)  # (n_blocks, n_channels, n_channels), the latest last
         self._history = np.empty((1, HISTORY))  # of the levels, the latest first
+        self._block_due = spotter.view.block  # the sample count at the next one's end
         self._n_unspent = 0  # of the latest blocks, that no command and no fault has had
         self._let_go()
 
@@ -44,7 +44,14 @@ class Spotting:
     def _look(self, is_adapting: bool) -> None:
         raise NotImplementedError
 
-    def take(self, block: np.ndarray, is_faulty: bool, is_adapting: bool) -> None:
+    def follow(self, stream: GuardedStream, count: int, is_adapting: bool) -> None:
+        """Take the blocks that have ended by that count."""
+        block = self.spotter.view.block
+        while self._block_due <= count:
+            self._take(stream.before(self._block_due, block), stream.status_at(self._block_due).is_forcing, is_adapting)
+            self._block_due += block
+
+    def _take(self, block: np.ndarray, is_faulty: bool, is_adapting: bool) -> None:
         """The next filtered samples (block, n_channels). Nothing that began before a fault's end counts."""
         moments = self.spotter.view.moments(block)
         if not len(self._moments):  # or a stream that begins amid activity would seem to begin with a gesture
@@ -106,34 +113,26 @@ class HoldSpotting(Spotting):
     """A held gesture must start deliberately. From then on the classifier is followed, until the arm does otherwise."""
 
     def _let_go(self) -> None:
-        self.is_engaged = False
-        self.proposed: int | None = None  # the class that the classifier has in force, unless that is rest
+        self._is_engaged = False
+        self._proposed: int | None = None
         self._n_resting = self._n_unlike = 0
+
+    def lets_through(self, proposed: int | None) -> bool:
+        """The class that the classifier now has in force, or None for rest."""
+        self._proposed = proposed
+        return self._is_engaged
 
     @property
     def is_deliberate(self) -> bool:
         """Whether adaptation may learn from the present window."""
-        return self.is_engaged and not self._n_unlike
+        return self._is_engaged and not self._n_unlike
 
     def _look(self, is_adapting: bool) -> None:
-        self._n_resting = self._n_resting + 1 if self.proposed is None else 0
-        if self.proposed is not None and (found := self._latest_episode()):
+        self._n_resting = self._n_resting + 1 if self._proposed is None else 0
+        if self._proposed is not None and (found := self._latest_episode()):
             judged = self._judged(found)[1]
-            self.is_engaged |= bool(judged.scores[0, self.proposed] > self.threshold)
+            self._is_engaged |= bool(judged.scores[0, self._proposed] > self.threshold)
             is_like = judged.likeness.max() > self.threshold - RELEASE_MARGIN
-            self._n_unlike = 0 if is_like or not self.is_engaged else self._n_unlike + 1
+            self._n_unlike = 0 if is_like or not self._is_engaged else self._n_unlike + 1
         if self._n_resting >= LETS_GO_AFTER_REST or self._n_unlike >= LETS_GO_AFTER_BACKGROUND:
-            self.is_engaged, self._n_unlike = False, 0
-
-
-def spotting_of(bundle: Bundle, strictness: float, hop: int) -> Spotting | None:
-    strictness = as_number(strictness, "strictness")
-    if not abs(strictness) <= MOST_STRICTNESS:
-        raise MyoflowError(f"Got strictness={strictness}. Allowed: -{MOST_STRICTNESS} to {MOST_STRICTNESS}.")
-    if bundle.spotter is None:
-        if strictness:
-            raise MyoflowError("This bundle has no background. Leave `strictness` out, or train with --background.")
-        return None
-    if bundle.spotter.view.is_brief:
-        return BurstSpotting(bundle.spotter, len(bundle.classes), strictness, hop)
-    return HoldSpotting(bundle.spotter, len(bundle.classes), strictness)
+            self._is_engaged, self._n_unlike = False, 0

@@ -1,10 +1,9 @@
 """A gesture that switches the output on and off."""
 
-from myoflow.bundles.format import Bundle
-from myoflow.core.arguments import as_number, as_text
+from myoflow.bundles.format import AnyBundle
+from myoflow.core.arguments import as_text
 from myoflow.core.errors import MyoflowError
 
-LONGEST_AWAKE_S = 86400
 DEFAULT_SLEEP_AFTER_S = 20.0
 LEAST_BETWEEN_WAKES_S = 0.5  # between two wake gestures; a held one that wavers is still one
 
@@ -36,16 +35,10 @@ class Waker:
         return self.is_awake and not is_waking
 
 
-def waker_of(bundle: Bundle, wake: str | None, sleep_after_s: float | None) -> Waker | None:
-    if wake is None:
-        if sleep_after_s is not None:
-            raise MyoflowError("Got a time to sleep after, and no gesture to wake with. Add `wake`.")
-        return None
+def wake_gesture(bundle: AnyBundle, wake: str) -> str:
+    """As the bundle spells it."""
     gestures = [name for name in bundle.classes if name != bundle.rest]
     named = [name for name in gestures if name.casefold() == as_text(wake).casefold()]
     if not named:
         raise MyoflowError(f"Got wake={wake!r}. Allowed: {', '.join(gestures)}.")
-    seconds = DEFAULT_SLEEP_AFTER_S if sleep_after_s is None else as_number(sleep_after_s, "sleep_after_s")
-    if not 0 < seconds <= LONGEST_AWAKE_S:
-        raise MyoflowError(f"Got sleep_after_s={seconds:g}. Allowed: above 0, and up to {LONGEST_AWAKE_S}.")
-    return Waker(wake if wake in named else named[0], bundle.resting_gesture, seconds, bundle.rate_hz)
+    return wake if wake in named else named[0]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
+from myoflow.decoding.output import Output
 from myoflow.devices.brainflow_board import BrainFlowBoard
 from myoflow.devices.controls import Controls
 from myoflow.devices.lsl import Lsl, LslOutlet
@@ -13,7 +14,7 @@ from myoflow.devices.osc import Osc
 from myoflow.devices.replay import Replay
 from myoflow.devices.serial_hand import SerialHand
 from myoflow.devices.serial_lines import Serial
-from myoflow.devices.sink import JsonLines, Output, Sink, Udp
+from myoflow.devices.sink import JsonLines, Sink, Udp
 from myoflow.devices.source import Source
 from myoflow.devices.stdin_lines import Stdin
 from myoflow.devices.udp_lines import UdpLines
@@ -44,8 +45,8 @@ def open_source(spec: str, options: ReadOptions, **replay: Any) -> Source:
     return opener(address, ReadOptions(**{key: getattr(options, key) for key in settings}))
 
 
-def open_sink(spec: str, controls: Callable[[], Controls], output: Output | None = None) -> Sink:
-    output = output or Output()
+def open_sink(spec: str, controls: Callable[[], Controls], first: Output, reads_lsl: bool = False) -> Sink:
+    """`first` is the output before any signal: rest, with all that later ones will hold."""
     kind, _, address = spec.partition(":")
     if spec == "stdout":
         return JsonLines()
@@ -54,9 +55,9 @@ def open_sink(spec: str, controls: Callable[[], Controls], output: Output | None
     if kind == "osc":
         return Osc(address)
     if kind == "lsl" and address:
-        return LslOutlet(address, output)
-    if kind == "serial" and output.targets:
+        return LslOutlet(address, first, reads_lsl)
+    if kind == "serial" and first.estimates:
         raise MyoflowError(f"--sink: {spec} is a hand that takes gestures, and this bundle has none. Use another sink.")
     if kind == "serial" and address:
-        return SerialHand(address, controls(), output.rest)
+        return SerialHand(address, controls(), first.gesture)
     raise MyoflowError(f"--sink: got {spec!r}. Allowed: {SINKS}.")

@@ -13,7 +13,8 @@ import numpy as np
 from myoflow.core.blocks import RATE_TOLERANCE
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import digest_text
-from myoflow.devices.sink import AnyMessage, EstimateMessage, Output, Sink
+from myoflow.decoding.output import OK, Output
+from myoflow.devices.sink import Sink
 from myoflow.devices.source import POLL_S, Chunk, Disconnected, Source
 from myoflow.readers.columns.column import Column
 from myoflow.readers.columns.names import voltage_unit
@@ -144,11 +145,12 @@ def configuration_for_this_machine(also_reads: bool) -> str | None:
 class LslOutlet(Sink):
     """Estimates as numbers, or decisions as markers. The gesture leads, as many receivers read only that channel."""
 
-    def __init__(self, stream: str, output: Output) -> None:
+    def __init__(self, stream: str, like: Output, also_reads: bool) -> None:
+        """Every output will hold what `like` does."""
         pylsl = _pylsl(f"lsl:{stream}")
         if stream.endswith(_TO_THE_NETWORK):
             stream = stream.removesuffix(_TO_THE_NETWORK)
-        elif configuration := configuration_for_this_machine(output.is_from_lsl):
+        elif configuration := configuration_for_this_machine(also_reads):
             try:
                 pylsl.set_config_content(configuration)
             except NotImplementedError:
@@ -158,8 +160,9 @@ class LslOutlet(Sink):
                 ) from None
         # By this, a receiver finds it again after a restart.
         source_id = f"myoflow-{digest_text(stream, socket.gethostname())[:16]}"
-        labels = [*output.targets, "ok"] if output.targets else [*_DECISION_CHANNELS, *["effort"] * output.has_effort]
-        kind, form = ("Control", "float32") if output.targets else ("Markers", "string")
+        of_gestures = [*_DECISION_CHANNELS, *["effort"] * (like.effort is not None)]
+        labels = [*like.estimates, "ok"] if like.estimates else of_gestures
+        kind, form = ("Control", "float32") if like.estimates else ("Markers", "string")
         info = pylsl.StreamInfo(stream, kind, len(labels), pylsl.IRREGULAR_RATE, form, source_id)
         info.set_channel_labels(labels)
         try:
@@ -167,13 +170,20 @@ class LslOutlet(Sink):
         except RuntimeError as error:
             raise MyoflowError(f"--sink lsl:{stream}: {error} Check the ports in lsl_api.cfg.") from None
 
-    def send(self, message: AnyMessage) -> None:
-        if isinstance(message, EstimateMessage):
-            self._outlet.push_sample([*message.values.values(), float(message.status == "ok")])
+    def send(self, output: Output) -> None:
+        if output.estimates:
+            self._outlet.push_sample([*output.estimates.values(), float(output.status == OK)])
             return
-        confidence, time_s = f"{message.confidence:.4f}", f"{message.time_s:.4f}"
-        marker = [message.gesture, confidence, message.status, time_s, message.advice, message.wakefulness]
-        self._outlet.push_sample(marker if message.effort is None else [*marker, f"{message.effort:.4f}"])
+        confidence, time_s = f"{output.confidence:.4f}", f"{output.time_s:.4f}"
+        marker = [
+            output.gesture,
+            confidence,
+            str(output.status),
+            time_s,
+            output.fit.advice_in_words,
+            output.wakefulness,
+        ]
+        self._outlet.push_sample(marker if output.effort is None else [*marker, f"{output.effort:.4f}"])
 
     def close(self) -> None:
         if self._outlet.have_consumers():

@@ -1,26 +1,30 @@
-"""Decisions and estimates as Open Sound Control messages, for Max, Pure Data and game engines."""
+"""Decisions and estimates as Open Sound Control outputs, for Max, Pure Data and game engines."""
+
+from typing import Any
 
 from pythonosc.osc_message_builder import OscMessageBuilder
 
-from myoflow.devices.sink import AnyMessage, EstimateMessage, Udp
+from myoflow.decoding.output import Output
+from myoflow.devices.sink import Udp
 
 ADDRESS, ESTIMATE_ADDRESS = "/myoflow/decision", "/myoflow/estimate"
 
 
-def _arguments(message: AnyMessage) -> list[str | float]:
+def _arguments(output: Output) -> list[Any]:
     """The gesture leads, for routing by it, and so do a regressor's values."""
-    if isinstance(message, EstimateMessage):
-        return [*message.values.values(), message.status, float(message.time_s)]
-    decision: list[str | float] = [message.gesture, float(message.confidence), message.status, float(message.time_s)]
-    return [*decision, message.advice, message.wakefulness, *([] if message.effort is None else [message.effort])]
+    when = [str(output.status), float(output.time_s)]
+    if output.estimates:
+        return [*output.estimates.values(), *when]
+    effort = [] if output.effort is None else [output.effort]
+    return [output.gesture, float(output.confidence), *when, output.fit.advice_in_words, output.wakefulness, *effort]
 
 
 class Osc(Udp):
     scheme = "osc"
 
-    def datagram(self, message: AnyMessage) -> bytes:
+    def datagram(self, output: Output) -> bytes:
         """Only strings and 32-bit floats, which every receiver knows."""
-        builder = OscMessageBuilder(ESTIMATE_ADDRESS if isinstance(message, EstimateMessage) else ADDRESS)
-        for value in _arguments(message):
+        builder = OscMessageBuilder(ESTIMATE_ADDRESS if output.estimates else ADDRESS)
+        for value in _arguments(output):
             builder.add_arg(value)
         return builder.build().dgram

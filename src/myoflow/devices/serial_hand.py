@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from myoflow.core.errors import MyoflowError
+from myoflow.decoding.output import Output, Silence
 from myoflow.devices.controls import FULL_SPEED, Controls
 from myoflow.devices.serial_port import port_and_baud, ports_here
-from myoflow.devices.sink import AnyMessage, Message, Sink
+from myoflow.devices.sink import Sink
 
 logger = logging.getLogger(__name__)
 FRAME_START = b"\xff\xfe"  # no angle or checksum takes these values
@@ -91,13 +92,13 @@ class SerialHand(Sink):
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
-    def _pose(self, message: Message) -> list[int]:
+    def _pose(self, output: Output) -> list[int]:
         """With effort, it moves towards the gesture's pose that fast, and so at rest it stays as it is."""
-        pose = self._poses[message.gesture]
-        if message.effort is None or message.status == "stopped":
+        pose = self._poses[output.gesture]
+        if output.effort is None or output.status.silence is Silence.STOPPED:
             return pose
-        reach = FULL_SPEED * message.effort * min(_LONGEST_STEP_S, message.time_s - self._moved_at)
-        self._angles, self._moved_at = np.clip(pose, self._angles - reach, self._angles + reach), message.time_s
+        reach = FULL_SPEED * output.effort * min(_LONGEST_STEP_S, output.time_s - self._moved_at)
+        self._angles, self._moved_at = np.clip(pose, self._angles - reach, self._angles + reach), output.time_s
         return np.round(self._angles).astype(int).tolist()
 
     @property
@@ -109,10 +110,9 @@ class SerialHand(Sink):
             self._angles = np.array(self._rest_pose, float)
         self._alive_at = time.monotonic()
 
-    def send(self, message: AnyMessage) -> None:
-        assert isinstance(message, Message)
+    def send(self, output: Output) -> None:
         self.keep_alive()
-        self._to_send.put(self._pose(message))
+        self._to_send.put(self._pose(output))
 
     def _pose_after(self, pose: list[int], was_taken: bool) -> list[int] | None:
         """A hand that is behind gets only the newest."""

@@ -4,57 +4,24 @@ import json
 import logging
 import socket
 import sys
-from typing import NamedTuple
 
 from myoflow.core.errors import MyoflowError
+from myoflow.decoding.output import Output
 from myoflow.devices.line_writer import LineWriter
 
 logger = logging.getLogger(__name__)
 
 
-class Message(NamedTuple):
-    time_s: float
-    gesture: str
-    confidence: float
-    status: str = "ok"  # or stalled, garbage, disconnected, stopped, or the decoder's own
-    advice: str = ""
-    awake: bool | None = None  # with a wake gesture
-    effort: float | None = None  # if it is asked for
-
-    @property
-    def wakefulness(self) -> str:
-        """For receivers that take text alone."""
-        return {True: "awake", False: "asleep", None: ""}[self.awake]
-
-    def json(self) -> str:
-        """With `advice` only while there is some, `awake` only with a wake gesture, and `effort` if it is asked for."""
-        fields = {key: round(value, 4) if isinstance(value, float) else value for key, value in self._asdict().items()}
-        unsaid = {key for key in ("advice", "awake", "effort") if fields[key] in ("", None)}
-        return json.dumps({key: value for key, value in fields.items() if key not in unsaid})
-
-
-class EstimateMessage(NamedTuple):
-    """A regressor's. While the status is a trouble, its values stand still."""
-
-    time_s: float
-    values: dict[str, float]  # by target
-    status: str = "ok"
-
-    def json(self) -> str:
-        values = {name: float(f"{value:.6g}") for name, value in self.values.items()}
-        return json.dumps({"time_s": round(self.time_s, 4), "values": values, "status": self.status})
-
-
-AnyMessage = Message | EstimateMessage
-
-
-class Output(NamedTuple):
-    """What the messages will hold, for a sink that must know before the first."""
-
-    has_effort: bool = False
-    targets: tuple[str, ...] = ()
-    rest: str = "rest"
-    is_from_lsl: bool = False
+def json_line(output: Output) -> str:
+    """With `advice` only while there is some, `awake` only with a wake gesture, and `effort` if it is asked for."""
+    time_s, status = round(output.time_s, 4), str(output.status)
+    if output.estimates:
+        values = {name: float(f"{value:.6g}") for name, value in output.estimates.items()}
+        return json.dumps({"time_s": time_s, "values": values, "status": status}) + "\n"
+    always = {"time_s": time_s, "gesture": output.gesture, "confidence": round(output.confidence, 4), "status": status}
+    effort = output.effort and round(output.effort, 4)
+    if_any = {"advice": output.fit.advice_in_words or None, "awake": output.awake, "effort": effort}
+    return json.dumps(always | {key: value for key, value in if_any.items() if value is not None}) + "\n"
 
 
 class Sink:
@@ -62,14 +29,14 @@ class Sink:
 
     @property
     def n_waiting(self) -> int:
-        """Messages that it keeps for a slow receiver."""
+        """Outputs that it keeps for a slow receiver."""
         return 0
 
-    def send(self, message: AnyMessage) -> None:
+    def send(self, output: Output) -> None:
         raise NotImplementedError
 
     def keep_alive(self) -> None:
-        """The latest message still holds: samples come, and are being decided."""
+        """The latest output still holds: samples come, and are being decided."""
 
     def check(self) -> None:
         """Raises MyoflowError if the receiver is gone for good."""
@@ -88,8 +55,8 @@ class JsonLines(Sink):
     def n_waiting(self) -> int:
         return self._writer.n_waiting
 
-    def send(self, message: AnyMessage) -> None:
-        self._writer.write(message.json() + "\n")
+    def send(self, output: Output) -> None:
+        self._writer.write(json_line(output))
 
     def check(self) -> None:
         if isinstance(failure := self._writer.failure, BrokenPipeError):
@@ -119,12 +86,12 @@ class Udp(Sink):
         self._socket, self._target, self._failing = socket.socket(family, kind), target, False
         self._socket.setblocking(False)
 
-    def datagram(self, message: AnyMessage) -> bytes:
-        return message.json().encode() + b"\n"
+    def datagram(self, output: Output) -> bytes:
+        return json_line(output).encode()
 
-    def send(self, message: AnyMessage) -> None:
+    def send(self, output: Output) -> None:
         try:
-            self._socket.sendto(self.datagram(message), self._target)
+            self._socket.sendto(self.datagram(output), self._target)
             self._failing = False
         except OSError as error:
             if not self._failing:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from myoflow.bundles.format import Kind
 from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.decoding import smoothing
-from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.effort import SUDDEN_CHANGE, EffortMeter
+from myoflow.decoding.gesture_policies import GesturePolicy
 from myoflow.decoding.guard import Guard
-from myoflow.decoding.tracker import Tracker
+from myoflow.decoding.policy import Policy, RegressionPolicy
 from myoflow.firmware.c_text import ModelSource, braced, number
 from myoflow.signal import health, levels
 from myoflow.signal.envelope_health import EnvelopeProfile
@@ -25,20 +26,19 @@ _LIMITS_IN_C = {
     ),
     levels: ("GRID_SHARE", "GRID_TOLERANCE", "MOST_STEPS", "FEWEST_CHANGES"),
 }
-Runner = Decoder | Tracker
 Macros = Mapping[str, int | float | str]  # without their prefix; a float is written as float32
 
 
-def _trigger(runner: Runner) -> Trigger | None:
-    return runner.bundle.model.trigger if isinstance(runner, Decoder) else None
+def _trigger(policy: Policy) -> Trigger | None:
+    return policy.bundle.as_classifier().model.trigger if policy.bundle.kind is Kind.ONSET else None
 
 
-def _samples_a_decision(runner: Runner) -> int:
-    return runner.bundle.chain.window if _trigger(runner) else runner.hop
+def _samples_a_decision(policy: Policy) -> int:
+    return policy.bundle.chain.window if _trigger(policy) else policy.hop
 
 
-def stream_macros(decoder: Runner, source: ModelSource) -> Macros:
-    bundle, chain, trigger = decoder.bundle, decoder.bundle.chain, _trigger(decoder)
+def stream_macros(policy: Policy, source: ModelSource) -> Macros:
+    bundle, chain, trigger = policy.bundle, policy.bundle.chain, _trigger(policy)
     picked = bundle.positions_in_use
     source.records("int mf_picked[MF_CHANNELS]", [", ".join(map(str, picked))], len(picked))
     sections = np.reshape(
@@ -49,7 +49,7 @@ def stream_macros(decoder: Runner, source: ModelSource) -> Macros:
     if len(sections):
         parts = [factors, factors - factors.astype(np.float32)][:n_parts]
         source.table("mf_sections", np.stack(parts, axis=-1), shared=True)
-    source.multiply_adds += 5 * len(sections) * len(picked) * _samples_a_decision(decoder)
+    source.multiply_adds += 5 * len(sections) * len(picked) * _samples_a_decision(policy)
     macros = {
         "CHANNELS": len(picked),
         "WINDOW": chain.window,
@@ -67,12 +67,12 @@ def stream_macros(decoder: Runner, source: ModelSource) -> Macros:
     }
 
 
-def chooser_macros(decoder: Decoder) -> Macros:
-    chooser, steadier = decoder.chooser, decoder.chooser.steadier
+def chooser_macros(policy: GesturePolicy) -> Macros:
+    chooser, steadier = policy.chooser, policy.chooser.steadier
     macros = {
-        "CLASSES": len(decoder.classes),
-        "GATE": int(decoder.gate is not None),
-        "GATE_THRESHOLD": float(decoder.gate.threshold if decoder.gate else 0),
+        "CLASSES": len(policy.bundle.classes),
+        "GATE": int(policy.gate is not None),
+        "GATE_THRESHOLD": float(policy.gate.threshold if policy.gate else 0),
         "VOTE": chooser.vote_length,
         "MIN_CONFIDENCE": float(chooser.min_confidence),
         "STEADY": int(bool(steadier)),
@@ -94,15 +94,15 @@ def effort_macros(meter: EffortMeter, source: ModelSource, n_channels: int) -> M
     return {f"EFFORT_{name}": value for name, value in found.items()}
 
 
-def tracker_macros(tracker: Tracker, source: ModelSource) -> Macros:
-    ranges = tracker.bundle.model.ranges
+def tracker_macros(policy: RegressionPolicy, source: ModelSource) -> Macros:
+    ranges = policy.bundle.model.ranges
     rows = [braced(map(number, row)) for row in np.transpose([ranges.floor, ranges.ceiling, ranges.resting])]
     source.records("mf_range mf_ranges[MYOFLOW_TARGETS]", rows, 3 * len(rows))
-    return {"REMEMBERED": tracker.n_remembered, "SMOOTHING_GAIN": tracker.gain, "SPOTTER": 0, "WAKE": -1}
+    return {"REMEMBERED": policy.n_remembered, "SMOOTHING_GAIN": policy.gain, "SPOTTER": 0, "WAKE": -1}
 
 
-def _stand_in_macros(decoder: Runner, source: ModelSource) -> Macros:
-    stand_in = decoder.bundle.stand_in if isinstance(decoder, Decoder) else None
+def _stand_in_macros(policy: Policy, source: ModelSource) -> Macros:
+    stand_in = policy.bundle.stand_in
     if stand_in is None:
         return {"STAND_IN": 0}
     rows = [
@@ -137,12 +137,12 @@ def _envelope_guard_macros(profile: EnvelopeProfile, source: ModelSource) -> Mac
     return {"ENVELOPE": 1, "ADC_STEP": float(profile.step)}
 
 
-def _raw_guard_macros(decoder: Runner, guard: Guard, profile: health.SignalProfile, source: ModelSource) -> Macros:
+def _raw_guard_macros(policy: Policy, guard: Guard, profile: health.SignalProfile, source: ModelSource) -> Macros:
     basis, rate_hz = _folded(levels.slow_and_mains(guard.span, guard.rate_hz)), guard.rate_hz
     usual_levels = (profile.quiet, profile.resting, profile.usual, profile.loud)
     _profile_table(source, profile.centre, *usual_levels, profile.flat_below, profile.hum_above)
     source.table("mf_slow_and_mains", basis, shared=True)
-    source.multiply_adds += basis.size * len(guard.channels) * _samples_a_decision(decoder) // guard.interval
+    source.multiply_adds += basis.size * len(guard.channels) * _samples_a_decision(policy) // guard.interval
     return {
         "ENVELOPE": 0,
         "RAIL_SPAN": health.rail_span(guard.span),
@@ -163,14 +163,14 @@ def _raw_guard_macros(decoder: Runner, guard: Guard, profile: health.SignalProfi
     }
 
 
-def guard_macros(decoder: Runner, source: ModelSource) -> Macros:
-    guard = decoder.guard
+def guard_macros(policy: Policy, source: ModelSource) -> Macros:
+    guard = policy.guard
     if guard is None:
         return {"GUARD": 0, "STAND_IN": 0, "SPAN": 1, "LARGEST_SAMPLE": LARGEST_SAMPLE, "PLAIN_SPIKE": 0.0}
     if isinstance(guard.profile, EnvelopeProfile):
         of_its_signal = _envelope_guard_macros(guard.profile, source)
     else:
-        of_its_signal = _raw_guard_macros(decoder, guard, guard.profile, source)
+        of_its_signal = _raw_guard_macros(policy, guard, guard.profile, source)
     return {
         "GUARD": 1,
         "SPAN": guard.span,
@@ -181,5 +181,5 @@ def guard_macros(decoder: Runner, source: ModelSource) -> Macros:
         "HARDEST_EFFORT": health.HARDEST_EFFORT,
         "SETTLE_LEAST": health.SETTLE_S[0] * guard.rate_hz,
         **of_its_signal,
-        **_stand_in_macros(decoder, source),
+        **_stand_in_macros(policy, source),
     }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from myoflow.decoding import spotting
-from myoflow.decoding.decoder import Decoder
+from myoflow.decoding.gesture_policies import GesturePolicy
 from myoflow.firmware.c_text import ModelSource
 from myoflow.firmware.decoder_settings import Macros
 from myoflow.methods.parts import spotter as judging
@@ -20,16 +20,16 @@ _LIMITS_IN_C = {
 }
 
 
-def waker_macros(decoder: Decoder) -> Macros:
-    waker = decoder.waker
+def waker_macros(policy: GesturePolicy) -> Macros:
+    waker = policy.waker
     if waker is None:
         return {"WAKE": -1}
     timing = {"SLEEP_AFTER": f"{min(waker.sleep_after, 1 << 31)}UL", "WAKES_APART": f"{waker.apart}UL"}
-    return {"WAKE": decoder.classes.index(waker.gesture), **timing}
+    return {"WAKE": policy.bundle.classes.index(waker.gesture), **timing}
 
 
-def spotter_macros(decoder: Decoder, source: ModelSource) -> Macros:
-    running = decoder.spotting
+def spotter_macros(policy: GesturePolicy, source: ModelSource) -> Macros:
+    running = policy.spotting
     if running is None:
         return {"SPOTTER": 0, "SPOT_BRIEF": 0, "SPOT_SCRATCH": 0, "SPOT_STATE": 0}
     spotter, view = running.spotter, running.spotter.view
@@ -42,7 +42,7 @@ def spotter_macros(decoder: Decoder, source: ModelSource) -> Macros:
         source.table(f"mf_spot_{name}", getattr(spotter, name), shared=True)
     n_cells = n_channels * (n_channels + 1) // 2
     source.multiply_adds += n_features**2 // 2 + spotter.means.size + spotter.background.size + 25 * n_channels**3
-    source.multiply_adds += n_cells * decoder.hop
+    source.multiply_adds += n_cells * policy.hop
     n_kept = episodes.LONGEST_BURST if view.is_brief else episodes.SHORTEST_CONTRACTION
     sizes = {
         "BRIEF": int(view.is_brief),
@@ -58,7 +58,7 @@ def spotter_macros(decoder: Decoder, source: ModelSource) -> Macros:
         "GESTURES": len(spotter.labels),
         "CLUSTERS": len(spotter.background),
         "THRESHOLD": float(running.threshold),
-        "COMMAND_LASTS": running.lasts if isinstance(running, spotting.BurstSpotting) else 0,
+        "COMMAND_LASTS": running.lasts,
         "SCRATCH": 2 * n_channels**2 + 2 * n_features,
         "STATE": (n_kept + 1) * n_cells + episodes.HISTORY + 8,  # values of four bytes
     }

@@ -6,16 +6,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from myoflow.bundles.format import AnyBundle, Kind
 from myoflow.core.errors import MyoflowError
 from myoflow.core.names import spreadsheet_text
-from myoflow.decoding.decoder import Decoder
-from myoflow.decoding.tracker import Tracker
-from myoflow.devices.controls import Controls
+from myoflow.decoding.gesture_policies import GesturePolicy
+from myoflow.decoding.options import Options
+from myoflow.decoding.policy import Policy, RegressionPolicy
+from myoflow.decoding.runner import GESTURE_POLICIES
+from myoflow.devices.controls import Controls, controls_for
 from myoflow.firmware import feature_models, recurrent_models
 from myoflow.firmware.c_text import ModelSource, braced, number, string
 from myoflow.firmware.decoder_settings import (
     Macros,
-    Runner,
     chooser_macros,
     effort_macros,
     guard_macros,
@@ -36,6 +38,7 @@ class Footprint(NamedTuple):
     constant_bytes: int
     ram_bytes: int  # of the decoder's struct, on a 32-bit processor
     multiply_adds: int  # for a decision, about
+    step_ms: float | None  # None if it waits for onsets
 
 
 def _csv_cell(name: str) -> str:
@@ -44,13 +47,13 @@ def _csv_cell(name: str) -> str:
     return text.getvalue().removesuffix(",\n")
 
 
-def _header(decoder: Runner, names: Sequence[str], of_its_kind: Macros, macros: Macros) -> str:
+def _header(policy: Policy, names: Sequence[str], of_its_kind: Macros, macros: Macros) -> str:
     public = {
-        "CHANNELS": f"{len(decoder.channels)} /* values in a sample */",
-        "RATE_HZ": repr(float(decoder.rate_hz)),
-        "STEP": f"{decoder.hop}L /* samples from one decision to the next, unless it waits for onsets */",
+        "CHANNELS": f"{len(policy.bundle.channels)} /* values in a sample */",
+        "RATE_HZ": repr(float(policy.bundle.rate_hz)),
+        "STEP": f"{policy.hop}L /* samples from one decision to the next, unless it waits for onsets */",
         **of_its_kind,
-        "CHANNEL_NAMES": ", ".join(map(string, decoder.channels)),
+        "CHANNEL_NAMES": ", ".join(map(string, policy.bundle.channels)),
         "CSV_NAMES": ", ".join(string(_csv_cell(name)) for name in names),
     }
     lines = [_GENERATED, "#ifndef MYOFLOW_MODEL_H", "#define MYOFLOW_MODEL_H", ""]
@@ -88,48 +91,61 @@ def _ram_bytes(macros: Macros, n_of_its_kind: int) -> int:
     return 4 * (channels * per_channel + guard * (4 + -(-channels // 4)) + scratch + 7 + n_of_its_kind)
 
 
-def _scratch(runner: Runner, source: ModelSource) -> int:
-    for_the_guard = max(runner.guard.span + 1, 4 * len(runner.bundle.channels_in_use)) if runner.guard else 0
+def _footprint(policy: Policy, source: ModelSource, ram_bytes: int) -> Footprint:
+    step_ms = None if policy.bundle.kind is Kind.ONSET else 1000 * policy.hop / policy.bundle.rate_hz
+    return Footprint(4 * source.n_constants, ram_bytes, source.multiply_adds, step_ms)
+
+
+def _scratch(policy: Policy, source: ModelSource) -> int:
+    for_the_guard = max(policy.guard.span + 1, 4 * len(policy.bundle.channels_in_use)) if policy.guard else 0
     return max(source.n_scratch, for_the_guard)
 
 
-def write_firmware(decoder: Decoder, folder: Path, controls: Controls, with_effort: bool = False) -> Footprint:
-    bundle, model = decoder.bundle, decoder.bundle.model
+def _write_classifier(policy: GesturePolicy, folder: Path, controls: Controls) -> Footprint:
+    bundle, model = policy.bundle, policy.bundle.model
     family = next((family for family in (feature_models, recurrent_models) if family.is_supported(bundle)), None)
     if family is None or not all(stage.keeps_raw or type(stage) is Causal for stage in model.chain.filters):
         held = f"{bundle.origin.get('variant')} of {bundle.origin.get('study')}"
         raise MyoflowError(f"The bundle holds {held}, which has no firmware. These have: {SUPPORTED}.")
-    source, gestures = ModelSource(), list(dict.fromkeys([*decoder.classes, decoder.rest]))
-    macros = {**stream_macros(decoder, source), **chooser_macros(decoder), **guard_macros(decoder, source)}
-    macros |= {**spotter_macros(decoder, source), **waker_macros(decoder)}
+    source, gestures = ModelSource(), list(dict.fromkeys([*policy.bundle.classes, policy.bundle.resting_gesture]))
+    macros = {**stream_macros(policy, source), **chooser_macros(policy), **guard_macros(policy, source)}
+    macros |= {**spotter_macros(policy, source), **waker_macros(policy)}
     if macros["SPOT_BRIEF"]:
         source.body.append("(void)window, (void)stride, (void)scratch, (void)probabilities; /* bursts decide */")
     else:
         family.wire(source, model, len(bundle.channels_in_use), len(bundle.classes))
-    if meter := decoder.meter if with_effort else None:
+    if meter := policy.meter:
         macros |= effort_macros(meter, source, len(bundle.channels_in_use))
-    macros["SCRATCH"] = max(_scratch(decoder, source), int(macros["SPOT_SCRATCH"]))
+    macros["SCRATCH"] = max(_scratch(policy, source), int(macros["SPOT_SCRATCH"]))
     source.tables += _poses(gestures, controls)
-    kind = {"GESTURES": len(gestures), "REST": gestures.index(decoder.rest), "SERVOS": 10}
+    kind = {"GESTURES": len(gestures), "REST": gestures.index(policy.bundle.resting_gesture), "SERVOS": 10}
     kind |= {"EFFORT": int(bool(meter)), "TARGETS": 0}
-    write_library(folder, _header(decoder, gestures, kind, macros), _model(source, gestures), "Hand")
-    of_chooser = 2 + 2 * len(decoder.classes) + decoder.chooser.vote_length
-    n_more = of_chooser + int(macros["SPOT_STATE"]) + 4 * bool(decoder.waker) + 3 * bool(meter)
-    return Footprint(4 * source.n_constants, _ram_bytes(macros, n_more), source.multiply_adds)
+    write_library(folder, _header(policy, gestures, kind, macros), _model(source, gestures), "Hand")
+    of_chooser = 2 + 2 * len(policy.bundle.classes) + policy.chooser.vote_length
+    n_more = of_chooser + int(macros["SPOT_STATE"]) + 4 * bool(policy.waker) + 3 * bool(meter)
+    return _footprint(policy, source, _ram_bytes(macros, n_more))
 
 
-def write_tracker_firmware(tracker: Tracker, folder: Path) -> Footprint:
-    bundle, ridge, source, targets = tracker.bundle, tracker.bundle.model.regressor, ModelSource(), tracker.targets
+def _write_regressor(policy: RegressionPolicy, folder: Path) -> Footprint:
+    bundle, ridge, source, targets = policy.bundle, policy.bundle.model.regressor, ModelSource(), policy.bundle.targets
     in_c = [name for name, method in REGRESSION_METHODS.items() if method.runs_as_c]
     if bundle.method_name not in in_c or not isinstance(ridge, Ridge):
         raise MyoflowError(
             f"The bundle holds the regressor {bundle.method_name}, which has no firmware. Train it as one "
             f"that has: {', '.join(in_c)}."
         )
-    macros = {**stream_macros(tracker, source), **guard_macros(tracker, source), **tracker_macros(tracker, source)}
+    macros = {**stream_macros(policy, source), **guard_macros(policy, source), **tracker_macros(policy, source)}
     feature_models.wire_ridge(source, bundle.chain, ridge, len(bundle.channels_in_use))
-    macros["SCRATCH"] = _scratch(tracker, source)
-    header = _header(tracker, targets, {"EFFORT": 0, "TARGETS": len(targets)}, macros)
+    macros["SCRATCH"] = _scratch(policy, source)
+    header = _header(policy, targets, {"EFFORT": 0, "TARGETS": len(targets)}, macros)
     write_library(folder, header, _model(source, targets), "Track")
-    n_more = 1 + tracker.n_remembered * len(targets)
-    return Footprint(4 * source.n_constants, _ram_bytes(macros, n_more), source.multiply_adds)
+    n_more = 1 + policy.n_remembered * len(targets)
+    return _footprint(policy, source, _ram_bytes(macros, n_more))
+
+
+def write_firmware(bundle: AnyBundle, options: Options, folder: Path, controls: Path | None = None) -> Footprint:
+    """The policy that a runner of them would have."""
+    if bundle.kind is Kind.REGRESSION:
+        return _write_regressor(RegressionPolicy(bundle.as_regressor(), options), folder)
+    poses = controls_for(bundle.classes, bundle.resting_gesture, controls)
+    return _write_classifier(GESTURE_POLICIES[bundle.kind](bundle.as_classifier(), options), folder, poses)

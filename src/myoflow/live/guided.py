@@ -15,6 +15,7 @@ import numpy as np
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import UnusableBackground
 from myoflow.core.recording import Recording
+from myoflow.decoding.output import OK, Silence, Status
 from myoflow.devices.controls import Controls
 from myoflow.devices.source import Disconnected
 from myoflow.live.recorder import IDLE_S, Recorder
@@ -109,7 +110,7 @@ class GuidedRecording:
         """Of the samples (n_samples, n_channels) that have just come."""
         span = round(_HEALTH_S * self.recorder.rate_hz)
         self.monitor.saw(samples)
-        self.monitor.status, self._n_unchecked = "ok", self._n_unchecked + len(samples)
+        self.monitor.status, self._n_unchecked = OK, self._n_unchecked + len(samples)
         self._latest = np.concatenate([self._latest, np.nan_to_num(samples)])[-span:]
         if len(self._latest) == span and 2 * self._n_unchecked >= span:
             found, self._n_unchecked = faults_without_training(self._latest.T, self.recorder.rate_hz), 0
@@ -128,8 +129,8 @@ class GuidedRecording:
             self._faults_in_hold = set()
 
     def _wait_for_the_source(self) -> None:
-        self.monitor.status = "disconnected"
-        while self.monitor.status != "ok":
+        self.monitor.status = Status(silence=Silence.DISCONNECTED)
+        while self.monitor.status.silence:
             self.recorder.end_if_asked()
             self.recorder.source.close()
             self.recorder.forget()

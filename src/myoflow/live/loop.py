@@ -8,12 +8,17 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
+from myoflow.bundles.format import Kind
 from myoflow.core.errors import MyoflowError
 from myoflow.core.stopping import StopRequest
-from myoflow.decoding.matching import fit_to
+from myoflow.decoding.announcing import Announcer, what_is_forced
+from myoflow.decoding.matching import fit_to, truth_of
+from myoflow.decoding.output import Output, Silence
+from myoflow.decoding.runner import Runner
 from myoflow.devices.pace import PaceCheck
-from myoflow.devices.sink import AnyMessage, Sink
+from myoflow.devices.sink import Sink
 from myoflow.devices.source import (
     FIRST_CONNECTION_S,
     POLL_S,
@@ -23,20 +28,30 @@ from myoflow.devices.source import (
     Source,
     as_one_chunk,
 )
-from myoflow.live.relays import Arrival, Relay
+from myoflow.live.web.monitor import Monitor
 
 logger = logging.getLogger(__name__)
 STALL_S = 0.2  # without a good sample
 BEHIND_S = 0.25  # of signal waiting, beyond one step
 _RETRY_S = 0.2
 _QUEUED_CHUNKS = 1000
-_MOST_WAITING = 100_000  # messages for a slow receiver, beyond which a source that can wait does
+_MOST_WAITING = 100_000  # outputs for a slow receiver, beyond which a source that can wait does
+
+
+class Arrival(NamedTuple):
+    chunk: Chunk
+    n_before: int  # samples of the stream before the chunk
+
+    @property
+    def n_after(self) -> int:
+        return self.n_before + len(self.chunk.samples)
 
 
 class LiveLoop:
-    def __init__(self, relay: Relay, source: Source, sinks: Sequence[Sink], stopping: StopRequest) -> None:
-        self.relay, self.source, self.sinks, self.monitor = relay, source, sinks, relay.monitor
-        self.rate_hz = relay.runner.rate_hz
+    def __init__(self, runner: Runner, source: Source, sinks: Sequence[Sink], stopping: StopRequest) -> None:
+        self.runner, self.source, self.sinks, self.rate_hz = runner, source, sinks, runner.bundle.rate_hz
+        self.monitor = Monitor(self.rate_hz, runner.bundle.channels, len(runner.bundle.targets), runner.hop)
+        self._announcer = Announcer(runner.now, source.name)
         self.watch: Callable[[Arrival], None] = lambda arrival: None  # is shown each chunk before it is decided
         self.stopping, self._skips = stopping, source.paced and not source.can_wait
         self._ended = threading.Event()
@@ -44,7 +59,7 @@ class LiveLoop:
             _QUEUED_CHUNKS if self._skips else 2
         )
         self._trouble = ""  # the reader's latest complaint
-        self._n_samples = self._n_before_reset = self._n_overflowed = self._n_garbled = 0
+        self._n_overflowed = self._n_garbled = 0
         self._warned_at, self._ever_connected = -math.inf, False
         self._heard_at: float | None = None
         self._is_silent = False
@@ -64,7 +79,7 @@ class LiveLoop:
         source.connect()
         rate_hz = source.rate_hz or self.rate_hz
         kind = (source.unit, bool(source.is_envelope))
-        order = fit_to(self.relay.runner.bundle, source.name, rate_hz, source.channels, *kind)
+        order = fit_to(self.runner.bundle, source.name, rate_hz, source.channels, *kind)
         self._trouble, self._ever_connected = "", True
         heard, pace, held_back = time.monotonic(), PaceCheck(source, self.rate_hz), list[Chunk]()
         while not self._ended.is_set():
@@ -119,50 +134,53 @@ class LiveLoop:
         finally:
             self.source.close()
 
-    def _send(self, message: AnyMessage) -> None:
+    def _send(self, output: Output) -> None:
         for sink in self.sinks:
-            sink.send(message)
+            sink.send(output)
+        self.monitor.show(output)
 
-    def _rest(self, status: str) -> None:
-        self._send(self.relay.idle(self._n_samples / self.rate_hz, status))
-
-    def _restart(self) -> None:
-        """After a gap, old samples would only mislead the filters and the vote."""
-        self.relay.restart()
-        self._n_before_reset = self._n_samples
+    def _rest(self, why: Silence) -> None:
+        self._send(self.runner.fall_silent(why))
 
     def _skip_to_present(self, chunk: Chunk) -> Chunk:
-        if not self._skips or len(chunk.samples) <= self.relay.warm_up + BEHIND_S * self.rate_hz:
+        if not self._skips or len(chunk.samples) <= self.runner.warm_up + BEHIND_S * self.rate_hz:
             return chunk
         overflowed, self._n_overflowed = self._n_overflowed, 0
-        skipped = len(chunk.samples) - self.relay.warm_up + overflowed
-        self._n_samples += skipped
+        skipped = len(chunk.samples) - self.runner.warm_up + overflowed
         self.monitor.n_skipped += skipped
-        self._restart()
+        self.runner.skip(skipped)
         if time.monotonic() - self._warned_at > 5:
             self._warned_at = time.monotonic()
             logger.warning("Behind the source: skipped to the present (%d samples so far).", self.monitor.n_skipped)
-        return chunk.last(self.relay.warm_up)
+        return chunk.last(self.runner.warm_up)
 
     def _decide(self, chunks: list[Chunk], arrived: float) -> None:
         chunk = self._skip_to_present(as_one_chunk(chunks))
-        arrival = Arrival(chunk, self._n_samples, self._n_before_reset, arrived)
-        self.monitor.saw(chunk.samples)
-        self.watch(arrival)
-        for message in self.relay.messages(arrival):
-            self._send(message)
-            self.relay.announcer.look(message.time_s)
-        self._n_samples += len(chunk.samples)
-        self.monitor.status = self.relay.runner.status
-        self.relay.announcer.look(self._n_samples / self.rate_hz)
+        runner, monitor, n_before = self.runner, self.monitor, self.runner.count
+        monitor.saw(chunk.samples)
+        self.watch(Arrival(chunk, n_before))
+        if monitor.adapt_wanted not in (None, runner.is_adapting):
+            runner.switch_adaptation(bool(monitor.adapt_wanted))
+        # A brief gesture is decided as it ends, so a moment's label says nothing of that moment's decision.
+        labels = None if runner.bundle.kind is Kind.BRIEF else chunk.labels
+        truth = truth_of(runner.bundle, chunk.targets, len(chunk.samples)) if runner.bundle.targets else None
+        for output in runner.push(chunk.samples):
+            self._send(output)
+            self._announcer.look(output)
+            last = max(0, round(output.time_s * self.rate_hz) - n_before - 1)
+            if truth is None:
+                monitor.decided(output, "" if labels is None else labels[last], arrived)
+            else:
+                monitor.estimated(output, truth[last], arrived)
+        monitor.status = (now := runner.now).status
+        self._announcer.look(now)
 
     def _decide_around_gaps(self, chunks: list[Chunk], arrived: float) -> None:
         starts = [place for place, chunk in enumerate(chunks) if chunk.n_missing or not place]
         for start, stop in pairwise([*starts, len(chunks)]):
             if chunks[start].n_missing:
-                self._rest("stalled")
-                self._n_samples += chunks[start].n_missing
-                self._restart()
+                self._rest(Silence.STALLED)
+                self.runner.skip(chunks[start].n_missing)
             self._decide(chunks[start:stop], arrived)
         self.monitor.n_lost = self.source.n_lost
 
@@ -183,10 +201,9 @@ class LiveLoop:
 
     def _fall_silent(self) -> None:
         is_garbled = self.source.n_garbled > self._n_garbled
-        status = "disconnected" if self._trouble else "garbage" if is_garbled else "stalled"
-        self._rest(status)
-        logger.warning("%s: %s, so %s. Waiting for it.", self.source.name, status, self.relay.when_idle)
-        self._restart()
+        why = Silence.DISCONNECTED if self._trouble else Silence.GARBAGE if is_garbled else Silence.STALLED
+        self._rest(why)
+        logger.warning("%s: %s, so %s. Waiting for it.", self.source.name, why, what_is_forced(self.runner.now))
         self._is_silent = True
 
     def _take_arrivals(self) -> bool:
@@ -219,7 +236,7 @@ class LiveLoop:
         finally:
             self._ended.set()
             if self._heard_at is not None:
-                self._rest("stopped")
+                self._rest(Silence.STOPPED)
             reader.join(timeout=2)
         if self.source.is_recorded:
             self._wait_for_receivers(0)

@@ -6,22 +6,22 @@ from typing import Any
 import pandas as pd
 
 from myoflow.bundles.format import Bundle
-from myoflow.decoding.decoder import Decoder
-from myoflow.decoding.tracker import Tracker
+from myoflow.decoding.runner import Runner
 
 
 class _Predictor:
     def __init__(self, path: Path) -> None:
-        self._runner = Tracker(path) if Bundle.load(path).targets else Decoder(path)
+        self._runner = Runner(Bundle.load(path))
 
     def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
         """One recording, (n_samples, n_channels), to its decisions or its estimates."""
         self._runner.reset()
-        if isinstance(self._runner, Tracker):
-            rows = [(time_s, *values) for time_s, values in self._runner.push(model_input)]
-            return pd.DataFrame(rows, columns=["time_s", *self._runner.targets])
-        decisions = self._runner.push(model_input)
-        return pd.DataFrame([decision[:3] for decision in decisions], columns=["time_s", "gesture", "confidence"])
+        outputs, targets = self._runner.push(model_input), self._runner.bundle.targets
+        if targets:
+            return pd.DataFrame(
+                [(one.time_s, *one.estimates.values()) for one in outputs], columns=["time_s", *targets]
+            )
+        return pd.DataFrame([one[:3] for one in outputs], columns=["time_s", "gesture", "confidence"])
 
 
 def _load_pyfunc(path: str) -> _Predictor:

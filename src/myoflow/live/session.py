@@ -1,4 +1,4 @@
-"""`myoflow live` and `myoflow record --web`: a decoder, a source, the sinks and the page, put together."""
+"""`myoflow live` and `myoflow record --web`: a runner, a source, the sinks and the page, put together."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -9,57 +9,54 @@ from typing import Any
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.stopping import StopRequest
-from myoflow.decoding.decoder import Decoder
-from myoflow.decoding.tracker import Tracker
+from myoflow.decoding.options import Options
+from myoflow.decoding.output import Output
+from myoflow.decoding.runner import Runner
+from myoflow.decoding.waking import wake_gesture
 from myoflow.devices.addresses import open_sink
 from myoflow.devices.controls import FULL_SPEED, Controls, controls_for
 from myoflow.devices.lsl import Lsl
-from myoflow.devices.sink import Output, Sink
+from myoflow.devices.sink import Sink
 from myoflow.devices.source import Source
 from myoflow.live.guided import GuidedRecording
 from myoflow.live.loop import LiveLoop
 from myoflow.live.record import announce
 from myoflow.live.recorder import Plan, Stopped, recording
-from myoflow.live.relays import EstimateRelay, GestureRelay, relay_of
 from myoflow.live.web.monitor import TRACE_SECONDS
 from myoflow.live.web.server import Page, PageServer
 
 logger = logging.getLogger(__name__)
 
 
-def page_setup(runner: Decoder | Tracker, source: Source) -> dict[str, Any]:
+def page_setup(runner: Runner, source: Source) -> dict[str, Any]:
     """What every page of a running bundle is told."""
     origin = runner.bundle.origin
     return {
         "title": f"{origin.get('study')} on {origin.get('dataset')}, subject {origin.get('subject')} · {source.name}",
-        "guarded": runner.guard.channels if runner.guard else (),
+        "guarded": runner.bundle.channels_in_use if runner.is_guarded else (),
     }
 
 
-def _tracking_page(relay: EstimateRelay, source: Source) -> Page:
-    ranges = relay.runner.bundle.model.ranges
-    setup = {"targets": relay.runner.targets, "floors": ranges.floor.tolist(), "ceilings": ranges.ceiling.tolist()}
-    return Page(
-        "tracking.html", relay.monitor, page_setup(relay.runner, source) | setup | {"seconds": TRACE_SECONDS}, {}
-    )
-
-
-def _live_page(relay: GestureRelay, source: Source, controls: Controls) -> Page:
-    decoder, monitor = relay.runner, relay.monitor
-    setup = {
-        **page_setup(decoder, source),
-        "classes": decoder.classes,
-        "rest": decoder.rest,
-        "wake": decoder.waker and decoder.waker.gesture,
-        "can_adapt": decoder.bundle.can_adapt,
-        "full_speed": FULL_SPEED if relay.output.has_effort else None,
-        **controls.model_dump(),
+def _live_page(running: LiveLoop, controls: Callable[[], Controls]) -> Page:
+    runner, bundle, monitor = running.runner, running.runner.bundle, running.monitor
+    setup = page_setup(runner, running.source)
+    if bundle.targets:
+        ranges = bundle.as_regressor().model.ranges
+        setup |= {"targets": bundle.targets, "floors": ranges.floor.tolist(), "ceilings": ranges.ceiling.tolist()}
+        return Page("tracking.html", monitor, setup | {"seconds": TRACE_SECONDS}, {})
+    setup |= {
+        "classes": bundle.classes,
+        "rest": bundle.resting_gesture,
+        "wake": runner.options.wake and wake_gesture(bundle, runner.options.wake),
+        "can_adapt": bundle.can_adapt,
+        "full_speed": FULL_SPEED if runner.options.effort else None,
+        **controls().model_dump(),
     }
     switch = {
         "/adapt/on": partial(monitor.want_adaptation, True),
         "/adapt/off": partial(monitor.want_adaptation, False),
     }
-    return Page("page.html", monitor, setup, switch if decoder.bundle.can_adapt else {})
+    return Page("page.html", monitor, setup, switch if bundle.can_adapt else {})
 
 
 def served(stack: ExitStack, host: str, port: int, page: Page) -> PageServer:
@@ -69,10 +66,9 @@ def served(stack: ExitStack, host: str, port: int, page: Page) -> PageServer:
 
 
 def _opened(
-    stack: ExitStack, sinks: Sequence[str], controls: Callable[[], Controls], source: Source, output: Output
+    stack: ExitStack, sinks: Sequence[str], controls: Callable[[], Controls], source: Source, first: Output
 ) -> list[Sink]:
-    output = output._replace(is_from_lsl=isinstance(source, Lsl))
-    return [stack.enter_context(closing(open_sink(spec, controls, output))) for spec in sinks]
+    return [stack.enter_context(closing(open_sink(spec, controls, first, isinstance(source, Lsl)))) for spec in sinks]
 
 
 def run_until_stopped(running: LiveLoop, seconds: float | None) -> None:
@@ -85,7 +81,7 @@ def run_until_stopped(running: LiveLoop, seconds: float | None) -> None:
 
 
 def run_live(
-    runner: Decoder | Tracker,
+    runner: Runner,
     source: Source,
     stopping: StopRequest,
     *,
@@ -95,18 +91,14 @@ def run_live(
     port: int,
     controls: Path | None,
     seconds: float | None,
-    effort: bool = False,
 ) -> None:
-    relay = relay_of(runner, source.name, effort)
-    gestures = (runner.bundle.classes, runner.bundle.resting_gesture)
-    mapping = cache(partial(controls_for, *gestures, controls))
+    mapping = cache(partial(controls_for, runner.bundle.classes, runner.bundle.resting_gesture, controls))
     with ExitStack() as stack:
-        opened = _opened(stack, sinks or ([] if web else ["stdout"]), mapping, source, relay.output)
-        if web and isinstance(relay, EstimateRelay):
-            served(stack, host, port, _tracking_page(relay, source))
-        elif web and isinstance(relay, GestureRelay):
-            served(stack, host, port, _live_page(relay, source, mapping()))
-        run_until_stopped(LiveLoop(relay, source, opened, stopping), seconds)
+        opened = _opened(stack, sinks or ([] if web else ["stdout"]), mapping, source, runner.now)
+        running = LiveLoop(runner, source, opened, stopping)
+        if web:
+            served(stack, host, port, _live_page(running, mapping))
+        run_until_stopped(running, seconds)
 
 
 def record_and_go_live(
@@ -127,7 +119,7 @@ def record_and_go_live(
     mapping = controls_for(plan.gesture_names, "rest", controls)
     with ExitStack() as stack:
         # A wrong one is better named before the recording than after.
-        _opened(stack, sinks, lambda: mapping, source, Output())
+        _opened(stack, sinks, lambda: mapping, source, Output(0, "rest"))
     with ExitStack() as stack:
         guided = GuidedRecording(stack.enter_context(recording(source, plan, workspace, stopping)), mapping)
         server = served(stack, host, port, guided.page())
@@ -136,19 +128,16 @@ def record_and_go_live(
                 guided.record()
             finally:
                 announce(guided.recorder, workspace)
-            decoder = Decoder(guided.train(method))
+            bundle = guided.train(method)
         except (Stopped, EOFError):
             logger.warning("Stopped early.")
             return
-        decoder.save(output)
+        bundle.save(output)
         logger.info("Wrote %s. Going live; Ctrl-C stops it.", output)
         # Earlier recordings may have other gestures.
-        mapping = (
-            mapping
-            if set(decoder.classes) <= set(mapping.poses)
-            else controls_for(decoder.classes, decoder.rest, controls)
-        )
-        relay = GestureRelay(decoder, source.name, plan.ramps)
-        server.page = _live_page(relay, source, mapping)
-        opened = _opened(stack, sinks, lambda: mapping, source, relay.output)
-        run_until_stopped(LiveLoop(relay, source, opened, stopping), None)
+        if not set(bundle.classes) <= set(mapping.poses):
+            mapping = controls_for(bundle.classes, bundle.resting_gesture, controls)
+        runner = Runner(bundle, Options(effort=plan.ramps))
+        running = LiveLoop(runner, source, _opened(stack, sinks, lambda: mapping, source, runner.now), stopping)
+        server.page = _live_page(running, lambda: mapping)
+        run_until_stopped(running, None)

@@ -70,7 +70,7 @@ class Lda:
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         weights, offsets = self.linear
-        return softmax(inputs @ weights + offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
+        return softmax(np.vecmat(inputs, weights) + offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
     def pruned_to(self, kept: np.ndarray) -> Self:
         rows = at_every_position(kept, self.n_classes, len(self.means))

@@ -52,11 +52,11 @@ class Svm:
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
         inputs = inputs.astype(np.float64)
-        distances = (inputs**2).sum(axis=1)[:, None] - 2 * inputs @ self.vectors.T + self._squared_norms
-        margins = np.exp(-self.gamma * distances) @ self.weights + self.offsets
+        distances = (inputs**2).sum(axis=1)[:, None] - 2 * np.matvec(self.vectors, inputs) + self._squared_norms
+        margins = np.vecmat(np.exp(-self.gamma * distances), self.weights) + self.offsets
         first, second = np.eye(self.n_classes)[self.pairs.T]
         votes = (margins > 0) @ first + (margins <= 0) @ second
-        total = margins @ (first - second)
+        total = np.vecmat(margins, first - second)
         # The summed margins stay within a third of a vote, so they only break ties.
         return softmax(2 * (votes + total / (3 * (np.abs(total) + 1))))
 

@@ -11,7 +11,7 @@ from myoflow.bundles.format import Bundle
 from myoflow.core.blocks import Segment
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.decoding.batched import decided_in_batches
+from myoflow.decoding.decoder import Decoder
 from myoflow.decoding.smoothing import GestureChooser
 from myoflow.fitting.assembly import segments_with
 from myoflow.training.predictions import PredictionStore
@@ -43,7 +43,7 @@ def _stretches(dataset: Dataset, tests: pd.DataFrame, window: int) -> Iterator[t
 
 def _replayed(bundle: Bundle, signal: np.ndarray) -> pd.DataFrame:
     """Of a signal (n_samples, n_channels)."""
-    decisions, model = decided_in_batches(bundle, signal), bundle.model
+    decisions, model = Decoder(bundle).push(signal), bundle.model
     frame = pd.DataFrame([decision[:2] for decision in decisions], columns=["time_s", "gesture"])
     if model.trigger:
         return frame

@@ -80,16 +80,12 @@ class EnvelopeProfile:
         """No filter rings, whatever the span (n_channels, n_times) holds."""
         return SETTLE_S[0]
 
-    def findings(self, span: np.ndarray, rate_hz: float, is_notched: bool) -> Findings:
-        """In a span (n_channels, n_times). Hum does not show in an envelope but as a higher level."""
-        level, swing = span.mean(axis=1, dtype=np.float64), np.ptp(span, axis=1)
-        is_still, faults, scale = swing == 0, np.zeros(len(span), "U7"), ""
-        faults[is_still & (level < self.flat_below)] = "flat"
-        faults[is_still & (level > self.high + self.step)] = "railing"
-        if middle((level > HARDEST_EFFORT * self.high) & ~is_still):
-            scale = "too large"
-        elif ((level < self.faint_below) & ~is_still).all():
-            scale = "too small"
-        else:
-            faults[swing > SPIKE_LEVEL * self.loudest] = "railing"
-        return Findings(faults, faults != "", scale)
+    def findings(self, spans: np.ndarray, rate_hz: float, is_notched: bool) -> Findings:
+        """In spans (n_spans, n_channels, n_times). Hum does not show in an envelope but as a higher level."""
+        level, swing = spans.mean(axis=2, dtype=np.float64), np.ptp(spans, axis=2)
+        is_still = swing == 0
+        is_too_large = middle((level > HARDEST_EFFORT * self.high) & ~is_still)
+        is_too_small = ((level < self.faint_below) & ~is_still).all(axis=1) & ~is_too_large
+        has_spike = (swing > SPIKE_LEVEL * self.loudest) & ~(is_too_large | is_too_small)[:, None]
+        rails, is_flat = has_spike | (is_still & (level > self.high + self.step)), is_still & (level < self.flat_below)
+        return Findings(rails, is_flat, np.zeros_like(rails), rails | is_flat, is_too_large, is_too_small)

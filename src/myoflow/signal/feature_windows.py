@@ -19,9 +19,10 @@ class FeatureWindows:
     def __init__(self, x: np.ndarray, starts: np.ndarray, length: int, wamp_threshold: float, rate_hz: float) -> None:
         self.x, self.starts, self.length = x, starts, length
         self.wamp_threshold, self.rate_hz = wamp_threshold, rate_hz
-        step = int(starts[1]) if len(starts) > 1 else 0
+        step = int(starts[1]) if len(starts) > 1 else length  # so that one alone is summed as among others
         is_regular = length <= step * _MOST_OVERLAPS and np.array_equal(starts, step * np.arange(len(starts)))
         self._step = step if is_regular else None
+        self.overlap = step < length
         self._shared: dict[Callable, object] = {}
 
     def shared(self, compute: Callable[["FeatureWindows"], T]) -> T:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from myoflow.signal.levels import NOTCH_RINGING_S, Levels, adc_step, middle
+from myoflow.signal.levels import NOTCH_RINGING_S, Levels, adc_step, adc_steps, middle
 
 # Multiples of what training showed.
 FLAT_LEVEL = 0.15  # of the quietest; under the amplifier's own noise
@@ -42,9 +42,14 @@ def rail_span(span: int) -> int:
 
 
 class Findings(NamedTuple):
-    faults: np.ndarray  # (n_channels,): flat, railing, hum or nothing
-    is_harmful: np.ndarray  # (n_channels,); hum is not, where the notches remove it
-    scale: str  # too large, too small or nothing
+    """Whether each of some spans has a fault. A channel that rails may seem flat or hum too."""
+
+    rails: np.ndarray  # (n_spans, n_channels), as the next three
+    is_flat: np.ndarray
+    hums: np.ndarray
+    is_harmed: np.ndarray  # by hum it is not, where the notches remove that
+    is_too_large: np.ndarray  # (n_spans,), as the next
+    is_too_small: np.ndarray
 
 
 def _stillest(ratios: np.ndarray) -> np.ndarray:
@@ -90,7 +95,7 @@ class SignalProfile:
         quietest = np.argsort(levels.signal.mean(axis=1))[: 1 + len(spans) // 10]
         hum = np.percentile(levels.hum[quietest], _HUM_PERCENTILE, axis=0)
         resting = np.median(levels.signal[quietest], axis=0)
-        step = middle(np.array([adc_step(span) for span in spans[quietest]]))
+        step = float(middle(np.array([adc_step(span) for span in spans[quietest]])))
         stillest = float(_stillest(levels.signal / _positive(quiet)).max())
         rises, unevenness = _against_rest(levels.signal, resting)
         is_raised = rises > RAISED_LEVEL
@@ -119,14 +124,14 @@ class SignalProfile:
 
     @cached_property
     def is_coarse(self) -> bool:
-        return middle(self.quiet) < COARSE_STEPS * self.step
+        return bool(middle(self.quiet) < COARSE_STEPS * self.step)
 
     @cached_property
     def judges_patterns(self) -> bool:
         """A dead channel would have been the stillest of every gesture."""
         return self.has_rest and len(self._live) == len(self.quiet) >= FEWEST_FOR_A_PATTERN
 
-    @property
+    @cached_property
     def even_below(self) -> float:
         return 0.0 if self.is_coarse else min(EVENNESS_MARGIN * self.evenest, MOST_UNEVEN_REST)
 
@@ -168,82 +173,77 @@ class SignalProfile:
         size = np.abs(span - self.centre[:, None]).max() / (self.quiet.mean() + 1e-30)
         return float(np.clip(NOTCH_RINGING_S * np.log(size + 1), *SETTLE_S))
 
-    def findings(self, span: np.ndarray, rate_hz: float, is_notched: bool) -> Findings:
-        """In a raw span (n_channels, n_times). `is_notched` is whether the model's filters remove steady hum."""
-        levels = Levels.of(span, rate_hz)
-        faults, scale = self._channel_faults(span, levels), self._scale_fault(span, levels)
-        if scale == "too small":
-            faults[faults == "flat"] = ""  # they all are, beside the training signal
-        elif scale and 2 * np.count_nonzero(faults == "railing") >= len(faults):
-            scale = ""  # railing channels say nothing about it
-        if not scale:
-            faults[np.ptp(span, axis=1) > SPIKE_LEVEL * self.loudest] = "railing"
-        is_harmful = faults != ""
-        if is_notched and is_harmful.any():
+    def findings(self, spans: np.ndarray, rate_hz: float, is_notched: bool) -> Findings:
+        """In raw spans (n_spans, n_channels, n_times). `is_notched` is whether the filters remove steady hum."""
+        levels = Levels.of(spans, rate_hz)
+        whole, rails = np.hypot(levels.signal, levels.hum), self._railing(spans)
+        is_flat = whole < self.flat_below
+        hums = (levels.hum**2 > HUM_SHARE * whole**2) & (levels.hum > self.hum_above) & ~is_flat
+        is_too_large, is_too_small = self._scale_faults(spans, levels.signal)
+        is_flat[is_too_small] = False  # they all are, beside the training signal
+        is_too_large &= 2 * rails.sum(axis=1) < rails.shape[1]  # railing channels say nothing about it
+        rails |= (np.ptp(spans, axis=2) > SPIKE_LEVEL * self.loudest) & ~(is_too_large | is_too_small)[:, None]
+        harms = hums
+        if is_notched and hums.any():
             # A resting arm is first taken for a gesture when what passes the notch nears the channel's usual level.
-            is_harmful &= (faults != "hum") | (
-                levels.leaked_hum > np.maximum(self.usual, LEAK_OVER_SIGNAL * levels.signal)
-            )
-        return Findings(faults, is_harmful, scale)
+            harms = hums & (levels.leaked_hum > np.maximum(self.usual, LEAK_OVER_SIGNAL * levels.signal))
+        return Findings(rails, is_flat, hums, rails | is_flat | harms, is_too_large, is_too_small)
 
-    def _railing(self, span: np.ndarray) -> np.ndarray:
-        """Whether each channel of a raw span (n_channels, n_times) is."""
-        n_last = rail_span(span.shape[1])
-        end, centre = span[:, -n_last:], self.centre
-        low, high = end.min(axis=1), end.max(axis=1)
+    def _railing(self, spans: np.ndarray) -> np.ndarray:
+        """Whether each channel (n_spans, n_channels) of raw spans (n_spans, n_channels, n_times) is."""
+        n_last = rail_span(spans.shape[2])
+        end, centre = spans[..., -n_last:], self.centre
+        low, high = end.min(axis=2), end.max(axis=2)
         if self.is_coarse:  # its quiet samples pile up wherever the zero has drifted, so only a jump tells a rail
-            start = span[:, :-n_last].mean(axis=1, dtype=np.float64)
+            start = spans[..., :-n_last].mean(axis=2, dtype=np.float64)
             centre = np.where((low == high) & (start == low), centre, start)
         reach, swing = np.maximum(high - centre, centre - low), high - low
         is_far = np.where(swing == 0, reach > self.loud, reach + swing > RAIL_DISTANCE * self.loud)
         if not is_far.any():
             return is_far
-        extremes = ((end == low[:, None]) | (end == high[:, None])).mean(axis=1)
+        extremes = ((end == low[..., None]) | (end == high[..., None])).mean(axis=2)
         return is_far & (extremes >= self.share_on_rails) & (self.quiet > 0)
 
-    def _channel_faults(self, span: np.ndarray, levels: Levels) -> np.ndarray:
-        """For a raw span (n_channels, n_times): flat, railing, hum or nothing, (n_channels,)."""
-        faults, whole = np.zeros(len(span), "U7"), np.hypot(levels.signal, levels.hum)
-        faults[(levels.hum**2 > HUM_SHARE * whole**2) & (levels.hum > self.hum_above)] = "hum"
-        faults[whole < self.flat_below] = "flat"
-        faults[self._railing(span)] = "railing"
-        return faults
+    def _is_like_no_gesture(self, signal: np.ndarray, stillest: np.ndarray) -> np.ndarray:
+        """Whether even the stillest channels are beyond any effort, or the whole looks like rest scaled up.
 
-    def _is_like_no_gesture(self, signal: np.ndarray, stillest: float) -> bool:
-        """Whether even the stillest channels are beyond any effort, or all are raised alike, as in rest scaled up.
-
-        `signal` (n_channels,) is their level, and `stillest` is in quiet levels.
+        `signal` (n_spans, n_channels) is their level, and `stillest` (n_spans,) is in quiet levels.
         """
         is_never_still = stillest > HARDEST_EFFORT * self.stillest
-        if is_never_still or not self.even_below:
+        if not self.even_below:
             return is_never_still
         rise, unevenness = _against_rest(signal, self.resting)
-        return bool(rise > RAISED_LEVEL and unevenness < self.even_below)
+        return is_never_still | ((rise > RAISED_LEVEL) & (unevenness < self.even_below))
 
-    def _adc_step_fault(self, span: np.ndarray, stillest: float) -> str:
-        """For a raw span (n_channels, n_times), whose stillest channels are at so many quiet levels."""
-        if not (self.is_coarse or (self.step and stillest > OTHER_ADC_STEP)):
-            return ""
-        growth = adc_step(span, self.step) / self.step
+    def _step_growth(self, spans: np.ndarray, stillest: np.ndarray) -> np.ndarray:
+        """Of the ADC's step (n_spans,) in raw spans (n_spans, n_channels, n_times), where that shows another scale.
+
+        Elsewhere it is 1. The spans' stillest channels (n_spans,) are at so many quiet levels.
+        """
         if self.is_coarse:
-            return "too large" if growth > OTHER_ADC_STEP else "too small" if 0 < growth < 1 / OTHER_ADC_STEP else ""
-        # A fine ADC's grid also changes with the digits that are printed, so the levels must have grown with it.
-        return "too large" if OTHER_ADC_STEP < growth < 2 * stillest else ""
+            return adc_steps(spans, self.step) / self.step
+        growth = np.ones(len(spans))
+        if self.step and (is_raised := stillest > OTHER_ADC_STEP).any():
+            found = adc_steps(spans[is_raised], self.step) / self.step
+            # A fine ADC's grid also changes with the digits that are printed, so the levels must have grown with it.
+            growth[is_raised] = np.where((found > 1) & (found < 2 * stillest[is_raised]), found, 1)
+        return growth
 
-    def _scale_fault(self, span: np.ndarray, levels: Levels) -> str:
-        """For a raw span (n_channels, n_times): too large, too small or nothing."""
+    def _scale_faults(self, spans: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whether raw spans (n_spans, n_channels, n_times) at levels (n_spans, n_channels) are too large, or small."""
         live = self._live
         if not len(live):
-            return ""
-        signal = levels.signal[live]
+            return np.zeros(len(spans), bool), np.zeros(len(spans), bool)
+        signal = levels[:, live]
         over_quiet = signal / self.quiet[live]
-        stillest = float(_stillest(over_quiet))
-        if middle(signal / self.loud[live]) > HARDEST_EFFORT:
-            return "too large"
-        if self.judges_patterns and self._is_like_no_gesture(signal, stillest) and _is_even_in_time(span):
-            return "too large"
-        is_faint = middle(over_quiet) < self.too_quiet and middle(signal) > 0
-        return self._adc_step_fault(span, stillest) or ("too small" if is_faint else "")
+        stillest = _stillest(over_quiet)
+        growth = self._step_growth(spans, stillest)
+        is_too_large = (middle(signal / self.loud[live]) > HARDEST_EFFORT) | (growth > OTHER_ADC_STEP)
+        if self.judges_patterns:
+            for number in self._is_like_no_gesture(signal, stillest).nonzero()[0]:
+                is_too_large[number] |= _is_even_in_time(spans[number])
+        is_faint = (middle(over_quiet) < self.too_quiet) & (middle(signal) > 0)
+        return is_too_large, ~is_too_large & (is_faint | ((growth > 0) & (growth < 1 / OTHER_ADC_STEP)))
 
 
 def _positive(levels: np.ndarray) -> np.ndarray:

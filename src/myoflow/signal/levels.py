@@ -54,20 +54,28 @@ class Levels(NamedTuple):
         return cls(np.sqrt(left), np.sqrt(hum), notch_leak(n_times, rate_hz) * np.sqrt(changing))
 
 
-def adc_step(span: np.ndarray, expected: float = 0.0) -> float:
+def adc_step(span: np.ndarray) -> float:
     """The distance between the values that a raw span (n_channels, n_times) can take; 0 if it shows no grid."""
     changes = np.abs(span[:, 1:] - span[:, :-1])
     changes = changes[changes > 0]
     if len(changes) < FEWEST_CHANGES:
         return 0.0
     least = changes.min()
-    if least == expected:  # the usual case, which needs no proof
-        return expected
     steps = changes / least
     is_whole = (steps < MOST_STEPS) & (np.abs(steps - np.rint(steps)) < GRID_TOLERANCE)
     return float(least) if np.count_nonzero(is_whole) >= GRID_SHARE * len(steps) else 0.0
 
 
-def middle(values: np.ndarray) -> float:
-    """Of values (n,). Far quicker than `np.median` on so few."""
-    return sorted(values.tolist())[len(values) // 2]
+def adc_steps(spans: np.ndarray, expected: float) -> np.ndarray:
+    """As `adc_step`, (n_spans,), of raw spans (n_spans, n_channels, n_times). The usual one needs no proof."""
+    changes = np.abs(spans[..., 1:] - spans[..., :-1]).reshape(len(spans), -1)
+    changes[changes == 0] = np.inf
+    steps = np.full(len(spans), expected)
+    for number in (changes.min(axis=1) != expected).nonzero()[0]:
+        steps[number] = adc_step(spans[number])
+    return steps
+
+
+def middle(values: np.ndarray) -> np.ndarray:
+    """Over the last axis of values (..., n). Far quicker than `np.median` on so few."""
+    return np.sort(values)[..., values.shape[-1] // 2]

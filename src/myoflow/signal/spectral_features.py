@@ -59,7 +59,7 @@ def _band_levels(windows: FeatureWindows) -> np.ndarray:
 
 
 def _decomposed(rows: np.ndarray, n_levels: int) -> list[np.ndarray]:
-    """Rows (n_rows, length) to each band's coefficients (n_rows, n_places), the lowest band first."""
+    """Rows (..., length) to each band's coefficients (..., n_places), the lowest band first."""
     import pywt
 
     with warnings.catch_warnings(action="ignore"):  # the published depth is more than a short window can resolve
@@ -72,8 +72,10 @@ def _transform_matrices(length: int, n_levels: int) -> list[np.ndarray]:
 
 
 def _band_energies(windows: FeatureWindows) -> list[np.ndarray]:
-    """Each band's squared coefficients, (n_windows * n_channels, n_places)."""
-    rows, n_levels = windows.cut().reshape(-1, windows.length), max(1, math.floor(math.log2(windows.rate_hz / 4)))
+    """Each band's squared coefficients (..., n_places), by window and then by channel."""
+    rows, n_levels = windows.cut(), max(1, math.floor(math.log2(windows.rate_hz / 4)))
+    if windows.overlap:  # one product is twice as quick, but a stream's window must round alike in any batch
+        rows = rows.reshape(-1, windows.length)
     if windows.length > _LONGEST_BY_MATRIX:
         return [band**2 for band in _decomposed(rows, n_levels)]
     return [(rows @ matrix) ** 2 for matrix in _transform_matrices(windows.length, n_levels)]
@@ -84,17 +86,17 @@ def _in_each_band(windows: FeatureWindows, measure: Callable[[np.ndarray], np.nd
 
 
 def _row_sums(values: np.ndarray) -> np.ndarray:
-    """Of short rows (n_rows, n_places), for which `sum` is several times slower."""
-    return values @ np.ones(values.shape[1], values.dtype)
+    """Of short rows (..., n_places), for which `sum` is several times slower."""
+    return values @ np.ones(values.shape[-1], values.dtype)
 
 
 def _log_variance(energies: np.ndarray) -> np.ndarray:
-    deviations = energies - _row_sums(energies)[:, None] / np.float64(energies.shape[1])
-    return np.log(np.vecdot(deviations, deviations) / energies.shape[1] + TINY)
+    deviations = energies - _row_sums(energies)[..., None] / np.float64(energies.shape[-1])
+    return np.log(np.vecdot(deviations, deviations) / energies.shape[-1] + TINY)
 
 
 def _entropy(energies: np.ndarray) -> np.ndarray:
-    shares = energies / (_row_sums(energies)[:, None] + TINY)
+    shares = energies / (_row_sums(energies)[..., None] + TINY)
     return -np.vecdot(shares, np.log(shares + TINY))
 
 

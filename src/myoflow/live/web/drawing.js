@@ -85,8 +85,8 @@ function showHealth() {
   chips.forEach((chip, i) => {
     const name = setup.guarded[i];
     const fault = Object.hasOwn(state.faults, name) ? state.faults[name] : "";
-    chip.textContent = `${name}: ${fault || (state.status.startsWith("scale") ? "scale" : "ok")}`;
-    chip.className = fault || state.status.startsWith("scale") ? "bad" : "";
+    chip.textContent = `${name}: ${fault || (state.is_off_scale ? "scale" : "ok")}`;
+    chip.className = fault || state.is_off_scale ? "bad" : "";
   });
 }
 
@@ -133,7 +133,7 @@ function listen(file, begin, showState) {
   events.onerror = () => {
     showStatus("stopped");
     if (!state) return;
-    state.status = "stopped";
+    Object.assign(state, { status: "stopped", has_signal: false, is_forced: true });
     showState();
   };
   return events;

@@ -1,16 +1,15 @@
 """What the live page shows, kept within a fixed amount of memory."""
 
+import math
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from myoflow.decoding.decoder import Decision, Decoder
-from myoflow.decoding.guard import Guard
-from myoflow.decoding.tracker import Tracker
-from myoflow.devices.sink import Message
+from myoflow.decoding.output import Output, Silence, Status
 from myoflow.evaluation.regression import RunningR2
 from myoflow.signal.windows import thin
 
@@ -19,18 +18,6 @@ COURSE_SECONDS = 300
 TRACE_SECONDS = 20
 _RECENT_S = 20
 _SHOWN_CHANNELS = 16
-_SHOWN_AS_THEY_ARE = (
-    "status",
-    "gesture",
-    "awake",
-    "effort",
-    "cue",
-    "probabilities",
-    "n_decisions",
-    "n_skipped",
-    "n_lost",
-    "n_points_ever",
-)
 _SHOWN_RATE_HZ = 250
 
 
@@ -43,12 +30,28 @@ class Sent:
     course: list[tuple[float, float, float]] | None = None
 
 
-def _faults(guard: Guard | None) -> dict[str, str]:
-    return {guard.channels[k]: str(guard.faults[k]) for k in guard.named_channels} if guard else {}
+def _shown(output: Output, status: Status) -> dict[str, Any]:
+    fit = output.fit
+    return {
+        "status": str(status),
+        "has_signal": status.silence is None,
+        "faults": dict(status.faults),
+        "is_off_scale": status.scale is not None,
+        "is_forced": status.is_forcing,
+        "gesture": output.gesture,
+        "probabilities": output.probabilities,
+        "awake": output.awake,
+        "effort": output.effort,
+        "adapting": fit.is_adapting,
+        "seen": fit.seen,
+        "placement": str(fit.placement or ""),
+        "advice": fit.advice and fit.advice.name.lower(),
+    }
 
 
 class Monitor:
-    def __init__(self, rate_hz: float, channels: tuple[str, ...]) -> None:
+    def __init__(self, rate_hz: float, channels: tuple[str, ...], n_targets: int = 0, hop: int = 1) -> None:
+        """A regressor's estimates come every `hop` samples."""
         self._positions = thin(np.arange(len(channels)), _SHOWN_CHANNELS)
         self._stride, self._n_seen = max(1, round(rate_hz / _SHOWN_RATE_HZ)), 0
         self.channels, self.n_points = (
@@ -58,13 +61,11 @@ class Monitor:
         self._points: deque[list[float]] = deque(maxlen=self.n_points)
         self._latencies_ms: deque[float] = deque(maxlen=200)
         self._lock = threading.Lock()
-        self.status, self.gesture, self.cue = "connecting", "", ""
-        self.awake: bool | None = None
-        self.effort: float | None = None
-        self.probabilities: tuple[float, ...] = ()
+        self.status, self._output, self._cue = Status(silence=Silence.CONNECTING), Output(0), ""
         self.n_points_ever = self.n_decisions = self.n_labelled = self.n_right = self.n_skipped = self.n_lost = 0
         self.adapt_wanted: bool | None = None  # as the page's switch was last set
-        self._decoding: dict[str, Any] = {"faults": {}, "is_forced": False}
+        self._r2, n_traced = RunningR2(n_targets), 1 + int(TRACE_SECONDS * rate_hz / hop)
+        self._traces: deque[tuple[float, list[float], list[float | None]]] = deque(maxlen=n_traced)
         self._recent: deque[tuple[float, bool, bool]] = deque()  # time; whether right as it runs, and unadapted
         self._course: deque[tuple[float, float, float]] = deque(maxlen=COURSE_SECONDS)  # the same as shares, by second
 
@@ -75,37 +76,34 @@ class Monitor:
             self._points.extend(points)
             self._n_seen, self.n_points_ever = self._n_seen + len(samples), self.n_points_ever + len(points)
 
-    def sent(self, message: Message) -> None:
-        self.status, self.gesture, self.awake, self.effort = (
-            message.status,
-            message.gesture,
-            message.awake,
-            message.effort,
-        )
-
-    def decided(self, decision: Decision, cue: str, latency_ms: float) -> None:
+    def show(self, output: Output) -> None:
         with self._lock:
-            self._latencies_ms.append(latency_ms)
-            self.probabilities, self.cue = decision.probabilities, cue
-            self.n_decisions += 1
+            self._output, self.status = output, output.status
+
+    def _count(self, arrived: float) -> None:
+        self._latencies_ms.append(1000 * (time.monotonic() - arrived))
+        self.n_decisions += 1
+
+    def decided(self, output: Output, cue: str, arrived: float) -> None:
+        """With the source's label, if it has one, and the time at which its last sample came."""
+        with self._lock:
+            self._count(arrived)
+            self._cue, wanted = cue, cue.casefold()
             self.n_labelled += bool(cue)
-            self.n_right += cue.casefold() == decision.gesture.casefold()
+            self.n_right += wanted == output.gesture.casefold()
+            if cue and output.leaders:
+                self._note(output.time_s, *(leader.casefold() == wanted for leader in output.leaders))
+
+    def estimated(self, output: Output, truth: np.ndarray, arrived: float) -> None:
+        """`truth` (n_targets,) is NaN where it is not known."""
+        values, known = list(output.estimates.values()), [one if math.isfinite(one) else None for one in truth.tolist()]
+        with self._lock:
+            self._count(arrived)
+            self._traces.append((output.time_s, values, known))
+            self._r2.add(truth, np.array(values))
 
     def want_adaptation(self, wanted: bool) -> None:
         self.adapt_wanted = wanted
-
-    def follow(self, decoder: Decoder, time_s: float) -> None:
-        """After each decision: the channels' health, and how adaptation fares against the fixed model."""
-        faults, adapter = _faults(decoder.guard), decoder.adapter if decoder.adapt else None
-        state = {"adapting": decoder.adapt, "seen": adapter and adapter.seen, "advice": decoder.advice}
-        state["placement"] = decoder.placement if adapter else ""
-        with self._lock:
-            self._decoding = {"faults": faults, "is_forced": decoder.is_forced_to_rest, **state}
-            if self.cue and not decoder.is_forced_to_rest:
-                running, fixed = (
-                    decoder.classes[number].casefold() == self.cue.casefold() for number in decoder.leaders
-                )
-                self._note(time_s, running, fixed)
 
     def _note(self, time_s: float, running: bool, fixed: bool) -> None:
         self._recent.append((time_s, running, fixed))
@@ -116,49 +114,31 @@ class Monitor:
             self._course.append((round(time_s, 2), as_it_runs, unadapted))
 
     def agreement(self) -> str:
-        """With the source's labels so far, as a clause; empty without any."""
+        """With the source's labels or targets so far, as a clause; empty without any."""
+        if self._r2.mean is not None:
+            return f"R² {self._r2.mean:.3f} against the source's targets"
         return f"{self.n_right / self.n_labelled:.1%} agreed with the labels" if self.n_labelled else ""
 
     def snapshot(self, sent: Sent) -> dict[str, Any]:
-        """The present state, with those points that the page lacks, and the course if it changed. Updates `sent`."""
+        """The present state, with what the page lacks of the points, the traces and the course. Updates `sent`."""
         with self._lock:
-            n_new, course = min(len(self._points), self.n_points_ever - sent.n_points), list(self._course)
-            news = {} if course == sent.course else {"course": course}
-            sent.n_points, sent.course = self.n_points_ever, course
+            course = list(self._course)
+            news = {
+                "points": _latest(self._points, self.n_points_ever - sent.n_points),
+                "traces": _latest(self._traces, self.n_decisions - sent.n_estimates),
+                **({} if course == sent.course else {"course": course}),
+            }
+            sent.n_points, sent.n_estimates, sent.course = self.n_points_ever, self.n_decisions, course
             return {
-                **{key: getattr(self, key) for key in _SHOWN_AS_THEY_ARE},
-                **self._decoding,
+                **{key: getattr(self, key) for key in ("n_decisions", "n_skipped", "n_lost", "n_points_ever")},
+                **_shown(self._output, self.status),
                 **news,
-                "points": list(self._points)[len(self._points) - n_new :],
+                "cue": self._cue,
                 "latency_ms": float(np.median(self._latencies_ms)) if self._latencies_ms else None,
                 "recognition": self.n_right / self.n_labelled if self.n_labelled else None,
+                "r2": self._r2.mean,
             }
 
 
-class TrackingMonitor(Monitor):
-    """With a regressor's latest estimates, beside the truth where the source has it."""
-
-    def __init__(self, tracker: Tracker) -> None:
-        super().__init__(tracker.rate_hz, tracker.channels)
-        self._tracker, self._r2 = tracker, RunningR2(len(tracker.targets))
-        n_shown = 1 + int(TRACE_SECONDS * tracker.rate_hz / tracker.hop)
-        self._traces: deque[tuple[float, tuple[float, ...], list[float | None]]] = deque(maxlen=n_shown)
-
-    def estimated(self, time_s: float, values: tuple[float, ...], truth: np.ndarray, latency_ms: float) -> None:
-        """`truth` (n_targets,) is NaN where it is not known."""
-        with self._lock:
-            self._traces.append((time_s, values, np.where(np.isfinite(truth), truth, None).tolist()))  # type: ignore[call-overload]
-            self._r2.add(truth, np.array(values))
-            self._latencies_ms.append(latency_ms)
-            self.n_decisions += 1
-            self.status = self._tracker.status
-            self._decoding = {"faults": _faults(self._tracker.guard), "is_forced": self._tracker.is_holding}
-
-    def agreement(self) -> str:
-        return "" if self._r2.mean is None else f"R² {self._r2.mean:.3f} against the source's targets"
-
-    def snapshot(self, sent: Sent) -> dict[str, Any]:
-        state = super().snapshot(sent)
-        with self._lock:
-            n_new, sent.n_estimates = min(len(self._traces), self.n_decisions - sent.n_estimates), self.n_decisions
-            return state | {"traces": list(self._traces)[len(self._traces) - n_new :], "r2": self._r2.mean}
+def _latest(items: deque[Any], count: int) -> list[Any]:
+    return list(items)[max(0, len(items) - count) :]

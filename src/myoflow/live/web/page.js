@@ -22,7 +22,7 @@ const COMMANDS = {
 };
 
 // With one bad channel, the status names it and the model carries on.
-const isDeciding = () => state.status === "ok" || (state.status.includes(":") && !state.is_forced);
+const isDeciding = () => state.has_signal && !state.is_forced;
 
 function steer(seconds, now) {
   if (state.gesture !== car.gesture) Object.assign(car, { gesture: state.gesture, since: now, obeyed: !state.gesture });
@@ -93,12 +93,12 @@ function drawCourse() {
 
 function showAdaptation() {
   if (performance.now() - switched > 1000) byId("adapt").checked = state.adapting; // a click takes a moment to arrive
-  byId("seen").value = state.seen ?? 0;
-  byId("turn").textContent = state.placement ? `The armband is ${state.placement}` : "";
+  byId("seen").value = state.seen;
+  byId("turn").textContent = state.adapting && state.placement ? `The armband is ${state.placement}` : "";
   byId("advice").hidden = !state.advice;
-  byId("advice").textContent = state.advice?.startsWith("no longer fits")
+  byId("advice").textContent = state.advice === "misfit"
     ? "The model no longer fits. Record each gesture, and run myoflow calibrate."
-    : `The armband seems ${state.advice?.split(":")[0]}. Switch adaptation on, or run myoflow calibrate.`;
+    : `The armband seems ${state.placement}. Switch adaptation on, or run myoflow calibrate.`;
   if (state.course.length) drawCourse();
 }
 
@@ -139,8 +139,7 @@ function begin() {
 }
 
 follow("page.html", begin, showState, (seconds, now) => {
-  const isWithoutSignal = state.status !== "ok" && !state.status.includes(":");
-  if (isWithoutSignal) drawHand(seconds, setup.rest);
+  if (!state.has_signal) drawHand(seconds, setup.rest);
   else drawHand(seconds, state.gesture || setup.rest, setup.full_speed && setup.full_speed * state.effort);
   steer(seconds, now);
   drawVehicle();

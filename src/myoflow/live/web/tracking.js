@@ -53,7 +53,7 @@ function begin() {
 
 function showState() {
   showTiming();
-  byId("holding").hidden = state.status === "ok" || state.status === "connecting" || (state.status.includes(":") && !state.is_forced);
+  byId("holding").hidden = !state.is_forced;
   byId("r2").parentElement.hidden = byId("truth").hidden = state.r2 === null;
   byId("r2").textContent = state.r2?.toFixed(2);
   if (!state.traces.length) return;

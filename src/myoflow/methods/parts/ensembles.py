@@ -30,8 +30,8 @@ class Blend:
 
     def of_shares(self, shares: list[np.ndarray]) -> np.ndarray:
         """From each member's probabilities (n_windows, n_classes)."""
-        by_member = np.array(shares, np.float64).transpose(1, 2, 0)
-        return softmax(np.log(by_member + self.floors) @ self.weights)
+        members = zip(shares, self.weights, self.floors, strict=True)
+        return softmax(np.add.reduce([weight * np.log(np.float64(floor) + own) for own, weight, floor in members]))
 
     def pruned_to(self, kept: np.ndarray) -> Self:
         """Only of a blend as it was trained, and not after calibration."""

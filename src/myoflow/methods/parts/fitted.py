@@ -14,7 +14,10 @@ class Classifier(Protocol):
     def n_parameters(self) -> int: ...
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
-        """The chain's output (n_windows, ...) to (n_windows, n_classes)."""
+        """The chain's output (n_windows, ...) to (n_windows, n_classes).
+
+        `np.vecmat` rounds a window alike in any batch, as `@` does not, and so keeps decisions apart from chunking.
+        """
 
 
 @runtime_checkable

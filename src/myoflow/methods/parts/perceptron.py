@@ -31,8 +31,9 @@ class Perceptron:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, n_features) to (n_windows, n_classes)."""
-        hidden = np.maximum(inputs @ self.hidden_weights.T + self.hidden_offsets, 0)
-        return softmax(hidden @ self.weights.T + self.offsets).reshape(len(inputs), -1, self.n_classes).sum(axis=1)
+        hidden = np.maximum(np.matvec(self.hidden_weights, inputs) + self.hidden_offsets, 0)
+        shares = softmax(np.matvec(self.weights, hidden) + self.offsets)
+        return shares.reshape(len(inputs), -1, self.n_classes).sum(axis=1)
 
     def pruned_to(self, kept: np.ndarray) -> Self:
         rows = at_every_position(kept, self.n_classes, len(self.weights))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from myoflow.decoding.tracker import smoothing_gain
+from myoflow.decoding.policy import smoothing_gain
 from myoflow.evaluation.regression import lag_s, mean_of_known, target_scores
 
 R2, RMSE, RELATIVE_RMSE, CORRELATION, LAG = "R²", "RMSE", "RMSE (% of range)", "correlation", "lag (ms)"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
-from myoflow.decoding.tracker import Tracker
+from myoflow.decoding.runner import Runner
 from myoflow.evaluation.splits import Fold
 from myoflow.methods.regression.method import RegressionMethod, RegressionModel
 from myoflow.methods.regression.ridge import RidgeMethod
@@ -35,15 +35,15 @@ def streaming_order(fold: Fold) -> np.ndarray:
 
 def _streamed(bundle: Bundle[RegressionModel], store: WindowStore, rows: np.ndarray) -> tuple[pd.DataFrame, float]:
     """The estimates for the stretches at `rows` (n_rows,) end to end, and the milliseconds that each took."""
-    stretches, tracker = stretches_of(store, rows), Tracker(bundle)
+    stretches, runner = stretches_of(store, rows), Runner(bundle)
     signal, truth = end_to_end(stretches)
     began = time.perf_counter()
-    found = [(*estimate, tracker.is_holding) for estimate in tracker.one_by_one(signal)]
+    found = [(one.time_s, [*one.estimates.values()], one.status.is_forcing) for one in runner.push(signal)]
     if not found:
         raise MyoflowError("its test set is shorter than a window. Lower `window_ms` or `parts`.")
     milliseconds = 1000 * (time.perf_counter() - began) / len(found)
     times, estimates, is_holding = map(np.array, zip(*found, strict=True))
-    lasts = np.round(times * tracker.rate_hz).astype(int) - 1
+    lasts = np.round(times * bundle.rate_hz).astype(int) - 1
     numbers = np.searchsorted(np.cumsum([len(stretch.signal) for stretch in stretches]), lasts, side="right")
     where = store.index.iloc[rows[numbers]][["subject", "session", "recording", "segment"]].reset_index(drop=True)
     columns = {"part": "test", "time_s": times, "is_holding": is_holding}

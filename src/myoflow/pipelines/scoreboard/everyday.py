@@ -11,6 +11,8 @@ from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.decoding.decoder import Decoder
+from myoflow.decoding.options import Options
+from myoflow.decoding.runner import Runner
 from myoflow.fitting.from_recordings import train
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.scoreboard.everyday_counts import ADAPTING, PLAIN, SPOTTING, WAKE, WAKING, EverydayCounts
@@ -42,8 +44,8 @@ def _waking(own: Person, bundle: Bundle) -> Iterator[Row]:
             decoder.push(TrialStream.of([snap, rests[number % len(rests)]]).signal)
             yield {"part": day, "trials": 1, "exact": int(decoder.is_awake)}
     for activity, signal in own.activities.items():
-        decoder = Decoder(bundle, wake=WAKE)
-        states = [WAKE if decoder.is_awake else decoder.rest for _ in decoder.one_by_one(signal)]
+        outputs = Runner(bundle, Options(wake=WAKE)).push(signal)
+        states = [WAKE if output.awake else bundle.resting_gesture for output in outputs]
         yield {"part": activity, **counted_in_activity(signal, states)}
 
 

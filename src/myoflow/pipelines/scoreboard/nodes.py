@@ -1,5 +1,6 @@
 """The scoreboard's windows, folds and training."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,24 +9,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from myoflow.bundles.format import Bundle
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.detector import Labelling
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset
-from myoflow.decoding.adaptation import Adapter
-from myoflow.decoding.fit_watcher import FitWatcher
+from myoflow.decoding.decoder import Decoder
 from myoflow.evaluation.splits import Fold
 from myoflow.methods.lda import LdaMethod
 from myoflow.methods.parts.calibration import calibrated
-from myoflow.methods.parts.fitted import Classifier
+from myoflow.methods.parts.fitted import Classifier, Model
 from myoflow.methods.parts.likeness import Likeness
 from myoflow.methods.robust import Robust, RobustRecipe
 from myoflow.pipelines.absent import Absent
 from myoflow.pipelines.robust.settings import RobustWindowing
 from myoflow.pipelines.scoreboard.settings import ADAPTIVE, BASELINE_GROUPS, SCORED, TASKS, BoardTask, Scoreboard
 from myoflow.signal import features
-from myoflow.signal.filters import Offset
-from myoflow.signal.turning import FeatureTurn
+from myoflow.signal.chain import Chain
+from myoflow.signal.filters import HoldGaps, Offset
 from myoflow.training.job import FoldData, Learner, TrainingJob
 from myoflow.training.method_jobs import method_job
 from myoflow.training.networks import Unchanged
@@ -38,6 +39,7 @@ from myoflow.training.worker import JobOutput
 from myoflow.windowing.selection import ChosenRecordings, index_of, select
 
 _ROBUST_COST = 10  # in LDAs
+_RAW = "raw"  # a view
 
 
 def _calibration_folds(task: BoardTask, subject: str, own: pd.DataFrame, scored: Fold) -> list[Fold]:
@@ -99,7 +101,9 @@ def cut_windows(
         g: chosen.chain(features.ClassicFeatures(features.GROUPS[g]), filters=(Offset(task.zero),))
         for g in BASELINE_GROUPS
     }
-    return WindowWriter(chosen, index, {SIGNAL: chosen.chain(), **views}, folds)
+    return WindowWriter(
+        chosen, index, {SIGNAL: chosen.chain(), _RAW: replace(chosen.chain(), filters=(HoldGaps(),)), **views}, folds
+    )
 
 
 def _likeness(data: FoldData, classifier: Classifier) -> Likeness:
@@ -133,25 +137,42 @@ class Calibrated(Unchanged):
         return _AtPlacement(calibrated(earlier, undone(inputs), labels, data.n_classes), undone)
 
 
+def _as_one_stream(store: WindowStore, rows: np.ndarray, chain: Chain) -> tuple[np.ndarray, np.ndarray]:
+    """The raw signal (n_samples, n_channels) of the windows at rows (n_rows,), and which decision each is (n_rows,).
+
+    A contraction is followed at once by the next, from the next whole step on.
+    """
+    raw, starts = store.views[_RAW].array(), store.index[["origin", "start"]].to_numpy()[rows].sum(axis=1)
+    parts, numbers, n_before, n_spanned = [], [], 0, math.ceil(chain.window / chain.hop)
+    for own in np.split(starts, np.flatnonzero(np.diff(starts) != chain.hop) + 1):
+        n_steps, signal = len(own) - 1 + n_spanned, raw[own[0] : own[-1] + chain.window]
+        parts.append(np.pad(signal, ((0, n_steps * chain.hop - len(signal)), (0, 0)), "reflect"))
+        numbers.append(n_before + np.arange(len(own)))
+        n_before += n_steps
+    return np.concatenate(parts), np.concatenate(numbers)
+
+
 @dataclass(frozen=True)
 class Adapting(Unchanged):
-    """The decoder's own adaptation on the test windows as one stream, repetition by repetition."""
+    """A decoder that adapts, on the test contractions as one stream, repetition by repetition."""
 
     afresh_each_session: bool
 
     def predict(self, data: FoldData, classifier: Classifier, rows: np.ndarray) -> dict[float, np.ndarray]:
         store, where = data.store, data.store.index.iloc[rows]
-        turn = FeatureTurn.of(data.chain, store.turning_rings(), store.format.n_channels)
-        watcher = FitWatcher(_likeness(data, classifier), store.rest, data.chain.hop / store.rate_hz)
-        adapter = Adapter(classifier, turn, watcher)
+        rest = None if store.rest is None else store.classes[store.rest]
+        signal = (store.rate_hz, store.channels, store.unit)
+        bundle = Bundle(Model(data.chain, classifier), tuple(store.classes), rest, *signal)
+        decoder = Decoder(replace(bundle, adapts=True, rings=store.turning_rings()), adapt=True)
         sessions = where["session"].cat.codes.to_numpy()
         order = np.lexsort((where["repetition"], sessions))
         probabilities = np.empty((len(rows), data.n_classes))
-        for stream in np.split(order, np.flatnonzero(np.diff(sessions[order])) + 1):
-            if self.afresh_each_session:
-                watcher.reset()
-                adapter.reset()
-            probabilities[stream] = adapter.follow(data.inputs(rows[stream]))
+        for stream in (
+            np.split(order, np.flatnonzero(np.diff(sessions[order])) + 1) if self.afresh_each_session else [order]
+        ):
+            decoder.reset()
+            samples, numbers = _as_one_stream(store, rows[stream], data.chain)
+            probabilities[stream] = np.array([decision.probabilities for decision in decoder.push(samples)])[numbers]
         return {1000 * data.chain.window / store.rate_hz: probabilities}
 
 

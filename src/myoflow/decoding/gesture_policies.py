@@ -1,0 +1,259 @@
+"""The three ways of deciding gestures: held ones in steps, brief ones as they end, and one after each onset."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from myoflow.bundles.format import Bundle
+from myoflow.decoding.adaptation import Adaptation, Classifying
+from myoflow.decoding.effort import EffortMeter
+from myoflow.decoding.options import Options
+from myoflow.decoding.output import Fit, Output, Status
+from myoflow.decoding.policy import Policy
+from myoflow.decoding.smoothing import GestureChooser, Verdict, without_nan
+from myoflow.decoding.spotting import BurstSpotting, HoldSpotting, Spotting
+from myoflow.decoding.stream import GuardedStream, causal_filters
+from myoflow.decoding.waking import DEFAULT_SLEEP_AFTER_S, Waker, wake_gesture
+from myoflow.signal.chain import run_steps
+from myoflow.signal.motion import Gate, activity, window_activity
+
+LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
+
+
+class _Moment(NamedTuple):
+    """At which a decision is due."""
+
+    end: int  # the count at its window's end
+    status: Status
+    level: float | None = None  # for effort, of a window that is not harmed
+    inputs: np.ndarray | None = None  # for the classifier, unless a fault or the gate decides
+
+
+class GesturePolicy(Policy):
+    """A verdict passes the wake gesture, and then gets its effort."""
+
+    bundle: Bundle
+    spotting: Spotting | None = None
+    gate: Gate | None = None
+
+    def __init__(self, bundle: Bundle, options: Options) -> None:
+        super().__init__(bundle, options, bundle.chain.window)
+        self._step_s, self._rest = self.hop / bundle.rate_hz, bundle.resting_gesture
+        self._looking_ahead = bundle.chain.filters[len(causal_filters(bundle.chain)) :]
+        self._context = max(self.warm_up, round(LOOK_BACK_S * bundle.rate_hz) if self._looking_ahead else 0)
+        self.n_kept = max(self._context, bundle.spotter.view.block if bundle.spotter else 0)
+        is_steady = bundle.steady if options.steady is None else options.steady
+        smoothing = (options.vote or bundle.vote, options.min_confidence, self._step_s if is_steady else None)
+        self.chooser = GestureChooser(bundle.classes, self._rest, *smoothing)
+        self.waker: Waker | None = None
+        if options.wake is not None:
+            sleep_after_s = options.sleep_after_s or DEFAULT_SLEEP_AFTER_S
+            self.waker = Waker(wake_gesture(bundle, options.wake), self._rest, sleep_after_s, bundle.rate_hz)
+        self.meter = EffortMeter(bundle.effort, self._step_s, bundle.kind) if bundle.effort and options.effort else None
+        self.is_adapting = bundle.has_adapted if options.adapt is None else bool(options.adapt)
+        self.classifying = Classifying(bundle)
+
+    def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
+        self.chooser.reset()
+        if self.meter:
+            self.meter.reset()
+        if self.waker:
+            self.waker.reset()
+        if self.spotting and self.bundle.spotter:
+            self.spotting.reset(self.spotting.spotter if keeps_learnt else self.bundle.spotter)
+        if keeps_learnt:
+            self.classifying.interrupt()
+        else:
+            self.classifying.forget()
+        self._latest = Output(0, self._rest, awake=False if self.waker else None, effort=0.0 if self.meter else None)
+        return super().start(n_before, keeps_learnt)
+
+    def _windows(self, counts: list[int], statuses: list[Status]) -> np.ndarray:
+        """As the model is to see them, (n_windows, n_channels, n_times)."""
+        windows = self._stream.windows(counts, self.warm_up)
+        for window, count, status in zip(windows, counts, statuses, strict=True):
+            if self._looking_ahead:
+                signal = self._stream.before(count, self._context)
+                for stage in self._looking_ahead:
+                    signal = stage(signal)
+                window[:] = signal[-self.warm_up :].T
+            if status.bad_channels and self.bundle.stand_in and not status.is_forcing:
+                window[:] = self.bundle.stand_in(window.T, status.bad_channels[0]).T
+        return windows
+
+    def _levels(self, windows: np.ndarray) -> list[float | None]:
+        """For effort, of windows (n_windows, n_channels, n_times)."""
+        return self.meter.scale.levels(windows).tolist() if self.meter else [None] * len(windows)
+
+    def _output(self, moment: _Moment, verdict: Verdict, fit: Fit, leaders: tuple[str, str] | None = None) -> Output:
+        count, status, *_ = moment
+        if self.waker and not self.waker.lets_through(verdict[0], count):
+            verdict = self.chooser.certain_rest
+        gesture, confidence, probabilities = verdict
+        effort = None
+        if self.meter:
+            is_idle = gesture == self._rest or status.is_harmed
+            effort = 0.0 if is_idle else self.meter.effort_of(self.bundle.classes.index(gesture))
+        awake = self.waker.is_awake if self.waker else None
+        self._latest = Output(
+            self._time_s(count), gesture, confidence, status, probabilities, fit, awake, effort, leaders
+        )
+        return self._latest
+
+    def _measure_effort(self, moment: _Moment, is_commanding: bool = False) -> None:
+        if self.meter and moment.status.is_harmed:
+            self.meter.reset()
+        elif self.meter and moment.level is not None:
+            self.meter.take(moment.level, is_commanding)
+
+    def _fit(self) -> Fit:
+        return self.classifying.fit._replace(is_adapting=self.is_adapting)
+
+    def in_force(self, status: Status) -> Output:
+        now = self._latest._replace(time_s=self._time_s(self._stream.count), status=status, fit=self._fit())
+        return now._replace(effort=0.0) if self.meter and status.is_harmed else now
+
+    def switch_adaptation(self, wanted: bool) -> None:
+        self.is_adapting = self.classifying.is_adapting = wanted
+
+    def learnt(self) -> Bundle:
+        return replace(self.classifying.learnt(), spotter=self.spotting.spotter if self.spotting else None)
+
+
+class BriefPolicy(GesturePolicy):
+    """The spotter decides, and no window is classified."""
+
+    spotting: BurstSpotting
+
+    def __init__(self, bundle: Bundle, options: Options) -> None:
+        super().__init__(bundle, options)
+        assert bundle.spotter is not None
+        self.spotting = BurstSpotting(bundle.spotter, len(bundle.classes), options.strictness, self.hop)
+
+    def outputs(self, n_new: int) -> list[Output]:
+        outputs = []
+        for counts in self._steps():
+            statuses = list(map(self._stream.status_at, counts))
+            for moment in map(_Moment, counts, statuses, self._levels(self._windows(counts, statuses))):
+                self.spotting.follow(self._stream, moment.end, self.is_adapting)
+                command = None if moment.status.is_forcing else self.spotting.command
+                self._measure_effort(moment, is_commanding=command is not None)
+                outputs.append(self._output(moment, self.chooser.of_command(command), self._fit()))
+        self.spotting.follow(self._stream, self._stream.count, self.is_adapting)
+        return outputs
+
+
+class HeldPolicy(GesturePolicy):
+    """Each window passes the gate, the classifier, the chooser and, with background, the spotter."""
+
+    spotting: HoldSpotting | None
+
+    def __init__(self, bundle: Bundle, options: Options) -> None:
+        super().__init__(bundle, options)
+        self.gate = bundle.model.gate if (bundle.gated if options.gate is None else options.gate) else None
+        if bundle.spotter:
+            self.spotting = HoldSpotting(bundle.spotter, len(bundle.classes), options.strictness)
+        if bundle.can_adapt:
+            self.classifying = Adaptation(bundle, self._step_s, self.is_adapting)
+
+    def outputs(self, n_new: int) -> list[Output]:
+        outputs: list[Output] = []
+        for counts in self._steps():
+            moments = self._moments(counts, list(map(self._stream.status_at, counts)))
+            for _, alike in groupby(moments, self._what_sets_it_apart):
+                outputs += self._decided(list(alike))
+        if not outputs:
+            self.classifying.work()
+        if self.spotting:
+            self.spotting.follow(self._stream, self._stream.count, self.is_adapting)
+        return outputs
+
+    def _moments(self, counts: list[int], statuses: list[Status]) -> list[_Moment]:
+        windows = self._windows(counts, statuses)
+        is_asked = np.array([not status.is_forcing for status in statuses])
+        if self.gate:
+            is_asked &= ~self.gate.is_static(window_activity(windows))
+        found = iter(run_steps(self.bundle.chain.steps, windows[is_asked]) if is_asked.any() else ())
+        inputs = [next(found) if asked else None for asked in is_asked.tolist()]
+        return list(map(_Moment, counts, statuses, self._levels(windows), inputs))
+
+    def _what_sets_it_apart(self, moment: _Moment) -> object:
+        """Moments that are alike are classified together. The spotter hears each verdict before it judges the next."""
+        return moment.end if self.spotting else (moment.status, moment.inputs is None)
+
+    def _decided(self, moments: list[_Moment]) -> Iterator[Output]:
+        count, status, _, inputs = moments[0]
+        if self.spotting:
+            self.spotting.follow(self._stream, count, self.is_adapting)
+        may_be_background = inputs is not None and self.spotting is not None and not self.spotting.is_deliberate
+        may_learn = not (status.is_harmed or may_be_background)
+        if not may_learn:
+            self.classifying.interrupt()
+        if inputs is None:
+            yield from map(self._without_the_classifier, moments)
+            return
+        names, waiting = self.bundle.classes, iter(moments)
+        for probabilities, unadapted, fit in self.classifying.classify(
+            np.array([m.inputs for m in moments]), may_learn
+        ):
+            scores = without_nan(probabilities)
+            leaders = zip(scores.argmax(axis=1).tolist(), without_nan(unadapted).argmax(axis=1).tolist(), strict=True)
+            for own, (running, fixed), moment in zip(scores, leaders, waiting, strict=False):
+                self._measure_effort(moment)
+                yield self._output(
+                    moment, self._if_deliberate(self.chooser.after(own)), fit, (names[running], names[fixed])
+                )
+
+    def _without_the_classifier(self, moment: _Moment) -> Output:
+        self._measure_effort(moment)
+        if moment.status.is_forcing:
+            return self._output(moment, self.chooser.forced_rest(), self._fit())
+        verdict = self._if_deliberate(self.chooser.after_static_window())
+        return self._output(moment, verdict, self._fit(), (self._rest, self._rest))
+
+    def _if_deliberate(self, verdict: Verdict) -> Verdict:
+        if self.spotting is None:
+            return verdict
+        proposed = None if verdict[0] == self._rest else self.bundle.classes.index(verdict[0])
+        return verdict if self.spotting.lets_through(proposed) else self.chooser.certain_rest
+
+
+class OnsetPolicy(HeldPolicy):
+    """It decides a window after each onset, and returns to rest when the motion ends or the signal goes bad."""
+
+    def __init__(self, bundle: Bundle, options: Options) -> None:
+        super().__init__(bundle, options)
+        assert bundle.model.trigger is not None
+        self._trigger = bundle.model.trigger
+        self.n_kept += self._trigger.window + self._trigger.delay
+
+    def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
+        self._window_due: int | None = None
+        self._is_moving, self._was_forced = False, False
+        self._n_against = 0  # of the latest samples, that speak against `_is_moving`
+        return super().start(n_before, keeps_learnt)
+
+    def outputs(self, n_new: int) -> list[Output]:
+        trigger, stream = self._trigger, self._stream
+        outputs: list[Output] = []
+        levels = activity(stream.before(stream.count, n_new + trigger.window), trigger.window)[-n_new:]
+        for count, is_above in enumerate((levels > trigger.threshold).tolist(), stream.count - n_new + 1):
+            status, due = stream.status_at(count), self._window_due
+            has_gone_bad, self._was_forced = status.is_forcing and not self._was_forced, status.is_forcing
+            self._n_against = self._n_against + 1 if is_above != self._is_moving else 0
+            if not self._is_moving and self._n_against >= trigger.hold:
+                self._is_moving, self._n_against = True, 0
+                due = max(0, count - trigger.delay) + self.warm_up
+            if due is not None and due <= count:
+                outputs += self._decided(self._moments([due], [status]))
+                due = due + trigger.repeat if trigger.repeat else None
+            elif self._is_moving and self._n_against >= trigger.hold and (due is None or trigger.repeat):
+                self._is_moving, self._n_against, due = False, 0, None
+                outputs.append(self._output(_Moment(count, status), self.chooser.forced_rest(), Fit()))
+            elif has_gone_bad:
+                outputs.append(self._output(_Moment(count, status), self.chooser.forced_rest(), Fit()))
+            self._window_due = due
+        return outputs

@@ -1,0 +1,78 @@
+"""A runner's options, and which of them each kind of bundle can honour."""
+
+from dataclasses import dataclass, fields
+from numbers import Real
+
+from myoflow.bundles.format import AnyBundle, Kind
+from myoflow.core.arguments import as_number, as_whole
+from myoflow.core.errors import MyoflowError
+
+MOST_STRICTNESS = 10  # far beyond any useful setting, so more is a mistake
+LONGEST_AWAKE_S = 86400
+WITHOUT_EFFORT = "has no scale of effort. Train or export it again"
+_OF_ANY_GESTURES = {"guard", "min_confidence", "wake", "sleep_after_s", "effort"}
+HONOURED = {
+    Kind.HELD: {*_OF_ANY_GESTURES, "step_ms", "adapt", "strictness", "vote", "gate", "steady"},
+    Kind.BRIEF: {*_OF_ANY_GESTURES, "step_ms", "adapt", "strictness"},
+    Kind.ONSET: {*_OF_ANY_GESTURES, "vote", "gate"},
+    Kind.REGRESSION: {"guard", "step_ms", "smooth_ms"},
+}
+
+
+@dataclass
+class Options:
+    """As `Decoder` and `Tracker` describe them. None stands for the bundle's own choice."""
+
+    vote: int | None = None
+    min_confidence: float = 0.0
+    gate: bool | None = None
+    adapt: bool | None = None
+    steady: bool | None = None
+    step_ms: float | None = None
+    guard: bool | None = None
+    strictness: float = 0.0
+    wake: str | None = None
+    sleep_after_s: float | None = None
+    effort: bool = False
+    smooth_ms: float = 0.0
+
+    def __post_init__(self) -> None:
+        self.vote = None if self.vote is None else as_whole(self.vote, "vote")
+        self.sleep_after_s = None if self.sleep_after_s is None else as_number(self.sleep_after_s, "sleep_after_s")
+        for name in ("min_confidence", "strictness", "smooth_ms"):
+            setattr(self, name, as_number(getattr(self, name), name))
+        is_a_step = isinstance(self.step_ms, Real) and 0 < self.step_ms <= 1e7
+        sleeps_in_time = self.sleep_after_s is None or 0 < self.sleep_after_s <= LONGEST_AWAKE_S
+        for name, is_allowed, allowed in (
+            ("vote", self.vote is None or self.vote >= 1, "1 or more"),
+            ("min_confidence", 0 <= self.min_confidence <= 1, "0 to 1"),
+            ("step_ms", self.step_ms is None or is_a_step, "a number of milliseconds above 0"),
+            ("strictness", abs(self.strictness) <= MOST_STRICTNESS, f"-{MOST_STRICTNESS} to {MOST_STRICTNESS}"),
+            ("sleep_after_s", sleeps_in_time, f"above 0, and up to {LONGEST_AWAKE_S}"),
+            ("smooth_ms", self.smooth_ms >= 0, "0 or more"),
+        ):
+            if not is_allowed:
+                raise MyoflowError(f"Got {name}={getattr(self, name)!r}. Allowed: {allowed}.")
+        if self.sleep_after_s is not None and self.wake is None:
+            raise MyoflowError("Got a time to sleep after, and no gesture to wake with. Add `wake`.")
+
+    def _asked(self) -> list[str]:
+        """Any bundle can do without something, and a vote of one is none."""
+        is_asked = {one.name: bool(getattr(self, one.name)) for one in fields(self)}
+        is_asked |= {"vote": self.vote not in (None, 1), "wake": self.wake is not None}
+        return [name for name in is_asked if is_asked[name]]
+
+    def refuse_unless_honoured(self, bundle: AnyBundle, called: object = "This bundle") -> None:
+        lacks = {
+            "gate": (not bundle.has_gate, "has no gate, since its dataset has no rest class. Leave it out"),
+            "guard": (not bundle.profile, "does not know its training signal. Train or export it again"),
+            "adapt": (not bundle.can_adapt, "cannot adapt: only robust and the LDA baselines do. Leave it out"),
+            "strictness": (not bundle.spotter, "has no background. Leave it out, or train with --background"),
+            "effort": (not bundle.effort, WITHOUT_EFFORT),
+        }
+        for name in self._asked():
+            is_lacking, why = lacks.get(name, (False, ""))
+            if name not in HONOURED[bundle.kind]:
+                is_lacking, why = True, f"{bundle.kind.value}, which that option is not for. Leave it out"
+            if is_lacking:
+                raise MyoflowError(f"`{name}`: {called} {why}.")

@@ -1,0 +1,97 @@
+"""What a runner gives for each decision or estimate. It becomes words only where it is shown or sent."""
+
+from collections.abc import Mapping
+from enum import Enum, StrEnum, auto
+from types import MappingProxyType
+from typing import NamedTuple
+
+from myoflow.signal.placement import Placement
+
+_MOST_NAMED = 4  # channels with one fault
+
+
+class Fault(StrEnum):
+    FLAT = auto()
+    RAILING = auto()
+    HUM = auto()
+
+
+class Scale(StrEnum):
+    TOO_LARGE = "too large"
+    TOO_SMALL = "too small"
+
+
+class Silence(StrEnum):
+    """Why no samples come."""
+
+    CONNECTING = auto()
+    STALLED = auto()
+    GARBAGE = auto()
+    DISCONNECTED = auto()
+    STOPPED = auto()
+
+
+class Status(NamedTuple):
+    faults: tuple[tuple[str, Fault], ...] = ()  # with the channel's name
+    scale: Scale | None = None
+    bad_channels: tuple[int, ...] = ()  # that the model must not see; one with hum that the notches remove is not
+    is_forcing: bool = False  # the gesture to rest, or the estimates to hold still
+    silence: Silence | None = None
+
+    @property
+    def is_harmed(self) -> bool:
+        """By anything that the filters do not remove."""
+        return bool(self.scale or self.bad_channels)
+
+    def __str__(self) -> str:
+        """Such as 'flat: ch3; hum: ch5', 'scale: too large', 'stalled' or 'ok'."""
+        named: dict[str, list[str]] = {"scale": [self.scale]} if self.scale else {}
+        for channel, fault in self.faults:
+            named.setdefault(fault, []).append(channel)
+        parts = [
+            f"{kind}: {', '.join(n[:_MOST_NAMED])}" + ", ..." * (len(n) > _MOST_NAMED) for kind, n in named.items()
+        ]
+        return "; ".join(parts) or str(self.silence or "ok")
+
+
+OK = Status()
+
+
+class Advice(Enum):
+    MOVED = auto()  # further than a model that does not adapt can bear
+    MISFIT = auto()
+
+
+class Fit(NamedTuple):
+    """How the model fits the arm."""
+
+    placement: Placement | None = None  # against training; None without a ring
+    advice: Advice | None = None
+    is_adapting: bool = False
+    seen: float = 0.0  # the share of the gestures that adaptation has seen
+
+    @property
+    def advice_in_words(self) -> str:
+        if self.advice is Advice.MOVED:
+            return f"{self.placement}: adapt or calibrate"
+        return "no longer fits: calibrate" if self.advice else ""
+
+
+class Output(NamedTuple):
+    """A classifier's has a gesture, and a regressor's has estimates."""
+
+    time_s: float
+    gesture: str = ""
+    confidence: float = 0.0
+    status: Status = OK
+    probabilities: tuple[float, ...] = ()
+    fit: Fit = Fit()
+    awake: bool | None = None  # with a wake gesture
+    effort: float | None = None  # if it is asked for
+    leaders: tuple[str, str] | None = None  # the window's likeliest gesture as it runs, and unadapted
+    estimates: Mapping[str, float] = MappingProxyType({})  # by target
+
+    @property
+    def wakefulness(self) -> str:
+        """For receivers that take text alone."""
+        return {True: "awake", False: "asleep", None: ""}[self.awake]
