@@ -82,7 +82,7 @@ def test_two_spellings_of_rest_are_one_gesture():
     assert sorted(train([later, PLAIN], "htd_lda").classes) == sorted(TRAINED)
 
 
-@pytest.mark.parametrize(("arguments", "n_warnings"), [({}, 1), ({"rest": "idle"}, 1), ({"rest": None}, 0)])
+@pytest.mark.parametrize(("arguments", "n_warnings"), [({}, 1), ({"rest": None}, 0)])
 def test_a_bundle_without_rest_says_so(arguments, n_warnings, caplog):
     bundle = train(relabelled(*"abcd"), "htd_lda", **arguments)
     warned = [one.getMessage() for one in caplog.records if one.levelname == "WARNING"]

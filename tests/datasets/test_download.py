@@ -39,7 +39,7 @@ def server(monkeypatch):
             self.end_headers()
             self.wfile.write(reply or b"")
 
-    monkeypatch.setattr("myoflow.datasets.download.RETRY_PAUSE_S", 0)
+    monkeypatch.setattr("time.sleep", lambda _: None)  # between attempts
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
@@ -55,7 +55,10 @@ def test_a_failed_and_a_cut_transfer_are_retried(server, tmp_path):
 
 @pytest.mark.parametrize(
     ("md5", "reply", "said"),
-    [("0" * 32, zipped(), "checksum"), (None, zipped("top/another01/0.txt"), "holds no file like")],
+    [
+        ("0" * 32, zipped(), "does not match the known hash"),
+        (None, zipped("top/another01/0.txt"), "holds no file like"),
+    ],
 )
 def test_wrong_content_is_refused_and_nothing_is_kept(server, tmp_path, md5, reply, said):
     server.replies = [reply] * 3

@@ -132,7 +132,10 @@ def test_predict_prints_csv_and_imports_no_heavy_library(exported, tmp_path):
 
 @pytest.mark.parametrize(
     ("flags", "said"),
-    [(["--rate", "1000"], "needs 200 Hz"), (["--channels", "0-2"], "has 3 channels, and the bundle needs 4")],
+    [
+        (["--rate", "1000", "--set", "ignore_clock=true"], "needs 200 Hz"),
+        (["--channels", "0-2"], "has 3 channels, and the bundle needs 4"),
+    ],
 )
 def test_a_file_that_does_not_fit_is_refused(exported, flags, said):
     done = myoflow("predict", exported("robust"), exported("robust").with_suffix(".parquet"), *flags)

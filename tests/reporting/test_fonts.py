@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
+from matplotlib.font_manager import fontManager
 
-from myoflow.pages import figures, fonts
+from myoflow.pages import figures
 
 FIST = "拳"
 
@@ -17,18 +18,20 @@ def write_font(path):
     builder.setupGlyf(dict.fromkeys(names, pen.glyph()))
     builder.setupHorizontalMetrics(dict.fromkeys(names, (900, 0)))
     builder.setupHorizontalHeader(ascent=800, descent=-200)
-    builder.setupNameTable({"familyName": "Myoflow Test", "styleName": "Regular"})
+    builder.setupNameTable({"familyName": "Noto Sans Test", "styleName": "Regular"})
     builder.setupOS2(), builder.setupPost(), builder.save(path)
 
 
 @pytest.mark.parametrize("is_installed", [True, False])
 def test_a_name_gets_a_font_that_has_it_or_the_figure_says_that_none_has(tmp_path, monkeypatch, caplog, is_installed):
     write_font(tmp_path / "test.ttf")
-    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda: [str(tmp_path / "test.ttf")] * is_installed)
-    monkeypatch.setattr(fonts, "_installed", fonts._installed.__wrapped__)
-    fonts._say_once.cache_clear()
+    own = [font for font in fontManager.ttflist if "DejaVu" in font.name]
+    monkeypatch.setattr(fontManager, "ttflist", own)
+    if is_installed:
+        fontManager.addfont(tmp_path / "test.ttf")
+    figures._warn_once.cache_clear()
     figure, (axis,) = figures.panels()
     axis.set_xticks(np.arange(2), [FIST, "rest"])
     figures.png(figure)
-    assert figures._drawn(figure)[1] == (set() if is_installed else {ord(FIST)})
-    assert ("Noto Sans CJK" in figure.get_suptitle()) == ("cannot be drawn" in caplog.text) == (not is_installed)
+    assert figures._drawn(figure)[1] == is_installed
+    assert ("Noto Sans" in figure.get_suptitle()) == ("shown as boxes" in caplog.text) == (not is_installed)

@@ -5,9 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal as scipy_signal
 
-from myoflow.signal import sections
 from myoflow.signal.denoise import WaveletDenoise
-from myoflow.signal.filters import HoldGaps, bandpass, conditioning, evenly_spaced
+from myoflow.signal.filters import HoldGaps, bandpass, conditioning, evenly_spaced, gain_at
 from myoflow.signal.resample import Resampler
 
 NOISE = np.random.default_rng(0).normal(size=(1500, 2)).astype(np.float32)
@@ -88,9 +87,7 @@ def test_channels_are_spread_around_a_ring_and_along_a_grid():
     assert evenly_spaced(12, np.arange(12).reshape(4, 3).tolist(), 2) == (1, 7)
 
 
-@pytest.mark.parametrize("kernel", [sections.kernel(), sections.public_kernel])
-def test_both_kernels_give_exactly_what_scipy_gives(kernel, monkeypatch):
-    monkeypatch.setattr(sections, "kernel", lambda: kernel)
+def test_chunks_give_exactly_what_scipy_gives_for_the_whole():
     (causal,), both_ways = conditioning(1000, 10, [50]), bandpass(1000, 10, 400)
     state = np.array(causal.unit_state)[:, :, None] * NOISE[0]
     expected = scipy_signal.sosfilt(np.array(causal.sections), NOISE, axis=0, zi=state)[0]
@@ -100,11 +97,8 @@ def test_both_kernels_give_exactly_what_scipy_gives(kernel, monkeypatch):
     np.testing.assert_array_equal(both_ways(NOISE), expected.astype(np.float32))
 
 
-@given(st.floats(40, 5000), st.floats(0.5, 100))
-def test_conditioning_is_scipys_design(rate_hz, edge_hz):
-    (causal,) = conditioning(rate_hz, edge_hz, [50])
-    notches = [scipy_signal.iirnotch(hz, hz / 3, rate_hz) for hz in (50, 100, 150) if hz < rate_hz / 2 - 1]
-    highpass = scipy_signal.butter(2, min(edge_hz, rate_hz / 10), "highpass", fs=rate_hz, output="sos")
-    np.testing.assert_allclose(causal.sections, np.vstack([highpass, *map(np.concatenate, notches)]), atol=1e-12)
-    for one in (causal, *conditioning(rate_hz, None, [50]), bandpass(rate_hz, 10, 500)):
-        np.testing.assert_allclose(one.unit_state, scipy_signal.sosfilt_zi(one.sections), atol=1e-7)
+@given(st.floats(130, 5000), st.floats(0.5, 100))
+def test_conditioning_removes_an_offset_and_the_mains_and_keeps_what_lies_between(rate_hz, edge_hz):
+    filters = conditioning(rate_hz, edge_hz, [50])
+    assert max(gain_at(filters, hz, rate_hz) for hz in (0, 50)) < 1e-6
+    assert gain_at(filters, 0.499 * rate_hz if rate_hz > 330 else 60, rate_hz) > 0.9

@@ -15,6 +15,7 @@ from myoflow.cli.streams import assess, live, record
 from myoflow.cli.studies import export, init, mlflow, prepare, sync
 from myoflow.cli.training import train
 from myoflow.core.errors import explain
+from myoflow.core.installation import distribution
 
 # Kedro adds these to its own commands. Through it, a clone of the repository runs its own copy of the source.
 cli = click.Group(commands=[prepare])
@@ -32,14 +33,6 @@ class _Commands(click.Group):
             raise
 
 
-def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) -> None:
-    if is_asked:
-        from myoflow.core.installation import version
-
-        click.echo(f"{context.find_root().info_name}, version {version()}")
-        context.exit()
-
-
 @click.group(
     cls=_Commands,
     commands=[
@@ -47,14 +40,7 @@ def _show_version(context: click.Context, _: click.Parameter, is_asked: bool) ->
         *(data, inspect, train, predict, calibrate, record, live, assess, sketch, firmware),
     ],
 )
-@click.option(
-    "--version",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_show_version,
-    help="Show the version and exit.",
-)
+@click.version_option(package_name=distribution())
 def main() -> None:
     """Surface-EMG gesture recognition. Studies run with `dvc repro` or `kedro run`."""
     for stream in (sys.stdout, sys.stderr):

@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 TEMPLATE = PACKAGE / "template" if (PACKAGE / "template").is_dir() else PACKAGE.parents[1]
 # Architectures are named in strings, so that torch is imported only where it is used.
 _REFERENCE = re.compile(r"(myoflow(?:\.\w+)+):\w+")
-_ASSET = re.compile(r"\w+\.(html|css|js|csv)")
+_ASSET = re.compile(r"[\w/]+\.(?:html|css|js|csv)")  # beside the module that names it, or from the package's root
 _digest = cache(digest_source)
 
 
@@ -23,8 +23,9 @@ def _file_of(module: str) -> Path | None:
 
 @cache
 def _needs(path: Path) -> set[Path]:
-    if path.suffix != ".py":
-        return set()
+    if path.suffix != ".py":  # a template may extend or include others
+        named = _ASSET.findall(path.read_text(encoding="utf-8")) if path.suffix == ".html" else []
+        return {PACKAGE / name for name in named if (PACKAGE / name).is_file()}
     found: set[Path | None] = set()
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -35,8 +36,8 @@ def _needs(path: Path) -> set[Path]:
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
             if reference := _REFERENCE.fullmatch(node.value):
                 found.add(_file_of(reference[1]))
-            elif _ASSET.fullmatch(node.value) and (path.parent / node.value).is_file():
-                found.add(path.parent / node.value)
+            elif _ASSET.fullmatch(node.value):
+                found.update(file for file in (path.parent / node.value, PACKAGE / node.value) if file.is_file())
     return {file for file in found if file}
 
 

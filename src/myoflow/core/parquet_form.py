@@ -23,23 +23,13 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 3
 LABEL_COLUMNS = ("gesture", "repetition")
-_FLOATS = {"FloatArray": "float32", "DoubleArray": "float64"}
-
-
-def column_values(column: Any) -> np.ndarray:
-    """An Arrow column (n_rows,). Floats are read in place, as `to_numpy` would first import pandas."""
-    part = column.chunk(0) if getattr(column, "num_chunks", 0) == 1 else column
-    kind = _FLOATS.get(type(part).__name__)
-    if kind is None or part.null_count or not len(part):
-        return column.to_numpy(zero_copy_only=False)
-    return np.frombuffer(part.buffers()[1], kind, len(part), part.offset * np.dtype(kind).itemsize)
 
 
 def columns_to_signal(columns: Sequence[Any], n_samples: int) -> np.ndarray:
     """Stack Arrow columns as float32 (n_samples, n_channels), each channel contiguous."""
     signal = np.empty((len(columns), n_samples), np.float32)
     for row, column in zip(signal, columns, strict=True):
-        parts = [column_values(part) for part in getattr(column, "chunks", [column])]
+        parts = [part.to_numpy(zero_copy_only=False) for part in getattr(column, "chunks", [column])]
         if parts:
             np.concatenate(parts, out=row, casting="unsafe")
     return signal.T

@@ -7,14 +7,14 @@ computation has one thread, and idle cores take whole batches.
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MOST_THREADS = 8  # each holds a batch in memory
+MOST_WORKERS = 8  # each holds a batch in memory
 
 
 def count_cores() -> int:
@@ -34,15 +34,20 @@ def one_thread() -> AbstractContextManager:
     return _thread_pools().limit(limits=1)
 
 
+def map_ahead(pool: Executor, function: Callable[[T], R], items: Iterable[T], n_ahead: int) -> Iterator[R]:
+    """As `pool.map`, which would work through all the items however slow its reader is."""
+    waiting: deque[Future[R]] = deque()
+    for item in items:
+        waiting.append(pool.submit(function, item))
+        if len(waiting) > n_ahead:
+            yield waiting.popleft().result()
+    yield from (future.result() for future in waiting)
+
+
 def threaded_map(function: Callable[[T], R], items: Iterable[T], threads: int) -> Iterator[R]:
-    """As `map`, and only a few items ahead of its reader. Use it within `one_thread`."""
-    if (threads := min(threads, _MOST_THREADS)) == 1:
+    """Use it within `one_thread`."""
+    if (threads := min(threads, MOST_WORKERS)) == 1:
         yield from map(function, items)
         return
-    waiting: deque[Future[R]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        for item in items:
-            waiting.append(pool.submit(function, item))
-            if len(waiting) > threads:
-                yield waiting.popleft().result()
-        yield from (future.result() for future in waiting)
+        yield from map_ahead(pool, function, items, threads)

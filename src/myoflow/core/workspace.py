@@ -3,12 +3,14 @@
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import lies_in
 
+_NO_WORKSPACE = "Run this in a workspace; `myoflow init DIR` makes one."
 FILE = "params.yaml"
 _NOT_FOR_GIT = ("*.parquet", "*.myoflow")  # wherever they lie
 
@@ -52,23 +54,31 @@ def keep_out_of_git(root: Path, paths: Iterable[Path] = ()) -> None:
             lines.write(b"\n" * (not present.endswith(b"\n")) + b"\n".join(missing) + b"\n")
 
 
-def read_raw(path: Path) -> dict[str, Any]:
-    """YAML 1.2 in UTF-8, exactly as DVC reads the same file."""
+def read_yaml(path: Path, if_missing: str = _NO_WORKSPACE) -> Any:
+    """YAML 1.2, as DVC reads it."""
     from ruamel.yaml import YAML, YAMLError
 
     try:
-        raw = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
+        return YAML(typ="safe").load(path.read_bytes())
     except FileNotFoundError:
-        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
+        raise MyoflowError(f"{path} is missing. {if_missing}") from None
     except (YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise MyoflowError(
             f"{path}{f', line {mark.line + 1}' if mark else ''}: {problem[:200]}. Mend the YAML there."
         ) from None
+
+
+def read_raw(path: Path) -> dict[str, Any]:
+    """Of params.yaml."""
+    try:
+        with suppress(FileNotFoundError):
+            path.read_text(encoding="utf-8")
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        raise MyoflowError(f"{path}, line {line}: not UTF-8. Save the file as UTF-8, which DVC needs too.") from None
+    raw = read_yaml(path)
     if not isinstance(raw, dict):
         raise MyoflowError(f"{path} holds no settings. Restore it from git, or from `myoflow init`.")
     return raw

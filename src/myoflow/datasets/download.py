@@ -1,22 +1,16 @@
 """Getting a public dataset's files: from its folder, a mirror, a given path or its origin."""
 
-import http.client
-import logging
 import os
 import shutil
-import time
-import urllib.request
+import sys
 from pathlib import Path
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.files import atomic, digest_file
-from myoflow.core.progress import progress
 from myoflow.datasets.archives import SUFFIXES, unpack
-from myoflow.datasets.origin import Download, Origin
+from myoflow.datasets.origin import Origin
 
 MIRROR = "MYOFLOW_DATA_MIRROR"
-ATTEMPTS = 3
-RETRY_PAUSE_S = 1.0
 
 
 def _archives_in(folder: Path) -> list[Path]:
@@ -35,18 +29,6 @@ def _in_mirror(origin: Origin) -> list[Path]:
     return [mirror / download.filename for download in origin.downloads if (mirror / download.filename).exists()]
 
 
-def _transfer(download: Download, target: Path) -> None:
-    with urllib.request.urlopen(download.url, timeout=30) as response, atomic(target) as draft:
-        size = int(response.headers.get("Content-Length", 0)) or None
-        with draft.open("wb") as file, progress(download.filename, total=size, unit="B") as bar:
-            while piece := response.read(1 << 20):
-                bar.update(file.write(piece))
-        if size and draft.stat().st_size != size:
-            raise ConnectionError("the transfer stopped early")
-        if download.md5 and digest_file(draft, "md5") != download.md5:
-            raise ConnectionError("the checksum does not match")
-
-
 def _download(origin: Origin, folder: Path, cache: Path) -> list[Path]:
     by_hand = (
         f"Get the files from {origin.page} and put them, packed or unpacked, in {folder}; or run "
@@ -54,18 +36,15 @@ def _download(origin: Origin, folder: Path, cache: Path) -> list[Path]:
     )
     if not origin.downloads:
         raise MyoflowError(f"{origin.name} must be downloaded by hand. {by_hand}")
-    for download in origin.downloads:
-        for attempt in range(1, ATTEMPTS + 1):
-            try:
-                if not (cache / download.filename).exists():
-                    _transfer(download, cache / download.filename)
-                break
-            except (OSError, http.client.HTTPException) as error:
-                if attempt == ATTEMPTS:
-                    raise MyoflowError(f"{origin.name}: {download.url} failed ({error}). {by_hand}") from None
-                logging.getLogger(__name__).warning("%s failed (%s); trying again.", download.filename, error)
-                time.sleep(RETRY_PAUSE_S * attempt)
-    return [cache / download.filename for download in origin.downloads]
+    import pooch
+
+    sums = {download.filename: download.md5 and f"md5:{download.md5}" for download in origin.downloads}
+    urls = {download.filename: download.url for download in origin.downloads}
+    files = pooch.Pooch(cache, "", sums, urls, retry_if_failed=2)
+    try:
+        return [Path(files.fetch(name, progressbar=sys.stderr.isatty())) for name in urls]
+    except (OSError, ValueError) as error:  # the latter for a wrong checksum
+        raise MyoflowError(f"{origin.name}: the download failed ({error}). {by_hand}") from None
 
 
 def _check_sum(origin: Origin, archive: Path, place: str) -> None:

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.settings import Settings, validated
+from myoflow.core.workspace import read_yaml
 
 # Ten servo angles: the base and the middle joint of thumb, index, middle, ring and little finger. 0 is straight.
 Pose = Annotated[list[Annotated[int, Field(ge=0, le=180)]], Field(min_length=10, max_length=10)]
@@ -67,12 +68,7 @@ class Controls(Settings):
 
 
 def _read(path: Path) -> Controls:
-    from ruamel.yaml import YAML, YAMLError
-
-    try:
-        return validated(Controls, YAML(typ="safe").load(path.read_bytes()) or {}, str(path))
-    except YAMLError as error:
-        raise MyoflowError(f"{path}: {' '.join(str(error).split())[:300]}. Mend the YAML there.") from None
+    return validated(Controls, read_yaml(path, "Correct --controls.") or {}, str(path))
 
 
 def controls_for(gestures: Sequence[str], rest: str, path: Path | None) -> Controls:

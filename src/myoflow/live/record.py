@@ -1,7 +1,6 @@
 """`myoflow record` in the terminal, and declaring what was recorded."""
 
 import io
-import re
 import shlex
 import sys
 import threading
@@ -23,23 +22,25 @@ def _say(text: str) -> None:
 
 
 def _declare(params: Path, name: str, folder: Path) -> bool:
-    """Add the dataset to params.yaml with the rest of the file left as it is, if that can be done safely."""
+    """Add the dataset to params.yaml, with its comments kept. False where that cannot be done."""
     from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
+    yaml, text = YAML(), io.StringIO()
+    yaml.preserve_quotes, yaml.width = True, sys.maxsize
+    yaml.indent(sequence=4, offset=2)
+    yaml.representer.add_representer(type(None), lambda own, _: own.represent_scalar("tag:yaml.org,2002:null", "null"))
     try:
-        text = params.read_text(encoding="utf-8")
-        before = YAML(typ="safe").load(text)
-        if name in before["datasets"]:
-            return Path(before["datasets"][name]["folder"]) == folder
-        indent = found[1] if (found := re.search(r"^datasets:.*\n( +)\S", text, re.M)) else "  "
-        entry = f'datasets:\n{indent}"{name}":\n{indent * 2}folder: {folder.as_posix()}'
-        text = re.sub(r"^datasets: *(\{\})? *$", entry, text, count=1, flags=re.M)
-        before["datasets"][name] = {"folder": folder.as_posix()}
-        if YAML(typ="safe").load(io.StringIO(text)) != before:
-            return False
+        settings = yaml.load(params.read_text(encoding="utf-8"))
+        datasets = settings["datasets"]
+        if name in datasets:
+            return Path(datasets[name]["folder"]) == folder
+        datasets.insert(0, DoubleQuotedScalarString(name), {"folder": folder.as_posix()})
+        datasets.fa.set_block_style()
     except (OSError, ValueError, YAMLError, LookupError, TypeError):
         return False
-    write_text(params, text)
+    yaml.dump(settings, text)
+    write_text(params, text.getvalue())
     return True
 
 

@@ -1,17 +1,21 @@
 """The plots that several reports share. Each returns a PNG."""
 
 import io
+import logging
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from myoflow.pages.fonts import supply_fonts
-
 BLUE, ORANGE, GREY = "#0b6aa2", "#d98e04", "#8793a1"
+_NO_FONT = "No font has the characters shown as boxes. Install Noto Sans for that script, and clear matplotlib's cache."
+_FONTS_OF_OTHER_SCRIPTS = re.compile(
+    "Noto Sans|WenQuanYi|Droid Sans Fallback|YaHei|Yu Gothic|Malgun|Nirmala|Leelawadee|Arial Unicode|Hiragino Sans"
+)
 _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -32,21 +36,35 @@ def panels(rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.2)
     return figure, figure.subplots(rows, columns, squeeze=False, **shared).ravel()
 
 
-def _drawn(figure: Any) -> tuple[bytes, set[int]]:
-    """The PNG, and the characters that its fonts lack."""
+def _drawn(figure: Any) -> tuple[bytes, bool]:
+    """The PNG, and whether its fonts had every character."""
     buffer = io.BytesIO()
     with warnings.catch_warnings(record=True, action="always") as caught:
         figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
     lacking = (re.match(r"Glyph (\d+)", str(warning.message)) for warning in caught)
-    return buffer.getvalue(), {int(found[1]) for found in lacking if found and chr(int(found[1])).isprintable()}
+    return buffer.getvalue(), not any(found and chr(int(found[1])).isprintable() for found in lacking)
 
 
 def png(figure: Any) -> bytes:
-    picture, missing = _drawn(figure)
-    if not missing:
-        return picture
-    supply_fonts(figure, missing)
-    return _drawn(figure)[0]
+    from matplotlib import get_cachedir
+    from matplotlib.font_manager import get_font_names
+    from matplotlib.text import Text
+
+    picture, is_whole = _drawn(figure)
+    if not is_whole:
+        others = sorted(filter(_FONTS_OF_OTHER_SCRIPTS.search, get_font_names()))
+        for text in figure.findobj(Text):
+            text.set_fontfamily([*text.get_fontfamily(), *others])
+        picture, is_whole = _drawn(figure)
+    if not is_whole:
+        figure.suptitle(_NO_FONT, fontsize=7, wrap=True)
+        _warn_once(f"{_NO_FONT} Matplotlib's cache is {get_cachedir()}.")
+    return picture if is_whole else _drawn(figure)[0]
+
+
+@cache
+def _warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning("%s", text)
 
 
 def legend(axis: Any, marker_scale: float = 1) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from myoflow.core.names import spreadsheet_text
+from myoflow.core.templates import rendered
 
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")
 
@@ -122,9 +123,4 @@ class Page:
         return sorted(self.figures, key=lambda figure: _in_papers_order(figure.number))
 
     def save(self, path: Path) -> None:
-        import jinja2
-
-        here = Path(__file__).parent
-        templates = {name: (here / name).read_text(encoding="utf-8") for name in ("page.html", "style.css")}
-        environment = jinja2.Environment(loader=jinja2.DictLoader(templates), autoescape=True)
-        path.write_text(environment.get_template("page.html").render(page=self), encoding="utf-8")
+        path.write_text(rendered("pages/page.html", page=self), encoding="utf-8")

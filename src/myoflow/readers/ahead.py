@@ -1,20 +1,19 @@
 """Opening many small files on every core, for a reader that takes them in order."""
 
-import gc
 import multiprocessing
 import signal
 import sys
-from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import ExitStack, suppress
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from myoflow.core.blocks import Block
 from myoflow.core.errors import MyoflowError
-from myoflow.core.threads import count_cores
+from myoflow.core.threads import MOST_WORKERS, count_cores, map_ahead
 from myoflow.readers.log import Log
 
 Opener = Callable[[Path], Log]
@@ -22,7 +21,6 @@ _Loaded = tuple[Log, list[Block]]
 _FEWEST_FILES = 300  # to be worth starting processes for
 _LARGEST_FILE = 1 << 20  # bytes, since it is held whole
 _FILES_A_TASK = 32
-_MOST_WORKERS = 8
 
 
 def _load(opener: Opener, paths: list[Path]) -> list[_Loaded | None]:
@@ -42,21 +40,13 @@ def _reopened(opener: Opener, path: Path, loaded: _Loaded | None) -> Log:
 
 def opened_ahead(opener: Opener, paths: list[Path]) -> Iterator[Callable[[], Log]]:
     """For each path, a function that gives its Log or raises its fault. `opener` must pickle."""
-    n_workers = min(count_cores(), _MOST_WORKERS)
+    n_workers = min(count_cores(), MOST_WORKERS)
     if n_workers == 1 or len(paths) < _FEWEST_FILES:
         yield from (partial(opener, path) for path in paths)
         return
-    tasks = deque(paths[first : first + _FILES_A_TASK] for first in range(0, len(paths), _FILES_A_TASK))
-    running = deque[tuple[list[Path], Future[list[_Loaded | None]]]]()
+    tasks = [paths[first : first + _FILES_A_TASK] for first in range(0, len(paths), _FILES_A_TASK)]
     # A fork has the libraries loaded already. Elsewhere than on Linux it is unsafe.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    gc.freeze()  # or each collection in a fork would copy the pages of all that is loaded
-    pool = ProcessPoolExecutor(n_workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-    with pool, ExitStack() as afterwards:
-        afterwards.callback(gc.unfreeze)
-        while tasks or running:
-            while tasks and len(running) <= 2 * n_workers:
-                some = tasks.popleft()
-                running.append((some, pool.submit(_load, opener, some)))
-            some, future = running.popleft()
-            yield from (partial(_reopened, opener, *pair) for pair in zip(some, future.result(), strict=True))
+    with ProcessPoolExecutor(n_workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
+        loaded = chain.from_iterable(map_ahead(pool, partial(_load, opener), tasks, 2 * n_workers))
+        yield from (partial(_reopened, opener, *pair) for pair in zip(paths, loaded, strict=True))

@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from myoflow.core.blocks import Segment, segments_from_codes
 from myoflow.core.errors import MyoflowError
-from myoflow.core.parquet_form import column_values
 
 Values: TypeAlias = pa.Array | pa.ChunkedArray
 Types = dict[int, pa.DataType]  # by column position
@@ -19,7 +18,7 @@ Fetch = Callable[[Types], Iterator[Batch]]
 
 
 def numbers(values: Values) -> np.ndarray:
-    return np.asarray(column_values(values), np.float64)
+    return np.asarray(values.to_numpy(zero_copy_only=False), np.float64)
 
 
 def n_rows(batch: Batch) -> int:

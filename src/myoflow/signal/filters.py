@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import scipy  # which imports its slow `signal` only on first use
 
 from myoflow.signal.chain import Filter
-from myoflow.signal.sections import highpass_section, notch_section, run_sections, settled_states
 
 NOTCH_WIDTH_HZ = 3.0  # covers the mains' drift, and takes little of the EMG
 MAINS_HARMONICS = 3  # higher ones are weak, and each notch costs EMG
@@ -66,11 +66,11 @@ class Causal(Filter):
     @classmethod
     def of(cls, sections: np.ndarray) -> Self:
         """From SciPy's sections (n_sections, 6)."""
-        return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, settled_states(sections).tolist())))
+        return cls(tuple(map(tuple, sections.tolist())), tuple(map(tuple, scipy.signal.sosfilt_zi(sections).tolist())))
 
     def _settled_on(self, sample: np.ndarray) -> np.ndarray:
-        """The states (n_channels, n_sections, 2) after an endless input of `sample` (n_channels,)."""
-        return sample[:, None, None] * np.array(self.unit_state)
+        """The states (n_sections, n_channels, 2) after an endless input of `sample` (n_channels,)."""
+        return sample[:, None] * np.array(self.unit_state)[:, None]
 
     def stream(self) -> Callable[[np.ndarray], np.ndarray]:
         sections, states = np.array(self.sections), None
@@ -78,42 +78,38 @@ class Causal(Filter):
         def run(chunk: np.ndarray) -> np.ndarray:
             nonlocal states
             states = self._settled_on(chunk[0]) if states is None else states
-            return run_sections(sections, chunk, states).astype(np.float32)
+            filtered, states = scipy.signal.sosfilt(sections, chunk.T, zi=states)
+            return filtered.T.astype(np.float32)
 
         return run
 
 
 @dataclass(frozen=True)
 class ZeroPhase(Causal):
-    """The sections run forwards and backwards over a signal mirrored at its ends, as in SciPy's `sosfiltfilt`."""
+    """The sections run forwards and backwards over a signal mirrored at its ends."""
 
     looks_ahead = True
 
     def __call__(self, signal: np.ndarray) -> np.ndarray:
-        n_samples, sections = len(signal), np.array(self.sections)
-        padding = min(n_samples - 1, 3 * (2 * len(sections) + 1))
-        signal = np.pad(signal, ((padding, padding), (0, 0)), "reflect", reflect_type="odd")
-        for _ in range(2):
-            signal = run_sections(sections, signal, self._settled_on(signal[0]))[::-1]
-        return signal[padding : padding + n_samples].astype(np.float32)
+        padding = min(len(signal) - 1, 3 * (2 * len(self.sections) + 1))
+        return scipy.signal.sosfiltfilt(np.array(self.sections), signal, axis=0, padlen=padding).astype(np.float32)
 
 
 def conditioning(rate_hz: float, highpass_hz: float | None, mains_hz: Sequence[float]) -> tuple[Filter, ...]:
     """Causal removal of offset, drift and mains hum with its harmonics, as far as the rate carries them."""
     sections = []
     if highpass_hz is not None:
-        sections.append(highpass_section(min(highpass_hz, rate_hz / 10), rate_hz))
+        sections.append(scipy.signal.butter(2, min(highpass_hz, rate_hz / 10), "highpass", fs=rate_hz, output="sos"))
     for frequency in sorted({mains * k for mains in mains_hz for k in range(1, MAINS_HARMONICS + 1)}):
         if frequency < rate_hz / 2 - 1:
-            sections.append(notch_section(frequency, NOTCH_WIDTH_HZ, rate_hz))
+            sections.append(np.concatenate(scipy.signal.iirnotch(frequency, frequency / NOTCH_WIDTH_HZ, rate_hz)))
     return (Causal.of(np.vstack(sections)),) if sections else ()
 
 
 def gain_at(filters: Sequence[Filter], frequency_hz: float, rate_hz: float) -> float:
     """Of a steady tone through each filter's sections, once."""
-    sections = np.reshape([row for stage in filters if isinstance(stage, Causal) for row in stage.sections], (-1, 2, 3))
-    above, below = (sections @ np.exp(-2j * np.pi * frequency_hz / rate_hz * np.arange(3))).T
-    return float(np.abs(above / below).prod())
+    sections = [row for stage in filters if isinstance(stage, Causal) for row in stage.sections]
+    return float(abs(scipy.signal.freqz_sos(sections, [frequency_hz], fs=rate_hz)[1][0])) if sections else 1.0
 
 
 def amplified(filters: Sequence[Filter], gain: float) -> tuple[Filter, ...]:
@@ -133,10 +129,8 @@ def carried_edge(high_hz: float, rate_hz: float) -> float:
 
 def bandpass(rate_hz: float, low_hz: float, high_hz: float) -> ZeroPhase:
     """A fourth-order Butterworth band-pass without phase shift."""
-    from scipy.signal import butter
-
     edges = [low_hz, carried_edge(high_hz, rate_hz)]
-    return ZeroPhase.of(butter(4, edges, "bandpass", fs=rate_hz, output="sos"))
+    return ZeroPhase.of(scipy.signal.butter(4, edges, "bandpass", fs=rate_hz, output="sos"))
 
 
 def evenly_spaced(n_channels: int, grid: Sequence[Sequence[int]], count: int) -> tuple[int, ...]:

@@ -4,11 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from kedro.io.catalog_config_resolver import CatalogConfigResolver
-from ruamel.yaml import YAML, YAMLError
 
 from myoflow.core.code import TEMPLATE
-from myoflow.core.errors import MyoflowError
-from myoflow.core.workspace import home_of
+from myoflow.core.workspace import home_of, read_yaml
 
 FILE = "conf/base/catalog.yml"
 # The types and readers that catalogs of earlier releases name.
@@ -25,18 +23,9 @@ _KEPT_AT_HOME = ("home_folder", "raw_folder")
 Entries = dict[str, dict[str, Any]]
 
 
-def _read(path: Path) -> Entries:
-    try:
-        return YAML(typ="safe").load(path) or {}
-    except FileNotFoundError:
-        raise MyoflowError(f"{path} is missing. Run this in a workspace; `myoflow init DIR` makes one.") from None
-    except YAMLError as error:
-        raise MyoflowError(f"{path}: {' '.join(str(error).split())[:300]}. Mend the YAML there.") from None
-
-
 def completed(own: Entries, root: Path) -> Entries:
     """A workspace's entries under today's names, and the default of each entry that it lacks."""
-    entries = _read(TEMPLATE / FILE)
+    entries = read_yaml(TEMPLATE / FILE)
     for name, entry in own.items():
         moved = {key: _MOVED[entry[key]] for key in ("type", "reader") if entry.get(key) in _MOVED}
         entries[name] = entry | moved
@@ -50,7 +39,9 @@ class Catalog:
     """The entries of a workspace, for work outside a Kedro session."""
 
     def __init__(self, root: Path) -> None:
-        own = {name: entry for name, entry in _read(root / FILE).items() if not name.startswith("_")}  # YAML anchors
+        own = {
+            name: entry for name, entry in (read_yaml(root / FILE) or {}).items() if not name.startswith("_")
+        }  # YAML anchors
         in_memory = {"{default}": {"type": "kedro.io.MemoryDataset"}}
         self.root = root
         self._resolver = CatalogConfigResolver(completed(own, root), default_runtime_patterns=in_memory)

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from kedro.framework.project import LOGGING
 from kedro.pipeline import Pipeline
-from ruamel.yaml import YAML
+
+from myoflow.core.workspace import read_yaml
 
 if TYPE_CHECKING:
     from myoflow.reporting.report import StoredReport
@@ -16,7 +17,7 @@ def configure_logging(root: Path) -> None:
     """Kedro looks for conf/logging.yml in the working directory only."""
     path = root / "conf/logging.yml"
     if root != Path.cwd() and "KEDRO_LOGGING_CONFIG" not in os.environ and path.is_file():
-        LOGGING.configure(YAML(typ="safe").load(path))
+        LOGGING.configure(read_yaml(path))
 
 
 def announce(report: "StoredReport") -> None:

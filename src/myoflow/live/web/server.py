@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from myoflow.core.errors import MyoflowError
+from myoflow.core.templates import rendered
 from myoflow.live.web.monitor import Monitor, Sent
 
 _ASSETS = {"page.css": "text/css"}
@@ -73,9 +74,12 @@ class _Handler(BaseHTTPRequestHandler):
                 self.send_error(403, "Open the page by its IP address or as localhost")
             elif path == "/events":
                 self._events()
-            elif path == "/" or path[1:] in _ASSETS:
-                self._begin(_ASSETS.get(path[1:], "text/html"))
-                self.wfile.write(Path(__file__).with_name(path[1:] or self.server.page.file).read_bytes())
+            elif path == "/":
+                self._begin("text/html")
+                self.wfile.write(rendered(f"live/web/{self.server.page.file}").encode())
+            elif path[1:] in _ASSETS:
+                self._begin(_ASSETS[path[1:]])
+                self.wfile.write(Path(__file__).with_name(path[1:]).read_bytes())
             else:
                 self.send_error(404)
 

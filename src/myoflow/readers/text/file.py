@@ -2,9 +2,12 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from myoflow.core.errors import MyoflowError
 from myoflow.core.limits import MAX_LINE_BYTES
@@ -12,28 +15,10 @@ from myoflow.core.limits import MAX_LINE_BYTES
 CHUNK_BYTES = 16 << 20
 SNIFF_BYTES = 1 << 16
 _CONTROL = re.compile("[\x01-\x08\x0e-\x1f]")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-
-
-def _western_fallback(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("myoflow.western", _western_fallback)
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
-    even, odd = start[::2].count(0), start[1::2].count(0)
-    if marked or max(even, odd) < 0.4 * len(start) or min(even, odd) > 0.05 * len(start):
-        return marked
-    return "utf-16-le" if odd > even else "utf-16-be"
+# Left to guess among all code pages, it would misread a header that has a single µ.
+_NARROW = ["utf_8", "cp1252", "latin_1"]
+_NOT_UTF8 = "Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`."
+_WIDE = ["utf_32", "utf_16", "utf_16_le", "utf_16_be"]
 
 
 class TextFile:
@@ -44,8 +29,8 @@ class TextFile:
         with path.open("rb") as stream:
             start = stream.read(SNIFF_BYTES)
         self._all = start if len(start) < SNIFF_BYTES else None  # so that a small file is read once
-        marked = "utf-8" if start.startswith(codecs.BOM_UTF8) else start and _wide_encoding(start)
-        self._encoding = marked or encoding
+        wide = from_bytes(start, cp_isolation=_WIDE).best() if b"\0" in start.rstrip(b"\0") else None
+        self._encoding = "utf-8" if start.startswith(codecs.BOM_UTF8) else wide.encoding if wide else encoding
         try:
             text = start.decode(self._encoding or "utf-8", "ignore").rstrip("\0")
         except LookupError:
@@ -62,12 +47,10 @@ class TextFile:
 
     def _as_utf8(self, chunk: bytes) -> bytes:
         if not chunk.isascii():
-            try:
-                chunk.decode()
-            except UnicodeDecodeError:
-                if not any("Windows-1252" in warning for warning in self.warnings):
-                    self.warnings.append("Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`.")
-                chunk = chunk.decode(errors="myoflow.western").encode()
+            found = from_bytes(chunk, cp_isolation=_NARROW, threshold=math.inf)
+            if "utf_8" not in {name for match in found for name in match.could_be_from_charset}:
+                self.warnings += [_NOT_UTF8] * (_NOT_UTF8 not in self.warnings)
+                chunk = str(found.best()).encode()
             chunk = chunk.replace(codecs.BOM_UTF8, b"").replace("\N{NO-BREAK SPACE}".encode(), b" ")
             chunk = chunk.replace("\N{MINUS SIGN}".encode(), b"-")
         if b"\r" in chunk:
