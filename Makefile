@@ -6,37 +6,37 @@ LIBEMG := benchmarks/.venv-libemg
 
 .PHONY: setup repro mlflow report demo docs quick test lint bench
 
-setup: $(READY)
+setup: $(READY)-all
 
-$(READY): pyproject.toml constraints.txt
-	@$(PYTHON) scripts/install.py
-	@touch $@
+# Each target installs only the part that it needs.
+$(READY)-%: pyproject.toml constraints.txt
+	@$(PYTHON) scripts/install.py $*
 
-report: $(READY)
+report: $(READY)-report
 	.venv/bin/dvc repro track-robust
 
-repro: $(READY)
+repro: $(READY)-repro
 	.venv/bin/dvc repro
 
-mlflow: $(READY)
+mlflow: $(READY)-report
 	.venv/bin/myoflow mlflow
 
-demo: $(READY)
+demo: $(READY)-report
 	.venv/bin/myoflow train handsigns --subject rr --session s1 -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
 	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --adapt --loop --web
 
-docs: $(READY)
+docs: $(READY)-docs
 	.venv/bin/python docs/tools/reference.py
 	.venv/bin/sphinx-build --fresh-env --fail-on-warning --quiet docs docs/_build
 	@echo "Open docs/_build/index.html"
 
-quick: $(READY)
+quick: $(READY)-all
 	.venv/bin/pytest --numprocesses=2 -m quick
 
-test: $(READY)
+test: $(READY)-all
 	.venv/bin/pytest --numprocesses=2
 
-lint: $(READY)
+lint: $(READY)-all
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
@@ -47,9 +47,10 @@ $(LIBEMG)/ready:
 	$(LIBEMG)/bin/python -m pip install --quiet libemg==2.0.3
 	touch $@
 
-bench: $(READY) $(LIBEMG)/ready
+bench: $(READY)-all $(LIBEMG)/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/features.py
+	.venv/bin/python benchmarks/runner.py
 	.venv/bin/python benchmarks/waiting.py
 	.venv/bin/python benchmarks/training.py
 	.venv/bin/python benchmarks/inspection.py

@@ -1,4 +1,9 @@
-"""Install myoflow from this clone into .venv, with the tested versions. It needs only the standard library."""
+"""Install myoflow from this clone into .venv, with the tested versions. It needs only the standard library.
+
+usage: install.py [report | repro | docs | all]
+
+Each part holds those before it, and the default is all. The first leaves out what only the networks need.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,8 @@ SUPPORTED = (
     "myoflow runs on Python 3.11 to 3.14, under Linux (x86-64 or ARM64, with glibc 2.28 or later), Windows (x86-64) "
     "or macOS 14 or later on Apple silicon."
 )
-_PACKAGES = ("--constraint", "constraints.txt", "--editable", ".[dev]")
+PARTS = {"report": "", "repro": ".", "docs": ".[brainflow,docs]", "all": ".[dev]"}
+_FOR_NETWORKS = ("torch", "onnx", "optuna", "huggingface-hub")  # how their requirements begin
 # A bare `mlflow ui` takes this switch only from the environment.
 _TELEMETRY_OFF = {
     "activate": "export MLFLOW_DISABLE_TELEMETRY=true",
@@ -55,20 +61,33 @@ def _succeeds(title: str, *command: str | Path) -> bool:
     return subprocess.run([str(part) for part in command], cwd=REPOSITORY).returncode == 0
 
 
-def install_packages(python: Path) -> bool:
+def _requests(part: str) -> list[list[str]]:
+    """The installer's arguments, for each of its runs."""
+    if PARTS[part]:
+        return [["--editable", PARTS[part]]]
+    import tomllib  # only here, so that an older Python gets as far as its refusal
+
+    listed = tomllib.loads((REPOSITORY / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    return [[line for line in listed if not line.startswith(_FOR_NETWORKS)], ["--no-deps", "--editable", "."]]
+
+
+def install_packages(python: Path, part: str) -> bool:
     """With uv, which is several times quicker. pip knows of mirrors and certificates that uv may not."""
     pip = (python, "-m", "pip", "install")
     found = shutil.which("uv")
-    uv = (found,) if found else (python, "-m", "uv")
+    uv = (*((found,) if found else (python, "-m", "uv")), "pip", "install", "--python", python)
     has_uv = found or _succeeds("Getting uv", *pip, "--quiet", "uv")
     # uv leaves compiling to the first import. Where Python may not keep the result, every stage would do it again.
     compiling = ("--compile-bytecode",) if sys.dont_write_bytecode else ()
-    if has_uv and _succeeds("Installing with uv", *uv, "pip", "install", "--python", python, *compiling, *_PACKAGES):
+    runs = [["--constraint", "constraints.txt", *request] for request in _requests(part)]
+    if has_uv and all(_succeeds("Installing with uv", *uv, *compiling, *run) for run in runs):
         return True
-    return _succeeds("uv did not succeed, so installing with pip, which takes some minutes", *pip, *_PACKAGES)
+    return all(_succeeds("uv did not succeed, so installing with pip, which takes minutes", *pip, *run) for run in runs)
 
 
-def main() -> None:
+def main(part: str = "all") -> None:
+    if part not in PARTS:
+        sys.exit(__doc__)
     problem = refusal(*_this_platform())
     if problem:
         sys.exit(f"{SUPPORTED} This is {problem}.")
@@ -77,7 +96,7 @@ def main() -> None:
     if not python.exists() and not _succeeds("Making .venv", sys.executable, "-m", "venv", ".venv"):
         shutil.rmtree(REPOSITORY / ".venv", ignore_errors=True)
         sys.exit("The environment could not be made; see above. On Debian and Ubuntu, install python3-venv.")
-    if not install_packages(python):
+    if not install_packages(python, part):
         sys.exit("The installation failed; see above. Check the network, and run this again.")
     if sys.dont_write_bytecode:  # an editable installation compiles nothing of its own
         _succeeds("Compiling myoflow", python, "-m", "compileall", "-q", "src")
@@ -86,8 +105,10 @@ def main() -> None:
         if script.is_file() and line not in script.read_text(encoding="utf-8"):
             with script.open("a", encoding="utf-8") as stream:
                 stream.write(f"\n{line}\n")
+    for held in list(PARTS)[: list(PARTS).index(part) + 1]:  # for make
+        (REPOSITORY / ".venv" / f"ready-{held}").touch()
     print("==> myoflow is installed in .venv")
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:2])

@@ -1,15 +1,21 @@
+import os
 import sys
 import tomllib
 from importlib.metadata import distributions
 from runpy import run_path
 
 import pytest
-from helpers import REPOSITORY
+from helpers import REPOSITORY, must, new_workspace, run
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 INSTALLER = run_path(str(REPOSITORY / "scripts/install.py"))
+WITHOUT = """
+from importlib.machinery import PathFinder
+find = PathFinder.find_spec
+PathFinder.find_spec = lambda name, *more: None if name in {} else find(name, *more)
+"""
 
 
 @pytest.mark.parametrize(
@@ -55,10 +61,25 @@ def test_pip_takes_over_only_where_uv_fails(tmp_path, monkeypatch, uv_exit, used
         (tmp_path / name).write_text(f'#!/bin/sh\necho {name} "$@" >> {tmp_path}/calls\nexit {code}\n')
         (tmp_path / name).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert INSTALLER["install_packages"](tmp_path / "python")
+    assert INSTALLER["install_packages"](tmp_path / "python", "all")
     calls = (tmp_path / "calls").read_text().splitlines()
     assert [call.split()[0] for call in calls] == used
     assert all("--constraint constraints.txt" in call for call in calls)
+
+
+def test_the_first_report_installs_no_library_of_the_networks_and_runs_without_them(tmp_path):
+    libraries, itself = INSTALLER["_requests"]("report")
+    names = {Requirement(line).name for line in libraries}
+    assert {"dvc", "kedro", "mlflow", "geomstats"} <= names and "--no-deps" in itself
+    listed = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["dependencies"]
+    absent = [name.replace("-", "_") for name in {Requirement(line).name for line in listed} - names]
+    (tmp_path / "sitecustomize.py").write_text(WITHOUT.format(absent))
+    (root := tmp_path / "work").mkdir()
+    new_workspace(root, ["robust", "myo_gru"])
+    without = {"cwd": root, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    assert "robust is ready" in must("kedro", "run", "--pipeline=robust", **without)
+    refused = run("kedro", "run", "--pipeline=myo_gru", **without).stdout
+    assert "needs torch" in refused and "make setup" in refused and "Traceback" not in refused
 
 
 @pytest.mark.parametrize(

@@ -216,7 +216,7 @@ class Bundle(Generic[M_co]):
         try:
             bundle = cls._from(upgraded(Archive.read(path)))
             _try_out(bundle)
-        except MyoflowError:
+        except (MyoflowError, ModuleNotFoundError):
             raise
         except UnknownType as error:
             raise MyoflowError(

@@ -2,6 +2,8 @@
 
 import errno
 
+_FOR_NETWORKS = ("torch", "torchvision", "onnx", "onnxruntime", "optuna", "huggingface_hub")  # `make report` skips them
+
 
 class MyoflowError(Exception):
     """Bad input or settings. The message names the file, the place and the cure.
@@ -21,6 +23,8 @@ def explain(error: BaseException | None) -> str | None:
     while error is not None:
         if isinstance(error, MyoflowError):
             return str(error)
+        if isinstance(error, ModuleNotFoundError) and error.name in _FOR_NETWORKS:
+            return f"This needs {error.name}, which is not installed. In a clone of myoflow, `make setup` adds it."
         if isinstance(error, OSError) and error.strerror:
             full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             cure = "Free some space and run again; finished work is kept." if full else "Check the path."

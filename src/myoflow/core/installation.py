@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from myoflow.core.errors import MyoflowError
 
 WHOLE, LITE = "myoflow", "myoflow-lite"
-_OF_THE_STUDIES = ("kedro", "dvc", "mlflow", "torch")
+_OF_THE_STUDIES = ("kedro", "dvc", "mlflow")
 
 
 def distribution() -> str:

@@ -72,9 +72,8 @@ class JobRunner(ExitStack):
         self.store, self.execution, self.checkpoints = store, execution, checkpoints.resolve()
         self._code = (module, source_digest(module))
         self._windows = (store.folder.resolve(), store.digest)
-        self._shared = digest_text(
-            self._windows[1], self._code, source_digest(__name__), *map(metadata.version, _LIBRARIES)
-        )
+        versions = [installed.version for name in _LIBRARIES for installed in metadata.distributions(name=name)]
+        self._shared = digest_text(self._windows[1], self._code, source_digest(__name__), *versions)
         self._used: set[Path] = set()
         self._for_this_run: set[Path] = set()
         for mark in list(self.checkpoints.glob(f"*/{_SPENT}")):
