@@ -87,7 +87,7 @@ def test_what_cannot_be_assessed_is_explained_before_the_wearer_starts(ring_bund
         (ring_bundle(), ["--directions=left=fist,right=fist"], "each once"),
         (ring_bundle(), ["-o", tmp_path], "holds files already"),
         (ring_bundle(), ["--wake=fist"], "Leave --wake out"),
-        (replace(ring_bundle(), effort=None), [], "Train it again, or add --test motion"),
+        (replace(ring_bundle(), effort=None), [], "export it again, or add --test motion"),
         (with_background(True), [], "decides brief ones"),
     ]:
         bundle.save(tmp_path / "b")

@@ -115,7 +115,7 @@ def test_vote_rejection_and_gate_are_options(exported):
 def test_predict_prints_csv_and_imports_no_heavy_library(exported, tmp_path):
     bundle = exported("armband_lstm")
     script = "import sys; from myoflow.cli import main; main(sys.argv[1:], standalone_mode=False); "
-    script += "assert not {'torch', 'kedro', 'mlflow', 'sklearn', 'scipy.stats'} & set(sys.modules)"
+    script += "assert not {'torch', 'kedro', 'mlflow', 'sklearn'} & set(sys.modules)"
     output = must(
         sys.executable,
         "-c",

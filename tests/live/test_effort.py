@@ -30,7 +30,7 @@ def steady(gesture, gain, seconds=3, seed=0):
 
 def followed(decoder, signal):
     """A step at a time, as a program would read the effort."""
-    steps = np.split(signal, range(10, len(signal), 10))
+    steps = np.split(signal, range(0, len(signal), int(decoder.rate_hz / 20)))
     rows = [(one.time_s, one.gesture, decoder.effort) for step in steps for one in decoder.push(step)]
     return pd.DataFrame(rows, columns=["time_s", "gesture", "effort"])
 

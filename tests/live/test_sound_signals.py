@@ -63,7 +63,7 @@ def test_inputs_that_nobody_wired_are_left_out_and_may_still_be_sent(tmp_path, m
     )
     decisions, statuses = run_on(bundle, four_wired(signal), tmp_path)
     assert (statuses, accuracy(decisions, labels) > 0.8) == ({"ok"}, True)
-    assert Decoder(bundle, adapt=False).push(signal) == decisions  # whatever comes in their place
+    assert runner_of(bundle, adapt=False).push(signal) == decisions  # whatever comes in their place
 
 
 @pytest.mark.parametrize("offset", [20, -300])

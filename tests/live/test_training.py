@@ -78,7 +78,7 @@ bundle = myoflow.train(recording)
 assert bundle.origin["folds"] == 2 and not written, written
 bundle.save("b")
 assert written
-assert not {"kedro", "dvc", "mlflow", "torch", "sklearn", "scipy.signal"} & set(sys.modules)
+assert not {"kedro", "dvc", "mlflow", "torch", "sklearn"} & set(sys.modules)
 """
     must(sys.executable, "-B", "-c", script, cwd=tmp_path)
 

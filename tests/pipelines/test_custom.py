@@ -278,7 +278,7 @@ def test_a_block_gives_a_report_and_dvc_follows_the_users_files(tmp_path):
     assert min(metrics[key] for key in ("accuracy", "baseline_accuracy", "accuracy_later_session")) > 0.95
     assert "The main model is Net." in page
     assert "Net as a stream" in page and "false activations a minute" in page
-    assert "wrong commands a minute" in pd.read_csv(folder / "tables/stream.csv")
+    assert "false activations a minute" in pd.read_csv(folder / "tables/stream.csv")
     assert pd.read_csv(folder / "tables/audit.csv")["remark"].iloc[-1].startswith("not above chance")
     assert [logged.data.params["model.object"] for logged in mlflow_results(root)[1]] == ["Net"]
     with chdir(root):

@@ -87,10 +87,9 @@ def test_the_audit_has_every_protocol_and_its_control_is_at_chance(trained):
     audit = pd.read_csv(trained / "data/08_reporting/baselines/tables/audit.csv")
     assert (audit["accuracy (%)"][:4] > 90).all()
     assert audit["remark"][4].startswith("not above chance")
-    # The file keeps the words that programs know, and the page has the field's.
-    assert audit["protocol"][2:4].tolist() == ["a later recording session", "a new subject"]
+    assert audit["protocol"][2:4].tolist() == ["later_session", "new_subject"]
     page = (trained / "data/08_reporting/baselines/report.html").read_text()
-    assert "<td>cross-session testing</td>" in page and "<td>a later recording session</td>" not in page
+    assert "<td>cross-session testing</td>" in page and "<td>later_session</td>" not in page
 
 
 def test_a_model_that_predicts_one_class_is_flagged(trained):

@@ -110,9 +110,8 @@ def test_akter_et_al(trained, tmp_path):
     assert any("(75.0%)" in notice and "98.6% here" in notice for notice in report.page.notices)
 
     assert depth.index.tolist() == ["cnn2", "inception_per_trial"]
-    assert depth.loc["cnn2"].tolist()[:3] == [12.5, 78.125, 17.71]
-    assert list(depth)[:3] == ["top-1 (%)", "one-vs-rest accuracy (%)", "published (%)"]  # as first released
-    assert depth["published (%)"]["inception_per_trial"] == 97.78
+    assert depth.loc["cnn2"].tolist()[:3] == [12.5, 17.71, 78.125]
+    assert depth["published top-1 (%)"]["inception_per_trial"] == 97.78
     for average in ("micro", "macro"):
         expected = roc_auc_score(np.eye(8)[truth], np.eye(8)[first], average=average)
         assert areas.loc[f"{average} average"].tolist() == pytest.approx([expected, 0.98])
@@ -135,13 +134,9 @@ def test_toro_ossaba_et_al(trained, tmp_path):
     frames.append(frames[-1])  # a longer recording session counts no more than the others
     report = report_of("armband_lstm", stored_in(trained, "armband_lstm"), frames, tmp_path)
     first, summary = table(report, "table1"), table(report, "table4")
-    assert list(first)[1:7] == [  # as first released
-        *("training accuracy (%)", "training F1 (%)", "validation accuracy (%)", "validation F1 (%)"),
-        *("validation scikit-learn F1 (%)", "published validation accuracy (%)"),
-    ]
     assert first["training accuracy (%)"].tolist() == pytest.approx([94, 95, 96, 97, 98, 99])
     assert first["validation accuracy (%)"].tolist() == pytest.approx([93, 94, 95, 96, 97, 98])
-    assert first.loc["model1"].filter(like="published").tolist() == [60, 65.75, 61.73, 53.92]
+    assert first.loc["model1"].filter(like="published").tolist() == [65.75, 61.73, 60, 53.92]
     # Model 6's one training error takes rest for fist.
     precision, recall = np.mean([1, 33 / 34, 1]), np.mean([33 / 34, 1, 1])
     assert first["training F1 (%)"]["model6"] == pytest.approx(100 * stats.hmean([precision, recall]))
@@ -295,11 +290,9 @@ def test_libemgs_figure_stands_only_beside_its_own_subjects(tmp_path, monkeypatc
     report.save(tmp_path / "report")
     board = table(report, "scoreboard")
     assert board["LibEMG (%)"].dropna().to_dict() == {"later_session": 80.2, "electrode_shift": 51.9}
-    assert "target (%),met," in (tmp_path / "report/tables/scoreboard.csv").read_text()
-    assert "target" not in (tmp_path / "report/report.html").read_text().split("<h2")[2]
     assert board["p against baseline"].dropna().index.tolist() == ["eleven_gestures", "electrode_shift"]
-    assert board.loc["later_session", ["subject mg (%)", "subject rr (%)"]].tolist() == pytest.approx([90, 89])
-    assert (tmp_path / "report/tables/models.csv").read_text().startswith("task,model,accuracy (%),")
+    assert table(report, "few_subjects").loc["later_session", "robust (%)"].tolist() == pytest.approx([90, 89])
+    assert (tmp_path / "report/tables/models.csv").read_text().startswith("model,task,accuracy (%),")
     assert report.metrics["later_session"] == pytest.approx(
         {"robust": 0.895, "baseline": 0.7, "adaptive": 0.945, "adaptive_baseline": 0.75}
     )

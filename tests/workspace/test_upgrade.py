@@ -5,7 +5,6 @@ and DVC's stores, the checkpoints, the quality pages, and the pictures of all re
 """
 
 import json
-import os
 import re
 import shutil
 import tarfile
@@ -15,11 +14,11 @@ from typing import NamedTuple
 import mlflow
 import pandas as pd
 import pytest
-from helpers import REPOSITORY, TINY, commit, mlflow_results, must, myoflow, run
+from helpers import REPOSITORY, TINY, commit, mlflow_results, must, myoflow
 
 from myoflow import read
 from myoflow.core.code import PACKAGE
-from myoflow.datasets.download import MIRROR
+from myoflow.workspace.dvc import HEADER
 
 
 class Release(NamedTuple):
@@ -145,12 +144,9 @@ def test_paths_that_the_user_set_in_the_old_catalog_are_kept(tmp_path, release):
     assert "elsewhere/baselines" in (tmp_path / "dvc.yaml").read_text()
 
 
-def test_the_scoreboards_old_command_still_starts_it_and_costs_no_error_until_then(tmp_path):
+def test_an_unused_scoreboard_of_an_earlier_release_costs_dvc_no_error(tmp_path):
     shutil.copy(REPOSITORY / "tests/stored_v1/params.yaml", tmp_path)
     (tmp_path / "scoreboard").mkdir()
-    (tmp_path / "scoreboard/dvc.yaml").write_text("stages: {old: {cmd: kedro run, outs: [results]}}\n")
+    (tmp_path / "scoreboard/dvc.yaml").write_text(HEADER + "stages: {old: {cmd: kedro run, outs: [results]}}\n")
     must("myoflow", "init", ".", cwd=tmp_path)
-    must("dvc", "checkout", "--force", "scoreboard/dvc.yaml", cwd=tmp_path)
-    # A mirror that is not there stops the run at the first dataset that would be fetched.
-    started = run("dvc", "repro", "scoreboard/dvc.yaml", cwd=tmp_path, env=os.environ | {MIRROR: "nowhere"})
-    assert re.search(rf"Error: scoreboard-ingest-\w+: {MIRROR} is nowhere", started.stdout)
+    assert "scoreboard" not in must("dvc", "stage", "list", "--all", "--name-only", cwd=tmp_path)

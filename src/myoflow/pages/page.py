@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -48,16 +48,14 @@ class Table:
     note: str = ""
     shown: bool = True  # long tables are only written as CSV
     number: str = ""  # the paper's own, such as "Table 2"
-    # What a page calls the first column's values, and the columns. The CSV keeps the names that programs know.
+    # What a page calls the first column's values, and the columns. The CSV has the names that commands take.
     row_names: Mapping[str, str] = field(default_factory=dict)
     column_names: Mapping[str, str] = field(default_factory=dict)
     value_names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # the same for later columns' values
-    page_order: Sequence[str] = ()  # of the columns; in the CSV, new ones go last so that the others keep their places
     seed_sd: pd.DataFrame | None = None  # for the columns of `frame` that are means over seeds
 
     def _filled(self) -> pd.DataFrame:
-        frame = self.frame[list(self.page_order)] if self.page_order else self.frame
-        return frame.dropna(axis=1, how="all") if len(frame) else frame
+        return self.frame.dropna(axis=1, how="all") if len(self.frame) else self.frame
 
     def headings(self) -> list[str]:
         names = {**self.column_names, **{f"{key} (%)": f"{name} (%)" for key, name in self.column_names.items()}}

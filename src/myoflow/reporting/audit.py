@@ -7,7 +7,7 @@ from myoflow.evaluation.splits import CONTROL, FixedRepetitions
 from myoflow.evaluation.statistics import above_chance_p
 from myoflow.pages.page import Table
 from myoflow.reporting.inputs import ReportSections
-from myoflow.reporting.names import PROTOCOLS_BY_CSV_NAME, PROTOCOLS_IN_CSV
+from myoflow.reporting.names import PROTOCOLS
 from myoflow.reporting.uncertainty import each_subject, with_interval
 from myoflow.training.predictions import PredictionStore
 
@@ -26,11 +26,10 @@ def _control(decisions: pd.DataFrame, n_classes: int) -> tuple[bool, str]:
 def audit_table(results: PredictionStore, sections: ReportSections, main_name: str) -> tuple[Table, list[str]]:
     """With the notices that it gives rise to."""
     rows, leaks = list[dict[str, object]](), False
-    audited = {key: name for key, name in PROTOCOLS_IN_CSV.items() if key != FixedRepetitions.name}
-    for protocol, name in audited.items():
+    for protocol in (name for name in PROTOCOLS if name != FixedRepetitions.name):
         frame = results.predictions(role="audit", variant=results.main, protocol=protocol)
         if not len(frame):
-            rows.append({"protocol": name, "remark": "this dataset does not allow it"})
+            rows.append({"protocol": protocol, "remark": "this dataset does not allow it"})
             continue
         frame, remark = sections.decide(frame), ""
         if protocol == CONTROL:
@@ -38,7 +37,7 @@ def audit_table(results: PredictionStore, sections: ReportSections, main_name: s
         means = 100 * mean_scores(frame, sections.over)
         rows.append(
             {
-                "protocol": name,
+                "protocol": protocol,
                 **with_interval(frame, sections.over),
                 **each_subject(frame, sections.over),
                 "balanced accuracy (%)": means["balanced_accuracy"],
@@ -50,4 +49,4 @@ def audit_table(results: PredictionStore, sections: ReportSections, main_name: s
     note = f"{main_name}, trained anew under each protocol. The control deals labels at random to whole segments."
     table = table[[*table.columns.drop("remark"), "remark"]]
     notices = [_LEAK] if leaks else []
-    return Table("audit", "Audit for data leakage", table, note, row_names=PROTOCOLS_BY_CSV_NAME), notices
+    return Table("audit", "Audit for data leakage", table, note, row_names=PROTOCOLS), notices

@@ -13,10 +13,3 @@ PROTOCOLS = {
     "new_subject": "cross-subject testing",
     CONTROL: "shuffled labels (control)",
 }
-# Programs read these in audit.csv and differences.csv.
-PROTOCOLS_IN_CSV = PROTOCOLS | {
-    "shuffled_windows_leaky": "shuffled windows (leaky: both sides share recordings)",
-    "later_session": "a later recording session",
-    "new_subject": "a new subject",
-}
-PROTOCOLS_BY_CSV_NAME = {PROTOCOLS_IN_CSV[protocol]: name for protocol, name in PROTOCOLS.items()}

@@ -9,9 +9,7 @@ from myoflow.pages.page import Table
 from myoflow.reporting.inputs import ReportInputs, ReportSections
 from myoflow.reporting.replays import replays
 
-_ROWS = {"gesture": ("each by itself", ""), "steadied": ("steadied", "steady_")}  # the name, and the metrics' prefix
-_ROWS_ON_THE_PAGE = {"each by itself": "unsmoothed", "steadied": "smoothed (--steady)"}
-_COLUMNS_ON_THE_PAGE = {"wrong commands a minute": "false activations a minute"}
+_ROWS = {"gesture": ("unsmoothed", ""), "steadied": ("smoothed", "steady_")}  # the name, and the metrics' prefix
 
 
 def as_a_stream(inputs: ReportInputs, protocol: str, main_name: str) -> ReportSections:
@@ -27,7 +25,7 @@ def as_a_stream(inputs: ReportInputs, protocol: str, main_name: str) -> ReportSe
         rows.append(
             {
                 "decisions": name,
-                "wrong commands a minute": round(scores.wrong_commands_per_minute, 2),
+                "false activations a minute": round(scores.wrong_commands_per_minute, 2),
                 "median delay (ms)": round(scores.delay_ms, 0),
                 "rest taken for movement (%)": 100 * scores.rest_as_movement,
             }
@@ -40,14 +38,7 @@ def as_a_stream(inputs: ReportInputs, protocol: str, main_name: str) -> ReportSe
         f"gesture that is neither rest, the cued one, nor the one cued {GRACE_S:g} s earlier. The delay counts from "
         f"the cue, so it includes the wearer's own. Rest counts from {GRACE_S:g} s after its cue."
     )
-    table = Table(
-        "stream",
-        f"{main_name} as a stream",
-        pd.DataFrame(rows),
-        note,
-        row_names=_ROWS_ON_THE_PAGE,
-        column_names=_COLUMNS_ON_THE_PAGE,
-    )
+    table = Table("stream", f"{main_name} as a stream", pd.DataFrame(rows), note)
     listings = [
         Table("stream_decisions", "", found.decisions, shown=False),
         Table("stream_cues", "", found.cues, shown=False),

@@ -21,10 +21,8 @@ from myoflow.workspace.catalog import Catalog
 
 MAIN = "dvc.yaml"
 SCOREBOARD, SCOREBOARD_LOCK = "scoreboard/dvc.yaml", "scoreboard/dvc.lock"
-_HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
+HEADER = "# Generated from the Kedro graph by `myoflow sync`. Do not edit.\n"
 _SOURCE = "src/myoflow"
-# DVC counts every output of a stage that never ran as missing, so this stands in until the scoreboard is wanted.
-_SCOREBOARD_STARTER = {"start": {"wdir": "..", "cmd": ["myoflow sync --scoreboard", f"dvc repro {SCOREBOARD}"]}}
 
 
 def _fingerprint_of(node: Node) -> str:
@@ -109,13 +107,11 @@ class DvcFiles:
         }
 
     def texts(self) -> dict[Path, str]:
-        """The scoreboard has its stages once its lock file is there."""
+        """The scoreboard has its stages once its lock file is there, as DVC would miss their outputs until then."""
         files = {self.root / MAIN: _text(self._main())}
         if self._scoreboard and (self.root / SCOREBOARD_LOCK).is_file():
             stages = {n.name: {"wdir": "..", **self._stage(n, "--pipeline=scoreboard ")} for n in self._scoreboard}
             files[self.root / SCOREBOARD] = _text({"stages": stages})
-        elif (self.root / SCOREBOARD).is_file():
-            files[self.root / SCOREBOARD] = _text({"stages": _SCOREBOARD_STARTER})
         return files
 
 
@@ -124,4 +120,4 @@ def _text(content: dict[str, Any]) -> str:
     yaml.width = 200
     yaml.dump(content, stream)
     text = re.sub(r"OF_(\w+?)_END", r"${\1.dataset}", stream.getvalue())
-    return _HEADER + text.replace("EACH_ITEM", "${item}").replace("EACH_KEY", "${key}")
+    return HEADER + text.replace("EACH_ITEM", "${item}").replace("EACH_KEY", "${key}")

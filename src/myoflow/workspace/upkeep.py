@@ -7,7 +7,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.files import write_text
 from myoflow.reporting.relocation import relocate_artifacts
 from myoflow.workspace import own_data, params
-from myoflow.workspace.dvc import SCOREBOARD_LOCK, DvcFiles
+from myoflow.workspace.dvc import HEADER, SCOREBOARD, SCOREBOARD_LOCK, DvcFiles
 from myoflow.workspace.fingerprints import write_fingerprints
 from myoflow.workspace.lock import busy, is_running
 
@@ -28,7 +28,10 @@ def _sync(files: DvcFiles, *, fingerprints: bool) -> Changes:
     own_data.keep_recordings_out_of_git(files.catalog, settings)
     if fingerprints:
         new_fingerprints = write_fingerprints(files.catalog, settings, files.nodes())
-    for path, text in files.texts().items():
+    texts, board = files.texts(), files.root / SCOREBOARD
+    if board not in texts and board.is_file() and board.read_text(encoding="utf-8").startswith(HEADER):
+        board.unlink()
+    for path, text in texts.items():
         if not path.is_file() or path.read_text(encoding="utf-8") != text:
             write_text(path, text)
             new_stages = True

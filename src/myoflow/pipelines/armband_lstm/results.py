@@ -54,14 +54,10 @@ def _table1(inputs: ReportInputs[Study], scores: pd.DataFrame) -> Table:
     table = pd.DataFrame(
         {"layers": {k: f"Dense({d}) LSTM({u}) Dense({d})" if d else f"LSTM({u})" for k, (u, d) in MODELS.items()}}
     )
-    published = {}
     for (measure, part), values in _PUBLISHED_FIRST_PHASE.items():
         heading = f"{'training' if part == 'train' else 'validation'} {_MEASURES[measure]} (%)"
-        table[heading], published[heading] = 100 * scores[measure, part], values
+        table[heading], table[f"published {heading}"] = 100 * scores[measure, part], values
     table["validation scikit-learn F1 (%)"] = 100 * scores["macro_f1", "test"]
-    for heading in dict.fromkeys(["validation accuracy (%)", *published]):
-        table[f"published {heading}"] = published[heading]
-    pairs = [name for heading in published for name in (heading, f"published {heading}")]
     return Table(
         "table1",
         inputs.title("Training and validation"),
@@ -69,7 +65,6 @@ def _table1(inputs: ReportInputs[Study], scores: pd.DataFrame) -> Table:
         f"The paper's split of shuffled windows has data leakage, which inflates the score. {_F1}",
         number="Table 1",
         row_names=_NAMES,
-        page_order=["model", "layers", *pairs, "validation scikit-learn F1 (%)"],
     )
 
 

@@ -87,9 +87,9 @@ def _depths(inputs: ReportInputs[Study]) -> tuple[Table, Figure]:
     variants = [*sorted(variant for variant in results.variants if variant.startswith("cnn")), backbone]
     table = 100 * pd.DataFrame({v: mean_scores(results.predictions(variant=v), _OVER) for v in variants}).T
     table = table[["accuracy", "one_vs_rest_accuracy"]].rename(columns=_HEADINGS).rename_axis("network")
-    table["published (%)"] = pd.Series(_PUBLISHED_TOP_1)
+    table.insert(1, "published top-1 (%)", pd.Series(_PUBLISHED_TOP_1))
     table["published one-vs-rest accuracy (%)"] = pd.Series({_PAPERS: 99.44})
-    short = table.iloc[:, [0, 2]].set_axis(["here", "published"], axis=1).rename(lambda v: names[v].partition(" (")[0])
+    short = table.iloc[:, :2].set_axis(["here", "published"], axis=1).rename(lambda v: names[v].partition(" (")[0])
     title = inputs.title("Network depth, all with per-trial PCA")
     note = (
         "The paper's chart sets the plain networks' top-1 beside Inception's one-vs-rest accuracy. Here all are top-1."
@@ -100,8 +100,6 @@ def _depths(inputs: ReportInputs[Study]) -> tuple[Table, Figure]:
             title,
             table.reset_index(),
             row_names=names,
-            column_names={"published": "published top-1"},
-            page_order=["network", *table.columns[[0, 2, 1, 3]]],
         ),
         Figure("depth", title, figures.bars(short, "top-1 accuracy (%)", top=100), note, "Figure 9"),
     )

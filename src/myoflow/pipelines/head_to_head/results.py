@@ -17,7 +17,7 @@ from myoflow.pipelines.capgmyo_inception.settings import PAPERS_BACKBONE
 from myoflow.pipelines.head_to_head import seeds
 from myoflow.pipelines.head_to_head.settings import NAME, HeadToHead
 from myoflow.reporting.curves import mean_curves
-from myoflow.reporting.names import PROTOCOLS, PROTOCOLS_BY_CSV_NAME, PROTOCOLS_IN_CSV
+from myoflow.reporting.names import PROTOCOLS
 from myoflow.reporting.notes import failure_notices
 from myoflow.reporting.report import Report, periods_summary
 from myoflow.reporting.uncertainty import explanation
@@ -155,7 +155,7 @@ def report(settings: HeadToHead, entrants: dict[str, StudySettings], recordings:
         pairs = seeds.against_seeds(pairs, seed_sd)
         notices += seeds.close_calls(pairs)
         of_differences += f" {seeds.EXPLANATION}"
-    shown = pairs[pairs["against"] == first].drop(columns="against").replace({"protocol": PROTOCOLS_IN_CSV})
+    shown = pairs[pairs["against"] == first].drop(columns="against")
     used = settings.model_dump(mode="json") | {name: one.model_dump(mode="json") for name, one in entrants.items()}
     page = Page(
         title="Head to head",
@@ -169,7 +169,7 @@ def report(settings: HeadToHead, entrants: dict[str, StudySettings], recordings:
                 f"Paired differences from {first}",
                 shown,
                 of_differences,
-                value_names={"protocol": PROTOCOLS_BY_CSV_NAME},
+                value_names={"protocol": PROTOCOLS},
             ),
             Table(
                 "per_subject",

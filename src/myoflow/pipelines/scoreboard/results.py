@@ -18,8 +18,6 @@ from myoflow.reporting.curves import CURVE_COLUMNS
 from myoflow.reporting.names import CLASSICS
 from myoflow.reporting.report import Report, periods_summary
 
-_NOT_ON_THE_PAGE = ("target (%)", "met")  # the project's own aims; the files keep these columns
-
 
 def _over_the_days(tasks: list[TaskScores]) -> tuple[list[Table], list[Figure]]:
     days = next((task.by_day() for task in tasks if task.name == "thirty_days"), None)
@@ -41,8 +39,6 @@ def report(robust: Study, everyday: EverydayCounts | Absent, *inputs: Any) -> Re
     board, subjects = [task.board_row() for task in tasks], [task.subject_rows() for task in tasks]
     headline, curve = pd.DataFrame(board), pd.DataFrame(calibration)
     adaptive = ["adaptive (%)", "adaptive baseline (%)"]
-    # On the page, the subjects of the small tasks have a table of their own.
-    shown = [column for column in headline if not column.startswith("subject ") and column not in _NOT_ON_THE_PAGE]
     headline = headline.join(adaptation[adaptive])
     few = [row for task in tasks if len(task.accuracy) < FEWEST_SUBJECTS for row in task.rows_of_each_subject()]
     settings = robust.model_dump(mode="json", include={"features", "training"})
@@ -64,14 +60,13 @@ def report(robust: Study, everyday: EverydayCounts | Absent, *inputs: Any) -> Re
             "Data: " + "; ".join(dict.fromkeys(credits)),
         ],
         tables=[
-            Table("scoreboard", "Accuracy per task", headline, page_order=[*shown, *adaptive]),
+            Table("scoreboard", "Accuracy per task", headline),
             Table(
                 "adaptation",
                 "Adapting without labels",
                 adaptation,
                 "A subject's test windows are one stream, repetition by repetition. Each is decided by itself, after "
                 "the model has seen only the earlier ones and none of their labels.",
-                page_order=[column for column in adaptation if column not in _NOT_ON_THE_PAGE],
             ),
             Table("few_subjects", f"Each subject, where there are under {FEWEST_SUBJECTS}", pd.DataFrame(few)),
             Table(
@@ -86,7 +81,6 @@ def report(robust: Study, everyday: EverydayCounts | Absent, *inputs: Any) -> Re
                 "Every model, with its size and speed",
                 pd.DataFrame(costs),
                 row_names=CLASSICS,
-                page_order=["model", *(column for column in costs[0] if column != "model")],
             ),
             Table("per_subject", "", pd.concat(subjects), shown=False),
             Table("training_curves", "", pd.DataFrame(columns=CURVE_COLUMNS), shown=False),

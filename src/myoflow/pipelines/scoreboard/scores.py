@@ -9,7 +9,7 @@ import pandas as pd
 
 from myoflow.evaluation.metrics import scores_by, subject_accuracy
 from myoflow.pipelines.scoreboard.settings import ADAPTIVE, SCORED, TASKS
-from myoflow.reporting.uncertainty import each_subject, p_of_difference, with_interval
+from myoflow.reporting.uncertainty import p_of_difference, with_interval
 from myoflow.training.predictions import PredictionStore
 
 LIBEMG_SCORES = Path(__file__).with_name("libemg.csv")  # as benchmarks/libemg_scoreboard.py measured them
@@ -64,22 +64,15 @@ class TaskScores:
             "adaptive_baseline": float(self.adapted[self.adaptive_baseline].mean()),
         }
 
-    def _against(self, target: float, accuracy: float) -> dict[str, Any]:
-        if math.isnan(self.libemg) or math.isnan(target):
-            return {"target (%)": math.nan, "met": None}
-        return {"target (%)": float(target), "met": "yes" if 100 * accuracy >= target else "no"}
-
     def board_row(self) -> dict[str, Any]:
-        task, means, robust = TASKS[self.name], self.metrics(), self.fixed["robust"]
+        means, robust = self.metrics(), self.fixed["robust"]
         return {
             "task": self.name,
             "subjects": len(self.accuracy),
             **{key.replace("accuracy", "robust"): value for key, value in with_interval(robust).items()},
-            **self._against(task.target, means["robust"]),
             "baseline (%)": 100 * means["baseline"],
             "LibEMG (%)": round(self.libemg, 1),
             "p against baseline": p_of_difference(robust, self.fixed[self.baseline]),
-            **each_subject(robust),
         }
 
     def adaptation_row(self) -> dict[str, Any]:
@@ -88,7 +81,6 @@ class TaskScores:
             "task": self.name,
             "robust (%)": 100 * means["robust"],
             **{key.replace("accuracy", "adaptive"): value for key, value in with_interval(robust).items()},
-            **self._against(TASKS[self.name].adaptive_target, means["adaptive"]),
             "least gain of a subject (%)": 100 * (self.adapted["robust"] - self.accuracy["robust"]).min(),
             "baseline (%)": 100 * means["baseline"],
             "adaptive baseline (%)": 100 * means["adaptive_baseline"],
@@ -99,8 +91,8 @@ class TaskScores:
         jobs = self.results.jobs
         return [
             {
-                "task": self.name,
                 "model": variant,
+                "task": self.name,
                 **with_interval(self.fixed[str(variant)]),
                 "parameters": round(own["n_parameters"].mean()),
                 "ms per decision": round(own["ms_per_decision"].median(), 2),

@@ -1,6 +1,5 @@
 """The scoreboard's tasks. They are fixed, since LibEMG's figures were measured on exactly these."""
 
-import math
 from dataclasses import dataclass, replace
 
 from pydantic import PositiveInt
@@ -19,8 +18,6 @@ class BoardTask:
     leaves_out: tuple[str, ...] = ()  # recording sessions that are in neither set
     window: int  # samples
     step: int  # samples
-    target: float = math.nan
-    adaptive_target: float = math.nan
     skipped: int = 0  # samples at the start of each contraction
     zero: float = 0.0  # the ADC's zero level
     across_subjects: bool = False
@@ -37,54 +34,43 @@ TASKS = {
         trains_on=("s1",),
         window=61,
         step=12,
-        target=85,
-        adaptive_target=90,
         skipped=488,
         zero=127.5,
         calibration=("s2", (1, 2, 3)),
     ),
-    "eleven_gestures": BoardTask(
-        dataset="3dc", trains_on=("train",), window=250, step=50, target=93.5, adaptive_target=93.5
-    ),
-    "myo_benchmark": replace(_MYO, target=98.8, adaptive_target=99.2),
+    "eleven_gestures": BoardTask(dataset="3dc", trains_on=("train",), window=250, step=50),
+    "myo_benchmark": _MYO,
     "electrode_shift": BoardTask(
         dataset="ciil",
         trains_on=("training",),
         window=50,
         step=10,
-        target=88,
-        adaptive_target=97,
         calibration=("trial_1", (1, 2)),
     ),
-    "new_user": replace(
-        _MYO, target=80, adaptive_target=90, across_subjects=True, calibration=("training0", (1, 2, 4))
-    ),
+    "new_user": replace(_MYO, across_subjects=True, calibration=("training0", (1, 2, 4))),
     "thirty_days": BoardTask(
         dataset="kanoga_days",
         trains_on=("day1",),
         window=50,
         step=10,
-        adaptive_target=97.5,
         gestures=slice(0, 8),
         afresh_each_session=True,
     ),
-    "finger_movements": BoardTask(dataset="ninapro_db5", window=50, step=10, target=80, gestures=slice(1, 13)),
+    "finger_movements": BoardTask(dataset="ninapro_db5", window=50, step=10, gestures=slice(1, 13)),
     # LibEMG's leaderboard has windows of 200 ms every 50 ms, rounded down.
-    "one_second": BoardTask(dataset="ciil_minimal", trains_on=("train",), window=40, step=10, target=93),
+    "one_second": BoardTask(dataset="ciil_minimal", trains_on=("train",), window=40, step=10),
     "any_effort": BoardTask(
         dataset="contraction_intensity",
         trains_on=("Ramp",),
         leaves_out=("Light", "Medium", "Hard"),
         window=200,
         step=50,
-        target=89,
     ),
     "later_days": BoardTask(
         dataset="multiday",
         trains_on=tuple(f"day{day}" for day in range(1, 61)),
         window=409,
         step=102,
-        target=96,
         afresh_each_session=True,
     ),
     "any_way_round": BoardTask(
@@ -98,7 +84,7 @@ TASKS = {
     ),
 }
 EVERYDAY_DATASETS = ("myodisco", "everyday")  # of the one task that is streamed, and has no windows
-# The scoreboard runs without these, as it did before they joined it. The second is downloaded by hand.
+# The scoreboard runs without these. The second is downloaded by hand.
 OPTIONAL = (
     *("kanoga_days", "ninapro_db5", "ciil_minimal", "contraction_intensity", "multiday", "myo_readings"),
     *EVERYDAY_DATASETS,
