@@ -1,6 +1,6 @@
-"""A band that is put on any way round, swapped leads, and one second to train on: with `train` and the decoder.
+"""A band that is put on any way round, and swapped leads: with `train` and the decoder.
 
-Run it in a workspace. It needs `myo_readings`, `multiday` and `ciil_minimal`. Name parts to run only those.
+Run it in a workspace. It needs `myo_readings` and `multiday`. Name parts to run only those.
 """
 
 import logging
@@ -119,19 +119,9 @@ def polarity():
         print(f"{method}: {accuracy(bundle, later):.1f}, worst day {min(days):.1f}; inverted {np.round(inverted, 1)}")
 
 
-def one_second():
-    holds, rows = load_dataset("ciil_minimal"), {}
-    for subject in dict.fromkeys(hold.subject for hold in holds):
-        first, tests = (
-            [h for h in holds if h.subject == subject and (h.session == "train") == side] for side in (1, 0)
-        )
-        rows[subject] = {method: accuracy(train(first, method), tests) for method in ("robust", "htd_lda", "ls4_lda")}
-    print(pd.DataFrame(rows).T.agg(["mean", "min"]).round(1))
-
-
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for part in (any_way_round, polarity, one_second):
+    for part in (any_way_round, polarity):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"\n{part.__name__}", flush=True)
             on_one_thread(part)

@@ -4,6 +4,7 @@ import os
 import re
 import runpy
 import shlex
+import shutil
 import tomllib
 from contextlib import chdir
 from itertools import takewhile
@@ -112,6 +113,30 @@ def test_a_method_can_be_added_as_written(tmp_path):
     assert "has no firmware" in run("myoflow", "firmware", "rr.myoflow", "-o", "c", **own).stdout
     with pytest.raises(MyoflowError, match="rr.myoflow"):
         Decoder(root / "rr.myoflow")
+
+
+def test_a_format_a_dataset_and_a_device_can_be_added_as_written(tmp_path):
+    page, source = "docs/development/add-a-format.md", tmp_path / "src/myoflow"
+    shutil.copytree(REPOSITORY / "src", source.parent)
+    write_files(page, tmp_path)
+    steps = re.findall(
+        r"In `(\S+)`, import `(\w+)`, and add\s`(.*?)` to .*?`(_\w+)`", (REPOSITORY / page).read_text(), re.S
+    )
+    for file, module, entry, listing in steps:
+        package = ".".join(next(source.rglob(f"{module}.py")).relative_to(source.parent).parts[:-1])
+        text = re.sub(
+            rf"^{listing}\b.*?[(\[{{]\n(    module.*?\(\n)?",
+            rf"from {package} import {module}\n\g<0>{entry}\n",
+            (source / file).read_text(),
+            count=1,
+            flags=re.M | re.S,
+        )
+        (source / file).write_text(text)
+    own = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(source.parent)}}
+    _, inspected, _, _, trained, decided = (must(*command, **own) for command in commands(page))
+    assert re.search(r"toy.*500 Hz", inspected, re.S)
+    assert "4 channels at 200 Hz, and the gestures fist, rest" in trained
+    assert decided.count('"gesture": "rest", "confidence": 1.0, "status": "ok"') > 3
 
 
 @pytest.mark.parametrize("page", NAMES)

@@ -97,6 +97,10 @@ def test_the_search_finds_the_fields_terms_from_disk(site):
     pages = {
         "electrode shift": "handle-electrode-shift",
         "cross-session": "handle-electrode-shift",
+        "hand does not respond": "troubleshooting",
+        "next day": "troubleshooting",
+        "CSV": "troubleshooting",
+        "add a format": "add-a-format",
         "data leakage": "check-for-data-leakage",
         "false activation": "reduce-false-activations",
     }
