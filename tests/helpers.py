@@ -105,7 +105,7 @@ def new_workspace(root, studies=STUDIES):
 
 
 def with_own_source(root, studies):
-    shutil.copytree(REPOSITORY / "src", root / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(REPOSITORY / "src", root / "src")
     (root / "pyproject.toml").write_text(creation._KEDRO_PROJECT.format(version="1.7.0").replace('"."', '"src"'))
     return new_workspace(root, studies)
 

@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 from helpers import RATE, wait_for
+from warm import warmed
 
 from myoflow.bundles.format import given_bundle
 from myoflow.core.stopping import StopRequest
@@ -26,6 +27,8 @@ from myoflow.readers.log import ReadOptions
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 OFFLINE = [
     "--disable-background-networking",
+    "--disable-gpu",  # or it is emulated, at the cost of a whole core
+    "--disable-software-rasterizer",
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
@@ -77,7 +80,7 @@ def running(bundle, source):
 def serving(*arguments, cwd=None):
     """The address of the page of a myoflow command, which must then end cleanly."""
     with subprocess.Popen(
-        ["myoflow", *arguments, "--web", "--port=0"], stderr=subprocess.PIPE, text=True, cwd=cwd
+        ["myoflow", *arguments, "--web", "--port=0"], stderr=subprocess.PIPE, text=True, cwd=cwd, env=warmed()
     ) as server:
         try:
             yield next(found[0] for line in server.stderr if (found := re.search(r"http://127\.0\.0\.1:\d+/", line)))

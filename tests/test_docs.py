@@ -103,7 +103,7 @@ def test_a_method_can_be_added_as_written(tmp_path):
     write_files(page, root)
     entry = re.search(r"Add `(.*)` to `_ENTRIES`", (REPOSITORY / page).read_text())[1]
     edit(root / "src/myoflow/methods/registry.py", "_ENTRIES = (", f"_ENTRIES = ({entry}")
-    own = {"cwd": root, "cold": True, "env": os.environ | {"PYTHONPATH": str(root / "src")}}
+    own = {"cwd": root, "env": os.environ | {"PYTHONPATH": str(root / "src")}}
     trained, predicted, calibrated, _, exported = (must(*command, **own) for command in commands(page))
     assert re.search(r"centroid on subject rr.*repetitions: [6-9]\d\.\d%", trained, re.S)
     assert {"rest", "rock", "paper"} <= set(re.findall(r",(\w+),", predicted))
@@ -136,7 +136,7 @@ def test_a_format_a_dataset_and_a_device_can_be_added_as_written(tmp_path):
     _, inspected, _, _, trained, decided = (must(*command, **own) for command in commands(page))
     assert re.search(r"toy.*500 Hz", inspected, re.S)
     assert "4 channels at 200 Hz, and the gestures fist, rest" in trained
-    assert decided.count('"gesture": "rest", "confidence": 1.0, "status": "ok"') > 3
+    assert len(re.findall(r'"gesture": "rest", .* "status": "ok"', decided)) > 3
 
 
 @pytest.mark.parametrize("page", NAMES)

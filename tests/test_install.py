@@ -76,7 +76,7 @@ def test_the_first_report_installs_no_library_of_the_networks_and_runs_without_t
     (tmp_path / "sitecustomize.py").write_text(WITHOUT.format(absent))
     (root := tmp_path / "work").mkdir()
     new_workspace(root, ["robust", "myo_gru"])
-    without = {"cwd": root, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    without = {"cwd": root, "cold": True, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     assert "robust is ready" in must("kedro", "run", "--pipeline=robust", **without)
     refused = run("kedro", "run", "--pipeline=myo_gru", **without).stdout
     assert "needs torch" in refused and "make setup" in refused and "Traceback" not in refused

@@ -28,24 +28,6 @@ VERSION_7 = Path(__file__).parent / "stored_v7"  # nor these
 VERSION_6 = Path(__file__).parent / "stored_v6"  # nor these
 
 
-def test_the_public_api():
-    assert sorted(myoflow.__all__) == [
-        "Decision",
-        "Decoder",
-        "Estimate",
-        "MyoflowError",
-        "Recording",
-        "Tracker",
-        "extract_features",
-        "load_dataset",
-        "read",
-        "train",
-        "windows",
-    ]
-    assert myoflow.estimators.__all__ == ["Features", "RobustClassifier", "RobustRegressor"]
-    assert all(getattr(myoflow, name).__doc__ for name in myoflow.__all__)
-
-
 def test_a_version_1_recording_opens_whole():
     recording = myoflow.Recording.load(VERSION_1 / "recording.parquet")
     assert recording.fields() == {

@@ -12,7 +12,7 @@ import pytest
 
 BOARD = Path(__file__).with_name("cortex_m4")
 STRICT = ["-Wall", "-Wextra", "-Werror", "-Wdouble-promotion"]
-SANITIZED = ["-O1", *STRICT, "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZED = ["-O0", *STRICT, "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 CORTEX = ["-mcpu=cortex-m4", "-mthumb", "-mfpu=fpv4-sp-d16", "-mfloat-abi=hard", "-O3", "-fno-math-errno", "-std=gnu99"]
 INSTRUCTIONS_PER_TICK = 40  # one a nanosecond, at 25 MHz
 HOST_TOOLS, CORTEX_TOOLS = ("make", "cc"), ("arm-none-eabi-gcc", "qemu-system-arm")

@@ -23,6 +23,7 @@ from ring import RATE, stream
 from streaming import silent
 from terminals import Terminal
 from toolchains import as_lines
+from warm import warmed
 
 from myoflow import Decoder, MyoflowError
 from myoflow.decoding.output import Output
@@ -65,7 +66,7 @@ def files(ring_bundle, tmp_path_factory):
 class Run(ExitStack):
     """`myoflow live` on a fist that lasts, with a terminal of its own, and its standard output in a small pipe."""
 
-    def __init__(self, files, folder, sinks, *flags, recording="long", shares_the_pipe=False):
+    def __init__(self, files, folder, sinks, *flags, recording="long", shares_the_pipe=False, cold=False):
         super().__init__()
         folder.mkdir(exist_ok=True)
         self.hand, self.adapted = Hand(folder / "hand"), folder / "adapted.myoflow"
@@ -83,6 +84,7 @@ class Run(ExitStack):
         self.process = subprocess.Popen(
             [*command, f"--save-adapted={self.adapted}", *(f"--sink={specs[sink]}" for sink in sinks), *flags],
             stdin=slave,
+            env=None if cold else warmed(),
             stdout=self._filling,
             stderr=self._filling if shares_the_pipe else self.enter_context(self.log.open("w")),
         )
@@ -143,7 +145,8 @@ def test_the_last_frame_is_rest_with_every_order_of_sinks(files, tmp_path, endin
 
     def ended(sinks):
         draw = random.Random(f"{ending} {sinks}")
-        with Run(files, tmp_path / "-".join(sinks), sinks, *["--effort"] * draw.randrange(2), **how) as run:
+        cold = sinks == ("stdout", "hand", "udp")  # only then does Python itself shut down, with a thread that is stuck
+        with Run(files, tmp_path / "-".join(sinks), sinks, *["--effort"] * draw.randrange(2), cold=cold, **how) as run:
             wait_for(
                 lambda: any(pose != REST for pose in run.hand.poses()) if how.get("recording") else run.hand.grips()
             )
@@ -156,6 +159,7 @@ def test_the_last_frame_is_rest_with_every_order_of_sinks(files, tmp_path, endin
             assert "Traceback" not in said
             assert ("The program that read stdout has ended" in said) == (ending == "the reader ends")
 
+    warmed()  # once, before the threads
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(ended, permutations(["stdout", "hand", "udp"])))
 

@@ -11,6 +11,7 @@ import pylsl
 import pytest
 from helpers import RATE, emg, must, myoflow, new_workspace, wait_for
 from streaming import push_in_real_time, running
+from warm import warmed
 
 from myoflow import Decoder, Recording
 from myoflow.devices.controls import REST_POSE
@@ -142,6 +143,7 @@ def record(root, armband, on_prompt=lambda process, count: None):
     with subprocess.Popen(
         [*command, "--repetitions=2", "--seconds=1.2", "--countdown=0.2"],
         cwd=root,
+        env=warmed(),
         stderr=subprocess.PIPE,
         text=True,
     ) as process:

@@ -13,6 +13,7 @@ from helpers import RATE, myoflow, wait_for
 from playwright.sync_api import expect, sync_playwright
 from ring import hold, stream
 from streaming import CHROMIUM, OFFLINE
+from warm import warmed
 
 from myoflow import Recording, cli
 
@@ -27,7 +28,7 @@ def with_page(*arguments, cwd):
     command = ["myoflow", *map(str, arguments), "--port=0"]
     with (
         sync_playwright() as playwright,
-        subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=cwd) as server,
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True, cwd=cwd, env=warmed()) as server,
     ):
         browser, errors = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE), []
         address = next(found[0] for line in server.stderr if (found := re.search(r"http://\S+/", line)))

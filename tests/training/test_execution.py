@@ -21,11 +21,13 @@ from helpers import (
     wait_for,
     write_sequences,
 )
+from warm import python_running, warmed
 
 from myoflow.training.worker import DONE
 
 TRAIN = ("kedro", "run", "--nodes=train-myo_gru")
-SLOW = "--params=myo_gru.training.epochs=150,execution.checkpoint_seconds=0.2"
+SLOW = "--params=myo_gru.training.epochs=60,execution.checkpoint_seconds=0.2"
+DASK = "from dask.__main__ import main; main()"
 OWN_MODEL = """
 from torch import nn
 from sizes import WIDTH
@@ -123,7 +125,7 @@ def dask_cluster(n_workers, folder):
     """Its address, and its workers, which start in `folder`."""
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command = [*python_running(DASK), "worker", cluster.scheduler_address]
         command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
         workers = [subprocess.Popen(command, cwd=folder) for _ in range(n_workers)]
         try:
@@ -138,7 +140,7 @@ def dask_cluster(n_workers, folder):
 def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrained, tmp_path):
     with (
         dask_cluster(2, tmp_path) as (address, workers),
-        subprocess.Popen([*TRAIN, f"{SLOW},execution.scheduler={address}"], cwd=untrained) as client,
+        subprocess.Popen([*TRAIN, f"{SLOW},execution.scheduler={address}"], cwd=untrained, env=warmed()) as client,
     ):
         wait_for(lambda: len(saved_epochs(untrained)) == 2)
         workers[0].kill()
@@ -148,14 +150,16 @@ def test_dask_gives_the_same_result_although_a_worker_is_killed(unbroken, untrai
 
 def test_a_scheduler_that_dies_is_explained_and_the_run_resumes(unbroken, untrained, tmp_path):
     pytest.importorskip("distributed")
-    dask, known = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
+    dask, known = python_running(DASK), tmp_path / "scheduler.json"
     local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0", f"--scheduler-file={known}"]
     scheduler = subprocess.Popen([*dask, "scheduler", "--port=0", *local], cwd=tmp_path)
     worker = subprocess.Popen([*dask, "worker", "--nthreads=1", "--no-nanny", *local], cwd=tmp_path)
     try:
         address = wait_for(lambda: known.exists() and re.search(r"tcp://[\d.:]+", known.read_text()))[0]
         command = [*TRAIN, f"{SLOW},execution.scheduler={address}"]
-        client = subprocess.Popen(command, cwd=untrained, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        client = subprocess.Popen(
+            command, cwd=untrained, env=warmed(), text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        )
         wait_for(lambda: saved_epochs(untrained))
         scheduler.kill()
         printed = client.communicate(timeout=200)[0]
@@ -182,7 +186,7 @@ def test_the_users_own_model_starts_on_dask_is_killed_and_resumes_here(tmp_path)
     shutil.rmtree(root / ".myoflow/checkpoints")
     with dask_cluster(1, tmp_path) as (address, _):
         on_dask = f"--params=execution.checkpoint_seconds=0,execution.scheduler={address}"
-        client = subprocess.Popen([*train, on_dask], cwd=root)
+        client = subprocess.Popen([*train, on_dask], cwd=root, env=warmed())
         (saved,) = wait_for(lambda: saved_epochs(root))
         client.kill()
         client.wait()

@@ -32,6 +32,7 @@ GRU_ONWARDS = ["workspace", "train-myo_gru", "evaluate-myo_gru", "track-myo_gru"
 
 def test_dvc_caches_restores_and_shares_every_stage(tmp_path):
     root = with_own_source(tmp_path / "work", ["baselines", "myo_gru"])
+    edit(root / "params.yaml", "epochs: 30\n", "epochs: 4\n")
 
     def dvc(*arguments):
         return must("dvc", *arguments, cwd=root)
@@ -180,7 +181,7 @@ def test_a_source_file_affects_only_the_stages_that_use_it(edited, file, stages)
 
 def test_an_upgrade_is_never_recorded_under_the_old_fingerprints(tmp_path, monkeypatch):
     installed, root = tmp_path / "site/myoflow", tmp_path / "work"
-    shutil.copytree(REPOSITORY / "src/myoflow", installed, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(REPOSITORY / "src/myoflow", installed)
     (installed / "template/conf/base").mkdir(parents=True)
     shutil.copy(REPOSITORY / "conf/base/catalog.yml", installed / "template/conf/base")
     root.mkdir()
