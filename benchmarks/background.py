@@ -18,7 +18,7 @@ from streams import on_one_thread, table
 
 from myoflow import Decoder, load_dataset, train
 from myoflow.decoding.options import Options
-from myoflow.evaluation.activations import commands_in, poisson_interval
+from myoflow.evaluation.streams import commands_in, poisson_interval
 from myoflow.firmware.writing import write_firmware
 from myoflow.pipelines.scoreboard.everyday_protocol import RATE_HZ, SAME_DAY, TrialStream, people_in, person
 

@@ -15,7 +15,7 @@ from streaming import CHROMIUM, OFFLINE
 
 from myoflow.datasets.store import Dataset
 from myoflow.reporting.report import StoredReport
-from myoflow.reporting.tracking import Tracker, tracker
+from myoflow.reporting.tracking import ResultLogger, tracker
 from myoflow.training.predictions import PredictionStore
 
 PUBLISHED = {
@@ -50,7 +50,7 @@ def test_interrupted_logging_leaves_nothing_running_and_is_redone(trained, tmp_p
     report = StoredReport(trained / "data/08_reporting/robust")
     with tracker(tmp_path) as store:
         with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-            patch.setattr(Tracker, "_log", lambda *_: 1 / 0)
+            patch.setattr(ResultLogger, "_log", lambda *_: 1 / 0)
             store.log(report, "none")
         assert [run.info.status for run in store.client.search_runs([store.experiment])] == ["KILLED"]
         store.log(report, "none")

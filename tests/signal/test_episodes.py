@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import logm
 from scipy.stats import poisson
 
-from myoflow.evaluation.activations import commands_in, poisson_interval
+from myoflow.evaluation.streams import commands_in, poisson_interval
 from myoflow.signal import episodes
 
 

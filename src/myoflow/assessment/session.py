@@ -22,7 +22,7 @@ from myoflow.devices.source import Source
 from myoflow.live.loop import LiveLoop
 from myoflow.live.session import page_setup, run_until_stopped, served
 from myoflow.live.web.attendance import Attendance
-from myoflow.live.web.server import Page
+from myoflow.live.web.server import ServedPage
 
 logger = logging.getLogger(__name__)
 REPORT = "report.html"
@@ -105,7 +105,7 @@ def assess(
         return now
 
     with ExitStack() as stack:
-        page = Page("assess.html", running.monitor, setup, attendance.commands, state, attendance.page_open)
+        page = ServedPage("assess.html", running.monitor, setup, attendance.commands, state, attendance.page_open)
         served(stack, host, port, page)
         stack.callback(_write_report, examiner, str(setup["title"]), flags)
         run_until_stopped(running, None)

@@ -11,7 +11,6 @@ from typing_extensions import TypeVar
 
 from myoflow.bundles.archive import FORMAT_VERSION, Archive
 from myoflow.bundles.storage import Arrays, UnknownType, decode, encode
-from myoflow.bundles.stream_memory import StreamMemory
 from myoflow.bundles.upgrade import upgraded
 from myoflow.core.arguments import as_path
 from myoflow.core.errors import MyoflowError
@@ -65,6 +64,22 @@ class OnnxNetwork:
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Inputs (n_windows, ...) to (n_windows, n_classes). The graph takes one window at a time."""
         return np.concatenate([self._session.run(None, {"inputs": one[None]})[0] for one in inputs.astype(np.float32)])
+
+
+@dataclass(frozen=True)
+class StreamMemory:
+    """What adaptation remembers of a stream: means over its blocks, the oldest first."""
+
+    inputs: np.ndarray  # (n_blocks, n_features)
+    advice: np.ndarray  # (n_blocks, n_classes), the network's log-probabilities
+    labels: np.ndarray  # (n_blocks,), as decided
+
+    def fits(self, n_features: int, n_classes: int) -> bool:
+        n_blocks = len(self.labels)
+        has_shapes = self.inputs.shape == (n_blocks, n_features) and self.advice.shape == (n_blocks, n_classes)
+        return (
+            has_shapes and set(self.labels.tolist()) <= set(range(n_classes)) and bool(np.isfinite(self.inputs).all())
+        )
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ Arrays = dict[str, np.ndarray]
 # Only these classes, and those that the methods list as `stored`, are ever built from a bundle. Their names and fields
 # are part of the stored formats. They are named and not imported, so that a stage depends only on those that it uses.
 _STORABLE = {
-    "bundles.stream_memory": ("StreamMemory",),
+    "bundles.format": ("StreamMemory",),
     "methods.parts.effort": ("EffortScale",),
     "methods.parts.ensembles": ("Blend", "Widened"),
     "methods.parts.fitted": ("Model",),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from myoflow.bundles.stream_memory import StreamMemory
+from myoflow.bundles.format import StreamMemory
 from myoflow.decoding.adapter_memory import SeenBlock, Staleness, with_newest
 from myoflow.decoding.fit_watcher import ADAPTED_ROTATION
 from myoflow.decoding.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
@@ -79,7 +79,7 @@ class Adapter:
         """A block is so many windows."""
         lda, self._network = lda_and_network(classifier)
         assert lda is not None
-        self._classifier, self._turn, self._n_classes = classifier, turn, lda.n_classes
+        self._classifier, self._n_classes = classifier, lda.n_classes
         self._placements, self._block = placements, block
         # A block's last window has its own work, and so has its first, in the watcher.
         self._pieces_per_window = _N_PIECES / max(1, BLOCKS_PER_REFIT * (self._block - 2))

@@ -1,6 +1,8 @@
 """How a stream of decisions serves a wearer: false activations, delay, and rest that is taken for movement."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -47,3 +49,16 @@ def stream_scores(decisions: pd.DataFrame, cues: pd.DataFrame, rest: str) -> Str
         1000 * float(delay) if math.isfinite(delay) else math.nan,
         1 - float(np.mean(at_rest)) if at_rest else math.nan,
     )
+
+
+def commands_in(gestures: Sequence[str], rest: str) -> np.ndarray:
+    """The places (n_commands,) of each change to a gesture other than rest. A stream begins at rest."""
+    return np.flatnonzero([now not in (before, rest) for before, now in pairwise([rest, *gestures])])
+
+
+def poisson_interval(count: int, hours: float) -> tuple[float, float]:
+    """The exact 95% interval of a rate an hour (Garwood, 1936)."""
+    from scipy.special import gammaincinv
+
+    low = gammaincinv(count, 0.025) if count else 0.0
+    return float(low / hours), float(gammaincinv(count + 1, 0.975) / hours)

@@ -8,10 +8,10 @@ import numpy as np
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import UnusableBackground
-from myoflow.evaluation.activations import poisson_interval
+from myoflow.evaluation.streams import poisson_interval
 from myoflow.fitting.takes import Labelled, TrainingTakes
 from myoflow.methods.parts.spotter import EpisodeView, Spotter
-from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, Examples, SpotterFitter
+from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, EpisodeExamples, SpotterFitter
 from myoflow.signal.levels import span_of
 from myoflow.signal.windows import adjoining
 
@@ -32,7 +32,7 @@ _LESS_IF_UNTESTED = 1.0  # from one repetition, the next lies farther than the c
 class _HeldOut(NamedTuple):
     """Episodes, each as a spotter judged it that never saw its take. Each array has shape (n_episodes,)."""
 
-    examples: Examples
+    examples: EpisodeExamples
     nearest: np.ndarray
     scores: np.ndarray
 
@@ -62,7 +62,7 @@ class _HeldOut(NamedTuple):
 class _Validation:
     """Folds of successive repetitions, each with its quarter of the background: with luck, an unseen activity."""
 
-    def __init__(self, bundle: Bundle, fitter: SpotterFitter, takes: TrainingTakes, examples: Examples) -> None:
+    def __init__(self, bundle: Bundle, fitter: SpotterFitter, takes: TrainingTakes, examples: EpisodeExamples) -> None:
         self._bundle, self._is_brief, self._labels = bundle, fitter.view.is_brief, takes.labels
         self._seconds = takes.n_background_blocks * fitter.view.block / bundle.rate_hz
         fold_of_take = np.full(len(self._labels), -1)
@@ -135,7 +135,7 @@ def _fitter(bundle: Bundle, view: EpisodeView) -> SpotterFitter:
     return SpotterFitter(view, bundle.rings if len(view.channels) == len(bundle.channels_in_use) else ())
 
 
-def _enough_background(takes: TrainingTakes, place: str) -> Examples:
+def _enough_background(takes: TrainingTakes, place: str) -> EpisodeExamples:
     found = takes.background() if takes.n_background_blocks >= _FEWEST_BLOCKS else None
     if found is None or len(found.labels) < _FEWEST_EPISODES:
         raise UnusableBackground(
@@ -160,7 +160,7 @@ def with_background(
     """`background` are raw signals (n_samples, n_channels), and `place` names them in an error."""
     takes = TrainingTakes(bundle, labelled, background, view=None)
     gestures, fitter = takes.gestures(), _fitter(bundle, takes.view)
-    examples = Examples.joined([gestures, _enough_background(takes, place)])
+    examples = EpisodeExamples.joined([gestures, _enough_background(takes, place)])
     wanted = (k for k in range(len(bundle.classes)) if k != bundle.rest_number)
     if unseen := [bundle.classes[k] for k in wanted if k not in gestures.labels[gestures.is_start]]:
         needed = "rises clearly above rest and ends" if takes.view.is_brief else "is held for a second"

@@ -9,7 +9,7 @@ import numpy as np
 from myoflow.bundles.format import Bundle
 from myoflow.core.blocks import Segment
 from myoflow.methods.parts.spotter import EpisodeView
-from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, Examples
+from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, EpisodeExamples
 from myoflow.signal import episodes
 from myoflow.signal.filters import evenly_spaced
 
@@ -109,14 +109,14 @@ class TrainingTakes:
             votes.append(is_active.sum() <= _LONGEST_BRIEF and not is_active[-episodes.LEVEL_SMOOTHING :].any())
         return 2 * sum(votes) > len(votes)
 
-    def _examples(self, moments: np.ndarray, take: int) -> Examples:
+    def _examples(self, moments: np.ndarray, take: int) -> EpisodeExamples:
         """Of moments (n_blocks, n_channels, n_channels) that begin with a lead-in, which their positions leave out."""
         found = self.view.episodes(episodes.histories_of(episodes.levels_of(moments))[episodes.LEVEL_LAG + 1 :])
         times = found.moments + _LEAD_IN
         parts = episodes.parts_of(moments, times - found.firsts, times - found.lasts).astype(np.float32)
         unlabelled, takes = np.full(len(times), NOT_A_GESTURE), np.full(len(times), take)
         places = (found.moments - found.firsts, found.moments - found.lasts, found.moments)
-        return Examples(parts, found.shapes, unlabelled, unlabelled > 0, takes, *places)
+        return EpisodeExamples(parts, found.shapes, unlabelled, unlabelled > 0, takes, *places)
 
     def _between_quiet(self, moments: np.ndarray, stretches: list[np.ndarray], n_after: int) -> np.ndarray:
         before, after = (
@@ -125,14 +125,14 @@ class TrainingTakes:
         )
         return np.concatenate([before, moments, after])
 
-    def _of_burst(self, take: Take, number: int, stretches: list[np.ndarray]) -> Examples:
+    def _of_burst(self, take: Take, number: int, stretches: list[np.ndarray]) -> EpisodeExamples:
         """The gesture is the burst with the peak. A rebound after it is to be ignored."""
         found = self._examples(self._between_quiet(take.moments, stretches, _LEAD_OUT), number)
         peak = take.start + episodes.levels_of(take.moments)[take.start :].argmax()
         is_gesture = (found.firsts <= peak) & (peak <= found.lasts) & (take.label != self._rest)
         return found._replace(labels=np.where(is_gesture, take.label, NOT_A_GESTURE), is_start=is_gesture)
 
-    def _of_hold(self, take: Take, number: int, stretches: list[np.ndarray], quiet: float) -> Examples:
+    def _of_hold(self, take: Take, number: int, stretches: list[np.ndarray], quiet: float) -> EpisodeExamples:
         moments = take.held
         if take.label != self._rest:  # a trial has rest at its ends
             levels = episodes.levels_of(moments)
@@ -151,21 +151,21 @@ class TrainingTakes:
         """Each take's class (n_takes,)."""
         return np.array([take.label for take in self._takes], int)
 
-    def gestures(self) -> Examples:
+    def gestures(self) -> EpisodeExamples:
         """With the episodes of rest, and of whatever else these recordings hold."""
         stretches, quiet, numbered = self._quiet_stretches(), float(_level(self._quiet)), enumerate(self._takes)
         if self.view.is_brief:
-            return Examples.joined([self._of_burst(take, number, stretches) for number, take in numbered])
-        return Examples.joined([self._of_hold(take, number, stretches, quiet) for number, take in numbered])
+            return EpisodeExamples.joined([self._of_burst(take, number, stretches) for number, take in numbered])
+        return EpisodeExamples.joined([self._of_hold(take, number, stretches, quiet) for number, take in numbered])
 
-    def background(self) -> Examples:
+    def background(self) -> EpisodeExamples:
         """Their positions count through all the recordings. Each one's own first seconds are its lead-in."""
         found, n_before = [], 0
         for moments in (moments for moments in self._background if len(moments)):
             lead_in = np.resize(moments[:_LEAD_IN][::-1], (_LEAD_IN, *moments.shape[1:]))
             found.append(self._examples(np.concatenate([lead_in, moments]), -1).later_by(n_before))
             n_before += len(moments)
-        return Examples.joined(found)
+        return EpisodeExamples.joined(found)
 
     @property
     def n_background_blocks(self) -> int:

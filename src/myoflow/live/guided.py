@@ -21,7 +21,7 @@ from myoflow.devices.source import Disconnected
 from myoflow.live.recorder import IDLE_S, Recorder
 from myoflow.live.web.attendance import Attendance
 from myoflow.live.web.monitor import Monitor
-from myoflow.live.web.server import Page
+from myoflow.live.web.server import ServedPage
 from myoflow.signal.health import faults_without_training
 
 logger = logging.getLogger(__name__)
@@ -74,7 +74,7 @@ class GuidedRecording:
         )
         recorder.watch = self._watch
 
-    def page(self) -> Page:
+    def page(self) -> ServedPage:
         setup = {
             "title": f"{self.recorder.source.name} · {self.recorder.rate_hz:g} Hz",
             "guarded": self.recorder.source.channels if self._is_guarded else (),
@@ -86,7 +86,7 @@ class GuidedRecording:
         again = {f"/again/{number}": partial(self._again, number) for number in range(len(self.holds))}
         switch = {f"/background/{word}": partial(self._want_background, word == "on") for word in ("on", "off")}
         commands: dict[str, Callable[[], object]] = {**self._attendance.commands, **again, **switch}
-        return Page("record.html", self.monitor, setup, commands, self._state, self._attendance.page_open)
+        return ServedPage("record.html", self.monitor, setup, commands, self._state, self._attendance.page_open)
 
     def _want_background(self, wanted: bool) -> None:
         self._wants_background = wanted

@@ -23,7 +23,7 @@ from myoflow.live.loop import LiveLoop
 from myoflow.live.record import announce
 from myoflow.live.recorder import Plan, Stopped, recording
 from myoflow.live.web.monitor import TRACE_SECONDS
-from myoflow.live.web.server import Page, PageServer
+from myoflow.live.web.server import PageServer, ServedPage
 
 logger = logging.getLogger(__name__)
 
@@ -37,13 +37,13 @@ def page_setup(runner: Runner, source: Source) -> dict[str, Any]:
     }
 
 
-def _live_page(running: LiveLoop, controls: Callable[[], Controls]) -> Page:
+def _live_page(running: LiveLoop, controls: Callable[[], Controls]) -> ServedPage:
     runner, bundle, monitor = running.runner, running.runner.bundle, running.monitor
     setup = page_setup(runner, running.source)
     if bundle.targets:
         ranges = bundle.as_regressor().model.ranges
         setup |= {"targets": bundle.targets, "floors": ranges.floor.tolist(), "ceilings": ranges.ceiling.tolist()}
-        return Page("tracking.html", monitor, setup | {"seconds": TRACE_SECONDS}, {})
+        return ServedPage("tracking.html", monitor, setup | {"seconds": TRACE_SECONDS}, {})
     setup |= {
         "classes": bundle.classes,
         "rest": bundle.resting_gesture,
@@ -56,10 +56,10 @@ def _live_page(running: LiveLoop, controls: Callable[[], Controls]) -> Page:
         "/adapt/on": partial(monitor.want_adaptation, True),
         "/adapt/off": partial(monitor.want_adaptation, False),
     }
-    return Page("page.html", monitor, setup, switch if bundle.can_adapt else {})
+    return ServedPage("page.html", monitor, setup, switch if bundle.can_adapt else {})
 
 
-def served(stack: ExitStack, host: str, port: int, page: Page) -> PageServer:
+def served(stack: ExitStack, host: str, port: int, page: ServedPage) -> PageServer:
     server = stack.enter_context(closing(PageServer(host, port, page)))
     logger.info("The page is at %s", server.url)
     return server

@@ -41,7 +41,7 @@ def _milliseconds(seconds: float) -> int:
     return int(1000 * seconds)
 
 
-class Tracker:
+class ResultLogger:
     def __init__(self, client: Any, artifacts: Path | None = None) -> None:
         """`artifacts` is where a new experiment keeps them; by default the store decides."""
         self.client = client
@@ -198,7 +198,7 @@ def _own_store(folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def tracker(folder: Path) -> Iterator[Tracker]:
+def tracker(folder: Path) -> Iterator[ResultLogger]:
     """The SQLite store in the workspace `folder`, unless MLFLOW_TRACKING_URI names another."""
     # A pool would hold the database open, and Windows cannot rename an open file.
     os.environ["MLFLOW_SQLALCHEMYSTORE_POOLCLASS"] = "NullPool"
@@ -213,10 +213,10 @@ def tracker(folder: Path) -> Iterator[Tracker]:
     folder, named = folder.resolve(), os.environ.get("MLFLOW_TRACKING_URI")
     try:
         if named:
-            yield Tracker(mlflow.MlflowClient(named))
+            yield ResultLogger(mlflow.MlflowClient(named))
         else:
             with _own_store(folder) as uri:
-                own = Tracker(mlflow.MlflowClient(uri), folder / ARTIFACTS / EXPERIMENT)
+                own = ResultLogger(mlflow.MlflowClient(uri), folder / ARTIFACTS / EXPERIMENT)
                 for experiment in own.client.search_experiments(filter_string="name = 'Default'"):
                     own.add_tags(experiment, MODEL_TRAINING)
                 yield own

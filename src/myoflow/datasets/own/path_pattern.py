@@ -12,14 +12,14 @@ _CLEARLY_MORE = 0.25  # of the signal's variance
 _HARDLY_ANY = 0.05
 
 
-class Levels(NamedTuple):
+class PathLevels(NamedTuple):
     """The log amplitudes of some of the files."""
 
     files: list[int]  # their numbers
     values: np.ndarray  # (n_some_files, n_channels)
 
 
-def _explained(place: Place, others: list[Place], levels: Levels) -> float:
+def _explained(place: Place, others: list[Place], levels: PathLevels) -> float:
     """The share of the variance in the levels that a place explains, within the folders."""
 
     def centred(values: np.ndarray, groups: list[str]) -> np.ndarray:
@@ -50,7 +50,7 @@ def _follows_from(place: Place, other: Place) -> bool:
     return len(set(zip(place.values, other.values, strict=True))) == len(set(other.values))
 
 
-def _find_gesture(places: list[Place], levels: Levels) -> None:
+def _find_gesture(places: list[Place], levels: PathLevels) -> None:
     """Names may mislead, as in gesture_{repetition}_{gesture}, but a gesture shows in the channels' levels."""
     named, subject = _field(places, "gesture"), _field(places, "subject")
     free = [place for place in places if not place.field and not place.is_moment]
@@ -66,7 +66,7 @@ def _find_gesture(places: list[Place], levels: Levels) -> None:
             named.field = ""
 
 
-def _cycle_of(gesture: Place, places: list[Place], levels: Levels) -> int | None:
+def _cycle_of(gesture: Place, places: list[Place], levels: PathLevels) -> int | None:
     """After how many its numbers come round to the same signals, as where 0, 7 and 14 are one gesture."""
     count, whole = len(set(gesture.values)), _explained(gesture, places, levels)
     for cycle in (cycle for cycle in range(3, count // 2 + 1) if not count % cycle):
@@ -84,7 +84,7 @@ def _may_be(place: Place, field: str, places: list[Place]) -> bool:
     return not place.is_moment or (field == "session" and place.in_folder)
 
 
-def _assign(places: list[Place], levels: Levels | None) -> None:
+def _assign(places: list[Place], levels: PathLevels | None) -> None:
     def take(place: Place, field: str, is_guess: bool) -> None:
         is_free = not place.field and not _field(places, field) and (not is_guess or _may_be(place, field, places))
         if is_free and (field != "repetition" or place.is_number) and (field != "gesture" or levels is not None):
@@ -138,7 +138,7 @@ def doubt_about(places: list[Place]) -> str | None:
     return None
 
 
-def guess_pattern(paths: list[str], levels: Levels | None, are_sessions: bool = False) -> tuple[str, list[Place]]:
+def guess_pattern(paths: list[str], levels: PathLevels | None, are_sessions: bool = False) -> tuple[str, list[Place]]:
     """The pattern of paths of one depth, and its places.
 
     `levels` are None where the gesture is not to be found in the path. With `are_sessions`, each file is known to be

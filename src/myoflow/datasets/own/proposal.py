@@ -14,7 +14,7 @@ from myoflow.datasets.own import bids
 from myoflow.datasets.own.declaration import Declaration, pattern_regex
 from myoflow.datasets.own.files import without_wfdb_samples
 from myoflow.datasets.own.glances import Glance, look_at
-from myoflow.datasets.own.path_pattern import Levels, doubt_about, guess_pattern
+from myoflow.datasets.own.path_pattern import PathLevels, doubt_about, guess_pattern
 from myoflow.datasets.own.places import Place
 from myoflow.datasets.own.side_tables import read_rows
 
@@ -55,10 +55,10 @@ def _examples(place: Place) -> str:
     return ", ".join(values[:4]) + ", ..." * (len(values) > 4)
 
 
-def _levels(recordings: list[Path], glances: dict[Path, Glance]) -> Levels:
+def _levels(recordings: list[Path], glances: dict[Path, Glance]) -> PathLevels:
     files = [number for number, path in enumerate(recordings) if path in glances]
     width = min(len(glance.levels) for glance in glances.values())
-    return Levels(files, np.stack([glances[recordings[file]].levels[:width] for file in files]))
+    return PathLevels(files, np.stack([glances[recordings[file]].levels[:width] for file in files]))
 
 
 def _misread(pattern: str, paths: list[str], places: list[Place]) -> str | None:

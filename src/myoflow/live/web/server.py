@@ -22,7 +22,7 @@ _FRAME_S = 0.04
 _UNANSWERED_MS = 1500  # after which a browser on another device counts as gone
 
 
-class Page(NamedTuple):
+class ServedPage(NamedTuple):
     file: str
     monitor: Monitor
     setup: dict[str, Any]
@@ -103,7 +103,7 @@ class _Handler(BaseHTTPRequestHandler):
 class PageServer(ThreadingHTTPServer):
     """`page` may be replaced while it serves, and the browser then follows."""
 
-    def __init__(self, host: str, port: int, page: Page) -> None:
+    def __init__(self, host: str, port: int, page: ServedPage) -> None:
         self.page, self.closing, self.token = page, threading.Event(), secrets.token_urlsafe()
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:

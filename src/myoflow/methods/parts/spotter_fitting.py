@@ -23,7 +23,7 @@ _SHAPE_REGULARISATION = 0.1  # scikit-learn's C
 _MOST_EXAMPLES = 1500  # of the gestures, and of the background
 
 
-class Examples(NamedTuple):
+class EpisodeExamples(NamedTuple):
     """Episodes, in the order of their takes and then of time. Each array has shape (n_episodes,) unless noted."""
 
     parts: np.ndarray  # (n_episodes, N_PARTS, n_channels, n_channels)
@@ -36,17 +36,17 @@ class Examples(NamedTuple):
     times: np.ndarray  # at which it is judged
 
     @staticmethod
-    def joined(several: Sequence["Examples"]) -> "Examples":
-        return Examples(*map(np.concatenate, zip(*several, strict=True)))
+    def joined(several: Sequence["EpisodeExamples"]) -> "EpisodeExamples":
+        return EpisodeExamples(*map(np.concatenate, zip(*several, strict=True)))
 
-    def subset(self, rows: np.ndarray) -> "Examples":
+    def subset(self, rows: np.ndarray) -> "EpisodeExamples":
         """By numbers or by flags (n_episodes,)."""
-        return Examples(*(values[rows] for values in self))
+        return EpisodeExamples(*(values[rows] for values in self))
 
-    def later_by(self, n_blocks: int) -> "Examples":
+    def later_by(self, n_blocks: int) -> "EpisodeExamples":
         return self._replace(firsts=self.firsts + n_blocks, lasts=self.lasts + n_blocks, times=self.times + n_blocks)
 
-    def split(self) -> tuple["Examples", "Examples"]:
+    def split(self) -> tuple["EpisodeExamples", "EpisodeExamples"]:
         """The gestures, and the others. Each is thinned to as many as a fit needs."""
         is_gesture = self.labels != NOT_A_GESTURE
         gestures, others = (thin(np.flatnonzero(flags), _MOST_EXAMPLES) for flags in (is_gesture, ~is_gesture))
@@ -58,11 +58,11 @@ class SpotterFitter:
     view: EpisodeView
     rings: Rings  # by places among the view's channels
 
-    def features(self, examples: Examples) -> np.ndarray:
+    def features(self, examples: EpisodeExamples) -> np.ndarray:
         """As they were recorded, (n_episodes, n_features)."""
         return episode_features(examples.parts, examples.shapes, self.view.ignores_polarity)
 
-    def _jittered(self, examples: Examples, random: np.random.Generator, turn: int = 0) -> np.ndarray:
+    def _jittered(self, examples: EpisodeExamples, random: np.random.Generator, turn: int = 0) -> np.ndarray:
         """Features (n_episodes, n_features) with random gains, and the armband within half an electrode of `turn`."""
         count, n_channels = len(examples.labels), len(self.view.channels)
         mixes = np.tile(np.eye(n_channels, dtype=np.float32), (count, 1, 1))
@@ -73,19 +73,19 @@ class SpotterFitter:
         shapes = examples.shapes + efforts * self.view.strength
         return episode_features(parts, shapes, self.view.ignores_polarity)
 
-    def _augmented(self, examples: Examples, n_copies: int) -> np.ndarray:
+    def _augmented(self, examples: EpisodeExamples, n_copies: int) -> np.ndarray:
         """Features ((1 + n_copies) * n_episodes, n_features)."""
         random = np.random.default_rng(0)
         return np.vstack([self.features(examples), *(self._jittered(examples, random) for _ in range(n_copies))])
 
-    def _means(self, gestures: Examples, augmented: np.ndarray) -> np.ndarray:
+    def _means(self, gestures: EpisodeExamples, augmented: np.ndarray) -> np.ndarray:
         """At each position, (n_positions, n_gestures, n_features), for the gestures in ascending order."""
         random, labels = np.random.default_rng(1), gestures.labels
         turned = [self._jittered(gestures, random, turn) for turn in ((-1, 1) if self.rings else ())]
         unturned = augmented.reshape(-1, len(labels), augmented.shape[1]).mean(axis=0)
         return np.array([[each[labels == k].mean(axis=0) for k in np.unique(labels)] for each in (unturned, *turned)])
 
-    def fit(self, examples: Examples) -> Spotter:
+    def fit(self, examples: EpisodeExamples) -> Spotter:
         """With a threshold of zero."""
         gestures, others = examples.split()
         wanted, unwanted = self._augmented(gestures, _GESTURE_COPIES), self._augmented(others, _BACKGROUND_COPIES)
@@ -104,7 +104,7 @@ class SpotterFitter:
             threshold=0.0,
         )
 
-    def with_gestures(self, spotter: Spotter, examples: Examples) -> Spotter:
+    def with_gestures(self, spotter: Spotter, examples: EpisodeExamples) -> Spotter:
         """A known gesture's old mean counts as one repetition, since a single new one is a poor mean."""
         gestures = examples.split()[0]
         if not len(gestures.labels):
@@ -116,7 +116,7 @@ class SpotterFitter:
             means[label] = new + (means.get(label, new) - new) / (n_takes + 1)
         return replace(spotter, means=np.stack(list(means.values()), axis=1), labels=tuple(means), has_adapted=False)
 
-    def with_background(self, spotter: Spotter, examples: Examples) -> Spotter:
+    def with_background(self, spotter: Spotter, examples: EpisodeExamples) -> Spotter:
         added = _clusters(spotter.whitened(self._augmented(examples.split()[1], _BACKGROUND_COPIES)))
         return replace(spotter, background=np.vstack([spotter.background, added]))
 

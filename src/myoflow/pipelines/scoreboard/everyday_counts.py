@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from myoflow.core.files import read_json, write_json
-from myoflow.evaluation.activations import poisson_interval
+from myoflow.evaluation.streams import poisson_interval
 from myoflow.pages import figures
 from myoflow.pages.page import Figure, Table
 from myoflow.pipelines.scoreboard.everyday_protocol import NEXT_DAY, SAME_DAY

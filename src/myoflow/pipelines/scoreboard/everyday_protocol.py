@@ -10,7 +10,7 @@ from myoflow.core.recording import Recording
 from myoflow.datasets.detector import DEFAULT_LABELLING
 from myoflow.datasets.labelling import label_motion
 from myoflow.datasets.store import Dataset, Entry
-from myoflow.evaluation.activations import commands_in
+from myoflow.evaluation.streams import commands_in
 
 RATE_HZ = 200.0
 REST = "rest"
@@ -22,7 +22,7 @@ _BACKGROUND_SAMPLES = {"walk": 6000, "type": 6000, "write": 6000, "phone": 6000,
 _SAME_PEOPLE = tuple(f"S{number}" for number in range(1, 10))
 
 
-class Trial(NamedTuple):
+class EverydayTrial(NamedTuple):
     recording: Recording
     onset: int  # of its activity, as the label stage finds it
     offset: int
@@ -38,11 +38,11 @@ class TrialStream:
     """Each gesture's trial between two trials of rest."""
 
     signal: np.ndarray  # (n_samples, n_channels)
-    trials: list[Trial]
+    trials: list[EverydayTrial]
     starts: np.ndarray  # (n_trials,)
 
     @classmethod
-    def of(cls, trials: Sequence[Trial]) -> "TrialStream":
+    def of(cls, trials: Sequence[EverydayTrial]) -> "TrialStream":
         rests, gestures = ([one for one in trials if (one.gesture == REST) == wanted] for wanted in (True, False))
         parts = [rests[-1].recording.signal]
         for number, trial in enumerate(gestures):
@@ -72,9 +72,9 @@ def counted_in_activity(signal: np.ndarray, gestures: Sequence[str]) -> dict[str
 @dataclass(frozen=True)
 class Person:
     subject: str
-    training: list[Trial]
+    training: list[EverydayTrial]
     background: list[Recording]
-    days: dict[str, list[Trial]]  # to test on
+    days: dict[str, list[EverydayTrial]]  # to test on
     activities: dict[str, np.ndarray]  # to test on, each (n_samples, n_channels)
 
 
@@ -83,10 +83,10 @@ def people_in(gestures: Dataset, everyday: Dataset) -> list[str]:
     return [subject for subject in _SAME_PEOPLE if subject in both]
 
 
-def _trials(dataset: Dataset, entries: list[Entry]) -> list[Trial]:
+def _trials(dataset: Dataset, entries: list[Entry]) -> list[EverydayTrial]:
     motion = label_motion(dataset, DEFAULT_LABELLING, entries)[["onset", "offset", "status"]].to_numpy()
     return [
-        Trial(dataset.recording(entry), onset, offset, status == "moving")
+        EverydayTrial(dataset.recording(entry), onset, offset, status == "moving")
         for entry, (onset, offset, status) in zip(entries, motion, strict=True)
     ]
 
