@@ -201,7 +201,7 @@ class HeldPolicy(GesturePolicy):
         ):
             scores = without_nan(probabilities)
             leaders = zip(scores.argmax(axis=1).tolist(), without_nan(unadapted).argmax(axis=1).tolist(), strict=True)
-            for own, (running, fixed), moment in zip(scores, leaders, waiting, strict=False):
+            for own, (running, fixed), moment in zip(scores.tolist(), leaders, waiting, strict=False):
                 self._measure_effort(moment)
                 yield self._output(
                     moment, self._if_deliberate(self.chooser.after(own)), fit, (names[running], names[fixed])

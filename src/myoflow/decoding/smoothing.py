@@ -1,6 +1,7 @@
 """From each window's probabilities to the gesture in force: smoothing, rejection and the vote."""
 
 from collections import deque
+from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -32,17 +33,19 @@ class Steadier:
     def __init__(self, n_classes: int, step_s: float, first: int | None) -> None:
         """`first` is the class to begin with; without one, nothing is decided until one is sure."""
         self.weight, self.leak = min(1.0, EVIDENCE_PER_S * step_s), min(0.5, SWITCHES_PER_S * step_s)
-        self.belief, self.present = np.full(n_classes, 1 / n_classes), first
+        self.belief, self.present = [1 / n_classes] * n_classes, first
 
-    def __call__(self, probabilities: np.ndarray) -> int | None:
-        """The class in force after a window with these probabilities (n_classes,)."""
-        expected = (1 - self.leak) * self.belief + self.leak / len(self.belief)
-        belief = expected * (probabilities + PROBABILITY_FLOOR) ** self.weight
-        self.belief = belief / belief.sum()
+    def __call__(self, probabilities: Sequence[float]) -> int | None:
+        """The class in force after a window with these probabilities. On so few numbers, NumPy would be far slower."""
+        stays, enters = 1 - self.leak, self.leak / len(self.belief)
+        pairs = zip(self.belief, probabilities, strict=True)
+        weights = [(stays * before + enters) * (now + PROBABILITY_FLOOR) ** self.weight for before, now in pairs]
+        total = sum(weights)
+        self.belief = [weight / total for weight in weights]
         # Torn between two others, it must still let go of a gesture that has plainly ended.
-        has_ended = self.present is None or self.belief[self.present] < self.leak / len(self.belief) / 2
-        if self.belief.max() > (BELIEF_ONCE_ENDED if has_ended else BELIEF_TO_SWITCH):
-            self.present = int(self.belief.argmax())
+        has_ended = self.present is None or self.belief[self.present] < enters / 2
+        if (most := max(self.belief)) > (BELIEF_ONCE_ENDED if has_ended else BELIEF_TO_SWITCH):
+            self.present = self.belief.index(most)
         return self.present
 
 
@@ -57,8 +60,7 @@ class GestureChooser:
     ) -> None:
         self.classes, self.rest, self.min_confidence = classes, rest, min_confidence
         self.vote_length, self._steady_step_s = vote, steady_step_s
-        self._certain_rest = np.array([float(name == rest) for name in classes])
-        self.certain_rest: Verdict = rest, 1.0, tuple(self._certain_rest.tolist())
+        self.certain_rest: Verdict = rest, 1.0, tuple(float(name == rest) for name in classes)
         self.reset()
 
     def reset(self) -> None:
@@ -78,14 +80,14 @@ class GestureChooser:
         return self.classes[probabilities.argmax()], float(probabilities.max()), tuple(probabilities.tolist())
 
     def after_static_window(self) -> Verdict:
-        return self.after(self._certain_rest)
+        return self.after(self.certain_rest[2])
 
-    def after(self, scores: np.ndarray) -> Verdict:
-        """A window with these probabilities (n_classes,)."""
-        number = int(scores.argmax()) if scores.max() > 0 else None
+    def after(self, scores: Sequence[float]) -> Verdict:
+        """A window with these probabilities."""
+        number = scores.index(most) if (most := max(scores)) > 0 else None
         if self.steadier:
             number, scores = self.steadier(scores), self.steadier.belief
         is_sure = number is not None and scores[number] >= self.min_confidence
         gesture = self._vote(self.classes[number] if number is not None and is_sure else self.rest)
-        confidence = float(scores[self.classes.index(gesture)]) if gesture in self.classes else 0.0
-        return gesture, confidence, tuple(scores.tolist())
+        confidence = scores[self.classes.index(gesture)] if gesture in self.classes else 0.0
+        return gesture, confidence, tuple(scores)

@@ -49,7 +49,7 @@ def _replayed(bundle: Bundle, signal: np.ndarray) -> pd.DataFrame:
         return frame
     step_s = model.chain.hop / bundle.rate_hz
     chooser = GestureChooser(bundle.classes, bundle.resting_gesture, 1, 0, steady_step_s=step_s)
-    return frame.assign(steadied=[chooser.after(np.array(decision.probabilities))[0] for decision in decisions])
+    return frame.assign(steadied=[chooser.after(decision.probabilities)[0] for decision in decisions])
 
 
 def replays(dataset: Dataset, store: WindowStore, results: PredictionStore, protocol: str) -> Replays | None:
