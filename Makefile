@@ -51,7 +51,7 @@ bench: $(READY)-all $(LIBEMG)/ready
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/features.py
 	.venv/bin/python benchmarks/runner.py
-	.venv/bin/python benchmarks/waiting.py
+	.venv/bin/python benchmarks/shortcuts.py
 	.venv/bin/python benchmarks/training.py
 	.venv/bin/python benchmarks/inspection.py
 	.venv/bin/python benchmarks/first_run.py

@@ -10,6 +10,7 @@ from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[1]
 LIBEMG = [REPOSITORY / "benchmarks/.venv-libemg/bin/python", REPOSITORY / "benchmarks/libemg_side.py"]
+RELEASE = "63b4ef3"  # the last one
 RAW = REPOSITORY / "data/01_raw"
 
 

@@ -1,4 +1,4 @@
-"""The processor time and the scores of the first `dvc repro`, beside those of version 0.2.0.
+"""The processor time and the scores of the first `dvc repro`, beside those of the last release.
 
 Both run at the same time, since a machine's speed drifts. It measures the last commit.
 """
@@ -9,9 +9,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
-from common import checkout_of
-
-RELEASE, TARGET = "7f64310", 2 / 3
+from common import RELEASE, checkout_of
 
 
 def first_run(folder):
@@ -30,4 +28,4 @@ if __name__ == "__main__":
     with checkout_of(RELEASE) as old, checkout_of("HEAD") as new, ThreadPoolExecutor(2) as pool:
         before, now = pool.map(first_run, (old, new))
     print(pd.DataFrame({RELEASE: before, "now": now}).round(1).to_string())
-    print(f"share of the time: {now['processor time (s)'] / before['processor time (s)']:.2f}, target {TARGET:.2f}")
+    print(f"share of the time: {now['processor time (s)'] / before['processor time (s)']:.2f}")

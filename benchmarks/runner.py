@@ -1,4 +1,4 @@
-"""An adapting `robust` on ten minutes of `handsigns`, beside version 0.3.0: in one push, and as it would come live."""
+"""An adapting `robust` on ten minutes of `handsigns`, beside the last release: in one push, and as it would come live."""
 
 import json
 import logging
@@ -11,9 +11,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import REPOSITORY, checkout_of
+from common import RELEASE, REPOSITORY, checkout_of
 
-RELEASE = "63b4ef3"
 ROUNDS = 5
 MINUTES, LIVE_MINUTES = 10, 3
 ROWS = ("one push (processor s)", "p99, 10 ms a push (ms)", "p99, 50 ms a push (ms)")

@@ -1,4 +1,4 @@
-"""`myoflow.train` on a subject of handsigns beside version 0.2.0, and its memory at ten times the data."""
+"""`myoflow.train` on a subject of handsigns, and on ten times the data."""
 
 import json
 import os
@@ -8,9 +8,6 @@ import subprocess
 import sys
 from dataclasses import replace
 
-from common import REPOSITORY, checkout_of
-
-RELEASE = "7f64310"
 ROUNDS = 3
 
 
@@ -37,32 +34,22 @@ def measure(subject, copies):
     print(json.dumps([origin["windows"], seconds, megabytes, 100 * origin["cross_validated_accuracy"]]))
 
 
-def in_a_process(checkout, subject, copies=1):
-    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
-    command = [sys.executable, __file__, subject, str(copies)]
-    return json.loads(subprocess.run(command, env=environment, capture_output=True, check=True).stdout)
+def in_a_process(subject, copies=1):
+    return json.loads(
+        subprocess.run([sys.executable, __file__, subject, str(copies)], capture_output=True, check=True).stdout
+    )
 
 
 def show(name, runs):
     windows, seconds, megabytes, accuracy = map(statistics.median, zip(*runs, strict=True))
     print(f"{name:24}{windows:9.0f}{seconds:16.1f}{megabytes:13.0f}{accuracy:14.1f}", flush=True)
-    return seconds
-
-
-def compare(release):
-    """The two take turns, since a machine's speed drifts."""
-    print(f"{'':24}{'windows':>9}{'processor (s)':>16}{'memory (MB)':>13}{'accuracy (%)':>14}")
-    for subject in ("rr", "mg"):
-        rounds = [[in_a_process(checkout, subject) for checkout in (release, REPOSITORY)] for _ in range(ROUNDS)]
-        before, now = zip(*rounds, strict=True)
-        ratio = 1 / show(f"{subject}, {RELEASE}", before) * show(f"{subject}, now", now)
-        print(f"{subject}: {ratio:.2f} of the time; the target is 0.25 at most")
-    show("rr ten times, now", [in_a_process(REPOSITORY, "rr", 10)])
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
         measure(sys.argv[1], int(sys.argv[2]))
     else:
-        with checkout_of(RELEASE) as release:
-            compare(release)
+        print(f"{'':24}{'windows':>9}{'processor (s)':>16}{'memory (MB)':>13}{'accuracy (%)':>14}")
+        for subject in ("rr", "mg"):
+            show(subject, [in_a_process(subject) for _ in range(ROUNDS)])
+        show("rr ten times", [in_a_process("rr", 10)])

@@ -10,7 +10,8 @@ class _Recurrence(torch.autograd.Function):
     """torch's GRU equations with their gradient written out.
 
     On a CPU, autograd's bookkeeping for each small step costs more than the arithmetic. Here the backward
-    pass is two operations a step, and the weights' gradient is one product over all steps.
+    pass is two operations a step, and the weights' gradient is one product over all steps. That halves a training
+    step (benchmarks/shortcuts.py).
     """
 
     @staticmethod

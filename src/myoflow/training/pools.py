@@ -1,11 +1,9 @@
 """Where jobs run: in local processes, or on a Dask cluster."""
 
-import ctypes
 import gc
 import logging
 import multiprocessing.connection
 import os
-import platform
 import signal
 import sys
 import threading
@@ -25,7 +23,6 @@ from myoflow.training.settings import Execution
 
 _CONNECT_SECONDS = 10
 _BYTES_PER_WORKER = 2 << 30
-_MALLOC_OPTIONS = {-1: 256 << 20, -3: 32 << 20}  # glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD, in bytes
 
 
 class Workers(NamedTuple):
@@ -71,18 +68,10 @@ def _follow_parent(abandoned: Connection) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _keep_freed_memory() -> None:
-    """By default, glibc gives a batch's arrays back to the system, and the next batch faults every page in again."""
-    if platform.libc_ver()[0] == "glibc":
-        for option, size in _MALLOC_OPTIONS.items():
-            ctypes.CDLL(None).mallopt(option, size)
-
-
 def _start_worker(abandoned: Connection, inherited_holder: Connection | None) -> None:
     if inherited_holder:
         inherited_holder.close()
     gc.freeze()  # or each collection in a fork would copy the pages of all that is loaded
-    _keep_freed_memory()
     logging.getLogger("myoflow").setLevel(logging.WARNING)  # the run tells of the progress, and not each worker
     tqdm.set_lock(threading.RLock())  # its own is a semaphore, which would be reported as leaked when the worker ends
     _follow_parent(abandoned)
