@@ -1,4 +1,4 @@
-"""An adapting `robust` on ten minutes of `handsigns`, beside the last release: in one push, and as it would come live."""
+"""An adapting `robust` on ten minutes of `handsigns`, beside the last release: in one push, and live."""
 
 import json
 import logging
