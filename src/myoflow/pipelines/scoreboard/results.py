@@ -65,7 +65,7 @@ def report(robust: Study, everyday: EverydayCounts | Absent, *inputs: Any) -> Re
                 "adaptation",
                 "Adapting without labels",
                 adaptation,
-                "A subject's test windows are one stream, repetition by repetition. Each is decided by itself, after "
+                "A subject's test contractions are one stream, repetition by repetition. Each window is decided after "
                 "the model has seen only the earlier ones and none of their labels.",
             ),
             Table("few_subjects", f"Each subject, where there are under {FEWEST_SUBJECTS}", pd.DataFrame(few)),
