@@ -102,6 +102,11 @@ class Adapter:
         turned = self._whole_turns(inputs, 1) if self._whole_turns else inputs[..., None, :]
         return turned.astype(np.float32) @ self._whiten
 
+    def _whitened(self, inputs: np.ndarray) -> np.ndarray:
+        """Of inputs (..., n_features)."""
+        turned = self._at_whole_turns(inputs)
+        return turned[..., turned.shape[-2] // 2, :]
+
     @property
     def memory(self) -> StreamMemory:
         return StreamMemory(
@@ -116,9 +121,7 @@ class Adapter:
         self.placement = self._n_blocks_ever = 0  # the former is its number among the placements
         self._windows: list[tuple[np.ndarray, ...]] = []
         self._n_windows = self._n_blocks = 0
-        self._start_from(
-            [SeenBlock(row, self._at_whole_turns(row), advice, label, row, 0) for row, advice, label in rows]
-        )
+        self._start_from([SeenBlock(row, self._whitened(row), advice, label, row, 0) for row, advice, label in rows])
 
     def _start_from(self, blocks: list[SeenBlock]) -> None:
         self._blocks = blocks
@@ -142,7 +145,7 @@ class Adapter:
         if recent:
             inputs = self._placed(np.array([block.worn for block in recent]))
             shares, advice = self._fixed_and_advice(inputs, inputs)
-            rows = zip(inputs, self._at_whole_turns(inputs), advice, shares.argmax(axis=1).tolist(), strict=True)
+            rows = zip(inputs, self._whitened(inputs), advice, shares.argmax(axis=1).tolist(), strict=True)
             blocks = [SeenBlock(*row, old.worn, old.number) for row, old in zip(rows, recent, strict=True)]
         self._start_from(blocks)
 
@@ -201,18 +204,17 @@ class Adapter:
 
     def _end_block(self) -> tuple[int, float] | None:
         worn, advice, decided, agreement = (
-            np.concatenate(part).sum(axis=0) / self._block for part in zip(*self._windows, strict=True)
+            np.add.reduce(np.concatenate(part)) / self._block for part in zip(*self._windows, strict=True)
         )
         self._windows, self._n_windows = [], 0
         if not np.isfinite(worn).all():
             return None
         inputs, self._n_blocks_ever = self._placed(worn), self._n_blocks_ever + 1
-        block = SeenBlock(
-            inputs, self._at_whole_turns(inputs), advice, int(decided.argmax()), worn, self._n_blocks_ever
-        )
+        turned = self._at_whole_turns(inputs)
+        block = SeenBlock(inputs, turned[len(turned) // 2], advice, int(decided.argmax()), worn, self._n_blocks_ever)
         self._blocks = with_newest(self._blocks, block, self._staleness.after(block.label).tolist())
         self._n_blocks += 1
-        if self._has_moved(block.turned):
+        if self._has_moved(turned):
             self._blocks = self._blocks[-self._n_doubtful :]
             self._adapted, self._fitting, self._doubt, self._n_doubtful = None, None, 0.0, 0
         if self._n_blocks % BLOCKS_PER_REFIT == 0:
@@ -244,7 +246,7 @@ class Adapter:
 
     def _fit(self, blocks: list[SeenBlock]) -> Iterator[_Adapted | None]:
         """Pauses with None, and ends with the result."""
-        whitened = np.array([block.turned[len(block.turned) // 2] for block in blocks])
+        whitened = np.array([block.whitened for block in blocks])
         advice = np.array([block.advice for block in blocks]).T.copy()
         yield None
         found = yield from refit(self._trained, whitened, advice)

@@ -13,7 +13,7 @@ class SeenBlock(NamedTuple):
     """One row of a `StreamMemory`."""
 
     inputs: np.ndarray  # (n_features,)
-    turned: np.ndarray  # (n_turns, n_features), whitened; the middle one is not turned
+    whitened: np.ndarray  # (n_features,)
     advice: np.ndarray  # (n_classes,)
     label: int
     worn: np.ndarray  # (n_features,), the inputs before the armband's placement was undone
@@ -22,7 +22,7 @@ class SeenBlock(NamedTuple):
 
 def with_newest(blocks: list[SeenBlock], newest: SeenBlock, is_stale: list[bool]) -> list[SeenBlock]:
     """The blocks and one more, without those of stale gestures, or the oldest of a gesture that has too many."""
-    blocks = [*(block for block in blocks if not is_stale[block.label]), newest]
+    blocks = [block for block in blocks if not is_stale[block.label]] + [newest]
     alike = [place for place, block in enumerate(blocks) if block.label == newest.label]
     for place in reversed(alike[:-KEPT_PER_GESTURE]):
         del blocks[place]

@@ -173,11 +173,11 @@ class HeldPolicy(GesturePolicy):
 
     def _moments(self, counts: list[int], statuses: list[Status]) -> list[_Moment]:
         windows = self._windows(counts, statuses)
-        is_asked = np.array([not status.is_forcing for status in statuses])
-        if self.gate:
-            is_asked &= ~self.gate.is_static(window_activity(windows))
-        found = iter(run_steps(self.bundle.chain.steps, windows[is_asked]) if is_asked.any() else ())
-        inputs = [next(found) if asked else None for asked in is_asked.tolist()]
+        is_static = self.gate.is_static(window_activity(windows)).tolist() if self.gate else [False] * len(counts)
+        is_asked = [not (status.is_forcing or quiet) for status, quiet in zip(statuses, is_static, strict=True)]
+        asked = windows if all(is_asked) else windows[is_asked]
+        found = iter(run_steps(self.bundle.chain.steps, asked) if len(asked) else ())
+        inputs = [next(found) if one else None for one in is_asked]
         return list(map(_Moment, counts, statuses, self._levels(windows), inputs))
 
     def _what_sets_it_apart(self, moment: _Moment) -> object:
@@ -200,7 +200,7 @@ class HeldPolicy(GesturePolicy):
             np.array([m.inputs for m in moments]), may_learn
         ):
             scores = without_nan(probabilities)
-            leaders = zip(scores.argmax(axis=1).tolist(), without_nan(unadapted).argmax(axis=1).tolist(), strict=True)
+            leaders = zip(scores.argmax(axis=1).tolist(), unadapted.argmax(axis=1).tolist(), strict=True)
             for own, (running, fixed), moment in zip(scores.tolist(), leaders, waiting, strict=False):
                 self._measure_effort(moment)
                 yield self._output(

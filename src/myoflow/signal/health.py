@@ -180,9 +180,12 @@ class SignalProfile:
         is_flat = whole < self.flat_below
         hums = (levels.hum**2 > HUM_SHARE * whole**2) & (levels.hum > self.hum_above) & ~is_flat
         is_too_large, is_too_small = self._scale_faults(spans, levels.signal)
-        is_flat[is_too_small] = False  # they all are, beside the training signal
-        is_too_large &= 2 * rails.sum(axis=1) < rails.shape[1]  # railing channels say nothing about it
-        rails |= (np.ptp(spans, axis=2) > SPIKE_LEVEL * self.loudest) & ~(is_too_large | is_too_small)[:, None]
+        has_spike = spans.max(axis=2) - spans.min(axis=2) > SPIKE_LEVEL * self.loudest
+        if (is_too_large | is_too_small).any():
+            is_flat[is_too_small] = False  # they all are, beside the training signal
+            is_too_large &= 2 * rails.sum(axis=1) < rails.shape[1]  # railing channels say nothing about it
+            has_spike[is_too_large | is_too_small] = False
+        rails |= has_spike
         harms = hums
         if is_notched and hums.any():
             # A resting arm is first taken for a gesture when what passes the notch nears the channel's usual level.
@@ -194,10 +197,11 @@ class SignalProfile:
         n_last = rail_span(spans.shape[2])
         end, centre = spans[..., -n_last:], self.centre
         low, high = end.min(axis=2), end.max(axis=2)
+        swing = high - low
         if self.is_coarse:  # its quiet samples pile up wherever the zero has drifted, so only a jump tells a rail
-            start = spans[..., :-n_last].mean(axis=2, dtype=np.float64)
-            centre = np.where((low == high) & (start == low), centre, start)
-        reach, swing = np.maximum(high - centre, centre - low), high - low
+            start = np.add.reduce(spans[..., :-n_last], 2, np.float64) / (spans.shape[2] - n_last)
+            centre = np.where((swing == 0) & (start == low), centre, start)
+        reach = np.maximum(high - centre, centre - low)
         is_far = np.where(swing == 0, reach > self.loud, reach + swing > RAIL_DISTANCE * self.loud)
         if not is_far.any():
             return is_far
@@ -234,7 +238,7 @@ class SignalProfile:
         live = self._live
         if not len(live):
             return np.zeros(len(spans), bool), np.zeros(len(spans), bool)
-        signal = levels[:, live]
+        signal = levels.take(live, axis=1)
         over_quiet = signal / self.quiet[live]
         stillest = _stillest(over_quiet)
         growth = self._step_growth(spans, stillest)
@@ -242,7 +246,9 @@ class SignalProfile:
         if self.judges_patterns:
             for number in self._is_like_no_gesture(signal, stillest).nonzero()[0]:
                 is_too_large[number] |= _is_even_in_time(spans[number])
-        is_faint = (middle(over_quiet) < self.too_quiet) & (middle(signal) > 0)
+        is_faint = middle(over_quiet) < self.too_quiet
+        if is_faint.any():
+            is_faint &= middle(signal) > 0
         return is_too_large, ~is_too_large & (is_faint | ((growth > 0) & (growth < 1 / OTHER_ADC_STEP)))
 
 

@@ -33,8 +33,9 @@ def at_every_position(kept: np.ndarray, n_classes: int, n_outputs: int) -> np.nd
 
 def softmax(scores: np.ndarray) -> np.ndarray:
     """Over the last axis of scores (..., n_classes)."""
-    weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
-    return weights / weights.sum(axis=-1, keepdims=True)
+    weights = np.exp(scores - np.maximum.reduce(scores, -1, keepdims=True))
+    weights /= np.add.reduce(weights, -1, keepdims=True)
+    return weights
 
 
 @dataclass(frozen=True)
