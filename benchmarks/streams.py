@@ -6,7 +6,6 @@ Run it in a workspace after `kedro run --pipeline=scoreboard`, whose models it t
 import logging
 import sys
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -237,24 +236,8 @@ def commands():
     print(found.T.round(3).to_string())
 
 
-def latency():
-    """Of the pushes that complete a decision, with adaptation, smoothing and the guard on, and the memory full."""
-    for task in ("later_session", "eleven_gestures"):
-        bundle, holds = case(*subjects_of([task])[0])
-        signal = np.vstack([signal[-round(7 * bundle.rate_hz) :] for signal, _ in holds])
-        decoder = Decoder(bundle, adapt=True, steady=True, step_ms=50)
-        decoder.push(signal[: round(200 * bundle.rate_hz)])
-        for push_ms in (10, 50):
-            times, size = [], round(push_ms * bundle.rate_hz / 1000)
-            for first in range(0, round(120 * bundle.rate_hz), size):
-                began = time.perf_counter()
-                if decoder.push(signal[first : first + size]):
-                    times.append(1000 * (time.perf_counter() - began))
-            print(f"{task}, {push_ms} ms a push: p50 and p99 (ms)", np.percentile(times, [50, 99]).round(2))
-
-
 if __name__ == "__main__":
-    for part in (harm, baseline_harm, advice, faults, unseen_alarms, commands, latency):
+    for part in (harm, baseline_harm, advice, faults, unseen_alarms, commands):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"\n{part.__name__}", flush=True)
             on_one_thread(part)
