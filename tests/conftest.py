@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -48,6 +49,8 @@ import_module("open_files.sitecustomize")
 # The tests start hundreds of processes, each of which would compile myoflow again without its bytecode.
 for _name in ("MLFLOW_TRACKING_URI", "MYOFLOW_DATA_MIRROR", "PYTHONDONTWRITEBYTECODE"):
     os.environ.pop(_name, None)
+if hasattr(signal, "SIGHUP"):  # under nohup, every command would outlive the terminal that a test closes
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 # `make quick`: what starts no workspace and trains no network.

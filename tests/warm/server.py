@@ -83,8 +83,9 @@ def _serve(connection):
     code = _run()
     threading._shutdown()
     atexit._run_exitfuncs()
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in (sys.stdout, sys.stderr):
+        if not stream.closed:  # as multiprocessing's resource tracker leaves them
+            stream.flush()
     os.closerange(0, 512)  # before the caller goes on, as after a real exit
     connection.send(bytes([code % 256]))
     os._exit(0)
