@@ -200,4 +200,4 @@ def test_every_cited_work_is_in_the_bibliography_and_every_method_there_is_cited
 def test_the_version_is_the_same_everywhere():
     version = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["version"]
     assert YAML(typ="safe").load(REPOSITORY / "CITATION.cff")["version"] == version
-    assert re.search(r"^## (\d.*)", (REPOSITORY / "CHANGELOG.md").read_text(), re.M)[1] == version
+    assert re.search(r"^## (.*)", (REPOSITORY / "CHANGELOG.md").read_text(), re.M)[1] == version

@@ -157,6 +157,6 @@ for line in sys.argv[1:]:
     for line, said in working.items():
         assert re.search(f"^{re.escape(line)} gave 0: .*{said}", printed, re.M), printed
     for line in refused:
-        assert re.search(f"^{line} gave 1: .*need kedro, dvc, mlflow, torch.*pip install", printed, re.M), printed
+        assert re.search(f"^{line} gave 1: .*need kedro, dvc, mlflow.*pip install", printed, re.M), printed
     assert re.search("^train handsigns -o e gave 1: .*pip install .*geomstats", printed, re.M)
     assert not (tmp_path / "new").exists()

@@ -5,10 +5,12 @@ from importlib.metadata import distributions
 from runpy import run_path
 
 import pytest
-from helpers import REPOSITORY, must, new_workspace, run
+from helpers import REPOSITORY, must, new_workspace
 from packaging.requirements import Requirement
 from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
+
+from myoflow.core.errors import explain
 
 INSTALLER = run_path(str(REPOSITORY / "scripts/install.py"))
 WITHOUT = """
@@ -75,11 +77,9 @@ def test_the_first_report_installs_no_library_of_the_networks_and_runs_without_t
     absent = [name.replace("-", "_") for name in {Requirement(line).name for line in listed} - names]
     (tmp_path / "sitecustomize.py").write_text(WITHOUT.format(absent))
     (root := tmp_path / "work").mkdir()
-    new_workspace(root, ["robust", "myo_gru"])
-    without = {"cwd": root, "cold": True, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    without = {"cwd": new_workspace(root, ["robust"]), "cold": True, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     assert "robust is ready" in must("kedro", "run", "--pipeline=robust", **without)
-    refused = run("kedro", "run", "--pipeline=myo_gru", **without).stdout
-    assert "needs torch" in refused and "make setup" in refused and "Traceback" not in refused
+    assert all("`make setup` adds it" in explain(ModuleNotFoundError(name=name)) for name in absent)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from myoflow.pipelines.scoreboard.everyday_counts import LIBEMG_COUNTS, PLAIN, S
 from myoflow.pipelines.scoreboard.everyday_protocol import (
     NEXT_DAY,
     SAME_DAY,
-    Trial,
+    EverydayTrial,
     TrialStream,
     counted_in_activity,
     person,
@@ -22,7 +22,9 @@ from myoflow.pipelines.scoreboard.everyday_protocol import (
 
 def test_a_trial_is_exact_with_its_own_command_once_and_no_other():
     names = ["rest", "snap", "point", "snap", "point"]
-    stream = TrialStream.of([Trial(on_the_ring(np.zeros((400, 8)), (0, 400, name, 0)), 0, 200, True) for name in names])
+    stream = TrialStream.of(
+        [EverydayTrial(on_the_ring(np.zeros((400, 8)), (0, 400, name, 0)), 0, 200, True) for name in names]
+    )
     times_s = np.arange(1, 181) / 10
     gestures = np.full(len(times_s), "rest", object)
     commands = {3.2: "snap", 7.0: "point", 9.5: "point", 11.0: "point"}  # trials begin at 2, 6, 10 and 14 s

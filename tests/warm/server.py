@@ -26,7 +26,7 @@ from pathlib import Path
 # Not kedro.framework.project, which reads the working directory as it is imported.
 LIBRARIES = """
 click dynaconf filelock jinja2 omegaconf pluggy pydantic.main rich.logging rich.traceback ruamel.yaml tqdm
-kedro.io kedro.pipeline email.policy importlib_metadata charset_normalizer distributed
+kedro.io kedro.pipeline email.policy importlib_metadata charset_normalizer
 dvc.cli dvc.cli.parser dvc.repo dvc.repo.index dvc.repo.reproduce dvc.repo.experiments dvc.stage.cache dvc.parsing
 tabulate dvc.dvcfile dvc.fs dvc.config_schema dvc_data.index dulwich.porcelain pygit2 scmrepo.git networkx
 pandas pyarrow.csv pyarrow.dataset pyarrow.parquet safetensors.numpy scipy.io scipy.signal pywt optuna
