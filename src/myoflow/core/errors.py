@@ -2,6 +2,7 @@
 
 import errno
 
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _FOR_NETWORKS = ("torch", "torchvision", "onnx", "onnxruntime", "optuna", "huggingface_hub")  # `make report` skips them
 
 
@@ -26,7 +27,7 @@ def explain(error: BaseException | None) -> str | None:
         if isinstance(error, ModuleNotFoundError) and error.name in _FOR_NETWORKS:
             return f"This needs {error.name}, which is not installed. In a clone of myoflow, `make setup` adds it."
         if isinstance(error, OSError) and error.strerror:
-            full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            full = error.errno in NO_ROOM
             cure = "Free some space and run again; finished work is kept." if full else "Check the path."
             return f"{error.filename or 'A file'}: {error.strerror}. {cure}"
         error = error.__cause__

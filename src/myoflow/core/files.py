@@ -1,6 +1,5 @@
 """Atomic writes, versioned JSON, content digests, and the files of a folder."""
 
-import errno
 import hashlib
 import json
 import os
@@ -12,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from myoflow.core.errors import MyoflowError
+from myoflow.core.errors import NO_ROOM, MyoflowError
 
 
 def _remove(path: Path) -> None:
@@ -33,7 +32,7 @@ def _errors_naming(path: Path, draft: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        is_full = error.errno in NO_ROOM
         if error.errno and (draft.name in str(error) or (is_full and not error.filename)):
             raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
         raise

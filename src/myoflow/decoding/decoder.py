@@ -132,17 +132,17 @@ class Decoder:
         self.classes, self.channels, self.rate_hz = given.classes, given.channels, given.rate_hz
         self.rest = given.resting_gesture
         options = Options(
-            vote,
-            min_confidence,
-            gate,
-            adapt,
-            steady,
-            step_ms,
-            guard,
-            strictness,
-            wake,
-            sleep_after_s,
-            bool(given.effort),
+            vote=vote,
+            min_confidence=min_confidence,
+            gate=gate,
+            adapt=adapt,
+            steady=steady,
+            step_ms=step_ms,
+            guard=guard,
+            strictness=strictness,
+            wake=wake,
+            sleep_after_s=sleep_after_s,
+            effort=bool(given.effort),
         )
         self._runner = Runner(given, options, called)
 
