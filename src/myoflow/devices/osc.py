@@ -1,4 +1,4 @@
-"""Decisions and estimates as Open Sound Control outputs, for Max, Pure Data and game engines."""
+"""Decisions and estimates as Open Sound Control messages, for Max, Pure Data and game engines."""
 
 from typing import Any
 
