@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from ring import TRAINED, recording, stream
 from streaming import first_samples, running
 
-from myoflow import Recording, read, train
+from myoflow import Decoder, Recording, read, train
 from myoflow.bundles.archive import Archive
 from myoflow.devices.addresses import open_source
 from myoflow.devices.source import Disconnected
@@ -181,13 +181,21 @@ def test_two_boards_give_counts_and_six_give_volts():
     assert others == {"gforce_pro": "counts", "gforce_dual": "counts", **in_volts}
 
 
-def test_a_bundle_that_called_a_gforces_counts_microvolts_still_runs(tmp_path):
+def saved_by_0_2_0(bundle, path):
+    replace(bundle, origin=bundle.origin | {"myoflow": "0.2.0"}).save(path)
+    archive = Archive.read(path)
+    archive._replace(manifest=archive.manifest | {"version": 3}).write(path)
+
+
+def test_only_a_bundle_that_may_have_called_a_gforces_counts_microvolts_runs_on_counts(tmp_path):
     log, bundle = write_log(tmp_path / "log.csv", "gforce_pro", np.arange(1000)), tmp_path / "b"
-    ring = recording(TRAINED * 2, rate_hz=500, unit="uV")
+    ring = recording(TRAINED * 2, rate_hz=500, unit="uV", channels=tuple(f"ch{k}" for k in range(1, 9)))
     trained = train(replace(ring, signal=20 * ring.signal), "htd_lda")
-    replace(trained, origin=trained.origin | {"myoflow": "0.2.0"}).save(bundle)
-    archive = Archive.read(bundle)
-    archive._replace(manifest=archive.manifest | {"version": 3}).write(bundle)
+    saved_by_0_2_0(replace(trained, channels=tuple(f"emg{k}" for k in range(8))), bundle)
+    assert "add --set unit=uV" in myoflow("predict", bundle, log, "--board=gforce_pro").stderr
+    saved_by_0_2_0(replace(trained, rate_hz=1000), bundle)
+    assert Decoder(bundle).bundle.unit == "uV"
+    saved_by_0_2_0(trained, bundle)
     assert "fist" in myoflow("predict", bundle, log, "--board=gforce_pro").stdout
     trained.save(bundle)
     assert "add --set unit=uV" in myoflow("predict", bundle, log, "--board=gforce_pro").stderr

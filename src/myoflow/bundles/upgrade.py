@@ -1,5 +1,6 @@
 """Bringing the file of an earlier release up to date. No other code knows of versions."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from myoflow.methods.registry import METHODS
 from myoflow.signal.health import NEVER_ON_RAILS
 
 _ALL_BOARDS_IN_UV = ("0.1.", "0.2.")  # the releases that took every BrainFlow board for microvolts
-_SLOWEST_BOARD_IN_OTHER_UNITS_HZ = 500
+_RATES_OF_BOARDS_IN_OTHER_UNITS_HZ = (500, 2000, 4096, 16000)
 
 
 def _fields_from_origin(manifest: dict[str, Any], is_network: bool) -> Iterator[tuple[str, Any]]:
@@ -34,9 +35,11 @@ def _rings_of_robust(archive: Archive) -> list[list[int]]:
 
 
 def _may_be_in_another_unit(manifest: dict[str, Any]) -> bool:
-    """As a gForce's counts or an ANT Neuro's volts were."""
+    """Whether it has the rate and the channel names of a gForce, which gives counts, or an ANT Neuro, with volts."""
     is_early = str(manifest["origin"].get("myoflow")).startswith(_ALL_BOARDS_IN_UV)
-    return is_early and manifest["unit"] == "uV" and manifest["rate_hz"] >= _SLOWEST_BOARD_IN_OTHER_UNITS_HZ
+    has_their_names = all(re.fullmatch(r"ch[1-9][0-9]?", name) for name in manifest["channels"])
+    has_their_rate = manifest["rate_hz"] in _RATES_OF_BOARDS_IN_OTHER_UNITS_HZ
+    return is_early and manifest["unit"] == "uV" and has_their_names and has_their_rate
 
 
 def upgraded(archive: Archive) -> Archive:
