@@ -179,3 +179,9 @@ def test_a_lone_channel_keeps_its_gaps_and_ends_where_its_cells_do(reading):
 def test_a_row_whose_last_cell_is_half_a_number_is_not_all_numbers(last):
     assert are_numbers(["1", "-2.5", "3e2"])
     assert not are_numbers(["1", "-2.5", last])
+
+
+@pytest.mark.parametrize("order", [("utf-8", "cp1252"), ("cp1252", "utf-8")])
+def test_rows_that_another_program_appended_in_its_own_encoding_keep_their_gesture(reading, order):
+    first, second = ("".join(f"{k % 7}.5,{k % 5}.25,Öffnen\n" for k in range(40)).encode(name) for name in order)
+    assert [segment.gesture for segment in reading(b"a,b,label\n" + first + second).segments] == ["Öffnen"]

@@ -5,6 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from charset_normalizer import from_bytes
@@ -19,6 +20,14 @@ _CONTROL = re.compile("[\x01-\x08\x0e-\x1f]")
 _NARROW = ["utf_8", "cp1252", "latin_1"]
 _NOT_UTF8 = "Not UTF-8, so read as Windows-1252. If names look wrong, set `encoding`."
 _WIDE = ["utf_32", "utf_16", "utf_16_le", "utf_16_be"]
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
+
+
+@lru_cache(maxsize=1 << 15)
+def _recoded(letters: bytes) -> bytes:
+    found = from_bytes(letters, cp_isolation=_NARROW, threshold=math.inf)
+    is_utf8 = any("utf_8" in match.could_be_from_charset for match in found)
+    return letters if is_utf8 else str(found.best()).encode()
 
 
 class TextFile:
@@ -45,12 +54,16 @@ class TextFile:
                 "int16) and `channel_count`; for WFDB, put its .hea file beside it. Otherwise export it as CSV or EDF."
             )
 
+    def _letters_as_utf8(self, letters: re.Match[bytes]) -> bytes:
+        """Each run by itself, since two programs may have written one file."""
+        recoded = _recoded(letters[0])
+        if recoded != letters[0] and _NOT_UTF8 not in self.warnings:
+            self.warnings.append(_NOT_UTF8)
+        return recoded
+
     def _as_utf8(self, chunk: bytes) -> bytes:
         if not chunk.isascii():
-            found = from_bytes(chunk, cp_isolation=_NARROW, threshold=math.inf)
-            if "utf_8" not in {name for match in found for name in match.could_be_from_charset}:
-                self.warnings += [_NOT_UTF8] * (_NOT_UTF8 not in self.warnings)
-                chunk = str(found.best()).encode()
+            chunk = _BEYOND_ASCII.sub(self._letters_as_utf8, chunk)
             chunk = chunk.replace(codecs.BOM_UTF8, b"").replace("\N{NO-BREAK SPACE}".encode(), b" ")
             chunk = chunk.replace("\N{MINUS SIGN}".encode(), b"-")
         if b"\r" in chunk:
