@@ -20,8 +20,8 @@ def readable(name: str, encoding: str | None = None) -> str:
 
 
 def printable(line: str) -> str:
-    """Names must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", line)
+    """Names must not steer the terminal, break a line or reverse it."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]", "?", line)
 
 
 def plain(name: str) -> str:

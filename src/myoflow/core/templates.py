@@ -1,9 +1,10 @@
 """The package's HTML templates."""
 
+import jinja2
+
+_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("myoflow", ""), autoescape=True)
+
 
 def rendered(template: str, **values: object) -> str:
     """`template` is its path within the package."""
-    import jinja2
-
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("myoflow", ""), autoescape=True)
-    return environment.get_template(template).render(**values)
+    return _TEMPLATES.get_template(template).render(**values)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,10 @@ class Classifying:
 
     @property
     def fit(self) -> Fit:
-        return Fit()
+        return Fit(is_adapting=self.is_adapting)
+
+    def switch(self, is_adapting: bool) -> None:
+        self.is_adapting = is_adapting
 
     def classify(self, inputs: np.ndarray, may_learn: bool) -> Iterator[Classified]:
         """The stream's next inputs (n_windows, ...)."""
@@ -52,44 +54,44 @@ class Classifying:
 class Adaptation(Classifying):
     """It tells the adapter where the watcher has found the armband, and the watcher what the adapter has decided."""
 
-    def __init__(self, bundle: Bundle, step_s: float, is_adapting: bool) -> None:
+    def __init__(self, bundle: Bundle, step_s: float) -> None:
         super().__init__(bundle)
-        likeness = bundle.likeness()
+        likeness, tolerated = bundle.likeness(), bundle.tolerated_rotation()
         assert likeness is not None
-        self.is_adapting, self._watcher = is_adapting, FitWatcher(likeness, bundle.rest_number, step_s)
+        self._watcher = FitWatcher(likeness, bundle.rest_number, step_s)
         every = likeness.placements.every if likeness.placements else ()
         self._placements = [bundle.placement_with(one) for one in every]
-        self._is_too_far = [one.is_reversed or abs(one.rotation) > bundle.tolerated_rotation() for one in every]
-        self._adapter: Adapter | None = self.adapter if is_adapting else None
+        self._is_too_far = [one.is_reversed or abs(one.rotation) > tolerated for one in every]
+        self._adapter: Adapter | None = None  # until it is first wanted, since making it takes a moment
 
-    @cached_property
-    def adapter(self) -> Adapter:
-        """Made when it is first wanted, since that takes a moment."""
-        bundle, watcher = self.bundle, self._watcher
-        self._adapter = Adapter(bundle.model.classifier, bundle.feature_turn(), watcher.placements, watcher.block)
-        self._adapter.reset(bundle.memory)
-        return self._adapter
+    def switch(self, is_adapting: bool) -> None:
+        super().switch(is_adapting)
+        if is_adapting and self._adapter is None:
+            bundle, watcher = self.bundle, self._watcher
+            self._adapter = Adapter(bundle.model.classifier, bundle.feature_turn(), watcher.placements, watcher.block)
+            self._adapter.reset(bundle.memory)
 
     @property
     def fit(self) -> Fit:
         number, advice = self._watcher.placement, Advice.MISFIT if self._watcher.is_misfit else None
         placement = self._placements[number] if self._placements else None
-        if self.is_adapting:
-            return Fit(placement, advice, True, self.adapter.seen)
+        if self._adapter and self.is_adapting:
+            return Fit(placement, advice, True, self._adapter.seen)
         return Fit(placement, Advice.MOVED if self._placements and self._is_too_far[number] else advice)
 
     def classify(self, inputs: np.ndarray, may_learn: bool) -> Iterator[Classified]:
         """The stream's next inputs (n_windows, n_features), a block at a time, as nothing changes within one."""
+        adapter = self._adapter if self.is_adapting else None
         while len(inputs):
-            room = min(self._watcher.room, self.adapter.room) if self.is_adapting else self._watcher.room
+            room = min(self._watcher.room, adapter.room) if adapter else self._watcher.room
             some, inputs = inputs[:room], inputs[room:]
             if may_learn:
                 self._watcher.take(some, self.is_adapting)
-            yield self._followed(some, may_learn) if self.is_adapting else next(super().classify(some, may_learn))
+            yield self._followed(adapter, some, may_learn) if adapter else next(super().classify(some, may_learn))
 
-    def _followed(self, inputs: np.ndarray, may_learn: bool) -> Classified:
+    def _followed(self, adapter: Adapter, inputs: np.ndarray, may_learn: bool) -> Classified:
         """Inputs (n_windows, n_features) within one block."""
-        adapter, watcher = self.adapter, self._watcher
+        watcher = self._watcher
         if may_learn and watcher.placement != adapter.placement:
             adapter.move_to(watcher.placement, watcher.n_blocks_there)
         decided, fit = adapter.decide(inputs), self.fit

@@ -2,6 +2,7 @@
 
 import logging
 
+from myoflow.core.names import printable
 from myoflow.decoding.output import OK, Advice, Fault, Output, Status
 
 logger = logging.getLogger(__name__)
@@ -43,10 +44,8 @@ class Announcer:
             self._say(output, "the signal is good again")
             return
         self._named_at[words] = output.time_s
-        shown = "".join(letter if letter.isprintable() else "?" for letter in words)
-        self._say(
-            output, f"{shown}. {_outcome(output)}. {_CURE_OF_SCALE if status.scale else _CURES[status.faults[0][1]]}"
-        )
+        cure = _CURE_OF_SCALE if status.scale else _CURES[status.faults[0][1]]
+        self._say(output, f"{printable(words)}. {_outcome(output)}. {cure}")
 
     def _look_at_the_fit(self, output: Output) -> None:
         fit = output.fit

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from myoflow.bundles.format import Bundle
+from myoflow.bundles.format import Bundle, Kind
 from myoflow.decoding.adaptation import Adaptation, Classifying
 from myoflow.decoding.effort import EffortMeter
 from myoflow.decoding.options import Options
@@ -53,8 +53,9 @@ class GesturePolicy(Policy):
             sleep_after_s = options.sleep_after_s or DEFAULT_SLEEP_AFTER_S
             self.waker = Waker(wake_gesture(bundle, options.wake), self._rest, sleep_after_s, bundle.rate_hz)
         self.meter = EffortMeter(bundle.effort, self._step_s, bundle.kind) if bundle.effort and options.effort else None
-        self.is_adapting = bundle.has_adapted if options.adapt is None else bool(options.adapt)
-        self.classifying = Classifying(bundle)
+        follows_windows = bundle.can_adapt and bundle.kind is Kind.HELD
+        self.classifying = Adaptation(bundle, self._step_s) if follows_windows else Classifying(bundle)
+        self.switch_adaptation(bundle.has_adapted if options.adapt is None else bool(options.adapt))
 
     def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
         self.chooser.reset()
@@ -109,15 +110,12 @@ class GesturePolicy(Policy):
         elif self.meter and moment.level is not None:
             self.meter.take(moment.level, is_commanding)
 
-    def _fit(self) -> Fit:
-        return self.classifying.fit._replace(is_adapting=self.is_adapting)
-
     def in_force(self, status: Status) -> Output:
-        now = self._latest._replace(time_s=self._time_s(self._stream.count), status=status, fit=self._fit())
+        now = self._latest._replace(time_s=self._time_s(self._stream.count), status=status, fit=self.classifying.fit)
         return now._replace(effort=0.0) if self.meter and status.is_harmed else now
 
     def switch_adaptation(self, wanted: bool) -> None:
-        self.is_adapting = self.classifying.is_adapting = wanted
+        self.classifying.switch(wanted)
 
     def learnt(self) -> Bundle:
         return replace(self.classifying.learnt(), spotter=self.spotting.spotter if self.spotting else None)
@@ -137,12 +135,13 @@ class BriefPolicy(GesturePolicy):
         outputs = []
         for counts in self._steps():
             statuses = list(map(self._stream.status_at, counts))
-            for moment in map(_Moment, counts, statuses, self._levels(self._windows(counts, statuses))):
-                self.spotting.follow(self._stream, moment.end, self.is_adapting)
+            levels = self._levels(self._windows(counts, statuses)) if self.meter else repeat(None)
+            for moment in map(_Moment, counts, statuses, levels):
+                self.spotting.follow(self._stream, moment.end, self.classifying.is_adapting)
                 command = None if moment.status.is_forcing else self.spotting.command
                 self._measure_effort(moment, is_commanding=command is not None)
-                outputs.append(self._output(moment, self.chooser.of_command(command), self._fit()))
-        self.spotting.follow(self._stream, self._stream.count, self.is_adapting)
+                outputs.append(self._output(moment, self.chooser.of_command(command), self.classifying.fit))
+        self.spotting.follow(self._stream, self._stream.count, self.classifying.is_adapting)
         return outputs
 
 
@@ -156,8 +155,6 @@ class HeldPolicy(GesturePolicy):
         self.gate = bundle.model.gate if (bundle.gated if options.gate is None else options.gate) else None
         if bundle.spotter:
             self.spotting = HoldSpotting(bundle.spotter, len(bundle.classes), options.strictness)
-        if bundle.can_adapt:
-            self.classifying = Adaptation(bundle, self._step_s, self.is_adapting)
 
     def outputs(self, n_new: int) -> list[Output]:
         outputs: list[Output] = []
@@ -168,7 +165,7 @@ class HeldPolicy(GesturePolicy):
         if not outputs:
             self.classifying.work()
         if self.spotting:
-            self.spotting.follow(self._stream, self._stream.count, self.is_adapting)
+            self.spotting.follow(self._stream, self._stream.count, self.classifying.is_adapting)
         return outputs
 
     def _moments(self, counts: list[int], statuses: list[Status]) -> list[_Moment]:
@@ -187,7 +184,7 @@ class HeldPolicy(GesturePolicy):
     def _decided(self, moments: list[_Moment]) -> Iterator[Output]:
         count, status, _, inputs = moments[0]
         if self.spotting:
-            self.spotting.follow(self._stream, count, self.is_adapting)
+            self.spotting.follow(self._stream, count, self.classifying.is_adapting)
         may_be_background = inputs is not None and self.spotting is not None and not self.spotting.is_deliberate
         may_learn = not (status.is_harmed or may_be_background)
         if not may_learn:
@@ -210,9 +207,9 @@ class HeldPolicy(GesturePolicy):
     def _without_the_classifier(self, moment: _Moment) -> Output:
         self._measure_effort(moment)
         if moment.status.is_forcing:
-            return self._output(moment, self.chooser.forced_rest(), self._fit())
+            return self._output(moment, self.chooser.forced_rest(), self.classifying.fit)
         verdict = self._if_deliberate(self.chooser.after_static_window())
-        return self._output(moment, verdict, self._fit(), (self._rest, self._rest))
+        return self._output(moment, verdict, self.classifying.fit, (self._rest, self._rest))
 
     def _if_deliberate(self, verdict: Verdict) -> Verdict:
         if self.spotting is None:

@@ -27,7 +27,7 @@ class Policy:
 
     def __init__(self, bundle: AnyBundle, options: Options, warm_up: int) -> None:
         """`warm_up` is the samples behind a first output. After a fault, only so many need be sound."""
-        self.bundle, self.warm_up, self.n_kept, self.is_adapting = bundle, warm_up, bundle.chain.window, False
+        self.bundle, self.warm_up, self.n_kept = bundle, warm_up, bundle.chain.window
         self.hop = samples(float(options.step_ms), bundle.rate_hz) if options.step_ms else bundle.chain.hop
         self.guard: Guard | None = None
         if bundle.profile and (options.guard is None or options.guard):
@@ -39,11 +39,11 @@ class Policy:
         if self.guard:
             self.guard.reset()
         self._stream = GuardedStream(self.bundle.chain, self.guard, self.n_kept)
-        self._n_before, self._due = n_before, self.warm_up
+        self.n_before, self._due = n_before, self.warm_up
         return self._stream
 
     def _time_s(self, count: int) -> float:
-        return (self._n_before + count) / self.bundle.rate_hz
+        return (self.n_before + count) / self.bundle.rate_hz
 
     def _steps(self) -> Iterator[list[int]]:
         """The counts that have fallen due, in batches."""
@@ -60,7 +60,7 @@ class Policy:
         raise NotImplementedError
 
     def switch_adaptation(self, wanted: bool) -> None:
-        self.is_adapting = wanted
+        """Where there is something to adapt."""
 
     def learnt(self) -> AnyBundle:
         return self.bundle

@@ -35,11 +35,11 @@ class Runner:
     @property
     def count(self) -> int:
         """The samples since the last reset, with those that were skipped."""
-        return self._n_before + self._stream.count
+        return self._policy.n_before + self._stream.count
 
     def reset(self, keeps_learnt: bool = False, n_before: int = 0) -> None:
         """Forget all samples. What is learnt is adaptation, or a regressor's latest estimate."""
-        self._n_before, self._stream = n_before, self._policy.start(n_before, keeps_learnt)
+        self._stream = self._policy.start(n_before, keeps_learnt)
 
     def skip(self, n_samples: int) -> None:
         """Go on after a gap. The samples from before it would only mislead the filters and the vote."""
@@ -68,7 +68,7 @@ class Runner:
 
     @property
     def is_adapting(self) -> bool:
-        return self._policy.is_adapting
+        return self.now.fit.is_adapting
 
     def switch_adaptation(self, wanted: bool) -> None:
         """What was learnt is kept meanwhile."""
