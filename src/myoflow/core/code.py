@@ -1,9 +1,11 @@
 """Which of the package's source files a module needs: the basis of every code-aware cache."""
 
-import ast
 import re
+from collections.abc import Iterator
 from functools import cache
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
+from types import CodeType
 
 from myoflow.core.files import digest_source, digest_text
 
@@ -21,24 +23,30 @@ def _file_of(module: str) -> Path | None:
     return path if module.startswith("myoflow.") and path.is_file() else None
 
 
+def _within(constant: object) -> Iterator[object]:
+    """Itself, and every constant inside it."""
+    yield constant
+    inner = constant.co_consts if isinstance(constant, CodeType) else constant
+    for one in inner if isinstance(inner, tuple | frozenset) else ():
+        yield from _within(one)
+
+
 @cache
 def _needs(path: Path) -> set[Path]:
     if path.suffix != ".py":  # a template may extend or include others
         named = _ASSET.findall(path.read_text(encoding="utf-8")) if path.suffix == ".html" else []
         return {PACKAGE / name for name in named if (PACKAGE / name).is_file()}
-    found: set[Path | None] = set()
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            found.update(_file_of(alias.name) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            found.add(_file_of(node.module))
-            found.update(_file_of(f"{node.module}.{alias.name}") for alias in node.names)
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            if reference := _REFERENCE.fullmatch(node.value):
-                found.add(_file_of(reference[1]))
-            elif _ASSET.fullmatch(node.value):
-                found.update(file for file in (path.parent / node.value, PACKAGE / node.value) if file.is_file())
-    return {file for file in found if file}
+    # Its bytecode is cached, and parsing the source would cost each stage and each worker half a second.
+    constants = list(_within(SourceFileLoader(path.stem, str(path)).get_code(path.stem)))
+    names = {name for code in constants if isinstance(code, CodeType) for name in code.co_names}
+    modules = {name for name in names if name.partition(".")[0] == "myoflow"}
+    packages = [module for module in modules if PACKAGE.joinpath(*module.split(".")[1:]).is_dir()]
+    taken = {name for one in constants if isinstance(one, tuple) for name in one if name in names}  # by `from`
+    modules |= {f"{package}.{name}" for package in packages for name in taken}
+    strings = {one for one in constants if isinstance(one, str)}
+    modules |= {reference[1] for reference in map(_REFERENCE.fullmatch, strings) if reference}
+    assets = [folder / name for name in filter(_ASSET.fullmatch, strings) for folder in (path.parent, PACKAGE)]
+    return {file for file in (*map(_file_of, modules), *assets) if file and file.is_file()}
 
 
 def source_files(*modules: str) -> list[str]:
