@@ -14,9 +14,10 @@ if Path(sys.argv[0]).stem == "kedro":
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
-from myoflow.workspace.hooks import Context, Hooks  # noqa: E402
+from myoflow.workspace.hooks import CatalogOfSettings, Context, Hooks  # noqa: E402
 
 CONTEXT_CLASS = Context
+DATA_CATALOG_CLASS = CatalogOfSettings
 HOOKS = (Hooks(),)
 DISABLE_HOOKS_FOR_PLUGINS = ("kedro-telemetry",)
 CONFIG_LOADER_ARGS = {"base_env": "base", "default_run_env": "local"}

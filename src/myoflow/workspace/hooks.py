@@ -11,7 +11,7 @@ from filelock import Timeout
 from kedro.framework.context import KedroContext
 from kedro.framework.hooks import hook_impl
 from kedro.framework.project import pipelines
-from kedro.io import MemoryDataset
+from kedro.io import DataCatalog, MemoryDataset
 from kedro.pipeline import Node, Pipeline
 
 from myoflow.core.errors import MyoflowError, explain
@@ -41,12 +41,15 @@ class Context(KedroContext):
 
     @cached_property
     def params(self) -> dict[str, Any]:
-        return load_or_stop(self.project_path, self._runtime_params)
+        return load_or_stop(self.project_path, self.config_loader.runtime_params)
 
-    def _get_parameters(self) -> dict[str, Any]:
-        # Settings are frozen. Left to choose how to copy them, Kedro would import pandas in every stage.
-        values = {"parameters": self.params} | params.by_node_input(self.params)
-        return {name: MemoryDataset(value, copy_mode="assign") for name, value in values.items()}
+
+class CatalogOfSettings(DataCatalog):
+    """Settings are frozen. Left to choose how to copy them, Kedro would import pandas in every stage."""
+
+    def __setitem__(self, key: str, value: Any) -> None:
+        is_setting = key.startswith(("params:", "parameters"))
+        super().__setitem__(key, MemoryDataset(value, copy_mode="assign") if is_setting else value)
 
 
 def _stage_and_message(error: Exception, pipeline: Pipeline) -> tuple[str, str | None]:
@@ -68,6 +71,12 @@ class Hooks:
         Hooks.active_params = self.settings = context.params
         context.config_loader["catalog"] = completed(context.config_loader["catalog"], self.root)
         pipelines.configure("myoflow.pipeline_registry")
+
+    @hook_impl
+    def after_catalog_created(self, catalog: Any, parameters: dict[str, Any]) -> None:
+        for name, value in params.by_node_input(self.settings).items():
+            if name not in parameters:  # it follows from other settings
+                catalog[name] = value
 
     def _check_workspace(self, catalog: Any) -> None:
         if fingerprints.are_stale(self.root, self.settings):
