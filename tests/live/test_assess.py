@@ -13,6 +13,7 @@ import pytest
 from helpers import myoflow
 from ring import RATE, TRAINED, recording
 from streaming import CHROMIUM, OFFLINE, runner_of, sending, silent
+from warm import warmed
 from wearer import GESTURES, Wearer
 
 from myoflow import read
@@ -119,7 +120,9 @@ def test_a_simulated_wearer_takes_both_tests_in_a_browser(wearer, hand, tmp_path
     wearer.bundle.save("b")
     with sending(hand, wearer.line, 1000) as source, sync_playwright() as p:
         command = ["myoflow", "assess", "b", "--source", source, "--repetitions=1", "--pause-s=0.5", "--seed=0"]
-        with subprocess.Popen([*command, "--port=0", "-o", "out"], stderr=subprocess.PIPE, text=True) as server:
+        with subprocess.Popen(
+            [*command, "--port=0", "-o", "out"], stderr=subprocess.PIPE, text=True, env=warmed()
+        ) as server:
             try:
                 page, errors = p.chromium.launch(executable_path=CHROMIUM, args=OFFLINE).new_page(), []
                 page.on("pageerror", lambda error: errors.append(error))

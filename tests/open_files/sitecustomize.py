@@ -19,6 +19,13 @@ def _is_in_myoflow():
     return frame is not None
 
 
+def _may_be_mapped(path):
+    """A hidden draft has only ever been written, and settings, pages and code are read whole."""
+    path = Path(path)
+    is_text = path.suffix in ("", ".json", ".yaml", ".html", ".c", ".h") and path.is_file()
+    return not (is_text or path.name.startswith("."))
+
+
 def _held(process, paths):
     """Those of its files that are among the paths or inside them. Mapped files count, as they do on Windows."""
     found = set()
@@ -26,9 +33,8 @@ def _held(process, paths):
         for descriptor in os.scandir(f"/proc/{process}/fd"):
             with suppress(OSError):
                 found.add(os.readlink(descriptor.path))  # noqa: PTH115
-        # Listing the mappings is slow, and a hidden draft has only ever been written.
-        is_draft = all(Path(path).name.startswith(".") for path in paths)
-        maps = "" if is_draft else Path(f"/proc/{process}/maps").read_text()
+        # Listing the mappings is slow.
+        maps = Path(f"/proc/{process}/maps").read_text() if any(map(_may_be_mapped, paths)) else ""
         if any(path in maps for path in paths):
             found |= {line[line.index("/") :] for line in maps.splitlines() if "/" in line}
     return [held for held in found if any(held == path or held.startswith(f"{path}/") for path in paths)]

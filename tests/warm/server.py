@@ -1,6 +1,6 @@
-"""Runs commands in forks of a process that has imported the large libraries, which is most of a short command's time.
+"""Runs commands in forks of a process that has imported myoflow and its libraries, which is most of their time.
 
-Nothing of myoflow is imported here, so each command loads it afresh. It ends when its stdin closes.
+It ends when its stdin closes.
 
 usage: server.py SOCKET
 """
@@ -12,6 +12,7 @@ import inspect
 import marshal
 import multiprocessing
 import os
+import pkgutil
 import runpy
 import select
 import signal
@@ -20,7 +21,7 @@ import sys
 import threading
 import traceback
 import weakref
-from importlib import import_module
+from importlib import import_module, reload
 from pathlib import Path
 
 # Not kedro.framework.project, which reads the working directory as it is imported.
@@ -32,7 +33,9 @@ tabulate dvc.dvcfile dvc.fs dvc.config_schema dvc_data.index dulwich.porcelain p
 pandas pyarrow.csv pyarrow.dataset pyarrow.parquet safetensors.numpy scipy.io scipy.signal pywt optuna
 sklearn.ensemble sklearn.metrics sklearn.model_selection sklearn.svm torch torchvision onnx
 matplotlib.figure matplotlib.backends.backend_agg
-mlflow mlflow.pyfunc mlflow.store.tracking.sqlalchemy_store alembic.command"""
+mlflow mlflow.pyfunc mlflow.store.tracking.sqlalchemy_store alembic.command
+mlflow.store.model_registry.sqlalchemy_store"""
+_FOR_EACH_COMMAND = ("__main__", "settings", "pipeline_registry", "workspace.hooks", "workspace.terminal")
 _MOST_DESCRIPTORS = 64
 
 
@@ -55,6 +58,24 @@ def _take_over(connection):
     connection = socket.socket(fileno=own)
     connection.send(b"%8d" % os.getpid())  # for the caller to pass its signals on
     return connection
+
+
+def _import_myoflow():
+    import myoflow
+
+    for module in pkgutil.walk_packages(myoflow.__path__, "myoflow."):
+        if module.name.removeprefix("myoflow.") not in _FOR_EACH_COMMAND:
+            import_module(module.name)
+
+
+def _renew_myoflow():
+    """A workspace or PYTHONPATH may have a copy of the source, which must be the one that runs."""
+    places = [*os.environ.get("PYTHONPATH", "").split(os.pathsep), Path.cwd() / "src"]
+    if any(Path(place, "myoflow/__init__.py").is_file() for place in places):
+        for name in [name for name in sys.modules if name.partition(".")[0] == "myoflow"]:
+            del sys.modules[name]
+    else:
+        reload(sys.modules["myoflow"])  # for what it puts in the environment
 
 
 def _run():
@@ -80,6 +101,7 @@ def _serve(connection):
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     connection = _take_over(connection)
     threading.Thread(target=lambda: connection.recv(1) or os._exit(1), daemon=True).start()  # the caller was killed
+    _renew_myoflow()
     code = _run()
     threading._shutdown()
     atexit._run_exitfuncs()
@@ -110,6 +132,7 @@ def main(address):
     print(flush=True)
     for name in LIBRARIES.split():
         import_module(name)
+    _import_myoflow()
     assert "kedro.framework.project" not in sys.modules
     multiprocessing.set_executable(Path(address).with_name("spawn") / "python")
     _spare_searches_for_frozen_code()
