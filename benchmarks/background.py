@@ -1,7 +1,7 @@
-"""Background beyond the scoreboard: held gestures, the time of a decision, and the firmware on real streams.
+"""The default decoder beyond the scoreboard: held gestures, a shift after chores, calibration, noise, time and C.
 
-Run it in a workspace. It needs `everyday`, `myodisco` and `myo_readings`, and for `firmware` the tools of firmware.py.
-Name parts to run only those.
+Run it in a workspace. It needs `everyday`, `myodisco`, `myo_readings` and `ciil`, and for `firmware` the tools of
+firmware.py. Name parts to run only those.
 """
 
 import sys
@@ -18,15 +18,18 @@ from streams import on_one_thread, table
 
 from myoflow import Decoder, load_dataset, train
 from myoflow.decoding.options import Options
+from myoflow.decoding.runner import Runner
 from myoflow.evaluation.streams import commands_in, poisson_interval
 from myoflow.firmware.writing import write_firmware
-from myoflow.pipelines.scoreboard.everyday_protocol import RATE_HZ, SAME_DAY, TrialStream, people_in, person
+from myoflow.fitting.calibrate import calibrate_bundle
+from myoflow.pipelines.scoreboard.everyday_protocol import NEXT_DAY, RATE_HZ, SAME_DAY, TrialStream, people_in, person
+from myoflow.readers.log import ReadOptions
 
 sys.path.append(str(REPOSITORY / "tests"))
 from toolchains import on_cortex, on_host
 
 LAST_TRAINED, SETTLED_S = 4, 2
-N_SEEN = 6  # people of myo_readings, on whom the held form was designed
+N_SEEN = 6  # people of myo_readings and of ciil, on whom the held form was designed
 
 
 @cache
@@ -39,49 +42,70 @@ def people():
 
 @cache
 def wearers():
-    """Each one's first recording session of myo_readings, without its file of rest alone."""
+    """Each one's recording sessions of myo_readings, without their files of rest alone."""
     found = {}
-    for one in load_dataset("myo_readings", sessions="1"):
+    for one in load_dataset("myo_readings"):
         if len(one.segments) > 1:
-            found.setdefault(one.subject, []).append(one)
-    return list(found.values())[N_SEEN:]
+            found.setdefault(one.subject, {}).setdefault(one.session, []).append(one)
+    return [list(sessions.values()) for sessions in found.values()][N_SEEN:]
+
+
+@cache
+def shifted():
+    return load_dataset("ciil")
+
+
+def holds_in(recordings, after=-1):
+    """As (signal, gesture), repetition by repetition."""
+    holds = [(one, hold) for one in recordings for hold in one.segments if hold.repetition > after]
+    holds.sort(key=lambda pair: (pair[0].session, pair[1].repetition))
+    return [(one.signal[hold.start : hold.stop], hold.gesture) for one, hold in holds]
 
 
 def held_case(number):
     """The recordings to train on, the later holds in turn, and the stranger whose activity it is."""
-    training, holds = [], []
-    for one in wearers()[number]:
+    first, training = wearers()[number][0], []
+    for one in first:
         early = tuple(hold for hold in one.segments if hold.repetition <= LAST_TRAINED)
         training.append(replace(one, signal=one.signal[: early[-1].stop], segments=early))
-        holds += [(h.repetition, one.signal[h.start : h.stop], h.gesture) for h in one.segments[len(early) :]]
-    return training, [hold[1:] for hold in sorted(holds, key=lambda hold: hold[0])], people()[number]
+    return training, holds_in(first, LAST_TRAINED), people()[-1 - number]
 
 
-def followed(bundle, holds, stranger):
-    times_s, gestures, *_ = map(list, zip(*Decoder(bundle).push(np.vstack([hold[0] for hold in holds])), strict=True))
-    times_s, gestures, rows = np.array(times_s), np.array(gestures), []
+def followed(decoder, holds, settled_s=SETTLED_S):
+    """The percent of each gesture's time that is right once it has settled, and the delay from its cue in ms."""
+    decisions = pd.DataFrame(decoder.push(np.vstack([hold[0] for hold in holds])))
     edges = np.cumsum([0, *(len(signal) for signal, _ in holds)]) / RATE_HZ
+    times_s, rows = decisions["time_s"] + edges[-1] - decisions["time_s"].iloc[-1], []
     for start, stop, (_, gesture) in zip(edges, edges[1:], holds, strict=False):
-        if gesture != "rest":
-            own = (times_s > start) & (times_s <= stop)
-            is_right = gestures[own] == gesture
-            delay_s = times_s[own][is_right.argmax()] - start if is_right.any() else np.nan
-            rows.append((is_right.any(), is_right[times_s[own] > start + SETTLED_S].mean(), delay_s))
-    streams = [[one.gesture for one in Decoder(bundle).push(signal)] for signal in stranger.activities.values()]
-    return {
-        "started (%)": 100 * np.mean([row[0] for row in rows]),
-        "held (%)": 100 * np.mean([row[1] for row in rows]),
-        "delay (ms)": 1000 * np.nanmedian([row[2] for row in rows]),
-        "false activations": sum(len(commands_in(stream, "rest")) for stream in streams),
-        "moving (%)": 100 * np.mean(np.concatenate(streams) != "rest"),
-        "hours": sum(map(len, stranger.activities.values())) / RATE_HZ / 3600,
-    }
+        is_right = (decisions["gesture"] == gesture) & times_s.between(start, stop)
+        if gesture != "rest" and stop > start + settled_s:
+            rows.append((is_right[times_s.between(start + settled_s, stop)].mean(), times_s[is_right].min() - start))
+    return 100 * np.mean([row[0] for row in rows]), 1000 * np.nanmedian([row[1] for row in rows])
 
 
 def held_scores(number):
-    training, holds, stranger = held_case(number)
-    bundles = {"without": train(training), "with": train(training, background=stranger.background)}
-    return {name: followed(bundle, holds, stranger) for name, bundle in bundles.items()}
+    (training, holds, stranger), found = held_case(number), {}
+    bundle, chores = train(training), np.vstack(list(stranger.activities.values()))
+    for name, one, options in (
+        ("default", train(training, background=stranger.background), {}),
+        ("default, no background recorded", bundle, {}),
+        ("--no-reject", bundle, {"reject": False}),
+        ("--no-adapt --no-reject", bundle, {"adapt": False, "reject": False}),
+    ):
+        outputs, (same_day, delay_ms) = (
+            Runner(one, Options(**options)).push(chores),
+            followed(Decoder(one, **options), holds),
+        )
+        later = [followed(Decoder(one, **options), holds_in(session))[0] for session in wearers()[number][1:]]
+        found[name] = {
+            "same day (%)": same_day,
+            "later sessions (%)": np.mean(later),
+            "delay (ms)": delay_ms,
+            "false activations": len(commands_in([output.gesture for output in outputs], "rest")),
+            "times advised": len(commands_in([output.fit.advice_in_words for output in outputs], "")),
+            "hours": len(chores) / RATE_HZ / 3600,
+        }
+    return found
 
 
 def held():
@@ -90,11 +114,76 @@ def held():
     for name, column in found.items():
         rows = pd.DataFrame(column.tolist())
         count, hours = rows["false activations"].sum(), rows["hours"].sum()
-        print(f"{name} background", pd.concat([rows, rows.agg(["mean"])]).round(2).to_string(), sep="\n")
-        print(
-            f"{count} in {60 * hours:.0f} min: {count / hours:.1f} an hour,",
-            np.round(poisson_interval(count, hours), 1),
-        )
+        print(name, pd.concat([rows, rows.agg(["mean"])]).round(2).to_string(), sep="\n")
+        interval = np.round(poisson_interval(count, hours), 1)
+        print(f"{count} in {60 * hours:.0f} min: {count / hours:.1f} an hour,", interval)
+
+
+def after_chores_of(number):
+    """The first half minute after the shift, from a second into each gesture."""
+    own = [one for one in shifted() if one.subject == str(number)]
+    bundle = train([one for one in own if one.session == "training"])
+    holds = holds_in([one for one in own if one.session != "training"])[:10]
+    chores = np.vstack(list(people()[number % len(people())].activities.values()))
+    decoder = Decoder(bundle)
+    decoder.push(np.resize(chores, (round(600 * RATE_HZ), 8)))
+    return {
+        "placement": decoder.placement,
+        "default (%)": followed(decoder, holds, 1)[0],
+        "--no-adapt --no-reject (%)": followed(Decoder(bundle, adapt=False, reject=False), holds, 1)[0],
+    }
+
+
+def after_chores():
+    people(), shifted()
+    print(table(after_chores_of, [(number,) for number in range(2 * N_SEEN)]).round(1).to_string())
+
+
+def calibrated_of(number):
+    own, found = people()[number], {}
+    first = [one for one in own.days[NEXT_DAY] if one.recording.segments[0].repetition == 0]
+    stream = TrialStream.of(own.days[NEXT_DAY][len(first) :])
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        train([one.recording for one in own.training], background=own.background).save(folder / "before")
+        for one in first:
+            one.recording.save(folder / f"today/{one.gesture}.parquet")
+        calibrate_bundle(folder / "before", [folder / "today"], folder / "after", ReadOptions())
+        for key, adapt in (("exact (%)", True), ("--no-adapt", False)):
+            times_s, gestures, *_ = zip(*Decoder(folder / "after", adapt=adapt).push(stream.signal), strict=True)
+            found[key] = 100 * np.mean([row["exact"] for row in stream.counted(np.array(times_s), gestures)])
+    return found
+
+
+def calibration():
+    found = table(calibrated_of, [(number,) for number in range(len(people()))])
+    print(pd.concat([found, found.agg(["mean", "min"])]).round(1).to_string())
+
+
+def noise_of(number):
+    """Noise of 40 counts on each channel in turn, at rest; and every other recording, which has none."""
+    own, delays_s, n_moved = people()[number], [], 0
+    bundle = train([one.recording for one in own.training], "htd_lda")
+    rest = np.vstack([one.recording.signal for one in own.days[SAME_DAY] if one.gesture == "rest"])
+    for channel, name in enumerate(bundle.channels):
+        signal = rest.copy()
+        signal[:, channel] += np.random.default_rng(channel).normal(0, 40, len(rest)).round()
+        outputs = Runner(bundle).push(signal)
+        delays_s.append(next((one.time_s for one in outputs if f"noisy: {name}" in str(one.status)), np.inf))
+        n_moved += any(one.gesture != "rest" for one in outputs)
+    sound = np.vstack([*own.activities.values(), *(TrialStream.of(day).signal for day in own.days.values())])
+    outputs = Runner(bundle).push(sound)
+    return {
+        "named, of 8": np.isfinite(delays_s).sum(),
+        "median time (s)": np.median(delays_s),
+        "moved": n_moved,
+        "false alarms (%)": 100 * np.mean(["noisy" in str(one.status) for one in outputs]),
+        "times advised in activity": len(commands_in([one.fit.advice_in_words for one in outputs[:9600]], "")),
+    }
+
+
+def noise():
+    print(table(noise_of, [(number,) for number in range(len(people()))]).round(3).to_string())
 
 
 def typing_with_gestures(own):
@@ -116,9 +205,10 @@ def both_forms():
 
 
 def latency():
-    """Of pushes of 50 ms, in turns with the same model without background."""
+    """Of pushes of 50 ms, in turns with the same model without adaptation and rejection."""
     for form, recordings, background, signal in both_forms():
-        decoders = {"without": Decoder(train(recordings)), "with": Decoder(train(recordings, background=background))}
+        bundle = train(recordings, background=background)
+        decoders = {"default": Decoder(bundle), "neither": Decoder(bundle, adapt=False, reject=False)}
         times = {name: [] for name in decoders}
         for chunk in np.array_split(signal, len(signal) // 10):
             for name, decoder in decoders.items():
@@ -132,7 +222,7 @@ def firmware():
     for form, recordings, background, signal in both_forms():
         bundle = train(recordings, background=background)
         for options in ({}, {"wake": "snap" if form == "brief" else "extension"}):
-            decoder = Decoder(bundle, **options)
+            decoder = Decoder(bundle, adapt=False, **options)
             with tempfile.TemporaryDirectory() as name:
                 write_firmware(bundle, Options(**options), Path(name))
                 host, cortex = on_host(Path(name), signal)["gesture"], on_cortex(Path(name), signal)
@@ -146,7 +236,7 @@ def firmware():
 
 
 if __name__ == "__main__":
-    for part in (held, latency, firmware):
+    for part in (held, after_chores, calibration, noise, latency, firmware):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print(f"\n{part.__name__}", flush=True)
             on_one_thread(part)

@@ -18,7 +18,10 @@ STEP_SHARE = 0.9
 
 
 def streamed(decoder: myoflow.Decoder, signal: np.ndarray) -> pd.DataFrame:
-    rows = [(one.time_s, one.gesture, one.effort) for one in Runner(decoder.bundle, Options(effort=True)).push(signal)]
+    rows = [
+        (one.time_s, one.gesture, one.effort)
+        for one in Runner(decoder.bundle, Options(effort=True, adapt=False, reject=False)).push(signal)
+    ]
     return pd.DataFrame(rows, columns=["time_s", "gesture", "effort"])
 
 

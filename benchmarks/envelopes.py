@@ -50,7 +50,13 @@ def sampled(hold, n_channels, rate_hz, gain):
 
 def scores(training, test):
     detected = look_like_envelopes(training)
-    runner, found = Runner(train([replace(hold, is_envelope=True) for hold in training]), Options(steady=False)), []
+    runner, found = (
+        Runner(
+            train([replace(hold, is_envelope=True) for hold in training]),
+            Options(steady=False, adapt=False, reject=False),
+        ),
+        [],
+    )
     for hold in test:
         runner.reset()
         found += [(d.gesture == gesture_of(hold), d.status != OK) for d in runner.push(hold.signal)]

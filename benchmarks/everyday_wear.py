@@ -32,7 +32,7 @@ def mixed_stream(recordings):
 
 def followed(bundle, signal, labels, adapt):
     """Balanced accuracy, whether there was advice for most of the scored time, and the placement at the end."""
-    runner, rows = Runner(bundle, Options(adapt=adapt, steady=False, step_ms=STEP_MS)), []
+    runner, rows = Runner(bundle, Options(adapt=adapt, reject=False, steady=False, step_ms=STEP_MS)), []
     for decision in runner.push(signal):
         if decision.time_s > SCORED_FROM_S and (truth := labels[round(decision.time_s * bundle.rate_hz) - 1]):
             rows.append((truth, decision.gesture, bool(decision.fit.advice)))
@@ -94,7 +94,7 @@ def any_way_round():
 
 
 def accuracy(bundle, holds):
-    decoder, right = Decoder(bundle, steady=False, guard=False), []
+    decoder, right = Decoder(bundle, steady=False, guard=False, adapt=False, reject=False), []
     for hold in holds:
         decoder.reset()
         right += [decision.gesture == hold.segments[0].gesture for decision in decoder.push(hold.signal)]

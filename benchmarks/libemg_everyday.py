@@ -14,10 +14,12 @@ from common import LIBEMG, ingested
 
 from myoflow.pipelines.scoreboard.everyday_counts import LIBEMG_COUNTS, SUMMED
 from myoflow.pipelines.scoreboard.everyday_protocol import (
+    AFTERWARDS,
+    POSITIONS,
     RATE_HZ,
     REST,
     TrialStream,
-    counted_in_activity,
+    WholeDay,
     people_in,
     person,
 )
@@ -39,30 +41,26 @@ def decided(training, tests, folder):
 def rows_of(own, folder):
     trials = [(t.recording.signal[t.onset : max(t.offset, t.onset + WINDOW)], t.gesture) for t in own.training]
     trials = [(signal, gesture) for signal, gesture in trials if len(signal) >= WINDOW]
-    streams = {day: TrialStream.of(some) for day, some in own.days.items()}
-    tests = {day: stream.signal for day, stream in streams.items()} | own.activities
+    day, positions = WholeDay(own), [*map(TrialStream.of, own.positions)]
+    streams = [day, *positions]
     for decoder, has_background in DECODERS.items():
         training = trials + [(one.signal, REST) for one in own.background] * has_background
-        for part, by_threshold in zip(tests, decided(training, tests.values(), folder), strict=True):
-            for threshold, gestures in zip(THRESHOLDS, by_threshold.tolist(), strict=True):
+        for stream, found in zip(streams, decided(training, [one.signal for one in streams], folder), strict=True):
+            for threshold, gestures in zip(THRESHOLDS, found.tolist(), strict=True):
+                about = {"subject": own.subject, "decoder": decoder, "setting": threshold, "part": POSITIONS}
                 times_s = (WINDOW + STEP * np.arange(len(gestures))) / RATE_HZ
-                is_day = part in streams
-                rows = (
-                    streams[part].counted(times_s, gestures) if is_day else [counted_in_activity(tests[part], gestures)]
-                )
-                yield from (
-                    {"subject": own.subject, "decoder": decoder, "setting": threshold, "part": part} | r for r in rows
-                )
+                yield from (about | row for row in stream.counted(times_s, gestures))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        gestures = ingested("myodisco", Path(name, "a"), keep=lambda path: "positions" not in path.parts)
+        gestures = ingested("myodisco", Path(name, "a"))
         everyday = ingested("everyday", Path(name, "b"))
         people = (person(gestures, everyday, subject) for subject in people_in(gestures, everyday))
         table = pd.DataFrame(row for own in people for row in rows_of(own, Path(name)))
     # All the activities in one row keep the file small.
-    table["part"] = table["part"].where(table["trials"] > 0, "activity")
-    sums = table.groupby(["decoder", "setting", "subject", "part"], sort=False)[SUMMED].sum()
+    table["part"] = table["part"].where((table["trials"] > 0) | (table["part"] == AFTERWARDS), "activity")
+    parts = table.groupby(["decoder", "setting", "subject", "part"], sort=False)
+    sums = parts[SUMMED].sum().assign(delay_ms=parts["delay_ms"].median())
     sums.to_csv(LIBEMG_COUNTS, float_format="%g")
     print(sums.groupby(["decoder", "setting", "part"], sort=False).sum().to_string())

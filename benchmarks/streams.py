@@ -223,8 +223,11 @@ def commands_of(subject, split):
         "steady": {},
         "adapting": {"steady": False, "adapt": True},
         "steady, adapting": {"adapt": True},
+        "default": {"adapt": True, "reject": True},
     }.items():
-        decisions = pd.DataFrame(Decoder(bundle, **options).push(signal)).assign(stretch=0)
+        decisions = pd.DataFrame(Decoder(bundle, **{"adapt": False, "reject": False} | options).push(signal)).assign(
+            stretch=0
+        )
         found |= {(name, key): value for key, value in stream_scores(decisions, cues, "rest")._asdict().items()}
     return found
 

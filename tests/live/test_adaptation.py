@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from ring import OTHER_CONTACT, RATE, TRAINED, accuracy, recording, stream
 from streaming import runner_of
 
 from myoflow import Decoder, MyoflowError, Recording
+from myoflow.bundles.format import given_bundle
 from myoflow.core.blocks import Segment
 from myoflow.decoding.adapter_memory import Staleness
 from myoflow.signal.chain import run_steps
@@ -23,6 +25,8 @@ def later(gestures, seconds=3, seed=1, change=1):
 
 
 def scored(bundle, signal, labels, after_s=0, **options):
+    """Of the classifier alone, which learns from the first window on."""
+    bundle = replace(given_bundle(bundle)[0], spotter=None)
     return accuracy(Decoder(bundle, steady=False, guard=False, **options).push(signal), labels, after_s)
 
 
@@ -37,11 +41,11 @@ def test_it_learns_a_later_day_without_labels(ring_bundle, method, change):
 @pytest.mark.parametrize("alone", ["rest", "fist"])
 def test_one_gesture_alone_does_no_harm_and_fills_no_memory(ring_bundle, alone):
     signal, labels = stream((alone,) * 15 + TRAINED * 2, seed=2)
-    decoder = runner_of(ring_bundle(), adapt=True, steady=False, step_ms=125)
+    decoder = runner_of(ring_bundle(), reject=False, steady=False, step_ms=125)
     first = decoder.push(signal[: 45 * RATE])
     assert len(decoder.learnt().memory.labels) <= 30
     adapted = accuracy(first + decoder.push(signal[45 * RATE :]), labels, 45)
-    assert adapted >= scored(ring_bundle(), signal, labels, 45, step_ms=125) - 0.02
+    assert adapted >= scored(ring_bundle(), signal, labels, 45, adapt=False, step_ms=125) - 0.02
 
 
 def test_a_gesture_goes_stale_only_when_others_have_come_twice_without_it_however_long_the_holds():
@@ -90,7 +94,7 @@ def test_a_decision_depends_on_no_label(ring_bundle, tmp_path):
 
 def test_what_was_learnt_is_saved_kept_over_a_gap_and_reset(ring_bundle, tmp_path):
     (signal, _), (short, labels) = later(TRAINED * 3), later(TRAINED[::-1], 1, seed=4)
-    decoder = Decoder(ring_bundle(), adapt=True, steady=False, guard=False)
+    decoder = Decoder(ring_bundle(), reject=False, steady=False, guard=False)
     afresh = decoder.push(short)
     decoder.push(signal)
     decoder.save(tmp_path / "adapted")
@@ -99,7 +103,7 @@ def test_what_was_learnt_is_saved_kept_over_a_gap_and_reset(ring_bundle, tmp_pat
     decoder.reset()
     assert decoder.push(short) == afresh
     assert scored(tmp_path / "adapted", short, labels) > 0.95
-    assert scored(tmp_path / "adapted", short, labels, adapt=False) == scored(ring_bundle(), short, labels)
+    assert scored(tmp_path / "adapted", short, labels, adapt=False) == scored(ring_bundle(), short, labels, adapt=False)
 
 
 def test_predict_saves_what_it_learnt_and_never_over_its_input(ring_bundle, tmp_path):

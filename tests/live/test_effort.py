@@ -159,7 +159,7 @@ def test_c_gives_the_same(ramped, with_background, tmp_path, kind):
     )
     bundle.save(tmp_path / "b")
     assert myoflow("firmware", tmp_path / "b", "-o", tmp_path / "c", "--effort").exit_code == 0
-    expected, in_c = followed(Decoder(bundle), signal), on_host(tmp_path / "c", signal)
+    expected, in_c = followed(Decoder(bundle, adapt=False), signal), on_host(tmp_path / "c", signal)
     assert expected["effort"].max() > 0.5
     np.testing.assert_allclose(in_c["effort"], expected["effort"], atol=1e-3)
     assert len(on_cortex(tmp_path / "c", signal[:400]).gestures) > 0

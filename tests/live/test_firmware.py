@@ -29,7 +29,10 @@ def written(bundle, folder, *flags):
 
 
 def assert_agrees(bundle, folder, signal, *flags, **options):
-    printed, python = written(bundle, folder, *flags), pd.DataFrame(Decoder(bundle, **options).push(signal))
+    printed, python = (
+        written(bundle, folder, *flags),
+        pd.DataFrame(Decoder(bundle, adapt=False, **options).push(signal)),
+    )
     host = on_host(folder / "c", signal)
     assert host["time_s"].tolist() == pytest.approx(python["time_s"].tolist(), abs=1e-4)
     assert (host["gesture"] == python["gesture"]).mean() >= 0.999
@@ -116,7 +119,7 @@ def test_names_stay_text_and_the_csv_is_predicts(ring_bundle, tmp_path):
     np.save(tmp_path / "r.npy", signal)
     checked("make", "-C", tmp_path / "c")
     printed = checked(tmp_path / "c/predict", input="\ufeffa header\r\n" + as_lines(signal), encoding="utf-8").stdout
-    expected = myoflow("predict", tmp_path / "bundle", tmp_path / "r.npy").stdout
+    expected = myoflow("predict", tmp_path / "bundle", tmp_path / "r.npy", "--no-adapt").stdout
     assert re.sub(r"\d\n", "", printed) == re.sub(r"\d\n", "", expected)  # but for the last digit of the confidence
     refused = run(tmp_path / "c/predict", input=as_lines(signal[:2]) + "1,2,3\n")
     assert (refused.returncode, refused.stderr[:38]) == (1, "stdin, line 3: it is not 8 numbers. Gi")

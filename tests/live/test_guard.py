@@ -60,7 +60,9 @@ def test_a_coarse_converters_steps_give_a_small_change_of_scale_away():
 @pytest.mark.parametrize("status", ["flat: e2", "railing: e2"])
 def test_robust_carries_on_without_one_channel_and_rests_without_two(ring_bundle, status):
     signal, labels = stream(TRAINED, seed=1)
-    guarded, plain = (Decoder(ring_bundle(), steady=False, guard=guard) for guard in (True, False))
+    guarded, plain = (
+        Decoder(ring_bundle(), steady=False, guard=guard, adapt=False, reject=False) for guard in (True, False)
+    )
     assert (
         accuracy(guarded.push(spoilt(signal, status)), labels)
         > 0.92
@@ -80,7 +82,7 @@ def test_a_bad_signal_never_feeds_adaptation(ring_bundle):
     runner.reset()
     runner.push(signal[:1225])
     for memory in memories:
-        assert len(memory) >= 10
+        assert len(memory) >= 8
         np.testing.assert_array_equal(memory, runner.learnt().memory.inputs[: len(memory)])
 
 

@@ -127,7 +127,7 @@ def test_calibrate_finds_it_from_one_named_gesture(arm_bundle, tmp_path, method,
 
 
 def test_without_adaptation_a_reversed_band_is_advice(arm_bundle):
-    decoder = Decoder(arm_bundle())
+    decoder = Decoder(arm_bundle(), adapt=False)
     decoder.push(worn(SIGNAL, 1, False))
     assert decoder.advice == ""  # robust bears that
     decoder.push(worn(SIGNAL, 3, True))

@@ -68,7 +68,7 @@ def test_the_hands_sketch_samples_decides_and_moves_the_servos(tmp_path, core, h
     replace(bundle, classes=tuple({"rest": "fist", "fist": "rest"}.get(c, c) for c in bundle.classes)).save(
         tmp_path / "b"
     )
-    flags = ["--no-guard", *["--effort", "--step-ms=100"] * has_effort]
+    flags = ["--no-guard", "--no-reject", *["--effort", "--step-ms=100"] * has_effort]
     assert myoflow("firmware", tmp_path / "b", "-o", tmp_path / "c", *flags).exit_code == 0
     lines = printed_by(tmp_path / "c/examples/Hand/Hand.ino", core, 4, tmp_path / "c/src")
     assert lines[:3] == ["servo 30", "rest", "servo 30" if has_effort else "servo 140"]  # a dead signal has no effort

@@ -7,11 +7,14 @@ import pandas as pd
 import pytest
 from everyday import on_the_ring
 
+from myoflow import Decoder, train
 from myoflow.datasets.public import registry as public
 from myoflow.pipelines.scoreboard.everyday import counts_of
-from myoflow.pipelines.scoreboard.everyday_counts import LIBEMG_COUNTS, PLAIN, SPOTTING, WAKING, EverydayCounts
+from myoflow.pipelines.scoreboard.everyday_counts import LIBEMG_COUNTS, MADE_UP, PLAIN, RECORDED, WAKING, EverydayCounts
 from myoflow.pipelines.scoreboard.everyday_protocol import (
     NEXT_DAY,
+    NEXT_MORNING,
+    POSITIONS,
     SAME_DAY,
     EverydayTrial,
     TrialStream,
@@ -46,15 +49,15 @@ def counts(n_trials):
         {"part": "type", "seconds": 1800.0, "false_activations": 2, "moving_s": 18.0},
     ]
     each = [
-        {"subject": "S1", "decoder": name, "setting": 0.0} | row for name in (PLAIN, SPOTTING, WAKING) for row in rows
+        {"subject": "S1", "decoder": name, "setting": 0.0} | row for name in (MADE_UP, RECORDED, WAKING) for row in rows
     ]
     return EverydayCounts(pd.DataFrame(each), [], [])
 
 
 def test_the_report_has_counts_with_intervals_and_libemg_only_on_its_own_trials(tmp_path):
-    counts((45, 180)).save(tmp_path / "counts")
+    counts((45, 360)).save(tmp_path / "counts")
     (table, *_), (figure,) = EverydayCounts.load(tmp_path / "counts").sections()
-    row = table.frame.set_index("decoder").loc[SPOTTING]
+    row = table.frame.set_index("decoder").loc[RECORDED]
     assert row[["false activations", "false activations an hour", "95% interval"]].tolist() == [2, 4, "0.5 to 14.4"]
     assert row[["same day exact (%)", "time moving (%)"]].tolist() == pytest.approx([100 / 3, 1])
     assert set(pd.read_csv(LIBEMG_COUNTS)["decoder"]) < set(table.frame["decoder"])
@@ -62,14 +65,37 @@ def test_the_report_has_counts_with_intervals_and_libemg_only_on_its_own_trials(
     assert len(counts((45, 90)).sections()[0][0].frame) == 3
 
 
-def test_a_real_arm_that_types_keeps_still(shared, tmp_path, monkeypatch):
-    monkeypatch.setenv("MYOFLOW_DATA_MIRROR", str(shared / "data"))
-    whole = (public.ingestion(name, tmp_path) for name in ("myodisco", "everyday"))
-    datasets = [replace(one, sources=[file for file in one.sources if "S2" in file.parts]).in_memory() for one in whole]
-    own = person(*datasets, "S2")
+@pytest.fixture(scope="module")
+def person_2(shared, tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MYOFLOW_DATA_MIRROR", str(shared / "data"))
+        whole = [public.ingestion(name, tmp_path_factory.mktemp(name)) for name in ("myodisco", "everyday")]
+    own = (replace(one, sources=[file for file in one.sources if "S2" in file.parts]).in_memory() for one in whole)
+    return person(*own, "S2")
+
+
+def test_a_real_arm_that_types_keeps_still_and_is_understood_the_next_day(person_2):
+    own = person_2
     assert (len(own.training), [len(one.signal) for one in own.background]) == (150, [6000] * 4)
     assert len(own.activities["type"]) + 6000 == 24247
-    shorter = replace(own, days={SAME_DAY: own.days[SAME_DAY]}, activities={"type": own.activities["type"]})
-    sums = counts_of(shorter, (0,)).groupby("decoder")[["exact", "false_activations"]].sum()
-    assert sums.loc[SPOTTING, "exact"] >= 38 > sums.loc[PLAIN, "exact"]
-    assert sums.loc[SPOTTING, "false_activations"] <= 1 < 10 < sums.loc[PLAIN, "false_activations"]
+    shorter = replace(own, activities={"type": own.activities["type"]}, positions=own.positions[:1])
+    counts = counts_of(shorter, (0,))
+    sums = counts.groupby(["decoder", "part"])[["exact", "trials", "false_activations"]].sum()
+    exact = sums["exact"] / sums["trials"]
+    assert sums.loc[RECORDED, "trials"][[SAME_DAY, NEXT_MORNING, NEXT_DAY, POSITIONS]].tolist() == [45, 45, 135, 45]
+    for decoder in (RECORDED, MADE_UP):
+        assert exact[decoder][[SAME_DAY, NEXT_DAY, POSITIONS]].min() > 0.84 > exact[PLAIN][NEXT_DAY]
+        assert sums.loc[decoder, "false_activations"].max() <= 2 < 10 < sums.loc[(PLAIN, "type"), "false_activations"]
+
+
+def test_a_real_band_that_is_reversed_overnight_is_followed_and_never_dead_in_silence(person_2):
+    bundle, day = (
+        train([one.recording for one in person_2.training], "htd_lda"),
+        TrialStream.of(person_2.days[NEXT_DAY][:90]),
+    )
+    signal, decoder, fixed = np.roll(day.signal[:, ::-1], 3, axis=1), Decoder(bundle), Decoder(bundle, adapt=False)
+    times_s, gestures, *_ = zip(*decoder.push(signal), strict=True)
+    assert np.mean([row["exact"] for row in day.counted(np.array(times_s), gestures)[27:]]) > 0.85
+    assert (decoder.placement, decoder.advice) == ("reversed, and rotated by 3", "")
+    fixed.push(signal[: day.starts[10]])
+    assert fixed.advice == "no longer fits: calibrate"

@@ -39,7 +39,7 @@ class AssessmentPlan:
 
 
 def _refuse_unfit(runner: Runner, tests: tuple[str, ...]) -> None:
-    if runner.bundle.kind is not Kind.HELD:
+    if runner.kind is not Kind.HELD:
         raise MyoflowError(
             "Both tests need gestures that are held, and this bundle decides brief ones. Train on held ones."
         )

@@ -98,7 +98,8 @@ class Bundle(Generic[M_co]):
     steady: bool = False
     targets: tuple[str, ...] = ()
     method_name: str = ""  # none, of a network
-    adapts: bool = False
+    adapts: bool = False  # whether its classifier can
+    adapts_by_default: bool = False
     is_envelope: bool = False
     read_with: dict[str, Any] | None = None  # how its training files were read: a `Reading`, as JSON
     rings: Rings = ()
@@ -106,7 +107,7 @@ class Bundle(Generic[M_co]):
     profile: Profile | None = None
     stand_in: StandIn | None = None
     memory: StreamMemory | None = None  # of a stream that it adapted to
-    spotter: Spotter | None = None  # if it has background
+    spotter: Spotter | None = None  # unless it rejects nothing
     effort: EffortScale | None = None
 
     @property
@@ -148,10 +149,6 @@ class Bundle(Generic[M_co]):
     @property
     def has_gate(self) -> bool:
         return isinstance(self.model, Model) and self.model.gate is not None
-
-    @property
-    def has_adapted(self) -> bool:
-        return self.memory is not None or bool(self.spotter and self.spotter.has_adapted)
 
     @property
     def rest_number(self) -> int | None:

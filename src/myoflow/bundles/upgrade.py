@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from myoflow.bundles.archive import FORMAT_VERSION, Archive
+from myoflow.bundles.archive import Archive
 from myoflow.bundles.storage import decode
 from myoflow.methods.parts.ensembles import lda_and_network
 from myoflow.methods.registry import METHODS
@@ -42,10 +42,8 @@ def _may_be_in_another_unit(manifest: dict[str, Any]) -> bool:
     return is_early and manifest["unit"] == "uV" and has_their_names and has_their_rate
 
 
-def upgraded(archive: Archive) -> Archive:
+def _as_version_7(archive: Archive) -> Archive:
     manifest = archive.manifest
-    if manifest["version"] == FORMAT_VERSION:
-        return archive
     manifest.update(_fields_from_origin(manifest, archive.network is not None))
     if "classes" in manifest and not manifest.get("rings"):
         manifest["rings"] = _rings_of_robust(archive)
@@ -56,3 +54,14 @@ def upgraded(archive: Archive) -> Archive:
     if profile.pop("is_envelope", False):  # version 3 judged an envelope as raw EMG that cannot rail
         manifest["is_envelope"], profile["share_on_rails"] = True, NEVER_ON_RAILS
     return Archive({"classes": [], "rest": None, **manifest}, archive.arrays, archive.network)
+
+
+def upgraded(archive: Archive) -> Archive:
+    version = archive.manifest["version"]
+    archive = _as_version_7(archive) if version < 7 else archive
+    if version < 8:  # it adapted unasked only if it was saved while adapting
+        spotter = archive.manifest.get("spotter") or {}
+        archive.manifest["adapts_by_default"] = bool(
+            spotter.pop("has_adapted", False) or archive.manifest.get("memory")
+        )
+    return archive

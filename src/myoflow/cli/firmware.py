@@ -29,10 +29,10 @@ def firmware(bundle: Path, output: Path, controls: Path | None, **flags: Any) ->
     click.echo(f"flash  {size.constant_bytes / 1000:.1f} kB of constants, and about {_CODE_KB} kB of code")
     click.echo(f"RAM    {size.ram_bytes / 1000:.1f} kB, and under 1 kB of stack")
     click.echo(f"work   about {size.multiply_adds:,} multiply-adds a decision")
-    if loaded.memory:  # a spotter keeps what it has learnt in its means
-        click.echo(
-            "The firmware does not adapt, so what this bundle had learnt is left out. `calibrate` keeps its gain."
-        )
+    if loaded.adapts_by_default:
+        # A spotter keeps what it has learnt in its means.
+        left_out = ", so what this bundle's classifier had learnt is left out" if loaded.memory else ""
+        click.echo(f"The firmware does not adapt{left_out}. For a new day, run `calibrate` and write it again.")
 
 
 @click.command()

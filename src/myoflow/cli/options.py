@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 PATH = click.Path(path_type=Path)
 POSITIVE = click.FloatRange(0, 1e7, min_open=True)
 _OF_THE_RUNNER = (
-    *("vote", "min_confidence", "gate", "adapt", "steady", "step_ms", "guard"),
+    *("vote", "min_confidence", "gate", "adapt", "reject", "steady", "step_ms", "guard"),
     *("strictness", "wake", "sleep_after_s", "smooth_ms"),
 )
 
@@ -161,11 +161,12 @@ fixed_deciding = _options(
     click.option("--steady/--no-steady", default=None, help="Smooth decisions with a hidden Markov model."),
     click.option("--step-ms", type=POSITIVE, metavar="MS", help="The time from one decision to the next."),
     click.option("--guard/--no-guard", default=None, help="Detect a bad channel or a wrong scale."),
+    click.option("--reject/--no-reject", default=None, help="Ignore everyday activity; on for a bundle from train."),
     click.option(
         "--strictness",
         type=click.FloatRange(-10, 10),
         default=0.0,
-        help="With background: above 0, fewer false activations and more misses.",
+        help="Of rejection: above 0, fewer false activations and more misses.",
     ),
     click.option("--wake", metavar="GESTURE", help="A wake gesture, which switches the output on and off."),
     click.option(
@@ -184,7 +185,7 @@ deciding = _options(
     click.option(
         "--adapt/--no-adapt",
         default=None,
-        help="Unsupervised adaptation to a new session or electrode shift (robust and LDA).",
+        help="Follow a new session or electrode shift without labels; on for a bundle from train.",
     ),
     click.option("--save-adapted", type=PATH, metavar="BUNDLE", help="Adapt, and at the end write what was learnt."),
 )
@@ -205,7 +206,7 @@ background_option = click.option(
     type=PATH,
     multiple=True,
     metavar="FILE|FOLDER",
-    help="Unlabelled everyday activity to reject, against false activations.",
+    help="Unlabelled everyday activity to reject. `train` finds what `record` took by itself.",
 )
 controls_option = click.option(
     "--controls", type=PATH, metavar="FILE", help="YAML with each gesture's hand pose and vehicle command."

@@ -92,7 +92,7 @@ def _source_for(runner: "Runner", spec: str, options: Any, **replay: bool) -> "S
     "--envelope/--no-envelope", default=None, help="Whether the sensor sends an envelope; else it is detected."
 )
 @click.option(
-    "--background/--no-background", default=None, help="At the end, record everyday activity; else it is offered."
+    "--background/--no-background", default=None, help="At the end, record everyday activity; on for a live source."
 )
 @click.option(
     "--background-seconds",

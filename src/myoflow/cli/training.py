@@ -85,7 +85,7 @@ def train(
     from myoflow.core.settings import validated
     from myoflow.datasets.named import targets_left_to_choose
     from myoflow.datasets.protection import prepare_held_out, prepare_output
-    from myoflow.fitting.background_sources import background_files, signals_at
+    from myoflow.fitting.background_sources import Background, background_files, recorded_with, signals_at
     from myoflow.fitting.request import TrainingRequest
     from myoflow.readers.log import ReadOptions
     from myoflow.windowing.settings import default_windowing_with
@@ -96,15 +96,16 @@ def train(
     # Messages that the studies share name these as keys, so --set takes them too.
     lengths = {key: value for key in ("window_ms", "step_ms") if (value := flags[key] or settings.get(key)) is not None}
     windowing = default_windowing_with("the settings", **lengths)
-    # As for `predict`, background files that are like the training files are read as those were.
-    options = validated(ReadOptions, {"rate_hz": settings.get("rate_hz")}, "the settings") if background else None
-    ignored = partial(signals_at, paths=background, options=options, subjects=subjects) if options else None
-    request = TrainingRequest(
-        method, windowing, "window_ms" in lengths, "targets" in settings, subjects, sessions, ignored
-    )
+    request = TrainingRequest(method, windowing, "window_ms" in lengths, "targets" in settings, subjects, sessions)
     prepare_output(output, "--output")
     ingestion = _ingestion(source, {key: value for key, value in settings.items() if key not in lengths})
     prepare_held_out(held_out, output, [*ingestion.sources, *background_files(background)])
+    takes = (source for source in ingestion.sources if isinstance(source, Path))
+    if paths := background or recorded_with(takes, subjects, sessions):
+        # As for `predict`, background files that are like the training files are read as those were.
+        options = validated(ReadOptions, {"rate_hz": settings.get("rate_hz")}, "the settings")
+        signals = partial(signals_at, paths=paths, options=options, subjects=subjects)
+        request = replace(request, background=Background(signals, was_asked_for=bool(background)))
 
     def is_needed(header: "Header") -> bool:
         in_sessions = header.session in sessions or not sessions or held_out is not None

@@ -33,6 +33,11 @@ class Classifying:
     def switch(self, is_adapting: bool) -> None:
         self.is_adapting = is_adapting
 
+    @property
+    def placement(self) -> int:
+        """Its number among every placement, as far as it is followed."""
+        return 0
+
     def classify(self, inputs: np.ndarray, may_learn: bool) -> Iterator[Classified]:
         """The stream's next inputs (n_windows, ...)."""
         probabilities = self.bundle.model.classifier.probabilities(inputs)
@@ -88,6 +93,10 @@ class Adaptation(Classifying):
             if may_learn:
                 self._watcher.take(some, self.is_adapting)
             yield self._followed(adapter, some, may_learn) if adapter else next(super().classify(some, may_learn))
+
+    @property
+    def placement(self) -> int:
+        return self._adapter.placement if self._adapter else 0
 
     def _followed(self, adapter: Adapter, inputs: np.ndarray, may_learn: bool) -> Classified:
         """Inputs (n_windows, n_features) within one block."""

@@ -11,7 +11,7 @@ import numpy as np
 from myoflow.bundles.format import StreamMemory
 from myoflow.decoding.adapter_memory import SeenBlock, Staleness, with_newest
 from myoflow.decoding.fit_watcher import ADAPTED_ROTATION
-from myoflow.decoding.refitting import N_PAUSES, Refit, half_norms, log_sum, refit
+from myoflow.decoding.refitting import Priors, Refit, half_norms, log_sum, refit
 from myoflow.methods.parts.ensembles import Blend, lda_and_network
 from myoflow.methods.parts.fitted import Classifier, softmax
 from myoflow.signal.placement import Placements
@@ -31,7 +31,9 @@ MOST_TRUST = 0.8  # the fixed model keeps a say, in case adaptation has gone ast
 MOVED_MARGIN = 0.1  # that each block must exceed, so that chance does not add up
 MOVED_EVIDENCE = 1.5  # several blocks' worth, since older blocks are then forgotten
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
-_N_PIECES = N_PAUSES + 3  # of a fit
+# Few rounds, since a fit must end within a second.
+PRIORS = Priors(rounds=4, first_temperature=3.0, shared_variance=2.0, own_variance=0.12, balance=3.0)
+_N_PIECES = PRIORS.n_pauses + 3  # of a fit
 
 
 class _Points:
@@ -249,7 +251,7 @@ class Adapter:
         whitened = np.array([block.whitened for block in blocks])
         advice = np.array([block.advice for block in blocks]).T.copy()
         yield None
-        found = yield from refit(self._trained, whitened, advice)
+        found = yield from refit(self._trained, whitened, advice, PRIORS)
         odds = found.fit - TURN_PENALTY * np.abs(self._turns)
         familiar = _Points(np.concatenate([found.means[odds.argmax()], whitened[:-MOVED_BLOCKS]]))
         yield None

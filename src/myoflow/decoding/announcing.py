@@ -11,6 +11,7 @@ _CURES = {
     Fault.RAILING: "Check the electrode's contact, or lower the gain",
     Fault.FLAT: "Check the electrode and its lead",
     Fault.HUM: "Check the electrode's contact and the ground",
+    Fault.NOISY: "Check the electrode's contact, and its lead",
 }
 _REPEAT_S = 5.0  # before a fault that comes and goes is named again
 

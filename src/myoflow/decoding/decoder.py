@@ -56,7 +56,9 @@ class Decoder:
         Decide on rest for a quiet window, without the model. By default as in the study.
     adapt : bool, optional
         Adapt without labels to a new session or electrode shift, in the manner of [1]_. It is for robust and the LDA
-        baselines. By default it is on only if the bundle was saved while adapting.
+        baselines. It is on by default for a bundle from `myoflow.train`, or one that was saved while adapting.
+    reject : bool, optional
+        Decide on rest during everyday activity. It is on by default, if the bundle can.
     steady : bool, optional
         Smooth decisions with a hidden Markov model [2]_. By default on for bundles from `myoflow.train`.
     step_ms : float, optional
@@ -64,7 +66,7 @@ class Decoder:
     guard : bool, optional
         Detect a bad channel or a wrong scale. By default on, if the bundle knows what its training signal looked like.
     strictness : float
-        For a bundle with background. Above 0 it misses more gestures and has fewer false activations; try 1 or -1.
+        Of rejection. Above 0 it misses more gestures and has fewer false activations; try 1 or -1.
     wake : str, optional
         A gesture that switches the output on, and off again. Until then it is rest.
     sleep_after_s : float, optional
@@ -120,6 +122,7 @@ class Decoder:
         min_confidence: float = 0.0,
         gate: bool | None = None,
         adapt: bool | None = None,
+        reject: bool | None = None,
         steady: bool | None = None,
         step_ms: float | None = None,
         guard: bool | None = None,
@@ -136,6 +139,7 @@ class Decoder:
             min_confidence=min_confidence,
             gate=gate,
             adapt=adapt,
+            reject=reject,
             steady=steady,
             step_ms=step_ms,
             guard=guard,

@@ -10,13 +10,15 @@ import numpy as np
 from myoflow.bundles.format import Bundle, Kind
 from myoflow.decoding.adaptation import Adaptation, Classifying
 from myoflow.decoding.effort import EffortMeter
+from myoflow.decoding.episode_learning import EpisodeLearner
 from myoflow.decoding.options import Options
-from myoflow.decoding.output import Fit, Output, Status
+from myoflow.decoding.output import Advice, Fit, Output, Status
 from myoflow.decoding.policy import Policy
 from myoflow.decoding.smoothing import GestureChooser, Verdict, without_nan
 from myoflow.decoding.spotting import BurstSpotting, HoldSpotting, Spotting
 from myoflow.decoding.stream import GuardedStream, causal_filters
 from myoflow.decoding.waking import DEFAULT_SLEEP_AFTER_S, Waker, wake_gesture
+from myoflow.methods.parts.spotter import Spotter
 from myoflow.signal.chain import run_steps
 from myoflow.signal.motion import Gate, activity, window_activity
 
@@ -41,6 +43,7 @@ class GesturePolicy(Policy):
 
     def __init__(self, bundle: Bundle, options: Options) -> None:
         super().__init__(bundle, options, bundle.chain.window)
+        self.rejects = bundle.spotter is not None and (options.reject is None or bool(options.reject))
         self._step_s, self._rest = self.hop / bundle.rate_hz, bundle.resting_gesture
         self._looking_ahead = bundle.chain.filters[len(causal_filters(bundle.chain)) :]
         self._context = max(self.warm_up, round(LOOK_BACK_S * bundle.rate_hz) if self._looking_ahead else 0)
@@ -52,10 +55,10 @@ class GesturePolicy(Policy):
         if options.wake is not None:
             sleep_after_s = options.sleep_after_s or DEFAULT_SLEEP_AFTER_S
             self.waker = Waker(wake_gesture(bundle, options.wake), self._rest, sleep_after_s, bundle.rate_hz)
-        self.meter = EffortMeter(bundle.effort, self._step_s, bundle.kind) if bundle.effort and options.effort else None
-        follows_windows = bundle.can_adapt and bundle.kind is Kind.HELD
+        self.meter = EffortMeter(bundle.effort, self._step_s, self.kind) if bundle.effort and options.effort else None
+        follows_windows = bundle.can_adapt and self.kind is Kind.HELD
         self.classifying = Adaptation(bundle, self._step_s) if follows_windows else Classifying(bundle)
-        self.switch_adaptation(bundle.has_adapted if options.adapt is None else bool(options.adapt))
+        self.switch_adaptation(bundle.adapts_by_default if options.adapt is None else bool(options.adapt))
 
     def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
         self.chooser.reset()
@@ -63,14 +66,18 @@ class GesturePolicy(Policy):
             self.meter.reset()
         if self.waker:
             self.waker.reset()
-        if self.spotting and self.bundle.spotter:
-            self.spotting.reset(self.spotting.spotter if keeps_learnt else self.bundle.spotter)
+        if self.spotting:
+            self.spotting.reset(keeps_learnt)
         if keeps_learnt:
             self.classifying.interrupt()
         else:
             self.classifying.forget()
         self._latest = Output(0, self._rest, awake=False if self.waker else None, effort=0.0 if self.meter else None)
         return super().start(n_before, keeps_learnt)
+
+    def _learner(self, spotter: Spotter) -> EpisodeLearner:
+        rings = spotter.view.rings_among(self.bundle.rings, len(self.bundle.channels_in_use))
+        return EpisodeLearner(spotter, rings, len(self.bundle.classes))
 
     def _windows(self, counts: list[int], statuses: list[Status]) -> np.ndarray:
         """As the model is to see them, (n_windows, n_channels, n_times)."""
@@ -81,8 +88,8 @@ class GesturePolicy(Policy):
                 for stage in self._looking_ahead:
                     signal = stage(signal)
                 window[:] = signal[-self.warm_up :].T
-            if status.bad_channels and self.bundle.stand_in and not status.is_forcing:
-                window[:] = self.bundle.stand_in(window.T, status.bad_channels[0]).T
+            if status.bad_channels and self.stand_in and not status.is_forcing:
+                window[:] = self.stand_in(window.T, status.bad_channels[0]).T
         return windows
 
     def _levels(self, windows: np.ndarray) -> list[float | None]:
@@ -110,15 +117,24 @@ class GesturePolicy(Policy):
         elif self.meter and moment.level is not None:
             self.meter.take(moment.level, is_commanding)
 
+    def _advised(self, fit: Fit) -> Fit:
+        is_ignoring = self.rejects and self.spotting and self.spotting.ignored.is_usual
+        return fit._replace(advice=Advice.MISFIT) if is_ignoring and not fit.advice else fit
+
     def in_force(self, status: Status) -> Output:
-        now = self._latest._replace(time_s=self._time_s(self._stream.count), status=status, fit=self.classifying.fit)
+        now = self._latest._replace(
+            time_s=self._time_s(self._stream.count), status=status, fit=self._advised(self.classifying.fit)
+        )
         return now._replace(effort=0.0) if self.meter and status.is_harmed else now
 
     def switch_adaptation(self, wanted: bool) -> None:
         self.classifying.switch(wanted)
 
     def learnt(self) -> Bundle:
-        return replace(self.classifying.learnt(), spotter=self.spotting.spotter if self.spotting else None)
+        spotter = self.spotting.learner.spotter if self.spotting else self.bundle.spotter
+        bundle = self.classifying.learnt()
+        has_adapted = self.classifying.is_adapting or bundle.memory is not None or spotter is not self.bundle.spotter
+        return replace(bundle, spotter=spotter, adapts_by_default=bundle.adapts_by_default or has_adapted)
 
 
 class BriefPolicy(GesturePolicy):
@@ -129,19 +145,33 @@ class BriefPolicy(GesturePolicy):
     def __init__(self, bundle: Bundle, options: Options) -> None:
         super().__init__(bundle, options)
         assert bundle.spotter is not None
-        self.spotting = BurstSpotting(bundle.spotter, len(bundle.classes), options.strictness, self.hop)
+        self.spotting = BurstSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness, self.hop)
+
+    def _advised(self, fit: Fit) -> Fit:
+        learner = self.spotting.learner
+        placement = self.bundle.placement_with(learner.placements[learner.placement]) if learner.placements else None
+        return super()._advised(fit._replace(placement=placement, seen=learner.seen))
+
+    def learnt(self) -> Bundle:
+        bundle, learner = super().learnt(), self.spotting.learner
+        return (
+            replace(bundle, memory=None).placed(learner.placements[learner.placement]) if learner.placement else bundle
+        )
 
     def outputs(self, n_new: int) -> list[Output]:
         outputs = []
+        self.spotting.read(self._stream)
         for counts in self._steps():
             statuses = list(map(self._stream.status_at, counts))
             levels = self._levels(self._windows(counts, statuses)) if self.meter else repeat(None)
             for moment in map(_Moment, counts, statuses, levels):
-                self.spotting.follow(self._stream, moment.end, self.classifying.is_adapting)
+                self.spotting.follow(moment.end, self.classifying.is_adapting)
                 command = None if moment.status.is_forcing else self.spotting.command
                 self._measure_effort(moment, is_commanding=command is not None)
-                outputs.append(self._output(moment, self.chooser.of_command(command), self.classifying.fit))
-        self.spotting.follow(self._stream, self._stream.count, self.classifying.is_adapting)
+                outputs.append(
+                    self._output(moment, self.chooser.of_command(command), self._advised(self.classifying.fit))
+                )
+        self.spotting.follow(self._stream.count, self.classifying.is_adapting)
         return outputs
 
 
@@ -153,11 +183,13 @@ class HeldPolicy(GesturePolicy):
     def __init__(self, bundle: Bundle, options: Options) -> None:
         super().__init__(bundle, options)
         self.gate = bundle.model.gate if (bundle.gated if options.gate is None else options.gate) else None
-        if bundle.spotter:
-            self.spotting = HoldSpotting(bundle.spotter, len(bundle.classes), options.strictness)
+        if bundle.spotter and not bundle.spotter.view.is_brief:  # even if it rejects nothing, it guards adaptation
+            self.spotting = HoldSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness)
 
     def outputs(self, n_new: int) -> list[Output]:
         outputs: list[Output] = []
+        if self.spotting:
+            self.spotting.read(self._stream)
         for counts in self._steps():
             moments = self._moments(counts, list(map(self._stream.status_at, counts)))
             for _, alike in groupby(moments, self._what_sets_it_apart):
@@ -165,7 +197,7 @@ class HeldPolicy(GesturePolicy):
         if not outputs:
             self.classifying.work()
         if self.spotting:
-            self.spotting.follow(self._stream, self._stream.count, self.classifying.is_adapting)
+            self.spotting.follow(self._stream.count, self.classifying.is_adapting)
         return outputs
 
     def _moments(self, counts: list[int], statuses: list[Status]) -> list[_Moment]:
@@ -177,16 +209,15 @@ class HeldPolicy(GesturePolicy):
         inputs = [next(found) if one else None for one in is_asked]
         return list(map(_Moment, counts, statuses, self._levels(windows), inputs))
 
+    def _may_learn(self, moment: _Moment) -> bool:
+        return not moment.status.is_harmed and (self.spotting is None or self.spotting.is_calm_at(moment.end))
+
     def _what_sets_it_apart(self, moment: _Moment) -> object:
-        """Moments that are alike are classified together. The spotter hears each verdict before it judges the next."""
-        return moment.end if self.spotting else (moment.status, moment.inputs is None)
+        """Moments that are alike are classified together."""
+        return moment.status, moment.inputs is None, self._may_learn(moment)
 
     def _decided(self, moments: list[_Moment]) -> Iterator[Output]:
-        count, status, _, inputs = moments[0]
-        if self.spotting:
-            self.spotting.follow(self._stream, count, self.classifying.is_adapting)
-        may_be_background = inputs is not None and self.spotting is not None and not self.spotting.is_deliberate
-        may_learn = not (status.is_harmed or may_be_background)
+        inputs, may_learn = moments[0].inputs, self._may_learn(moments[0])
         if not may_learn:
             self.classifying.interrupt()
         if inputs is None:
@@ -201,21 +232,29 @@ class HeldPolicy(GesturePolicy):
             for own, (running, fixed), moment in zip(scores.tolist(), leaders, waiting, strict=False):
                 self._measure_effort(moment)
                 yield self._output(
-                    moment, self._if_deliberate(self.chooser.after(own)), fit, (names[running], names[fixed])
+                    moment,
+                    self._if_deliberate(moment, self.chooser.after(own)),
+                    self._advised(fit),
+                    (names[running], names[fixed]),
                 )
 
     def _without_the_classifier(self, moment: _Moment) -> Output:
         self._measure_effort(moment)
         if moment.status.is_forcing:
-            return self._output(moment, self.chooser.forced_rest(), self.classifying.fit)
-        verdict = self._if_deliberate(self.chooser.after_static_window())
-        return self._output(moment, verdict, self.classifying.fit, (self._rest, self._rest))
+            if self.spotting:
+                self.spotting.follow(moment.end, self.classifying.is_adapting)
+            return self._output(moment, self.chooser.forced_rest(), self._advised(self.classifying.fit))
+        verdict = self._if_deliberate(moment, self.chooser.after_static_window())
+        return self._output(moment, verdict, self._advised(self.classifying.fit), (self._rest, self._rest))
 
-    def _if_deliberate(self, verdict: Verdict) -> Verdict:
+    def _if_deliberate(self, moment: _Moment, verdict: Verdict) -> Verdict:
+        """The spotter hears each verdict before it judges the next block."""
         if self.spotting is None:
             return verdict
+        self.spotting.follow(moment.end, self.classifying.is_adapting)
+        self.spotting.learner.move_to(self.classifying.placement if self.spotting.learner.placements else 0)
         proposed = None if verdict[0] == self._rest else self.bundle.classes.index(verdict[0])
-        return verdict if self.spotting.lets_through(proposed) else self.chooser.certain_rest
+        return verdict if self.spotting.lets_through(proposed) or not self.rejects else self.chooser.certain_rest
 
 
 class OnsetPolicy(HeldPolicy):

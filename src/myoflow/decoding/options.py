@@ -10,10 +10,11 @@ from myoflow.core.errors import MyoflowError
 MOST_STRICTNESS = 10  # far beyond any useful setting, so more is a mistake
 LONGEST_AWAKE_S = 86400
 WITHOUT_EFFORT = "has no scale of effort. Train or export it again"
+_REJECTS_NOTHING = "rejects nothing. Leave it out, or make a bundle with `myoflow train`, which says if it can"
 _OF_ANY_GESTURES = {"guard", "min_confidence", "wake", "sleep_after_s", "effort"}
 HONOURED = {
-    Kind.HELD: {*_OF_ANY_GESTURES, "step_ms", "adapt", "strictness", "vote", "gate", "steady"},
-    Kind.BRIEF: {*_OF_ANY_GESTURES, "step_ms", "adapt", "strictness"},
+    Kind.HELD: {*_OF_ANY_GESTURES, "step_ms", "adapt", "reject", "strictness", "vote", "gate", "steady"},
+    Kind.BRIEF: {*_OF_ANY_GESTURES, "step_ms", "adapt", "reject", "strictness"},
     Kind.ONSET: {*_OF_ANY_GESTURES, "vote", "gate"},
     Kind.REGRESSION: {"guard", "step_ms", "smooth_ms"},
 }
@@ -27,6 +28,7 @@ class Options:
     min_confidence: float = 0.0
     gate: bool | None = None
     adapt: bool | None = None
+    reject: bool | None = None
     steady: bool | None = None
     step_ms: float | None = None
     guard: bool | None = None
@@ -55,6 +57,16 @@ class Options:
                 raise MyoflowError(f"Got {name}={getattr(self, name)!r}. Allowed: {allowed}.")
         if self.sleep_after_s is not None and self.wake is None:
             raise MyoflowError("Got a time to sleep after, and no gesture to wake with. Add `wake`.")
+        if self.strictness and self._rejects_nothing:
+            raise MyoflowError("Got a strictness, and rejection is switched off. Leave one out.")
+
+    @property
+    def _rejects_nothing(self) -> bool:
+        return self.reject is not None and not self.reject
+
+    def kind_of(self, bundle: AnyBundle) -> Kind:
+        """Without rejection, brief gestures are decided window by window, as held ones are."""
+        return Kind.HELD if bundle.kind is Kind.BRIEF and self._rejects_nothing else bundle.kind
 
     def _asked(self) -> list[str]:
         """Any bundle can do without something, and a vote of one is none."""
@@ -67,12 +79,14 @@ class Options:
             "gate": (not bundle.has_gate, "has no gate, since its dataset has no rest class. Leave it out"),
             "guard": (not bundle.profile, "does not know its training signal. Train or export it again"),
             "adapt": (not bundle.can_adapt, "cannot adapt: only robust and the LDA baselines do. Leave it out"),
-            "strictness": (not bundle.spotter, "has no background. Leave it out, or train with --background"),
+            "reject": (not bundle.spotter, _REJECTS_NOTHING),
+            "strictness": (not bundle.spotter, _REJECTS_NOTHING),
             "effort": (not bundle.effort, WITHOUT_EFFORT),
         }
         for name in self._asked():
             is_lacking, why = lacks.get(name, (False, ""))
-            if name not in HONOURED[bundle.kind]:
-                is_lacking, why = True, f"{bundle.kind.value}, which that option is not for. Leave it out"
+            if name not in HONOURED[kind := self.kind_of(bundle)]:
+                is_lacking, why = True, f"{kind.value}, which that option is not for. Leave it out"
+                why += ", or switch `reject` off" * (kind is Kind.BRIEF and name in HONOURED[Kind.HELD])
             if is_lacking:
                 raise MyoflowError(f"`{name}`: {called} {why}.")

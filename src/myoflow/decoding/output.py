@@ -14,6 +14,7 @@ class Fault(StrEnum):
     FLAT = auto()
     RAILING = auto()
     HUM = auto()
+    NOISY = auto()
 
 
 class Scale(StrEnum):

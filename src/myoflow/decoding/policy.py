@@ -8,7 +8,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from myoflow.bundles.format import AnyBundle, Bundle
+from myoflow.bundles.format import AnyBundle, Bundle, Kind
 from myoflow.decoding.guard import Guard
 from myoflow.decoding.options import Options
 from myoflow.decoding.output import Output, Status
@@ -29,10 +29,13 @@ class Policy:
         """`warm_up` is the samples behind a first output. After a fault, only so many need be sound."""
         self.bundle, self.warm_up, self.n_kept = bundle, warm_up, bundle.chain.window
         self.hop = samples(float(options.step_ms), bundle.rate_hz) if options.step_ms else bundle.chain.hop
+        self.kind = options.kind_of(bundle)
+        # A channel that is made up from the others is no ground for calling a burst deliberate.
+        self.stand_in = None if self.kind is Kind.BRIEF else bundle.stand_in
         self.guard: Guard | None = None
         if bundle.profile and (options.guard is None or options.guard):
             watched = (bundle.channels_in_use, bundle.rate_hz, replace(bundle.chain, window=warm_up))
-            self.guard = Guard(bundle.profile, *watched, n_spare=int(bundle.stand_in is not None))
+            self.guard = Guard(bundle.profile, *watched, n_spare=int(self.stand_in is not None))
 
     def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
         """On a new stream, whose times count from so many samples before it."""

@@ -9,15 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-ROUNDS = 4  # few, since a fit must end within a second
-FIRST_TEMPERATURE = 3.0  # it falls to 1, since hard assignments from the start lock mistakes in
-# The offsets' priors, in blocks' variances.
-SHARED_VARIANCE = 2.0  # wide, as a new day moves all gestures alike
-OWN_VARIANCE = 0.12  # narrow, or one gesture's mean could wander onto another's
-BALANCE_PRIOR = 3.0  # blocks; a gesture with many is a little less likely to get more
 POSITION_TEMPERATURE = 4.0  # blocks of one contraction are not independent
 _NEGLIGIBLE = -40.0  # log-odds; far smaller floats are very slow
-N_PAUSES = 3 * ROUNDS + 2  # of `refit`
+
+
+class Priors(NamedTuple):
+    """The variances are the offsets', in units of a block's own."""
+
+    rounds: int
+    first_temperature: float  # it falls to 1, since hard assignments from the start lock mistakes in
+    shared_variance: float  # wide, as a new day moves all gestures alike
+    own_variance: float  # narrow, or one gesture's mean could wander onto another's
+    balance: float  # blocks; a gesture with many is a little less likely to get more
+
+    @property
+    def n_pauses(self) -> int:
+        """Of `refit`."""
+        return 3 * self.rounds + 2
 
 
 class Refit(NamedTuple):
@@ -51,28 +59,28 @@ def _weights(scores: np.ndarray) -> np.ndarray:
     return np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), _NEGLIGIBLE))
 
 
-def _balanced_shares(weights: np.ndarray) -> np.ndarray:
+def _balanced_shares(weights: np.ndarray, balance: float) -> np.ndarray:
     """Each block's shares in the classes, from its weights. Both are (n_positions, n_classes, n_blocks)."""
     shares = weights / weights.sum(axis=1, keepdims=True)
     for _ in range(2):
-        shares = weights / (shares.sum(axis=2, keepdims=True) + BALANCE_PRIOR)
+        shares = weights / (shares.sum(axis=2, keepdims=True) + balance)
         shares /= shares.sum(axis=1, keepdims=True)
     return shares
 
 
-def _offsets(residuals: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _offsets(residuals: np.ndarray, counts: np.ndarray, priors: Priors) -> tuple[np.ndarray, np.ndarray]:
     """The likeliest shared (n_positions, 1, n_features) and own (n_positions, n_classes, n_features) offsets.
 
     `residuals` are means over `counts` (n_positions, n_classes, 1) blocks, and become the latter in place.
     """
-    weights = 1 / (OWN_VARIANCE + 1 / counts)
-    shared = weights.swapaxes(1, 2) @ residuals / (1 / SHARED_VARIANCE + weights.sum(axis=1, keepdims=True))
+    weights = 1 / (priors.own_variance + 1 / counts)
+    shared = weights.swapaxes(1, 2) @ residuals / (1 / priors.shared_variance + weights.sum(axis=1, keepdims=True))
     residuals -= shared
-    residuals *= OWN_VARIANCE * weights
+    residuals *= priors.own_variance * weights
     return shared, residuals
 
 
-def refit(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Generator[None, None, Refit]:
+def refit(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray, priors: Priors) -> Generator[None, None, Refit]:
     """Expectation-maximisation, always from the trained means. It pauses, so that the work can be spread.
 
     Parameters
@@ -83,16 +91,18 @@ def refit(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Genera
         Log-probabilities from another classifier.
     """
     means = trained
-    for number in range(ROUNDS):
+    for number in range(priors.rounds):
         scores = _scores(means, blocks, advice)
         yield
-        shares = _balanced_shares(_weights(scores / FIRST_TEMPERATURE ** (1 - number / ROUNDS)))
+        shares = _balanced_shares(
+            _weights(scores / priors.first_temperature ** (1 - number / priors.rounds)), priors.balance
+        )
         counts = shares.sum(axis=2, keepdims=True) + 1e-6
         shares /= counts
         yield
         residuals = (shares.reshape(-1, len(blocks)) @ blocks).reshape(trained.shape)
         residuals -= trained
-        shared, own = _offsets(residuals, counts)
+        shared, own = _offsets(residuals, counts, priors)
         means = trained + shared
         means += own
         yield
@@ -100,7 +110,7 @@ def refit(trained: np.ndarray, blocks: np.ndarray, advice: np.ndarray) -> Genera
     yield
     weights = _weights(scores)
     totals = weights.sum(axis=1)
-    price = half_norms(shared[:, 0]) / SHARED_VARIANCE + half_norms(own).sum(axis=1) / OWN_VARIANCE
+    price = half_norms(shared[:, 0]) / priors.shared_variance + half_norms(own).sum(axis=1) / priors.own_variance
     fit = ((scores.max(axis=1) + np.log(totals)).sum(axis=1, dtype=np.float64) - price) / POSITION_TEMPERATURE
     weights /= totals[:, None]
     yield

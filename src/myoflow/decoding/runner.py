@@ -27,8 +27,8 @@ class Runner:
         if bundle.kind is Kind.REGRESSION:
             self._policy = RegressionPolicy(bundle.as_regressor(), self.options)
         else:
-            self._policy = GESTURE_POLICIES[bundle.kind](bundle.as_classifier(), self.options)
-        self.hop, self.warm_up = self._policy.hop, self._policy.warm_up
+            self._policy = GESTURE_POLICIES[self.options.kind_of(bundle)](bundle.as_classifier(), self.options)
+        self.kind, self.hop, self.warm_up = self._policy.kind, self._policy.hop, self._policy.warm_up
         self.is_guarded, self.has_decided = self._policy.guard is not None, False
         self.reset()
 
@@ -72,7 +72,7 @@ class Runner:
 
     def switch_adaptation(self, wanted: bool) -> None:
         """What was learnt is kept meanwhile."""
-        Options(adapt=wanted).refuse_unless_honoured(self.bundle)
+        Options(adapt=wanted, reject=self.options.reject).refuse_unless_honoured(self.bundle)
         self._policy.switch_adaptation(bool(wanted))
 
     def learnt(self) -> AnyBundle:

@@ -1,24 +1,52 @@
-"""Letting through only the gestures that are meant, for a bundle with background."""
+"""Letting through only the gestures that are meant, and noticing when those that seem meant keep being ignored."""
 
 import math
-from dataclasses import replace
+from bisect import bisect_right
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
+from myoflow.decoding.episode_learning import TEMPERATURE, EpisodeLearner
+from myoflow.decoding.episode_stream import EpisodeStream, SpottedBlock
 from myoflow.decoding.stream import GuardedStream
 from myoflow.methods.parts.fitted import softmax
-from myoflow.methods.parts.spotter import Judged, Spotter
-from myoflow.signal.episodes import HISTORY, LEVEL_SMOOTHING, LONGEST_BURST, Episodes, level_of, powers_of
+from myoflow.methods.parts.spotter import Judged
+from myoflow.signal.poise import Poise
 
 # Lengths are in blocks.
 COMMAND_LASTS = 8  # long enough to move a hand, and over before the next burst can end
-TEMPERATURE = 5.0  # the features are far from independent
 LETS_GO_AFTER_REST = 10  # a contraction may waver for less
 LETS_GO_AFTER_BACKGROUND = 20  # from one gesture to the next, it resembles neither for a while
 RELEASE_MARGIN = 2.0  # below the threshold, where a contraction no longer resembles its gesture
-_SURE_MARGIN = 0.3  # above the threshold, to learn from a burst, so that background teaches nothing
-_SURE_SHARE = 0.95  # of its gesture, so that no mean learns another's burst
-_SHARED_RATE, _OWN_RATE = 0.05, 0.1  # of its distance from its gesture, by which all means move, and its own
+_LATEST_BURSTS = 6  # at least half of which must be clean, since everyday activity has a clean one now and then
+_PLAINLY_CLEAN = 2.0  # log-odds of a burst's shape
+_CALM, _BUSY = 0.21, 0.24  # restlessness: at most of gestures and rest in turns, and at least of everyday activity
+_CLEAR_RISE = 0.5  # of a contraction that was plainly meant
+_HELD_FOR = 30  # until a contraction has shown that it lasts
+_LATEST_TRIES, _IGNORED_FOR_ADVICE, _PASSED_TO_RECOVER = 8, 6, 3  # gestures
+
+
+class Ignored:
+    """The latest gestures that looked deliberate, and whether most of them were not let through."""
+
+    def __init__(self) -> None:
+        self._tries: deque[bool] = deque(maxlen=_LATEST_TRIES)
+        self.is_usual = False
+
+    def note(self, has_passed: bool) -> None:
+        self._tries.append(has_passed)
+        self.is_usual |= self._tries.count(False) >= _IGNORED_FOR_ADVICE
+        if list(self._tries)[-_PASSED_TO_RECOVER:] == [True] * _PASSED_TO_RECOVER:
+            self.forget()
+
+    def interrupt(self) -> None:
+        """The arm has turned to other things, which says nothing of whether its gestures would pass."""
+        self._tries.clear()
+
+    def forget(self) -> None:
+        self._tries.clear()
+        self.is_usual = False
 
 
 class Spotting:
@@ -26,113 +54,155 @@ class Spotting:
 
     lasts = 0  # blocks, for which a command stays in force by itself
 
-    def __init__(self, spotter: Spotter, n_classes: int, strictness: float) -> None:
-        self.threshold, self._n_classes = spotter.threshold_at(strictness), n_classes
-        self.reset(spotter)
+    def __init__(self, learner: EpisodeLearner, n_classes: int, strictness: float) -> None:
+        self.learner, self.view, self.ignored = learner, learner.spotter.view, Ignored()
+        self._n_classes, self._strictness = n_classes, strictness
+        self.reset(keeps_learnt=True)
 
-    def reset(self, spotter: Spotter) -> None:
-        self.spotter = spotter
-        self._moments = np.empty(0)  # (n_blocks, n_channels, n_channels), the latest last
-        self._history = np.empty((1, HISTORY))  # of the levels, the latest first
-        self._block_due = spotter.view.block  # the sample count at the next one's end
+    @property
+    def threshold(self) -> float:
+        return self.learner.spotter.threshold_at(self._strictness)
+
+    def reset(self, keeps_learnt: bool) -> None:
+        if not keeps_learnt:
+            self.learner.forget()
+            self.ignored.forget()
+        self._episodes, self._waiting = EpisodeStream(self.view), deque[SpottedBlock]()
+        self._poise = Poise()  # of the latest block that was taken
         self._n_unspent = 0  # of the latest blocks, that no command and no fault has had
         self._let_go()
 
     def _let_go(self) -> None:
         raise NotImplementedError
 
-    def _look(self, is_adapting: bool) -> None:
+    def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
+        """`features` (n_features,) are those of its episode, if it has one that counts."""
         raise NotImplementedError
 
-    def follow(self, stream: GuardedStream, count: int, is_adapting: bool) -> None:
-        """Take the blocks that have ended by that count."""
-        block = self.spotter.view.block
-        while self._block_due <= count:
-            self._take(stream.before(self._block_due, block), stream.status_at(self._block_due).is_forcing, is_adapting)
-            self._block_due += block
+    def read(self, stream: GuardedStream) -> None:
+        """Its latest piece."""
+        self._waiting += self._episodes.blocks(stream)
 
-    def _take(self, block: np.ndarray, is_faulty: bool, is_adapting: bool) -> None:
-        """The next filtered samples (block, n_channels). Nothing that began before a fault's end counts."""
-        moments = self.spotter.view.moments(block)
-        if not len(self._moments):  # or a stream that begins amid activity would seem to begin with a gesture
-            self._moments = np.repeat(moments, LONGEST_BURST, axis=0)
-            self._history[:] = level_of(powers_of(moments))
-        self._moments[:-1], self._history[0, 1:] = self._moments[1:], self._history[0, :-1]
-        self._moments[-1] = moments[0]
-        self._history[0, 0] = level_of(powers_of(self._moments[-LEVEL_SMOOTHING:]).sum(axis=0) / LEVEL_SMOOTHING)
-        self._n_unspent = 0 if is_faulty else self._n_unspent + 1
-        if is_faulty:
-            self._let_go()
-        else:
-            self._look(is_adapting)
+    def follow(self, count: int, is_adapting: bool) -> None:
+        """Take the blocks that have ended by that count. Nothing that began before a fault's end counts."""
+        while self._waiting and self._waiting[0].end <= count:
+            block = self._waiting.popleft()
+            episode, self._poise = block.episode, block.poise
+            self._n_unspent = 0 if block.status.is_forcing else self._n_unspent + 1
+            if block.status.is_forcing:
+                self._let_go()
+            else:
+                self._look(
+                    block, episode.features if episode and episode.first < self._n_unspent else None, is_adapting
+                )
+            self.learner.work()
 
-    def _latest_episode(self) -> Episodes | None:
-        found = self.spotter.view.episodes(self._history)
-        return found if len(found.moments) and found.firsts[0] < self._n_unspent else None
+    def _judged(self, features: np.ndarray) -> Judged:
+        """Of features (n_features,)."""
+        return self.learner.spotter.judge(self.learner.placed(features)[None], self._n_classes)
 
-    def _judged(self, found: Episodes) -> tuple[np.ndarray, Judged]:
-        """With its features (n_features,)."""
-        features = self.spotter.view.latest_features(self._moments, found)
-        return features, self.spotter.judge(features[None], self._n_classes)
+
+class _Burst(NamedTuple):
+    """At the best of the few moments at which it was judged."""
+
+    score: float
+    features: np.ndarray  # (n_features,)
+    gesture: int
 
 
 class BurstSpotting(Spotting):
     """A brief gesture is decided once, from its whole course, and is then in force for a moment."""
 
-    def __init__(self, spotter: Spotter, n_classes: int, strictness: float, hop: int) -> None:
-        super().__init__(spotter, n_classes, strictness)
-        self.lasts = max(COMMAND_LASTS, math.ceil(hop / spotter.view.block))  # so that a decision sees it
+    def __init__(self, learner: EpisodeLearner, n_classes: int, strictness: float, hop: int) -> None:
+        super().__init__(learner, n_classes, strictness)
+        self.lasts = max(COMMAND_LASTS, math.ceil(hop / self.view.block))  # so that a decision sees it
 
     def _let_go(self) -> None:
         self.command: np.ndarray | None = None  # the probabilities (n_classes,) of the one in force
+        self._burst: _Burst | None = None
+        # Whether each had a gesture's shape, and whether it was also like one at some placement.
+        self._were_clean, self._were_like = (deque[bool](maxlen=_LATEST_BURSTS) for _ in range(2))
 
-    def _look(self, is_adapting: bool) -> None:
+    def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
         if self._n_unspent >= self.lasts:
             self.command = None
-        if (found := self._latest_episode()) is None:
+        if features is None:
+            if self._burst:
+                self._weigh(self._burst, is_adapting)
+            self._burst = None
             return
-        features, judged = self._judged(found)
-        if judged.scores.max() > self.threshold:
+        judged = self._judged(features)
+        burst = _Burst(float(judged.scores.max()), features, int(judged.scores.argmax()))
+        if self._burst is None or burst.score > self._burst.score:
+            self._burst = burst
+        if burst.score > self.threshold:
             self.command = softmax(-judged.distances * len(features) / (2 * TEMPERATURE))[0]
             self._n_unspent = 0
-            is_meant = judged.scores.max() > max(self.threshold, self.spotter.threshold) + _SURE_MARGIN
-            if is_adapting and is_meant and self.command.max() > _SURE_SHARE:
-                self._learn(self.spotter.whitened(features))
 
-    def _learn(self, point: np.ndarray) -> None:
-        """From a command's whitened features (n_features,)."""
-        distances, means = self.spotter.distances(point[None])[0], self.spotter.means
-        position, gesture = np.unravel_index(distances.argmin(), distances.shape)
-        residual = point - means[position, gesture]
-        means = means + _SHARED_RATE * residual
-        means[position, gesture] += _OWN_RATE * residual
-        self.spotter = replace(self.spotter, means=means, has_adapted=True)
+    def _weigh(self, burst: _Burst, is_adapting: bool) -> None:
+        """One that is over."""
+        learner = self.learner
+        odds = float(learner.spotter.shape_odds(burst.features))
+        self._were_clean.append(odds > 0)
+        self._were_like.append(odds > 0 and learner.likeness_anywhere(burst.features) > 0)
+        if not _are_most(self._were_clean):
+            self.ignored.interrupt()
+        elif odds > _PLAINLY_CLEAN:
+            self.ignored.note(burst.score > self.threshold)
+        if is_adapting and self._were_like[-1] and _are_most(self._were_like):
+            learner.take(burst.features, burst.gesture, burst.score)
+            learner.look_round()
+        elif not _are_most(self._were_like):
+            learner.interrupt()
+
+
+def _are_most(flags: deque[bool]) -> bool:
+    return 2 * sum(flags) >= len(flags)
 
 
 class HoldSpotting(Spotting):
-    """A held gesture must start deliberately. From then on the classifier is followed, until the arm does otherwise."""
+    """A held gesture must look deliberate. From then on the classifier is followed, until the arm does otherwise."""
 
     def _let_go(self) -> None:
         self._is_engaged = False
         self._proposed: int | None = None
-        self._n_resting = self._n_unlike = 0
+        self._n_resting = self._n_unlike = self._n_held = 0
 
     def lets_through(self, proposed: int | None) -> bool:
         """The class that the classifier now has in force, or None for rest."""
+        self._n_held *= proposed == self._proposed
         self._proposed = proposed
         return self._is_engaged
 
-    @property
-    def is_deliberate(self) -> bool:
-        """Whether adaptation may learn from the present window."""
-        return self._is_engaged and not self._n_unlike
+    def is_calm_at(self, count: int) -> bool:
+        """Whether the arm is not busy with other things, at a count that has been read and not yet followed."""
+        n_ended = bisect_right(self._waiting, count, key=lambda block: block.end)
+        return (self._waiting[n_ended - 1].poise if n_ended else self._poise).restlessness < _CALM
 
-    def _look(self, is_adapting: bool) -> None:
+    def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
         self._n_resting = self._n_resting + 1 if self._proposed is None else 0
-        if self._proposed is not None and (found := self._latest_episode()):
-            judged = self._judged(found)[1]
-            self._is_engaged |= bool(judged.scores[0, self._proposed] > self.threshold)
-            is_like = judged.likeness.max() > self.threshold - RELEASE_MARGIN
-            self._n_unlike = 0 if is_like or not self._is_engaged else self._n_unlike + 1
+        self._n_held = self._n_held + 1 if block.poise.rise > _CLEAR_RISE or self._is_engaged else 0
+        is_meant = self._n_held == _HELD_FOR and block.poise.restlessness < _CALM and not block.status.is_harmed
+        if self._proposed is not None and features is not None:
+            self._judge(block, features, self._proposed)
+            if is_adapting and is_meant:
+                self.learner.take(features, self._proposed)
         if self._n_resting >= LETS_GO_AFTER_REST or self._n_unlike >= LETS_GO_AFTER_BACKGROUND:
             self._is_engaged, self._n_unlike = False, 0
+        if block.poise.restlessness > _BUSY:
+            self.ignored.interrupt()
+            self.learner.interrupt()
+        elif is_meant:
+            self.ignored.note(self._is_engaged)
+
+    def _judge(self, block: SpottedBlock, features: np.ndarray, proposed: int) -> None:
+        """Features (n_features,). With a bad channel their pattern tells nothing, and poise alone decides."""
+        if self.learner.spotter.weighs_poise:
+            likeness = 0.0 if block.status.bad_channels else float(self._judged(features).likeness.max())
+            to_start = to_stay = likeness + block.poise.score
+        else:
+            judged = self._judged(features)
+            to_start, to_stay = float(judged.scores[0, proposed]), float(judged.likeness.max())
+        self._is_engaged |= to_start > self.threshold
+        is_like = to_stay > self.threshold - RELEASE_MARGIN
+        self._n_unlike = 0 if is_like or not self._is_engaged else self._n_unlike + 1

@@ -6,13 +6,14 @@ import numpy as np
 
 from myoflow.bundles.format import Kind
 from myoflow.core.limits import LARGEST_SAMPLE
+from myoflow.decoding import guard as guarding
 from myoflow.decoding import smoothing
 from myoflow.decoding.effort import SUDDEN_CHANGE, EffortMeter
 from myoflow.decoding.gesture_policies import GesturePolicy
 from myoflow.decoding.guard import Guard
 from myoflow.decoding.policy import Policy, RegressionPolicy
 from myoflow.firmware.c_text import ModelSource, braced, number
-from myoflow.signal import health, levels
+from myoflow.signal import health, isolation, levels
 from myoflow.signal.envelope_health import EnvelopeProfile
 from myoflow.signal.features import ClassicFeatures
 from myoflow.signal.filters import Causal
@@ -24,6 +25,8 @@ _LIMITS_IN_C = {
         *("RAIL_DISTANCE", "HUM_SHARE", "LEAK_OVER_SIGNAL", "OTHER_ADC_STEP"),
         *("MOST_CHANGE_IN_A_SPAN", "RAISED_LEVEL"),
     ),
+    isolation: ("CLEARLY_LOUDEST", "RAISED"),
+    guarding: ("CHECKS_UNTIL_NOISY", "NOISE_ENDS_BELOW"),
     levels: ("GRID_SHARE", "GRID_TOLERANCE", "MOST_STEPS", "FEWEST_CHANGES"),
 }
 Macros = Mapping[str, int | float | str]  # without their prefix; a float is written as float32
@@ -102,7 +105,7 @@ def tracker_macros(policy: RegressionPolicy, source: ModelSource) -> Macros:
 
 
 def _stand_in_macros(policy: Policy, source: ModelSource) -> Macros:
-    stand_in = policy.bundle.stand_in
+    stand_in = policy.stand_in
     if stand_in is None:
         return {"STAND_IN": 0}
     rows = [
@@ -156,6 +159,8 @@ def _raw_guard_macros(policy: Policy, guard: Guard, profile: health.SignalProfil
         "JUDGES_PATTERNS": int(profile.judges_patterns),
         "STILL_BELOW": health.HARDEST_EFFORT * profile.stillest,
         "EVEN_BELOW": profile.even_below,
+        "MOST_ISOLATION": float(profile.most_isolation),
+        "LOUDEST": profile.loudest,
         "TOO_QUIET": profile.too_quiet,
         "RINGING": levels.NOTCH_RINGING_S * rate_hz,
         "SETTLE_MOST": health.SETTLE_S[1] * rate_hz,

@@ -88,7 +88,7 @@ def _ram_bytes(macros: Macros, n_of_its_kind: int) -> int:
     names = ("CHANNELS", "WINDOW", "KEPT", "SPAN", "SECTIONS", "SCRATCH", "GUARD", "STAND_IN")
     channels, window, kept, span, sections, scratch, guard, stand_in = (int(macros[name]) for name in names)
     per_channel = 3 + 2 * sections * int(macros["FILTER_PARTS"]) + kept + guard * (span + 2) + stand_in * window
-    return 4 * (channels * per_channel + guard * (4 + -(-channels // 4)) + scratch + 7 + n_of_its_kind)
+    return 4 * (channels * per_channel + guard * (7 + -(-channels // 4)) + scratch + 7 + n_of_its_kind)
 
 
 def _footprint(policy: Policy, source: ModelSource, ram_bytes: int) -> Footprint:
@@ -148,4 +148,4 @@ def write_firmware(bundle: AnyBundle, options: Options, folder: Path, controls: 
     if bundle.kind is Kind.REGRESSION:
         return _write_regressor(RegressionPolicy(bundle.as_regressor(), options), folder)
     poses = controls_for(bundle.classes, bundle.resting_gesture, controls)
-    return _write_classifier(GESTURE_POLICIES[bundle.kind](bundle.as_classifier(), options), folder, poses)
+    return _write_classifier(GESTURE_POLICIES[options.kind_of(bundle)](bundle.as_classifier(), options), folder, poses)

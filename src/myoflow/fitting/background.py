@@ -9,23 +9,24 @@ import numpy as np
 from myoflow.bundles.format import Bundle
 from myoflow.core.errors import UnusableBackground
 from myoflow.evaluation.streams import poisson_interval
-from myoflow.fitting.takes import Labelled, TrainingTakes
+from myoflow.fitting.takes import MADE_UP, RECORDED, Labelled, TrainingTakes
 from myoflow.methods.parts.spotter import EpisodeView, Spotter
-from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, EpisodeExamples, SpotterFitter
+from myoflow.methods.parts.spotter_fitting import Augmented, EpisodeExamples, SpotterFitter
 from myoflow.signal.levels import span_of
 from myoflow.signal.windows import adjoining
 
-WITHOUT_BACKGROUND = (
-    "Without background, walking, typing and the like will be taken for gestures. Give --background to ignore them."
-)
+_UNREJECTED = "So walking, typing and the like will be taken for gestures."
+_FEWEST_CHANNELS = 3  # with fewer, other activity has no patterns but the gestures' own
+_LEAST_PASSED = 0.5  # of the held-out gestures; if fewer pass, the hand would seem dead
 _FOLDS = 4
 _FEWEST_BLOCKS, _FEWEST_EPISODES = 100, 8  # of background
 _MOST_SPANS = 1000
 _SHOWN_STRICTNESS = (-1, 0, 1)
 # Two minutes of background cannot show a rate of a few an hour, so this holds unless the folds object.
-_USUAL_IF_BRIEF, _USUAL_IF_HELD = 0.7, 1.5  # a contraction is judged at every moment, and a burst only as it ends
+_USUAL_IF_BRIEF, _USUAL_IF_HELD = 0.7, 0.05
+_MORE_IF_RECORDED = 0.4  # for bursts; a wearer who records background wants fewer false activations
 _WEAK_PERCENTILE = 10  # of the held-out gestures' scores
-_BELOW_WEAK_GESTURES, _ABOVE_BACKGROUND = 0.3, 0.2
+_ABOVE_BACKGROUND = 0.2
 _LESS_IF_UNTESTED = 1.0  # from one repetition, the next lies farther than the covariance expects
 
 
@@ -62,7 +63,14 @@ class _HeldOut(NamedTuple):
 class _Validation:
     """Folds of successive repetitions, each with its quarter of the background: with luck, an unseen activity."""
 
-    def __init__(self, bundle: Bundle, fitter: SpotterFitter, takes: TrainingTakes, examples: EpisodeExamples) -> None:
+    def __init__(
+        self,
+        bundle: Bundle,
+        fitter: SpotterFitter,
+        takes: TrainingTakes,
+        examples: EpisodeExamples,
+        augmented: Augmented,
+    ) -> None:
         self._bundle, self._is_brief, self._labels = bundle, fitter.view.is_brief, takes.labels
         self._seconds = takes.n_background_blocks * fitter.view.block / bundle.rate_hz
         fold_of_take = np.full(len(self._labels), -1)
@@ -70,19 +78,20 @@ class _Validation:
             if len(own := np.flatnonzero(self._labels == label)) > 1:
                 fold_of_take[own] = np.arange(len(own)) * _FOLDS // len(own)
         self._tested = np.flatnonzero((fold_of_take >= 0) & (self._labels != bundle.rest_number))
-        is_background = examples.takes < 0
-        folds = np.where(
-            is_background, examples.times * _FOLDS // takes.n_background_blocks, fold_of_take[examples.takes]
-        )
+        is_background, is_gesture = examples.takes == RECORDED, examples.takes >= 0
+        folds = np.full(len(examples.takes), -1)
+        folds[is_background] = examples.times[is_background] * _FOLDS // max(1, takes.n_background_blocks)
+        folds[is_gesture] = fold_of_take[examples.takes[is_gesture]]
         nearest, scores = np.zeros(len(folds), int), np.full(len(folds), -np.inf)
         for fold in range(_FOLDS):
-            training, is_held_out = examples.subset(folds != fold), folds == fold
-            if is_held_out.any() and training.is_start.any() and NOT_A_GESTURE in training.labels:
+            training, is_held_out = augmented.subset(folds[examples.for_fitting()] != fold), folds == fold
+            if is_held_out.any() and training.is_start.any() and len(training.others):
                 features = fitter.features(examples.subset(is_held_out))
                 judged = fitter.fit(training).judge(features, len(bundle.classes))
                 nearest[is_held_out], scores[is_held_out] = judged.scores.argmax(axis=1), judged.scores.max(axis=1)
         self._gestures, self._background = (
-            _HeldOut(examples.subset(rows), nearest[rows], scores[rows]) for rows in (~is_background, is_background)
+            _HeldOut(examples.subset(rows), nearest[rows], (scores + examples.poise)[rows])
+            for rows in (is_gesture, is_background)
         )
 
     def _best_scores(self, takes: np.ndarray) -> np.ndarray:
@@ -92,13 +101,22 @@ class _Validation:
         np.maximum.at(best, held.examples.takes[is_right], held.scores[is_right])
         return best[takes]
 
+    def threshold_for_gestures(self) -> float:
+        recognised = (scores := self._best_scores(self._tested))[np.isfinite(scores)]
+        weak = np.percentile(recognised, _WEAK_PERCENTILE) if len(recognised) else None
+        usual = _USUAL_IF_BRIEF + _MORE_IF_RECORDED * bool(self._seconds) if self._is_brief else _USUAL_IF_HELD
+        return usual - _LESS_IF_UNTESTED if weak is None else min(usual, float(weak))
+
     def threshold(self) -> float:
         """One burst of the background may pass, as its wearer may well have made a gesture."""
-        recognised = (scores := self._best_scores(self._tested))[np.isfinite(scores)]
-        weak = np.percentile(recognised, _WEAK_PERCENTILE) - _BELOW_WEAK_GESTURES if len(recognised) else None
-        usual = _USUAL_IF_BRIEF if self._is_brief else _USUAL_IF_HELD
-        wanted = usual - _LESS_IF_UNTESTED if weak is None else min(usual, float(weak))
-        return max(wanted, float(self._background.peaks()[1]) + _ABOVE_BACKGROUND)
+        return max(self.threshold_for_gestures(), float(self._background.peaks()[1]) + _ABOVE_BACKGROUND)
+
+    def seldom_passing(self, threshold: float) -> list[str]:
+        """The gestures of which most held-out takes would be ignored."""
+        held, best = self._gestures, np.full(len(self._labels), -np.inf)
+        np.maximum.at(best, held.examples.takes, held.scores)
+        labels, passes = self._labels[self._tested], best[self._tested] > threshold
+        return [self._bundle.classes[k] for k in np.unique(labels) if passes[labels == k].mean() < _LEAST_PASSED]
 
     def _n_exact(self, threshold: float) -> int:
         """A held gesture is judged by its start, since the classifier follows it from there."""
@@ -132,7 +150,7 @@ class _Validation:
 
 
 def _fitter(bundle: Bundle, view: EpisodeView) -> SpotterFitter:
-    return SpotterFitter(view, bundle.rings if len(view.channels) == len(bundle.channels_in_use) else ())
+    return SpotterFitter(view, view.rings_among(bundle.rings, len(bundle.channels_in_use)))
 
 
 def _enough_background(takes: TrainingTakes, place: str) -> EpisodeExamples:
@@ -154,24 +172,54 @@ def _taking_for_sound(bundle: Bundle, background: Sequence[np.ndarray]) -> Bundl
     return replace(bundle, profile=replace(widened, step=old.step, has_rest=old.has_rest))
 
 
+def _unseen(bundle: Bundle, seen: Sequence[int] | np.ndarray) -> str:
+    """The gestures that are not among the classes `seen`, with commas."""
+    return ", ".join(name for k, name in enumerate(bundle.classes) if k != bundle.rest_number and k not in seen)
+
+
+def _without_rejection(bundle: Bundle, why: str) -> Bundle:
+    return replace(bundle, spotter=None, origin=bundle.origin | {"rejects_nothing": why})
+
+
+def _lacking(view: EpisodeView, unseen: str) -> str:
+    needed = "rises clearly above rest and ends" if view.is_brief else "is held for a second"
+    return f"it needs a recording of {unseen} that {needed}"
+
+
 def with_background(
     bundle: Bundle, labelled: Sequence[Labelled], background: Sequence[np.ndarray], place: str
 ) -> Bundle:
-    """`background` are raw signals (n_samples, n_channels), and `place` names them in an error."""
+    """`background` are raw signals (n_samples, n_channels), and `place` names them in an error.
+
+    Some is made up in any case. With that alone, a bundle goes without rejection where it could ignore its wearer.
+    """
+    if not background and bundle.rest is None:
+        return _without_rejection(bundle, "it needs a gesture named rest")
+    if not background and len(bundle.channels_in_use) < _FEWEST_CHANNELS:
+        return _without_rejection(bundle, f"it needs {_FEWEST_CHANNELS} channels, or recorded background")
     takes = TrainingTakes(bundle, labelled, background, view=None)
     gestures, fitter = takes.gestures(), _fitter(bundle, takes.view)
-    examples = EpisodeExamples.joined([gestures, _enough_background(takes, place)])
-    wanted = (k for k in range(len(bundle.classes)) if k != bundle.rest_number)
-    if unseen := [bundle.classes[k] for k in wanted if k not in gestures.labels[gestures.is_start]]:
-        needed = "rises clearly above rest and ends" if takes.view.is_brief else "is held for a second"
-        raise UnusableBackground(
-            f"{place}: it needs a recording of {', '.join(unseen)} that {needed}. Record that too."
-        )
-    validation = _Validation(bundle, fitter, takes, examples)
-    spotter = replace(fitter.fit(examples), threshold=validation.threshold())
-    origin = bundle.origin | {"background": validation.findings(spotter)}
-    # A channel that is made up from the others is no ground for calling a movement deliberate.
-    return replace(_taking_for_sound(bundle, background), spotter=spotter, origin=origin, stand_in=None)
+    recorded = [_enough_background(takes, place)] if background else []
+    if unseen := _unseen(bundle, gestures.labels[gestures.is_start]):
+        if background:
+            raise UnusableBackground(f"{place}: {_lacking(takes.view, unseen)}. Record that too.")
+        return _without_rejection(bundle, _lacking(takes.view, unseen))
+    examples = EpisodeExamples.joined([gestures, takes.made_up_background(), *recorded])
+    if MADE_UP not in examples.takes and not background:
+        return _without_rejection(bundle, "its gestures hardly rise above rest")
+    augmented = fitter.augmented(examples)
+    validation = _Validation(bundle, fitter, takes, examples, augmented)
+    spotter = replace(fitter.fit(augmented), threshold=validation.threshold(), is_made_up=not background)
+    if weak := ", ".join(validation.seldom_passing(spotter.threshold)):
+        if not background:
+            return _without_rejection(bundle, f"it would ignore most repetitions of {weak}")
+        if not validation.seldom_passing(validation.threshold_for_gestures()):
+            raise UnusableBackground(
+                f"{place}: it is so like {weak} that they would be ignored. Record it again, without the gestures."
+            )
+    origin = {key: value for key, value in bundle.origin.items() if key != "rejects_nothing"}
+    origin["background"] = validation.findings(spotter)
+    return replace(_taking_for_sound(bundle, background), spotter=spotter, origin=origin)
 
 
 def with_spotter_renewed(
@@ -183,6 +231,12 @@ def with_spotter_renewed(
     takes, fitter = TrainingTakes(bundle, labelled, background, spotter.view), _fitter(bundle, spotter.view)
     if labelled:
         spotter = fitter.with_gestures(spotter, takes.gestures())
+    if unseen := _unseen(bundle, spotter.labels):
+        if not spotter.is_made_up:
+            raise UnusableBackground(
+                f"To go on ignoring background, {_lacking(spotter.view, unseen)}. Record that too."
+            )
+        return _without_rejection(bundle, _lacking(spotter.view, unseen))
     if background:
         spotter = fitter.with_background(spotter, _enough_background(takes, place))
     origin = {key: value for key, value in bundle.origin.items() if key != "background"}
@@ -191,12 +245,21 @@ def with_spotter_renewed(
 
 def background_summary(bundle: Bundle) -> list[str]:
     if bundle.spotter is None:
-        return [WITHOUT_BACKGROUND]
+        why = bundle.origin.get("rejects_nothing")
+        return [f"It rejects nothing, since {why}. {_UNREJECTED}"] if why else []
     is_brief, found = bundle.spotter.view.is_brief, bundle.origin.get("background")
-    form = "brief, so each is decided once, as it ends" if is_brief else "held, so each must start deliberately"
+    form = "brief, so each is decided once, as it ends" if is_brief else "held, so each must look deliberate"
+    ignored = f"{found['seconds']:.0f} s of background" if found else "background"
+    ignored = "everyday activity, by background that it made up" if bundle.spotter.is_made_up else ignored
+    lines = [f"It ignores {ignored}. The gestures are {form}."]
     if not found:
-        return [f"It ignores background. The gestures are {form}."]
-    lines = [f"It ignores {found['seconds']:.0f} s of background. The gestures are {form}. Cross-validated:"]
+        return lines
+    if bundle.spotter.is_made_up:
+        (usual,) = (one for one in found["scores"] if one["strictness"] == 0)
+        right = f"{usual['exact']} of {found['gestures']} gestures {'are exact' if is_brief else 'start right'}"
+        lines += [f"Cross-validated, {right}."] if found["gestures"] else []
+        return [*lines, "Recorded background would give fewer false activations. `myoflow record` takes some."]
+    lines[0] += " Cross-validated:"
     for one in found["scores"]:
         low, high = poisson_interval(one["false_activations"], found["seconds"] / 3600)
         right = f"{one['exact']} of {found['gestures']} gestures {'exact' if is_brief else 'start right'}"

@@ -1,13 +1,15 @@
 """Background as a program or a command gives it, in a bundle's order of channels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.blocks import joined
 from myoflow.core.errors import MyoflowError
+from myoflow.core.files import slug
 from myoflow.core.limits import LARGEST_SAMPLE
 from myoflow.core.recording import Recording, with_plain_fields
 from myoflow.datasets.named import load_dataset
@@ -15,6 +17,11 @@ from myoflow.decoding.matching import files_in, fit_to, fitting_blocks
 from myoflow.readers.log import ReadOptions
 
 _EVERYDAY = "everyday"
+
+
+class Background(NamedTuple):
+    signals: Callable[[Bundle], list[np.ndarray]]  # raw, each (n_samples, n_channels), as fits that bundle
+    was_asked_for: bool = True  # otherwise training goes on without it, where it is of no use
 
 
 def _without_absurd_samples(signal: np.ndarray) -> np.ndarray:
@@ -50,6 +57,20 @@ def background_files(paths: Sequence[Path]) -> list[Path]:
         if not (path.exists() and files_in([path])):
             raise MyoflowError(f"--background: {path} holds no recording. Name a file, a folder, or {_EVERYDAY}.")
     return files_in([path for path in paths if path.exists()])
+
+
+def background_beside(dataset: Path) -> Path:
+    """Where `record` puts it, in a folder for each subject. No dataset can have that name."""
+    return dataset.with_name(f"{dataset.name}.background")
+
+
+def recorded_with(takes: Iterable[Path], subjects: Sequence[str], sessions: Sequence[str]) -> list[Path]:
+    """The background files that `record` took with these takes: of some subjects and sessions, or of all."""
+    subjects, sessions = ([*map(slug, names)] for names in (subjects, sessions))
+    own = sorted(path for path in {take.absolute().parent.parent for take in takes} if path.parent.name)
+    folders = (background_beside(one.parent) / one.name for one in own if one.name in subjects or not subjects)
+    files = (file for folder in folders for file in sorted(folder.glob("*.parquet")))
+    return [file for file in files if file.stem.rpartition("_")[0] in sessions or not sessions]
 
 
 def signals_at(

@@ -10,7 +10,7 @@ from myoflow.core.errors import MyoflowError
 from myoflow.core.recording import Recording
 from myoflow.datasets.in_memory import ingestion_of
 from myoflow.datasets.targets import wanted_targets
-from myoflow.fitting.background_sources import checked_background, signals_of
+from myoflow.fitting.background_sources import Background, checked_background, signals_of
 from myoflow.fitting.request import TrainingRequest
 from myoflow.fitting.train import WITHOUT_REST
 from myoflow.windowing.settings import DEFAULT_WINDOWING, default_windowing_with
@@ -31,7 +31,7 @@ def train(
     """Train a model for live use on all the recordings.
 
     The default method is that of `estimators.RobustClassifier`, or of `estimators.RobustRegressor` for targets.
-    With `background`, the decoder rejects everyday activity, after [1]_.
+    Its decoder adapts, and rejects everyday activity after [1]_, unless that is switched off.
 
     Parameters
     ----------
@@ -47,7 +47,8 @@ def train(
         The signal behind each decision, and the time from one to the next. The window is by default 250 ms, and
         for the robust regressor one or two seconds.
     background : Recording or sequence of Recording, optional
-        Everyday activity that the decoder is to ignore, without any of the gestures. It needs no labels.
+        Everyday activity that the decoder is to ignore, without any of the gestures. It needs no labels. By default
+        some is made up from the gestures, which gives more false activations.
     targets : str or sequence of str, optional
         The targets to estimate. By default all, if the recordings have no gestures.
 
@@ -78,7 +79,7 @@ def train(
     """
     lengths = {"step_ms": step_ms} | ({} if window_ms is None else {"window_ms": window_ms})
     windowing, ignored = default_windowing_with("train", **lengths), checked_background(background)
-    signals = partial(signals_of, background=ignored) if ignored else None
+    signals = Background(partial(signals_of, background=ignored)) if ignored else None
     request = TrainingRequest(method, windowing, window_ms is not None, targets is not None, background=signals)
     dataset = ingestion_of(recordings, rest, request.is_for_targets).in_memory()
     if dataset.classes and dataset.rest is None and rest is not None and as_text(rest) != "rest":

@@ -1,14 +1,13 @@
 """What `myoflow train` and `myoflow.train` ask for: a classifier or a regressor, by what the recordings hold."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from myoflow.bundles.format import AnyBundle, Bundle
+from myoflow.bundles.format import AnyBundle
 from myoflow.core.errors import MyoflowError
 from myoflow.datasets.store import Dataset
 from myoflow.datasets.targets import Wanted
+from myoflow.fitting.background_sources import Background
 from myoflow.fitting.train import summary, train_on
 from myoflow.fitting.train_regressor import regressor_summary, train_regressor_on
 from myoflow.methods.registry import METHODS, REGRESSION_METHODS, method_named, regression_method_named
@@ -23,7 +22,7 @@ class TrainingRequest:
     names_targets: bool
     subjects: Sequence[str] = ()
     sessions: Sequence[str] = ()
-    background: Callable[[Bundle], list[np.ndarray]] | None = None  # as for `train_on`
+    background: Background | None = None
 
     def __post_init__(self) -> None:
         """Before any recording is read."""
@@ -40,7 +39,7 @@ class TrainingRequest:
         if dataset.classes and not self.is_for_targets:
             classifier = train_on(dataset, method_named(self.method), *chosen, self.background)
             return classifier, summary(classifier)
-        if self.background:
+        if self.background and self.background.was_asked_for:
             raise MyoflowError(
                 "A regressor takes no background. Leave it out, or add it as recordings with resting targets."
             )

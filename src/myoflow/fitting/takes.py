@@ -8,14 +8,16 @@ import numpy as np
 
 from myoflow.bundles.format import Bundle
 from myoflow.core.blocks import Segment
+from myoflow.fitting.made_up_background import made_up_background
 from myoflow.methods.parts.spotter import EpisodeView
 from myoflow.methods.parts.spotter_fitting import NOT_A_GESTURE, EpisodeExamples
 from myoflow.signal import episodes
 from myoflow.signal.filters import evenly_spaced
+from myoflow.signal.poise import own_change_of, poise_along
 
 LAG_S = 1.5  # left out after a cue in a sequence, up to a quarter of the contraction
 _MOST_CHANNELS = 16  # the features grow with the square of this
-_FLOOR = 0.02  # of the power at rest
+RECORDED, MADE_UP = -1, -2  # background, in place of a take's number
 _QUIET_PERCENTILE = 10
 _CONTEXT = 20  # blocks on each side of a cued segment, which a late gesture reaches into
 _LONGEST_BRIEF = 40  # blocks of activity
@@ -68,8 +70,9 @@ class TrainingTakes:
         self._background = [self.view.moments(bundle.model.chain.filter(raw)) for raw in background]
         self._random = np.random.default_rng(0)
         if view is None:
-            self._set_floor(_FLOOR * float(episodes.powers_of(self._quiet).mean()))
-            self.view = replace(self.view, is_brief=self._are_brief())
+            self._set_floor(episodes.FLOOR * float(episodes.powers_of(self._quiet).mean()))
+            own_change = own_change_of(take.held for take in self._takes if take.label != self._rest)
+            self.view = replace(self.view, is_brief=self._are_brief(), own_change=own_change)
 
     @staticmethod
     def _plain_view(bundle: Bundle) -> EpisodeView:
@@ -107,7 +110,7 @@ class TrainingTakes:
             levels = episodes.levels_of(take.moments)
             is_active = levels > (quiet + levels.max()) / 2
             votes.append(is_active.sum() <= _LONGEST_BRIEF and not is_active[-episodes.LEVEL_SMOOTHING :].any())
-        return 2 * sum(votes) > len(votes)
+        return bool(2 * sum(votes) > len(votes))
 
     def _examples(self, moments: np.ndarray, take: int) -> EpisodeExamples:
         """Of moments (n_blocks, n_channels, n_channels) that begin with a lead-in, which their positions leave out."""
@@ -116,7 +119,8 @@ class TrainingTakes:
         parts = episodes.parts_of(moments, times - found.firsts, times - found.lasts).astype(np.float32)
         unlabelled, takes = np.full(len(times), NOT_A_GESTURE), np.full(len(times), take)
         places = (found.moments - found.firsts, found.moments - found.lasts, found.moments)
-        return EpisodeExamples(parts, found.shapes, unlabelled, unlabelled > 0, takes, *places)
+        poise = np.zeros(len(times)) if self.view.is_brief else poise_along(moments, self.view.own_change)[times]
+        return EpisodeExamples(parts, found.shapes, unlabelled, unlabelled > 0, takes, *places, poise)
 
     def _between_quiet(self, moments: np.ndarray, stretches: list[np.ndarray], n_after: int) -> np.ndarray:
         before, after = (
@@ -158,14 +162,25 @@ class TrainingTakes:
             return EpisodeExamples.joined([self._of_burst(take, number, stretches) for number, take in numbered])
         return EpisodeExamples.joined([self._of_hold(take, number, stretches, quiet) for number, take in numbered])
 
+    def _of_background(self, moments: np.ndarray, kind: int) -> EpisodeExamples:
+        """Of moments (n_blocks, n_channels, n_channels), whose own first seconds are their lead-in."""
+        lead_in = np.resize(moments[:_LEAD_IN][::-1], (_LEAD_IN, *moments.shape[1:]))
+        return self._examples(np.concatenate([lead_in, moments]), kind)
+
     def background(self) -> EpisodeExamples:
-        """Their positions count through all the recordings. Each one's own first seconds are its lead-in."""
+        """Their positions count through all the recordings."""
         found, n_before = [], 0
         for moments in (moments for moments in self._background if len(moments)):
-            lead_in = np.resize(moments[:_LEAD_IN][::-1], (_LEAD_IN, *moments.shape[1:]))
-            found.append(self._examples(np.concatenate([lead_in, moments]), -1).later_by(n_before))
+            found.append(self._of_background(moments, RECORDED).later_by(n_before))
             n_before += len(moments)
         return EpisodeExamples.joined(found)
+
+    def made_up_background(self) -> EpisodeExamples:
+        quiet, contractions = _level(self._quiet), []
+        for take in (take for take in self._takes if take.label != self._rest):
+            levels = _level(take.held)
+            contractions.append(take.held[levels >= min(levels.max(), (quiet + levels.max()) / 2)])
+        return self._of_background(made_up_background(contractions, np.concatenate(self._quiet_stretches())), MADE_UP)
 
     @property
     def n_background_blocks(self) -> int:

@@ -1,7 +1,7 @@
 """A bundle from all of a dataset's recordings, with a cross-validated score: in memory, and without a workspace."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from myoflow.bundles.format import Bundle
+from myoflow.core.errors import MyoflowError
 from myoflow.core.progress import progress
 from myoflow.core.threads import one_thread
 from myoflow.datasets.store import Dataset
 from myoflow.evaluation.splits import CannotSplit, Fold, HeldOutRepetitions, NewSubject, repeats_within
 from myoflow.fitting.assembly import TrainingSignal, bundle_of, summary_opening
 from myoflow.fitting.background import background_summary, with_background
+from myoflow.fitting.background_sources import Background
+from myoflow.fitting.takes import Labelled
 from myoflow.methods.parts.fitted import Model
 from myoflow.methods.parts.labelled import LabelledWindows
 from myoflow.methods.parts.method import Method
@@ -74,18 +77,25 @@ def _folds(index: pd.DataFrame, count: int) -> tuple[list[Fold], str]:
     return [], "nothing"
 
 
+def _rejecting(bundle: Bundle, labelled: Sequence[Labelled], background: Background | None) -> Bundle:
+    try:
+        return with_background(bundle, labelled, background.signals(bundle) if background else [], "background")
+    except MyoflowError as error:
+        if background is None or background.was_asked_for:
+            raise
+        logger.warning("%s Going on without it.", error)
+        return _rejecting(bundle, labelled, None)
+
+
 def train_on(
     dataset: Dataset,
     method: Method,
     subjects: Sequence[str] = (),
     sessions: Sequence[str] = (),
     windowing: Windowing = DEFAULT_WINDOWING,
-    background: Callable[[Bundle], list[np.ndarray]] | None = None,
+    background: Background | None = None,
 ) -> Bundle:
-    """By default on all its subjects and recording sessions together.
-
-    `background` gives raw signals (n_samples, n_channels) that fit a bundle.
-    """
+    """By default on all its subjects and recording sessions together."""
     method = (method.for_envelopes() if dataset.is_envelope else method).for_wearing()
     wanted = {"subjects": list(subjects) or None, "sessions": list(sessions) or None, "channels": method.max_channels}
     chosen = select_and_label(dataset, windowing.model_copy(update=wanted))
@@ -109,16 +119,15 @@ def train_on(
         trained = method.train(windows.subset(thin(np.arange(len(windows)), most)))
         signal = TrainingSignal(dataset, index, everything, chosen.classes, header.channels, header.unit)
         bundle = bundle_of(Model(chosen.chain(*trained.steps), trained.classifier), signal, origin)
-        if background:
-            labelled = [(dataset.signal(entry), entry.segments) for entry in chosen.entries]
-            bundle = with_background(bundle, labelled, background(bundle), "background")
-    return replace(bundle, steady=True)
+        labelled = [(dataset.signal(entry), entry.segments) for entry in chosen.entries]
+        bundle = _rejecting(bundle, labelled, background)
+    return replace(bundle, steady=True, adapts_by_default=bundle.can_adapt)
 
 
 def summary(bundle: Bundle) -> list[str]:
     """Of a bundle that `train_on` made."""
     origin, lines = bundle.origin, summary_opening(bundle, f"the gestures {', '.join(bundle.classes)}")
-    if "folds" in origin and not (bundle.spotter and bundle.spotter.view.is_brief):  # which decides no windows
+    if "folds" in origin:
         units = "repetitions" if origin["held_out"] == "repetitions" else f"held-out {origin['held_out']}"
         lines.append(
             f"Cross-validated over {origin['folds']} folds of {units}: "

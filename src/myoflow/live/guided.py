@@ -67,7 +67,7 @@ class GuidedRecording:
         self._faults_of: dict[int, list[str]] = {}  # by hold that is done: what was wrong during it
         self._faults, self._faults_in_hold, self._n_unchecked = dict[str, str](), set[str](), 0
         self._phase, self._current, self._left, self._hold_began = "ready", -1, 0, 0
-        self._wants_background = bool(recorder.plan.background)
+        self._wants_background = recorder.wants_background
         # An envelope may stand still at rest, so nothing in it is a fault before training.
         self._is_guarded = not source.is_envelope and (
             source.is_envelope is False or recorder.rate_hz > _ENVELOPES_UP_TO_HZ

@@ -162,7 +162,7 @@ class LiveLoop:
         if monitor.adapt_wanted not in (None, runner.is_adapting):
             runner.switch_adaptation(bool(monitor.adapt_wanted))
         # A brief gesture is decided as it ends, so a moment's label says nothing of that moment's decision.
-        labels = None if runner.bundle.kind is Kind.BRIEF else chunk.labels
+        labels = None if runner.kind is Kind.BRIEF else chunk.labels
         truth = truth_of(runner.bundle, chunk.targets, len(chunk.samples)) if runner.bundle.targets else None
         for output in runner.push(chunk.samples):
             self._send(output)

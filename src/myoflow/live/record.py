@@ -3,8 +3,6 @@
 import io
 import shlex
 import sys
-import threading
-import time
 from functools import partial
 from pathlib import Path
 
@@ -13,8 +11,6 @@ from myoflow.core.files import write_text
 from myoflow.core.stopping import StopRequest
 from myoflow.devices.source import Disconnected, Source
 from myoflow.live.recorder import Plan, Recorder, Stopped, recording
-
-_ANSWER_S = 30
 
 
 def _say(text: str) -> None:
@@ -55,12 +51,9 @@ def announce(recorder: Recorder, workspace: Path) -> None:
     if recorder.saved:
         if not is_declared:
             _say(f"Declare it in params.yaml:\n  datasets:\n    {plan.name}:\n      folder: {plan.root.as_posix()}")
-        background = f" --background {recorder.background_folder}" if recorder.background_files else ""
-        _say(f"For live use: myoflow train {workspace / plan.root}{background} -o {plan.name}.myoflow")
+        _say(f"For live use: myoflow train {workspace / plan.root} -o {plan.name}.myoflow")
         if recorder.targets:
-            _say(f"For a regressor, add --targets {shlex.quote(','.join(recorder.targets))}, and no --background.")
-        if not background:
-            _say("To keep the hand still during other work, record everyday activity too: add --background.")
+            _say(f"For a regressor, add --targets {shlex.quote(','.join(recorder.targets))}.")
         if not source.is_envelope:
             _say(f"Train on it: kedro run --pipeline=robust --params robust.dataset={plan.name}")
 
@@ -72,22 +65,7 @@ def _prompt(plan: Plan, gesture: str, repetition: int, left: int) -> None:
 
 def _prompt_background(seconds: float, left: int) -> None:
     now = f"NOW, for {seconds:g} s: walk, type, write and use your phone, and make none of the gestures."
-    _say(f"  everyday activity in {left}" if left else now)
-
-
-def _wants_background(recorder: Recorder) -> bool:
-    """It asks only a person, and only if the samples do not come by the same way."""
-    plan = recorder.plan
-    if plan.background is not None or not (sys.stdin and sys.stdin.isatty()) or recorder.source.name == "stdin":
-        return bool(plan.background)
-    _say(f"Also record {plan.background_seconds:g} s of everyday activity, for the model to ignore? [Y/n]")
-    answers: list[str] = []
-    asking = threading.Thread(target=lambda: answers.append(sys.stdin.readline()), daemon=True)
-    asking.start()
-    deadline = time.monotonic() + _ANSWER_S  # a script may have a terminal too
-    recorder.take_until(lambda: bool(answers) or time.monotonic() > deadline)
-    asking.join(max(0, deadline - time.monotonic()))
-    return any(answer.endswith("\n") and answer.strip().lower() in ("", "y", "yes") for answer in answers)
+    _say(f"  everyday activity in {left}; Ctrl-C skips it" if left else now)
 
 
 def _cue_everything(recorder: Recorder) -> None:
@@ -96,7 +74,7 @@ def _cue_everything(recorder: Recorder) -> None:
         for gesture in plan.gesture_names:
             recorder.hold(gesture, repetition, partial(_prompt, plan, gesture, repetition))
             _say("  Relax.")
-    if _wants_background(recorder):
+    if recorder.wants_background:
         recorder.background(partial(_prompt_background, plan.background_seconds))
 
 

@@ -22,6 +22,7 @@ from myoflow.core.stopping import StopRequest
 from myoflow.datasets.public.registry import RAW_FOLDER, check_own_name
 from myoflow.devices.pace import PaceCheck, RateMeter, proposed_rate
 from myoflow.devices.source import FIRST_CONNECTION_S, Chunk, Disconnected, Source
+from myoflow.fitting.background_sources import background_beside
 from myoflow.live import readiness
 
 IDLE_S = 0.05
@@ -45,7 +46,7 @@ class Plan:
     seconds: float
     countdown: float
     layout: str
-    background: bool | None = None  # None leaves it to the wearer
+    background: bool | None = None  # None for wherever a wearer follows the prompts
     background_seconds: float = 120.0
     ramps: bool = False
 
@@ -77,8 +78,8 @@ class Plan:
 
     @property
     def background_folder(self) -> Path:
-        """The subject's, in the workspace. It lies beside the dataset, under a name that no dataset can have."""
-        return RAW_FOLDER / f"{self.name}.background" / slug(self.subject)
+        """The subject's, in the workspace."""
+        return background_beside(self.root) / slug(self.subject)
 
 
 def _no_rate(source: Source) -> MyoflowError:
@@ -214,6 +215,12 @@ class Recorder:
     def _save_background(self, signal: np.ndarray) -> None:
         paths = (self.background_folder / f"{slug(self.plan.session)}_{number}.parquet" for number in count(1))
         self._recording(signal).save(next(path for path in paths if not path.exists()))
+
+    @property
+    def wants_background(self) -> bool:
+        """What is left of a file is no everyday activity, and may well hold gestures."""
+        is_worn = self.source.paced and not self.source.is_recorded
+        return is_worn if self.plan.background is None else self.plan.background
 
     @property
     def background_files(self) -> list[Path]:

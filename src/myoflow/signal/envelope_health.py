@@ -88,4 +88,5 @@ class EnvelopeProfile:
         is_too_small = ((level < self.faint_below) & ~is_still).all(axis=1) & ~is_too_large
         has_spike = (swing > SPIKE_LEVEL * self.loudest) & ~(is_too_large | is_too_small)[:, None]
         rails, is_flat = has_spike | (is_still & (level > self.high + self.step)), is_still & (level < self.flat_below)
-        return Findings(rails, is_flat, np.zeros_like(rails), rails | is_flat, is_too_large, is_too_small)
+        faults = (rails, is_flat, np.zeros_like(rails), rails | is_flat, is_too_large, is_too_small)
+        return Findings(*faults, level, np.zeros(len(spans), bool))

@@ -4,12 +4,16 @@ The stream is seen as blocks of 50 ms, each summed up by its second moments, so 
 Lengths here are in blocks. Levels are natural logarithms of amplitude, and only their differences set any limit.
 """
 
+import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 BLOCK_S = 0.05  # the usual time between decisions
+FLOOR = 0.02  # of the power at rest; powers are in units of this
+RESTING_LEVEL = math.log1p(1 / FLOOR) / 2
 LEVEL_SMOOTHING = 4  # behind each level, as a single block's is too noisy to find an edge by
 N_PARTS = 4  # of an episode, whose levels are its course
 LONGEST_BURST = 50  # from the gap before it to its decision; a brief gesture is over within two seconds
@@ -30,6 +34,7 @@ QUIET_SEARCH = 30  # before that, for the quietest stretch; a contraction may bu
 # Which of an episode's shape measures move with a gesture's strength.
 BURST_STRENGTH = np.array([0, 1, 1, 1, 0, 1])
 CONTRACTION_STRENGTH = np.array([1, 1, 0])
+_upper_cells = cache(np.triu_indices)  # making them takes as long as an episode's features
 
 
 class Episodes(NamedTuple):
@@ -127,7 +132,15 @@ def episode_features(parts: np.ndarray, shapes: np.ndarray, ignores_polarity: bo
     """
     powers, axes = np.linalg.eigh(parts.mean(axis=1))
     logs = np.log1p(np.maximum(powers, 0) + 1e-3 * powers.mean(axis=1, keepdims=True))
-    rows, columns = np.triu_indices(parts.shape[-1])
+    rows, columns = _upper_cells(parts.shape[-1])
     cells = ((axes * logs[:, None]) @ axes.swapaxes(1, 2))[:, rows, columns]
     course = np.log1p(powers_of(parts)).reshape(len(parts), N_PARTS * parts.shape[-1]) / 2
     return np.hstack([np.abs(cells) if ignores_polarity else cells, course, shapes])
+
+
+def reordering(order: np.ndarray, n_measures: int) -> np.ndarray:
+    """The columns (n_features,) of episodes' features that are those with the channels in `order` (n_channels,)."""
+    upper, cells = _upper_cells(len(order)), np.zeros((len(order), len(order)), int)
+    cells[upper] = cells.T[upper] = np.arange(n_cells := len(upper[0]))
+    course = n_cells + (len(order) * np.arange(N_PARTS)[:, None] + order).ravel()
+    return np.concatenate([cells[np.ix_(order, order)][upper], course, n_cells + len(course) + np.arange(n_measures)])

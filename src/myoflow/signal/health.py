@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from myoflow.signal.isolation import isolation_limit, isolations
 from myoflow.signal.levels import NOTCH_RINGING_S, Levels, adc_step, adc_steps, middle
 
 # Multiples of what training showed.
@@ -50,6 +51,8 @@ class Findings(NamedTuple):
     is_harmed: np.ndarray  # by hum it is not, where the notches remove that
     is_too_large: np.ndarray  # (n_spans,), as the next
     is_too_small: np.ndarray
+    levels: np.ndarray  # (n_spans, n_channels)
+    stands_alone: np.ndarray  # (n_spans,), whether the loudest channel does, further than any trained gesture's
 
 
 def _stillest(ratios: np.ndarray) -> np.ndarray:
@@ -85,6 +88,7 @@ class SignalProfile:
     step: float  # of the ADC; 0 where the samples show none
     has_rest: bool
     share_on_rails: float = SHARE_ON_RAILS
+    most_isolation: float = 0.0  # of a sound channel; 0 where that is not known
 
     @classmethod
     def fit(cls, spans: np.ndarray, rate_hz: float, has_rest: bool) -> Self:
@@ -101,7 +105,8 @@ class SignalProfile:
         is_raised = rises > RAISED_LEVEL
         has_gestures = has_rest and is_raised.any()
         evenest = float(np.percentile(unevenness[is_raised], _EVENEST_PERCENTILE)) if has_gestures else 0.0
-        return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest)
+        alone = isolation_limit(isolations(spans, levels.signal, resting))
+        return cls(centre, quiet, resting, usual, loud, hum, stillest, evenest, step, has_rest, most_isolation=alone)
 
     @cached_property
     def flat_below(self) -> np.ndarray:
@@ -165,6 +170,7 @@ class SignalProfile:
             stillest=float(np.max(stillest)),
             evenest=min(self.evenest, other.evenest),
             step=other.step,
+            most_isolation=self.most_isolation and max(self.most_isolation, other.most_isolation),
             has_rest=self.has_rest or other.has_rest,
         )
 
@@ -190,7 +196,16 @@ class SignalProfile:
         if is_notched and hums.any():
             # A resting arm is first taken for a gesture when what passes the notch nears the channel's usual level.
             harms = hums & (levels.leaked_hum > np.maximum(self.usual, LEAK_OVER_SIGNAL * levels.signal))
-        return Findings(rails, is_flat, hums, rails | is_flat | harms, is_too_large, is_too_small)
+        faults = (rails, is_flat, hums, rails | is_flat | harms, is_too_large, is_too_small)
+        return Findings(*faults, levels.signal, self._stands_alone(spans, levels.signal))
+
+    def _stands_alone(self, spans: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """(n_spans,), of raw spans (n_spans, n_channels, n_times) at levels (n_spans, n_channels)."""
+        if not self.most_isolation:
+            return np.zeros(len(spans), bool)
+        # On separate muscles, a harder contraction than any in training stands alone by as much more.
+        beyond = isolations(spans, levels, self.resting) / self.most_isolation
+        return (beyond > 1) & (beyond * self.loudest > levels.max(axis=1))
 
     def _railing(self, spans: np.ndarray) -> np.ndarray:
         """Whether each channel (n_spans, n_channels) of raw spans (n_spans, n_channels, n_times) is."""

@@ -40,9 +40,15 @@ class Placement(NamedTuple):
         return rotated or "worn as in training"
 
 
+def every_placement(rings: Rings) -> tuple[Placement, ...]:
+    """Each whole rotation in both directions, the trained placement first. None without rings of one size."""
+    size = len(rings[0]) if len(set(map(len, rings))) == 1 else 0
+    return tuple(Placement(k, way).after(Placement(), size) for way in (False, True) for k in range(size))
+
+
 @dataclass(frozen=True)
 class Placements:
-    """Every whole rotation in both directions, with the trained placement first, and how to undo each on features."""
+    """Every placement, and how to undo each on a classifier's features."""
 
     every: tuple[Placement, ...]
     undoings: FeatureTurn  # each of its arrays is (n_placements, n_features)
@@ -50,7 +56,7 @@ class Placements:
     @classmethod
     def of(cls, chain: Chain, rings: Rings, n_channels: int) -> Self | None:
         """None without rings of one size."""
-        if len(set(map(len, rings))) != 1:
+        if not (every := every_placement(rings)):
             return None
         size = len(rings[0])
         back, mirror = (
@@ -61,7 +67,6 @@ class Placements:
         while len(turns) < size:
             turns.append(turns[-1].then(back))
         turns += [turn.then(mirror) for turn in turns]
-        every = tuple(Placement(k, way).after(Placement(), size) for way in (False, True) for k in range(size))
         gains, offsets = np.array([(turn.gains, turn.offsets) for turn in turns], np.float32).swapaxes(0, 1).copy()
         return cls(every, FeatureTurn(np.array([turn.sources for turn in turns]), gains, offsets))
 

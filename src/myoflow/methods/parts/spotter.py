@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from myoflow.signal.augment import Rings
 from myoflow.signal.episodes import (
     BURST_STRENGTH,
     CONTRACTION_STRENGTH,
@@ -31,11 +32,16 @@ class EpisodeView:
     channels: tuple[int, ...]  # by places among those in use
     floor: float  # a power well under that of rest
     ignores_polarity: bool
+    own_change: float = 0.0  # as a `PoiseFollower` takes it
 
     @property
     def strength(self) -> np.ndarray:
         """How each measure of shape (n_measures,) moves with a gesture's level."""
         return BURST_STRENGTH if self.is_brief else CONTRACTION_STRENGTH
+
+    def rings_among(self, rings: Rings, n_channels_in_use: int) -> Rings:
+        """It sees a ring as one only if it leaves no channel out."""
+        return rings if len(self.channels) == n_channels_in_use else ()
 
     def moments(self, signal: np.ndarray) -> np.ndarray:
         """A filtered signal (n_samples, n_channels_in_use) to (n_blocks, n_channels, n_channels), over the floor."""
@@ -45,10 +51,10 @@ class EpisodeView:
         """By levels (n_moments, HISTORY)."""
         return ended_bursts(histories) if self.is_brief else contractions(histories)
 
-    def latest_features(self, moments: np.ndarray, found: Episodes) -> np.ndarray:
-        """Those (n_features,) of one episode, judged at the last of some moments (n_blocks, n_channels, n_channels)."""
-        parts = parts_of(moments, len(moments) - 1 - found.firsts, len(moments) - 1 - found.lasts)
-        return episode_features(parts, found.shapes, self.ignores_polarity)[0]
+    def features(self, moments: np.ndarray, judged_at: np.ndarray, found: Episodes) -> np.ndarray:
+        """(n_episodes, n_features), at blocks (n_episodes,) of some moments (n_blocks, n_channels, n_channels)."""
+        parts = parts_of(moments, judged_at - found.firsts, judged_at - found.lasts)
+        return episode_features(parts, found.shapes, self.ignores_polarity)
 
 
 class Judged(NamedTuple):
@@ -71,7 +77,8 @@ class Spotter:
     background: np.ndarray  # (n_clusters, n_features), whitened
     shape_weights: np.ndarray  # (n_measures + 1,), with the offset last
     threshold: float
-    has_adapted: bool = False
+    weighs_poise: bool = False  # in place of an episode's shape
+    is_made_up: bool = False  # whether all its background is, with none recorded
 
     def whitened(self, features: np.ndarray) -> np.ndarray:
         """Features (..., n_features), in the same shape."""
@@ -86,6 +93,10 @@ class Spotter:
         handicaps = TURN_HANDICAP * (np.arange(len(self.means)) > 0)
         return squares.reshape(len(points), *self.means.shape[:2]) + handicaps[:, None]
 
+    def shape_odds(self, features: np.ndarray) -> np.ndarray:
+        """The log-odds (...) that the shapes among features (..., n_features) are a gesture's."""
+        return features[..., 1 - len(self.shape_weights) :] @ self.shape_weights[:-1] + self.shape_weights[-1]
+
     def judge(self, features: np.ndarray, n_classes: int) -> Judged:
         """Features (n_episodes, n_features).
 
@@ -95,8 +106,9 @@ class Spotter:
         distances[:, self.labels] = self.distances(points).min(axis=1)
         to_background = _squared_distances(points, self.background).min(axis=1, keepdims=True)
         likeness = np.log(to_background) - 2 * np.log(distances)
-        odds = features[:, 1 - len(self.shape_weights) :] @ self.shape_weights[:-1] + self.shape_weights[-1]
-        return Judged(distances, likeness + SHAPE_WEIGHT * np.minimum(odds, SUREST_SHAPE)[:, None], likeness)
+        return Judged(
+            distances, likeness + SHAPE_WEIGHT * np.minimum(self.shape_odds(features), SUREST_SHAPE)[:, None], likeness
+        )
 
     def try_out(self, n_channels_in_use: int, n_classes: int) -> None:
         """It fails if its parts do not fit together."""
@@ -105,7 +117,7 @@ class Spotter:
         moments = self.view.moments(np.zeros((self.view.block, n_channels_in_use)))
         now, shapes = np.zeros(1, int), np.zeros((1, len(self.view.strength)))
         found = Episodes(now, now, now, shapes)
-        self.judge(self.view.latest_features(moments, found)[None], n_classes)
+        self.judge(self.view.features(moments, now, found), n_classes)
 
 
 def _squared_distances(points: np.ndarray, means: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.vq import kmeans2
 
 from myoflow.methods.lda import Lda
 from myoflow.methods.parts.spotter import EpisodeView, Spotter
@@ -34,6 +35,7 @@ class EpisodeExamples(NamedTuple):
     firsts: np.ndarray  # blocks of its take
     lasts: np.ndarray
     times: np.ndarray  # at which it is judged
+    poise: np.ndarray  # zero for a burst
 
     @staticmethod
     def joined(several: Sequence["EpisodeExamples"]) -> "EpisodeExamples":
@@ -46,11 +48,33 @@ class EpisodeExamples(NamedTuple):
     def later_by(self, n_blocks: int) -> "EpisodeExamples":
         return self._replace(firsts=self.firsts + n_blocks, lasts=self.lasts + n_blocks, times=self.times + n_blocks)
 
-    def split(self) -> tuple["EpisodeExamples", "EpisodeExamples"]:
-        """The gestures, and the others. Each is thinned to as many as a fit needs."""
+    def for_fitting(self) -> np.ndarray:
+        """The rows (n_rows,) of as many gestures, and as many others, as a fit needs."""
         is_gesture = self.labels != NOT_A_GESTURE
-        gestures, others = (thin(np.flatnonzero(flags), _MOST_EXAMPLES) for flags in (is_gesture, ~is_gesture))
-        return self.subset(gestures), self.subset(others)
+        return np.concatenate([thin(np.flatnonzero(flags), _MOST_EXAMPLES) for flags in (is_gesture, ~is_gesture)])
+
+
+class Augmented(NamedTuple):
+    """Features as they were recorded and with random gains, which all folds share."""
+
+    gestures: np.ndarray  # (n_gestures, n_copies, n_features)
+    turned: np.ndarray  # (n_gestures, n_other_positions, n_features)
+    labels: np.ndarray  # (n_gestures,), as the next
+    is_start: np.ndarray
+    others: np.ndarray  # (n_others, n_copies, n_features)
+
+    def subset(self, is_kept: np.ndarray) -> "Augmented":
+        """By flags (n_gestures + n_others,)."""
+        of_gestures, of_others = np.split(is_kept, [len(self.labels)])
+        gestures, turned, labels, is_start, others = self
+        return Augmented(
+            gestures[of_gestures], turned[of_gestures], labels[of_gestures], is_start[of_gestures], others[of_others]
+        )
+
+    def means(self) -> np.ndarray:
+        """At each position, (n_positions, n_labels, n_features), for the labels in ascending order."""
+        each = np.concatenate([self.gestures.mean(axis=1, keepdims=True), self.turned], axis=1)
+        return np.stack([each[self.labels == label].mean(axis=0) for label in np.unique(self.labels)], axis=1)
 
 
 @dataclass(frozen=True)
@@ -73,61 +97,66 @@ class SpotterFitter:
         shapes = examples.shapes + efforts * self.view.strength
         return episode_features(parts, shapes, self.view.ignores_polarity)
 
-    def _augmented(self, examples: EpisodeExamples, n_copies: int) -> np.ndarray:
-        """Features ((1 + n_copies) * n_episodes, n_features)."""
-        random = np.random.default_rng(0)
-        return np.vstack([self.features(examples), *(self._jittered(examples, random) for _ in range(n_copies))])
+    def augmented(self, examples: EpisodeExamples) -> Augmented:
+        """Of those `for_fitting`."""
+        random, examples = np.random.default_rng(0), examples.subset(examples.for_fitting())
+        gestures, others = (examples.subset((examples.labels == NOT_A_GESTURE) == flag) for flag in (False, True))
+        turns = [0] * _GESTURE_COPIES + ([-1, 1] if self.rings else [])
+        wanted, unwanted = (
+            np.stack([self.features(some), *(self._jittered(some, random, turn) for turn in own_turns)], axis=1)
+            for some, own_turns in ((gestures, turns), (others, [0] * _BACKGROUND_COPIES))
+        )
+        unturned, turned = np.split(wanted, [1 + _GESTURE_COPIES], axis=1)
+        return Augmented(unturned, turned, gestures.labels, gestures.is_start, unwanted)
 
-    def _means(self, gestures: EpisodeExamples, augmented: np.ndarray) -> np.ndarray:
-        """At each position, (n_positions, n_gestures, n_features), for the gestures in ascending order."""
-        random, labels = np.random.default_rng(1), gestures.labels
-        turned = [self._jittered(gestures, random, turn) for turn in ((-1, 1) if self.rings else ())]
-        unturned = augmented.reshape(-1, len(labels), augmented.shape[1]).mean(axis=0)
-        return np.array([[each[labels == k].mean(axis=0) for k in np.unique(labels)] for each in (unturned, *turned)])
-
-    def fit(self, examples: EpisodeExamples) -> Spotter:
+    def fit(self, examples: Augmented) -> Spotter:
         """With a threshold of zero."""
-        gestures, others = examples.split()
-        wanted, unwanted = self._augmented(gestures, _GESTURE_COPIES), self._augmented(others, _BACKGROUND_COPIES)
-        labels, numbers = np.unique(np.tile(gestures.labels, 1 + _GESTURE_COPIES), return_inverse=True)
+        wanted, unwanted, n_measures = _rows(examples.gestures), _rows(examples.others), len(self.view.strength)
+        labels, numbers = np.unique(np.repeat(examples.labels, 1 + _GESTURE_COPIES), return_inverse=True)
         covariance = Lda.fit(wanted, numbers, len(labels), _SHRINKAGE).covariance
         centre, whitening = wanted.mean(axis=0), np.linalg.inv(np.linalg.cholesky(covariance)).T
-        n_measures, is_start = gestures.shapes.shape[1], np.tile(gestures.is_start, 1 + _GESTURE_COPIES)
+        shapes = _rows(examples.gestures[examples.is_start])[:, -n_measures:], unwanted[:, -n_measures:]
         return Spotter(
             self.view,
             centre,
             whitening,
-            (self._means(gestures, wanted) - centre) @ whitening,
+            (examples.means() - centre) @ whitening,
             tuple(labels.tolist()),
             _clusters((unwanted - centre) @ whitening),
-            _shape_weights(wanted[is_start, -n_measures:], unwanted[:, -n_measures:]),
+            _shape_weights(*shapes) if self.view.is_brief else np.zeros(n_measures + 1),
             threshold=0.0,
+            weighs_poise=not self.view.is_brief,
         )
 
     def with_gestures(self, spotter: Spotter, examples: EpisodeExamples) -> Spotter:
-        """A known gesture's old mean counts as one repetition, since a single new one is a poor mean."""
-        gestures = examples.split()[0]
-        if not len(gestures.labels):
+        """A single new repetition is a poor mean, so the old one counts too, once it has moved as all have."""
+        if (examples.labels == NOT_A_GESTURE).all():
             return spotter
-        found = spotter.whitened(self._means(gestures, self._augmented(gestures, _GESTURE_COPIES)))
-        means = dict(zip(spotter.labels, spotter.means.swapaxes(0, 1), strict=True))
-        for label, new in zip(np.unique(gestures.labels).tolist(), found.swapaxes(0, 1), strict=True):
-            n_takes = len(np.unique(gestures.takes[gestures.labels == label]))
-            means[label] = new + (means.get(label, new) - new) / (n_takes + 1)
-        return replace(spotter, means=np.stack(list(means.values()), axis=1), labels=tuple(means), has_adapted=False)
+        augmented = self.augmented(examples)
+        old = dict(zip(spotter.labels, spotter.means.swapaxes(0, 1), strict=True))
+        found = spotter.whitened(augmented.means()).swapaxes(0, 1)
+        new = dict(zip(np.unique(augmented.labels).tolist(), found, strict=True))
+        moves = [new[label] - old[label] for label in new if label in old]
+        means = {label: mean + sum(moves) / (len(moves) + 1) for label, mean in old.items()}
+        for label, mean in new.items():
+            n_takes = len(np.unique(examples.takes[examples.labels == label]))
+            means[label] = mean + (means.get(label, mean) - mean) / (n_takes + 1)
+        return replace(spotter, means=np.stack(list(means.values()), axis=1), labels=tuple(means))
 
     def with_background(self, spotter: Spotter, examples: EpisodeExamples) -> Spotter:
-        added = _clusters(spotter.whitened(self._augmented(examples.split()[1], _BACKGROUND_COPIES)))
-        return replace(spotter, background=np.vstack([spotter.background, added]))
+        added = _clusters(spotter.whitened(_rows(self.augmented(examples).others)))
+        return replace(spotter, background=np.vstack([spotter.background, added]), is_made_up=False)
+
+
+def _rows(copies: np.ndarray) -> np.ndarray:
+    """Features (n_episodes, n_copies, n_features) to (n_episodes * n_copies, n_features)."""
+    return copies.reshape(-1, copies.shape[-1])
 
 
 def _clusters(points: np.ndarray) -> np.ndarray:
     """Points (n_points, n_features) to (n_clusters, n_features)."""
-    from sklearn.cluster import KMeans
-    from sklearn.exceptions import ConvergenceWarning
-
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # equal points give equal clusters
-        return KMeans(min(_CLUSTERS, len(points)), n_init=1, random_state=0).fit(points).cluster_centers_
+    with warnings.catch_warnings(action="ignore"):  # equal points give equal clusters
+        return kmeans2(points, min(_CLUSTERS, len(points)), minit="++", rng=0)[0]
 
 
 def _shape_weights(wanted: np.ndarray, unwanted: np.ndarray) -> np.ndarray:

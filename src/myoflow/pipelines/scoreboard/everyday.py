@@ -15,24 +15,36 @@ from myoflow.decoding.options import Options
 from myoflow.decoding.runner import Runner
 from myoflow.fitting.from_recordings import train
 from myoflow.pipelines.absent import Absent
-from myoflow.pipelines.scoreboard.everyday_counts import ADAPTING, PLAIN, SPOTTING, WAKE, WAKING, EverydayCounts
-from myoflow.pipelines.scoreboard.everyday_protocol import Person, TrialStream, counted_in_activity, people_in, person
+from myoflow.pipelines.scoreboard.everyday_counts import FIXED, MADE_UP, PLAIN, RECORDED, WAKE, WAKING, EverydayCounts
+from myoflow.pipelines.scoreboard.everyday_protocol import (
+    POSITIONS,
+    Person,
+    TrialStream,
+    WholeDay,
+    counted_in_activity,
+    people_in,
+    person,
+)
 from myoflow.training.pools import worker_pool
 from myoflow.training.settings import Execution
 
-STRICTNESS = (-3, -2, -1, 0, 1, 2)
+STRICTNESS = (-2, -1, 0, 1)
 Row = dict[str, Any]
 
 
+def _decided(decoder: Decoder, signal: np.ndarray) -> tuple[np.ndarray, tuple[str, ...]]:
+    """The times (n_decisions,) and the gestures, of a signal (n_samples, n_channels)."""
+    times_s, gestures, *_ = zip(*decoder.push(signal), strict=True)
+    return np.array(times_s), gestures
+
+
 def _streamed(own: Person, bundle: Bundle, **options: Any) -> Iterator[Row]:
-    """Each day and each activity has a decoder of its own."""
-    for day, trials in own.days.items():
-        stream = TrialStream.of(trials)
-        times_s, gestures, *_ = zip(*Decoder(bundle, **options).push(stream.signal), strict=True)
-        yield from ({"part": day, **row} for row in stream.counted(np.array(times_s), gestures))
-    for activity, signal in own.activities.items():
-        gestures = tuple(decision.gesture for decision in Decoder(bundle, **options).push(signal))
-        yield {"part": activity, **counted_in_activity(signal, gestures)}
+    """The whole day has one decoder. Each limb position has a new one, which has learnt nothing yet."""
+    day = WholeDay(own)
+    yield from day.counted(*_decided(Decoder(bundle, **options), day.signal))
+    for stream in map(TrialStream.of, own.positions):
+        rows = stream.counted(*_decided(Decoder(bundle, **options), stream.signal))
+        yield from ({"part": POSITIONS, **row} for row in rows)
 
 
 def _waking(own: Person, bundle: Bundle) -> Iterator[Row]:
@@ -52,11 +64,12 @@ def _waking(own: Person, bundle: Bundle) -> Iterator[Row]:
 def counts_of(own: Person, strictness: tuple[int, ...] = STRICTNESS) -> pd.DataFrame:
     recordings = [trial.recording for trial in own.training]
     with one_thread():
-        bundle = train(recordings, background=own.background)
+        bundle, unrecorded = train(recordings, background=own.background), train(recordings)
         runs = {
-            (PLAIN, 0): _streamed(own, train(recordings)),
-            **{(SPOTTING, setting): _streamed(own, bundle, strictness=setting) for setting in strictness},
-            (ADAPTING, 0): _streamed(own, bundle, adapt=True),
+            **{(RECORDED, setting): _streamed(own, bundle, strictness=setting) for setting in strictness},
+            **{(MADE_UP, setting): _streamed(own, unrecorded, strictness=setting) for setting in strictness},
+            (FIXED, 0): _streamed(own, bundle, adapt=False),
+            (PLAIN, 0): _streamed(own, bundle, adapt=False, reject=False),
             (WAKING, 0): _waking(own, bundle),
         }
         return pd.DataFrame(

@@ -11,14 +11,16 @@ from myoflow.core.files import read_json, write_json
 from myoflow.evaluation.streams import poisson_interval
 from myoflow.pages import figures
 from myoflow.pages.page import Figure, Table
-from myoflow.pipelines.scoreboard.everyday_protocol import NEXT_DAY, SAME_DAY
+from myoflow.pipelines.scoreboard.everyday_protocol import AFTERWARDS, NEXT_DAY, NEXT_MORNING, POSITIONS, SAME_DAY
 
 LIBEMG_COUNTS = Path(__file__).with_name("libemg_everyday.csv")  # as benchmarks/libemg_everyday.py measured them
 WAKE = "snap"
-PLAIN, SPOTTING, ADAPTING, WAKING = "without background", "with background", "with background, adapting", "wake gesture"
+RECORDED, MADE_UP, WAKING = "default", "default, no background recorded", "wake gesture"
+FIXED, PLAIN = "--no-adapt", "--no-adapt --no-reject"
 SUMMED = ["trials", "exact", "seconds", "false_activations", "moving_s"]
 _HOURLY = "false activations an hour"
-_DAYS = (SAME_DAY, NEXT_DAY)
+_DAYS = (SAME_DAY, NEXT_MORNING, NEXT_DAY, POSITIONS)
+_PLOTTED = (SAME_DAY, NEXT_DAY, POSITIONS)
 
 
 def _exact(rows: pd.DataFrame, day: str) -> pd.Series:
@@ -40,12 +42,14 @@ def _in_activity(rows: pd.DataFrame) -> dict[str, Any]:
 
 def _scores(rows: pd.DataFrame) -> dict[str, Any]:
     exact = {f"{day} exact (%)": _exact(rows, day).mean() for day in _DAYS}
-    delays = rows["delay_ms"].dropna()
-    return {**exact, **_in_activity(rows), "median delay (ms)": delays.median() if len(delays) else np.nan}
+    delays, is_again = rows["delay_ms"].dropna(), rows["part"] == AFTERWARDS
+    again = {"an hour, afterwards": _in_activity(rows[is_again])[_HOURLY]} if is_again.any() else {}
+    delay = {"median delay (ms)": delays.median() if len(delays) else np.nan}
+    return {**exact, **_in_activity(rows[~is_again]), **again, **delay}
 
 
 def _worst(rows: pd.DataFrame) -> dict[str, Any]:
-    most = int(rows.groupby("subject")["false_activations"].sum().max())
+    most = int(rows[rows["part"] != AFTERWARDS].groupby("subject")["false_activations"].sum().max())
     exact = {f"worst {day} (%)": _exact(rows, day).min() for day in _DAYS}
     return {**exact, "most false activations of a subject": most}
 
@@ -59,24 +63,24 @@ def _by(rows: pd.DataFrame, keys: list[str], *measures: Any) -> pd.DataFrame:
 
 
 def _plot(curves: pd.DataFrame) -> bytes:
-    figure, axes = figures.panels(1, 2, size=(10.5, 3.8), sharey=True)
-    styles = {SPOTTING: (figures.BLUE, "o"), PLAIN: ("black", "s")}
+    figure, axes = figures.panels(1, 3, size=(12, 3.8), sharey=True)
+    styles = {RECORDED: (figures.BLUE, "o"), MADE_UP: ("#5bb3e0", "D"), FIXED: ("#3a9a5c", "P"), PLAIN: ("black", "s")}
     others = iter([(figures.ORANGE, "^"), (figures.GREY, "v")])
-    for name, own in curves[~curves["decoder"].isin([ADAPTING, WAKING])].groupby("decoder", sort=False):
+    for name, own in curves[curves["decoder"] != WAKING].groupby("decoder", sort=False):
         colour, marker = styles.get(str(name)) or next(others)
-        for axis, day in zip(axes, _DAYS, strict=True):
+        for axis, day in zip(axes, _PLOTTED, strict=True):
             points = own.set_index("setting")[[_HOURLY, f"{day} exact (%)"]]
             axis.plot(*points.to_numpy().T, color=colour, marker=marker, markersize=4, label=name, clip_on=False)
-            if name == SPOTTING:
+            if name in (RECORDED, MADE_UP):
                 ring = {"marker": "o", "markersize": 11, "fillstyle": "none", "linestyle": "", "clip_on": False}
-                axis.plot(*points.loc[0.0], color=colour, label="its default strictness", **ring)
-    for axis, day in zip(axes, _DAYS, strict=True):
+                axis.plot(*points.loc[0.0], color=colour, **ring)
+    for axis, day in zip(axes, _PLOTTED, strict=True):
         axis.set_xscale("symlog", linthresh=1, linscale=0.4)
         axis.set_xticks([0, 1, 10, 100, 1000, 10000], ["0", "1", "10", "100", "1,000", "10,000"])
         axis.set(title=day, xlabel=_HOURLY, xlim=(0, 20000), ylim=(0, 100))
         axis.grid(alpha=0.25)
     axes[0].set_ylabel("exact gestures (%)")
-    figures.legend(axes[1])
+    figures.legend(axes[-1])
     return figures.png(figure)
 
 
@@ -109,17 +113,20 @@ class EverydayCounts:
 
     def metrics(self) -> dict[str, float]:
         found: dict[str, float] = {}
-        for prefix, decoder in (("", SPOTTING), ("without_background_", PLAIN), ("wake_", WAKING)):
+        for prefix, decoder in (("", RECORDED), ("without_background_", MADE_UP), ("wake_", WAKING)):
             scores = _scores(self._at_default(decoder))
-            found |= {f"{prefix}{day.replace(' ', '_')}": float(scores[f"{day} exact (%)"]) / 100 for day in _DAYS}
+            exact = {day: float(scores[f"{day} exact (%)"]) / 100 for day in _PLOTTED}
+            found |= {f"{prefix}{day.replace(' ', '_')}": share for day, share in exact.items() if not np.isnan(share)}
             found[f"{prefix}false_activations_per_hour"] = float(scores[_HOURLY])
         return found
 
     def sections(self) -> tuple[list[Table], list[Figure]]:
         curves = _by(self._with_libemg(), ["decoder", "setting"], _scores, _worst)
-        own = pd.concat([self._at_default(decoder) for decoder in (SPOTTING, PLAIN, WAKING)])
-        spotting = self._at_default(SPOTTING)
+        own = pd.concat([self._at_default(decoder) for decoder in (RECORDED, MADE_UP, WAKING)])
+        spotting = self._at_default(RECORDED)
         note = (
+            "Each subject's day is one stream: rest, everyday activity, gestures, the next day's gestures, and "
+            "afterwards the same activity again. `next day` leaves out that day's first 45 gestures. "
             "A gesture is exact if its trial gives that command once and no other. A false activation is any change to "
             "a gesture during everyday activity. The setting is the strictness, or LibEMG's rejection threshold. "
             f"For the wake gesture, these are the trials of {WAKE} that wake it, the false wakes and the time awake. "
@@ -127,13 +134,15 @@ class EverydayCounts:
             "people is inferred from their signals."
         )
         tables = [
-            Table("everyday", "Everyday activity", curves, note),
-            Table("everyday_subjects", "Everyday activity: each subject", _by(own, ["decoder", "subject"], _scores)),
+            Table("everyday", "A whole day", curves, note),
+            Table("everyday_subjects", "A whole day: each subject", _by(own, ["decoder", "subject"], _scores)),
             Table(
                 "everyday_activities",
-                "Everyday activity: each kind, with background",
+                "Everyday activity: each kind, by default",
                 _by(spotting[spotting["seconds"] > 0], ["part"], _in_activity).rename(columns={"part": "activity"}),
                 "No background is of the kind `other`.",
             ),
         ]
-        return tables, [Figure("everyday", "Exact gestures against false activations", _plot(curves))]
+        return tables, [
+            Figure("everyday", "Exact gestures against false activations; a ring marks the default", _plot(curves))
+        ]

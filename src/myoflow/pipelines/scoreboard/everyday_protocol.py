@@ -14,7 +14,9 @@ from myoflow.evaluation.streams import commands_in
 
 RATE_HZ = 200.0
 REST = "rest"
-SAME_DAY, NEXT_DAY = "same day", "next day"
+SAME_DAY, NEXT_MORNING, NEXT_DAY, POSITIONS = "same day", "next day's first 45", "next day", "limb positions"
+AT_REST, AFTERWARDS = "sitting still", "activity again"
+_MORNING = 45  # gestures, which are five of each
 _LAST_TRAINED = 14  # repetition, of day 1
 # How many samples of each activity are background. `other` is never trained on, and only one person has `eating`.
 _BACKGROUND_SAMPLES = {"walk": 6000, "type": 6000, "write": 6000, "phone": 6000, "other": 0}
@@ -76,6 +78,30 @@ class Person:
     background: list[Recording]
     days: dict[str, list[EverydayTrial]]  # to test on
     activities: dict[str, np.ndarray]  # to test on, each (n_samples, n_channels)
+    positions: list[list[EverydayTrial]]  # to test on: of day 2, with the limb held otherwise
+
+
+class WholeDay:
+    """One stream: rest, the activities, that day's gestures, the next day's, and then the activities again."""
+
+    def __init__(self, own: Person) -> None:
+        rest = np.vstack([one.recording.signal for one in own.days[SAME_DAY] if one.gesture == REST])
+        self._days = {day: TrialStream.of(trials) for day, trials in own.days.items()}
+        self._parts = {AT_REST: rest, **own.activities, **{day: one.signal for day, one in self._days.items()}}
+        self._parts[AFTERWARDS] = np.vstack(list(own.activities.values()))
+        self.signal = np.vstack(list(self._parts.values()))
+
+    def counted(self, times_s: np.ndarray, gestures: Sequence[str]) -> list[dict[str, Any]]:
+        """A row for each trial and each activity, by decisions at times (n_decisions,)."""
+        rows, edges_s = [], np.cumsum([0, *map(len, self._parts.values())]) / RATE_HZ
+        places = np.searchsorted(times_s, edges_s, side="right")
+        for (part, signal), start_s, first, last in zip(self._parts.items(), edges_s, places, places[1:], strict=False):
+            if part not in self._days:
+                rows.append({"part": part, **counted_in_activity(signal, gestures[first:last])})
+                continue
+            for number, row in enumerate(self._days[part].counted(times_s[first:last] - start_s, gestures[first:last])):
+                rows.append({"part": NEXT_MORNING if part == NEXT_DAY and number < _MORNING else part, **row})
+        return rows
 
 
 def people_in(gestures: Dataset, everyday: Dataset) -> list[str]:
@@ -93,7 +119,8 @@ def _trials(dataset: Dataset, entries: list[Entry]) -> list[EverydayTrial]:
 
 def person(gestures: Dataset, everyday: Dataset, subject: str) -> Person:
     own = [entry for entry in gestures.entries if entry.header.subject == subject and not entry.duplicate_of]
-    first, second = (_trials(gestures, [e for e in own if e.header.session == day]) for day in ("day1", "day2"))
+    sessions = ["day1", "day2", *sorted({e.header.session for e in own if e.header.session.startswith("position")})]
+    first, second, *positions = (_trials(gestures, [e for e in own if e.header.session == one]) for one in sessions)
     trained, tested = (
         [one for one in first if (one.recording.segments[0].repetition <= _LAST_TRAINED) == wanted]
         for wanted in (True, False)
@@ -107,4 +134,4 @@ def person(gestures: Dataset, everyday: Dataset, subject: str) -> Person:
         activities[name] = recording.signal[first_tested:]
         if first_tested:
             background.append(replace(recording, signal=recording.signal[:first_tested], segments=()))
-    return Person(subject, trained, background, {SAME_DAY: tested, NEXT_DAY: second}, activities)
+    return Person(subject, trained, background, {SAME_DAY: tested, NEXT_DAY: second}, activities, positions)

@@ -11,7 +11,9 @@
 
 static const char *const CSV_NAMES[] = {MYOFLOW_CSV_NAMES};
 static const char *const CHANNEL_NAMES[] = {MYOFLOW_CHANNEL_NAMES};
-static const char *const FAULTS[] = {"sound again", "flat", "railing", "hum", "scale: too large", "scale: too small"};
+static const char *const FAULTS[] = {
+    "sound again", "flat", "railing", "hum", "scale: too large", "scale: too small", "noisy",
+};
 
 /* The count of values, or -1 if a cell is no number. An empty cell is a missing value. */
 static int parse(const char *text, float *sample) {

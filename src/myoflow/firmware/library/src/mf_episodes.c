@@ -89,6 +89,44 @@ int mf_find_episode(const float *levels, mf_episode *episode) {
 }
 #endif
 
+#if MF_SPOT_WEIGHS_POISE
+/* How far the channels' shares move from one quarter of the latest stretch to the next: the middle of three moves. */
+static float pattern_change(const mf_spotter *spotter, float *levels) {
+    const int length = MF_SPOT_STRETCH / MF_SPOT_N_PARTS;
+    float moves[MF_SPOT_N_PARTS], *own_moves = levels + SIZE;
+    for (int part = 0; part < MF_SPOT_N_PARTS; part++) {
+        for (int c = 0; c < SIZE; c++) {
+            float power = 0.0f;
+            for (int k = 0; k < length; k++) power += moments_at(spotter, part * length + k)[diagonal_cell(c)];
+            float level = logf(1.0f + power / length) / 2;
+            own_moves[c] = part ? level - levels[c] : 0.0f;
+            levels[c] = level;
+        }
+        moves[part] = mf_spread(own_moves, SIZE);
+    }
+    mf_sort(moves + 1, MF_SPOT_N_PARTS - 1);
+    return moves[MF_SPOT_N_PARTS / 2];
+}
+
+/* A contraction looks deliberate if it rose from a quieter arm that was not busy. */
+void mf_follow_poise(mf_spotter *spotter, float *scratch) {
+    float level = mean(spotter->levels, 0, MF_SPOT_SHORTEST_CONTRACTION);
+    if (!spotter->n_blocks) {
+        spotter->restlessness = MF_SPOT_FIRST_CHANGE;
+        spotter->floor = (level + MF_SPOT_RESTING_LEVEL) / 2;
+    }
+    int weight = MF_SPOT_FIRST_WEIGHT + spotter->n_blocks - MF_SPOT_FEWEST_BLOCKS;
+    if (weight < MF_SPOT_MEMORY) spotter->n_blocks++, weight++;
+    if (spotter->n_blocks > MF_SPOT_FEWEST_BLOCKS) {
+        float change = fminf(pattern_change(spotter, scratch) - MF_SPOT_OWN_CHANGE, MF_SPOT_MOST_CHANGE);
+        spotter->restlessness += (change - spotter->restlessness) / weight;
+    }
+    spotter->floor = fminf(level, spotter->floor + MF_SPOT_FLOOR_CREEP);
+    spotter->poise = MF_SPOT_RISE_WEIGHT * fminf(level - spotter->floor, MF_SPOT_MOST_RISE) -
+                     MF_SPOT_RESTLESSNESS_WEIGHT * (spotter->restlessness - MF_SPOT_STEADY_CHANGE);
+}
+#endif
+
 /* The matrix logarithm of the whole, each part's levels, and the shape. Scratch holds two square matrices. */
 void mf_episode_features(const mf_spotter *spotter, const mf_episode *episode, float *scratch, float *features) {
     float *matrix = scratch, *axes = scratch + SIZE * SIZE, *course = features + MF_SPOT_CELLS, mean_power = 0.0f;

@@ -19,10 +19,32 @@ static int checks_to_settle(const float *raw) {
 
 static int counted_down(int left, int at_least) { return left - 1 > at_least ? left - 1 : at_least; }
 
+#if !MF_ENVELOPE
+/* During a gesture a noisy channel no longer stands alone, so it counts as noisy until its level falls. */
+static void watch_for_noise(mf_guard *guard, mf_finding *found) {
+    int is_still_loud = found[guard->loudest].level > MF_NOISE_ENDS_BELOW * guard->noise_level;
+    if (guard->n_alone < MF_CHECKS_UNTIL_NOISY || !is_still_loud) {
+        int loudest = 0;
+        for (int c = 1; c < MF_CHANNELS; c++) loudest = found[c].level > found[loudest].level ? c : loudest;
+        int n_before = loudest == guard->loudest ? guard->n_alone % MF_CHECKS_UNTIL_NOISY : 0;
+        guard->n_alone = !found[loudest].fault && mf_stands_alone(guard->raw, found, loudest) ? n_before + 1 : 0;
+        guard->loudest = loudest;
+        guard->noise_level = found[loudest].level;
+    }
+    if (guard->n_alone < MF_CHECKS_UNTIL_NOISY) return;
+    mf_finding *own = found + guard->loudest;
+    if (own->fault == MYOFLOW_OK || own->fault == MYOFLOW_HUM) own->fault = MYOFLOW_NOISY;
+    own->is_harmful = 1;
+}
+#endif
+
 static void check(mf_guard *guard, float *scratch) {
     mf_finding found[MF_CHANNELS];
     mf_straighten(guard->raw, MF_SPAN, &guard->oldest);
     int scale = mf_find_faults(guard->raw, found, scratch), is_any = scale;
+#if !MF_ENVELOPE
+    watch_for_noise(guard, found);
+#endif
     for (int c = 0; c < MF_CHANNELS; c++) is_any |= found[c].fault;
     int lasts = is_any ? checks_to_settle(guard->raw) : 0;
     MF_ROLLED for (int c = 0; c < MF_CHANNELS; c++) {
@@ -35,7 +57,8 @@ static void check(mf_guard *guard, float *scratch) {
 }
 
 void mf_guard_reset(mf_guard *guard) {
-    guard->oldest = guard->scale = guard->scale_left = 0;
+    guard->oldest = guard->scale = guard->scale_left = guard->loudest = guard->n_alone = 0;
+    guard->noise_level = 0.0f;
     guard->until_check = MF_SPAN;
     for (int c = 0; c < MF_CHANNELS; c++) guard->named_left[c] = guard->harm_left[c] = guard->faults[c] = 0;
 }

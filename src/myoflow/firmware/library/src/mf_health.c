@@ -129,6 +129,7 @@ int mf_find_faults(const float *raw, mf_finding *found, float *scratch) {
     MF_ROLLED for (int c = 0; c < MF_CHANNELS; c++) {
         now[c] = levels_of(raw + c * MF_SPAN, scratch);
         found[c].fault = channel_fault(raw + c * MF_SPAN, now[c], mf_profile + c);
+        found[c].level = now[c].signal;
         n_railing += found[c].fault == MYOFLOW_RAILING;
     }
     int scale = scale_fault(raw, now, scratch);
@@ -141,6 +142,25 @@ int mf_find_faults(const float *raw, mf_finding *found, float *scratch) {
         found[c].is_harmful = found[c].fault && !(found[c].fault == MYOFLOW_HUM && is_removed);
     }
     return scale;
+}
+
+/* A muscle's signal reaches other electrodes too, and an electrode's noise does not. */
+int mf_stands_alone(const float *raw, const mf_finding *found, int loudest) {
+    const float *own = raw + loudest * MF_SPAN;
+    float level = found[loudest].level, mean = 0.0f, power = 0.0f, most = 0.0f;
+    if (MF_CHANNELS < 2 || !(MF_MOST_ISOLATION > 0.0f && level > MF_RAISED * mf_profile[loudest].resting)) return 0;
+    for (int c = 0; c < MF_CHANNELS; c++) {
+        if (c != loudest && !(level > MF_CLEARLY_LOUDEST * found[c].level)) return 0;
+    }
+    for (int t = 0; t < MF_SPAN; t++) mean += (own[t] - own[0]) / MF_SPAN;
+    MF_ROLLED for (int c = 0; c < MF_CHANNELS; c++, raw += MF_SPAN) {
+        float shared = 0.0f;
+        for (int t = 0; t < MF_SPAN; t++) shared += (raw[t] - raw[0]) * (own[t] - own[0] - mean);
+        if (c == loudest) power = fabsf(shared);
+        if (c != loudest && fabsf(shared) > most) most = fabsf(shared);
+    }
+    float beyond = power / fmaxf(most, 1e-6f * power) / (MF_MOST_ISOLATION + MF_TINY);
+    return beyond > 1.0f && beyond * MF_LOUDEST > level;
 }
 
 float mf_settling(const float *raw) {

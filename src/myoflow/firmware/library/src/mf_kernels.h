@@ -111,9 +111,11 @@ void mf_gru_step(const mf_recurrence *layer, const float *in, float *state, floa
    Scratch holds MF_SPAN + 1 values, and four for each channel. */
 typedef struct {
     int fault, is_harmful;
+    float level; /* of raw EMG */
 } mf_finding;
 int mf_find_faults(const float *raw, mf_finding *by_channel, float *scratch); /* returns the scale's fault */
 float mf_settling(const float *raw); /* the samples until the filters have stopped ringing from it */
+int mf_stands_alone(const float *raw, const mf_finding *by_channel, int loudest); /* raw EMG only */
 
 /* mf_guard.c */
 float mf_swing(const float *x); /* the range of MF_SPAN samples */
@@ -131,13 +133,14 @@ extern MF_CONST int mf_spot_channels[MF_SPOT_CHANNELS];
 int mf_gather(mf_spotter *spotter, const float *filtered); /* returns whether this sample ends a block */
 int mf_find_episode(const float *levels, mf_episode *episode);
 void mf_episode_features(const mf_spotter *spotter, const mf_episode *episode, float *scratch, float *features);
+void mf_follow_poise(mf_spotter *spotter, float *scratch); /* at a block's end; scratch holds MF_SPOT_FEATURES */
 
 /* mf_spotter.c */
 extern MF_CONST int mf_spot_labels[MF_SPOT_GESTURES];
 extern MF_CONST float mf_spot_centre[], mf_spot_means[], mf_spot_background[], mf_spot_shape_weights[];
 extern MF_CONST float mf_spot_whitening[]; /* a lower triangle */
 void mf_spotter_reset(mf_spotter *spotter);
-void mf_spotter_take(mf_spotter *spotter, int is_faulty, float *scratch); /* at a block's end */
+void mf_spotter_take(mf_spotter *spotter, int is_faulty, int lacks_a_channel, float *scratch); /* at a block's end */
 #endif
 
 /* mf_waker.c */

@@ -1,4 +1,4 @@
-/* Letting through only the gestures that are meant, for a bundle with background. */
+/* Letting through only the gestures that are meant. */
 #include "mf_kernels.h"
 
 #if MF_SPOTTER
@@ -17,7 +17,7 @@ static void let_go(mf_spotter *spotter) {
 
 void mf_spotter_reset(mf_spotter *spotter) {
     mf_fill(spotter->sums, MF_SPOT_CELLS, 0.0f);
-    spotter->n_summed = 0;
+    spotter->n_summed = spotter->n_blocks = 0;
     spotter->latest = -1;
     spotter->confidence = 0.0f;
     let_go(spotter);
@@ -65,16 +65,14 @@ static float likeness(const judgement *judged, int number) {
     return judged->log_to_background - 2.0f * logf(judged->distances[number]);
 }
 
-static int is_meant(const judgement *judged, int number) {
-    return likeness(judged, number) + judged->for_shape > MF_SPOT_THRESHOLD;
-}
-
 #if MF_SPOT_BRIEF
 /* A brief gesture is decided once, from its whole course, and is then in force for a moment. */
-static void look(mf_spotter *spotter, float *scratch) {
+static void look(mf_spotter *spotter, int lacks_a_channel, float *scratch) {
     judgement judged;
+    (void)lacks_a_channel; /* that forces rest */
     if (spotter->n_unspent >= MF_SPOT_COMMAND_LASTS) spotter->gesture = -1;
-    if (!judge(spotter, scratch, &judged) || !is_meant(&judged, judged.nearest)) return;
+    if (!judge(spotter, scratch, &judged)) return;
+    if (!(likeness(&judged, judged.nearest) + judged.for_shape > MF_SPOT_THRESHOLD)) return;
     float total = 0.0f, least = judged.distances[judged.nearest];
     for (int k = 0; k < MF_SPOT_GESTURES; k++) {
         total += expf((least - judged.distances[k]) * MF_SPOT_FEATURES / (2.0f * MF_SPOT_TEMPERATURE));
@@ -84,15 +82,19 @@ static void look(mf_spotter *spotter, float *scratch) {
     spotter->n_unspent = 0;
 }
 #else
-/* A held gesture must start deliberately. From then on the classifier is followed, until the arm does otherwise. */
-static void look(mf_spotter *spotter, float *scratch) {
+/* A held gesture must look deliberate. From then on the classifier is followed, until the arm does otherwise. */
+static void look(mf_spotter *spotter, int lacks_a_channel, float *scratch) {
     judgement judged;
     spotter->n_resting = spotter->gesture < 0 ? spotter->n_resting + (spotter->n_resting < MOST_UNSPENT) : 0;
     if (spotter->gesture >= 0 && judge(spotter, scratch, &judged)) {
+        float to_start = -INFINITY, to_stay = likeness(&judged, judged.nearest);
         for (int k = 0; k < MF_SPOT_GESTURES; k++) {
-            if (mf_spot_labels[k] == spotter->gesture && is_meant(&judged, k)) spotter->is_engaged = 1;
+            if (mf_spot_labels[k] == spotter->gesture) to_start = likeness(&judged, k) + judged.for_shape;
         }
-        int is_like = likeness(&judged, judged.nearest) > MF_SPOT_THRESHOLD - MF_SPOT_RELEASE_MARGIN;
+        /* With a bad channel the pattern tells nothing, and poise alone decides. */
+        if (MF_SPOT_WEIGHS_POISE) to_start = to_stay = (lacks_a_channel ? 0.0f : to_stay) + spotter->poise;
+        if (to_start > MF_SPOT_THRESHOLD) spotter->is_engaged = 1;
+        int is_like = to_stay > MF_SPOT_THRESHOLD - MF_SPOT_RELEASE_MARGIN;
         spotter->n_unlike = is_like || !spotter->is_engaged ? 0 : spotter->n_unlike + 1;
     }
     if (spotter->n_resting >= MF_SPOT_LETS_GO_AFTER_REST || spotter->n_unlike >= MF_SPOT_LETS_GO_AFTER_BACKGROUND) {
@@ -102,12 +104,15 @@ static void look(mf_spotter *spotter, float *scratch) {
 #endif
 
 /* Nothing that began before a fault's end counts. */
-void mf_spotter_take(mf_spotter *spotter, int is_faulty, float *scratch) {
+void mf_spotter_take(mf_spotter *spotter, int is_faulty, int lacks_a_channel, float *scratch) {
+#if MF_SPOT_WEIGHS_POISE
+    mf_follow_poise(spotter, scratch);
+#endif
     if (is_faulty) {
         let_go(spotter);
         return;
     }
     if (spotter->n_unspent < MOST_UNSPENT) spotter->n_unspent++;
-    look(spotter, scratch);
+    look(spotter, lacks_a_channel, scratch);
 }
 #endif

@@ -107,7 +107,8 @@ static void spot(myoflow_decoder *decoder) {
     int bad_channel, latest = (decoder->oldest ? decoder->oldest : MF_KEPT) - 1;
     for (int c = 0; c < MF_CHANNELS; c++) filtered[c] = decoder->signal[c * MF_KEPT + latest];
     if (!mf_gather(&decoder->spotter, filtered)) return;
-    mf_spotter_take(&decoder->spotter, is_forced_to_rest(decoder, &unused, &bad_channel), decoder->scratch);
+    int is_forced = is_forced_to_rest(decoder, &unused, &bad_channel);
+    mf_spotter_take(&decoder->spotter, is_forced, bad_channel >= 0, decoder->scratch);
 }
 #endif
 

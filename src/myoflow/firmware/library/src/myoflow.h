@@ -9,7 +9,9 @@
 extern "C" {
 #endif
 
-enum myoflow_fault { MYOFLOW_OK, MYOFLOW_FLAT, MYOFLOW_RAILING, MYOFLOW_HUM, MYOFLOW_TOO_LARGE, MYOFLOW_TOO_SMALL };
+enum myoflow_fault {
+    MYOFLOW_OK, MYOFLOW_FLAT, MYOFLOW_RAILING, MYOFLOW_HUM, MYOFLOW_TOO_LARGE, MYOFLOW_TOO_SMALL, MYOFLOW_NOISY
+};
 
 typedef struct {
     unsigned long n_samples; /* from the reset to the end of the window; it may wrap without harm */
@@ -40,6 +42,8 @@ typedef struct {
     int oldest, until_check, scale, scale_left;
     int named_left[MF_CHANNELS];      /* checks until a fault is no longer named */
     int harm_left[MF_CHANNELS];       /* and until it does no more harm */
+    int loudest, n_alone;             /* a channel, and the checks in a row in which it stood alone */
+    float noise_level;
     unsigned char faults[MF_CHANNELS];
 } mf_guard;
 
@@ -65,6 +69,8 @@ typedef struct {
     int gesture;                                /* the command in force, or the classifier's proposal; else -1 */
     int is_engaged, n_resting, n_unlike;
     float confidence;
+    float restlessness, floor, poise;
+    int n_blocks; /* since the reset, until the restlessness has its full memory */
 } mf_spotter;
 #endif
 

@@ -85,7 +85,7 @@ void setup() {
 void loop() {
   if (sampler.hasFallenBehind()) {
     show(MYOFLOW_REST);
-    Serial.println("This board falls behind. Write the firmware with --no-guard or a longer --step-ms.");
+    Serial.println("This board falls behind. Write the firmware with --no-guard, --no-reject or a longer --step-ms.");
     myoflow_reset(&decoder);
     sampler.catchUp();  // last, since printing takes long on some boards
   }

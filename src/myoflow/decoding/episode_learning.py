@@ -1,0 +1,136 @@
+"""Following a wearer's deliberate gestures without labels, whether or not the spotter lets them through."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from myoflow.decoding.refitting import Priors, refit
+from myoflow.methods.parts.spotter import Spotter
+from myoflow.signal.augment import Rings
+from myoflow.signal.episodes import reordering
+from myoflow.signal.placement import Placement, every_placement
+
+# Whole gestures vary less within a day than windows do, so each may move further by itself.
+PRIORS = Priors(rounds=8, first_temperature=4.0, shared_variance=0.5, own_variance=0.3, balance=1.0)
+TEMPERATURE = 5.0  # an episode's features are far from independent
+TURN_PENALTY = 0.6  # log-odds against each electrode of rotation
+KEPT_PER_GESTURE = 24
+FEWEST_GESTURES = 3  # in a row of deliberate ones, since a chore can resemble one or two over and over
+PIECES_PER_BLOCK = 2  # of a fit, so that it is done before the next gesture ends
+LATEST = 20  # episodes, that tell the placement and the threshold
+MOVED_LEAD, MOVED_EVIDENCE = 0.15, 0.3  # in the logarithm of squared distance: on average, and of the other gestures
+WEAK_PERCENTILE, BELOW_WEAK_GESTURES = 10, 0.3  # the threshold stays this far under the weaker gestures' scores
+MOST_LENIENCE = 0.4  # of the threshold; twice this would let everyday activity in several times as often
+EPISODES_FOR_HALF_LENIENCE = 3
+
+
+class _Seen(NamedTuple):
+    points: np.ndarray  # (n_placements, n_features), whitened, with each placement undone
+    distances: np.ndarray  # (n_placements,), the logarithm of the squared distance to the nearest trained gesture
+    nearest: np.ndarray  # (n_placements,), which that is
+    gesture: int  # as it was decided
+    score: float  # before it was learnt from; infinite where that is not to move the threshold
+
+
+class EpisodeLearner:
+    """`spotter` is the trained one as it has been moved so far. It takes features that are `placed`."""
+
+    def __init__(self, trained: Spotter, rings: Rings, n_classes: int) -> None:
+        self._trained, self._n_classes, view = trained, n_classes, trained.view
+        self.placements = every_placement(rings)
+        orders = (one.undoing(rings, len(view.channels)) for one in self.placements or [Placement()])
+        self._undoings = np.array([reordering(order, len(view.strength)) for order in orders])
+        # At the trained position, half an electrode to either side, and a whole one.
+        means, has_turns = trained.means, len(trained.means) > 1
+        self._positions = np.concatenate([means[:1], (means[:1] + means[1:]) / 2, means[1:]]).astype(np.float32)
+        self._turns = np.array([0, 0.5, 0.5, 1, 1] if has_turns else [0])
+        self.forget()
+
+    def forget(self) -> None:
+        self.spotter, self.placement = self._trained, 0  # the latter is its number among the placements
+        self._seen: list[_Seen] = []
+        self._scores: deque[float] = deque(maxlen=LATEST)
+        self._fitting: Iterator[None] | None = None
+        self._is_fit_due = False
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        """The arm has turned to other things."""
+        self._unconfirmed: deque[_Seen] = deque(maxlen=LATEST)
+        self._gestures_in_a_row: set[int] = set()
+
+    def placed(self, features: np.ndarray) -> np.ndarray:
+        """Features (n_features,) as they would be with the armband as in training."""
+        return features[self._undoings[self.placement]]
+
+    def likeness_anywhere(self, features: np.ndarray) -> float:
+        """Of features (n_features,): to the nearest gesture, with the armband at the placement that suits best."""
+        return float(self.spotter.judge(features[self._undoings], self._n_classes).likeness.max())
+
+    def move_to(self, placement: int) -> None:
+        if placement != self.placement:
+            self.spotter, self.placement, self._fitting, self._is_fit_due = self._trained, placement, None, True
+            self._seen = self._seen[-LATEST:]
+            self._scores.clear()
+
+    def take(self, features: np.ndarray, gesture: int, score: float = math.inf) -> None:
+        """A deliberate gesture's features (n_features,), and the class that it was taken for."""
+        points = self._trained.whitened(features[self._undoings])
+        distances = self._trained.distances(points).min(axis=1)
+        nearest = np.log(distances.min(axis=1)), distances.argmin(axis=1)
+        self._unconfirmed.append(_Seen(points.astype(np.float32), *nearest, gesture, score))
+        self._gestures_in_a_row.add(gesture)
+        while self._unconfirmed and len(self._gestures_in_a_row) >= min(FEWEST_GESTURES, len(self._trained.labels)):
+            self._keep(self._unconfirmed.popleft())
+
+    def _keep(self, newest: _Seen) -> None:
+        alike = [place for place, seen in enumerate(self._seen) if seen.gesture == newest.gesture]
+        if len(alike) == KEPT_PER_GESTURE:  # so that a gesture that is made all day pushes no other out
+            del self._seen[alike[0]]
+        self._seen.append(newest)
+        self._scores.append(newest.score)
+        self._is_fit_due = True
+
+    def look_round(self) -> None:
+        """Any one gesture looks like another at some placement, so the loudest has no say."""
+        if not self._seen:
+            return
+        latest = self._seen[-LATEST:]
+        distances = np.array([seen.distances for seen in latest])
+        best = int(distances.sum(axis=0).argmin())
+        gains, gestures = distances[:, self.placement] - distances[:, best], [seen.nearest[best] for seen in latest]
+        says = np.bincount(gestures, gains) / (np.bincount(gestures) + 1)
+        if gains.mean() > MOVED_LEAD and says.sum() - says.max() > MOVED_EVIDENCE:
+            self.move_to(best)
+
+    def work(self) -> None:
+        """At each block. A fit takes effect a fixed number of blocks after it begins."""
+        if self._fitting is None and self._is_fit_due and self._seen:
+            self._fitting, self._is_fit_due = self._fit(), False
+        if self._fitting and len(list(islice(self._fitting, PIECES_PER_BLOCK))) < PIECES_PER_BLOCK:
+            self._fitting = None
+
+    def _threshold(self) -> float:
+        trained, scores = self._trained.threshold, sorted(self._scores)
+        if not scores:
+            return trained
+        wanted = trained - scores[len(scores) * WEAK_PERCENTILE // 100] + BELOW_WEAK_GESTURES
+        return trained - min(max(wanted, 0), MOST_LENIENCE) * len(scores) / (len(scores) + EPISODES_FOR_HALF_LENIENCE)
+
+    def _fit(self) -> Iterator[None]:
+        scale, trained = math.sqrt(TEMPERATURE), self._trained
+        points = np.array([seen.points[self.placement] for seen in self._seen]) / scale
+        no_advice = np.zeros((len(trained.labels), len(points)), np.float32)
+        found = yield from refit(self._positions / scale, points, no_advice, PRIORS)
+        means = scale * found.means[(found.fit - TURN_PENALTY * self._turns).argmax()]
+        self.spotter = replace(trained, means=trained.means + (means - trained.means[0]), threshold=self._threshold())
+
+    @property
+    def seen(self) -> float:
+        """The share of the gestures that it has learnt from."""
+        return len({seen.gesture for seen in self._seen}) / len(self._trained.labels)

@@ -1,0 +1,80 @@
+"""How deliberate a contraction looks, whatever its pattern: it rose from a quieter arm that was not busy.
+
+Lengths are in blocks, and levels are natural logarithms of amplitude, as for episodes.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from myoflow.signal.episodes import N_PARTS, RESTING_LEVEL, SHORTEST_CONTRACTION, levels_of, powers_of
+from myoflow.signal.levels import middle
+
+STRETCH = 20  # within which a held gesture keeps its pattern, and everyday activity seldom does
+FEWEST_BLOCKS = 15  # of a stream, until most of that stretch is real
+STEADY_CHANGE = 0.14  # of the pattern; at 200 Hz, chance alone gives a held gesture or rest about this much
+_USUAL_OWN_CHANGE = 0.17  # at most, of a wearer's holds with their beginnings and ends
+MOST_CHANGE = 0.3  # that counts
+FIRST_CHANGE, FIRST_WEIGHT = 0.22, 10  # what a stream is taken to begin with, and for how many blocks
+MEMORY = 80  # of the restlessness
+RESTLESSNESS_WEIGHT = 28.0  # everyday activity thus loses about as much score as a clear gesture has
+FLOOR_CREEP = 0.005  # in each block, so that a rise is forgotten within about ten seconds
+MOST_RISE, RISE_WEIGHT = 1.2, 1.7  # a harder contraction is no more deliberate
+
+
+def pattern_change(powers: np.ndarray) -> np.ndarray:
+    """Powers (..., n_channels, STRETCH) to how far (...) the channels' shares move from one quarter to the next.
+
+    It is the middle one of the three moves, so that a step from one gesture to the next does not count.
+    """
+    levels = np.log1p(powers.reshape(*powers.shape[:-1], N_PARTS, -1).sum(axis=-1) * (N_PARTS / STRETCH)) / 2
+    moves = levels[..., 1:] - levels[..., :-1]
+    moves -= moves.sum(axis=-2, keepdims=True) / powers.shape[-2]
+    return np.sqrt(middle(np.square(moves).sum(axis=-2)) / powers.shape[-2])
+
+
+class Poise(NamedTuple):
+    rise: float = 0.0  # of the level, over its lowest in the last seconds
+    restlessness: float = FIRST_CHANGE  # the pattern's mean change in the last seconds
+
+    @property
+    def score(self) -> float:
+        """To add to an episode's likeness."""
+        return RISE_WEIGHT * min(self.rise, MOST_RISE) - RESTLESSNESS_WEIGHT * (self.restlessness - STEADY_CHANGE)
+
+
+class PoiseFollower:
+    def __init__(self, own_change: float) -> None:
+        """`own_change` is how much more than usual this wearer's steady gestures change."""
+        self._own_change, self._restlessness, self._floor, self._n_blocks = own_change, FIRST_CHANGE, 0.0, 0
+
+    def after(self, level: float, change: float) -> Poise:
+        """At the next block: the mean level of the shortest contraction, and the pattern's change."""
+        self._n_blocks += 1
+        if self._n_blocks == 1:  # a contraction may be under way, or the arm may be busy
+            self._floor = (level + RESTING_LEVEL) / 2
+        if self._n_blocks > FEWEST_BLOCKS:
+            weight = min(FIRST_WEIGHT + self._n_blocks - FEWEST_BLOCKS, MEMORY)
+            self._restlessness += (min(MOST_CHANGE, change - self._own_change) - self._restlessness) / weight
+        self._floor = min(level, self._floor + FLOOR_CREEP)
+        return Poise(level - self._floor, self._restlessness)
+
+
+def poise_along(moments: np.ndarray, own_change: float) -> np.ndarray:
+    """The score (n_blocks,) at each block of moments (n_blocks, n_channels, n_channels)."""
+    powers = np.pad(powers_of(moments), ((STRETCH - 1, 0), (0, 0)), "edge")
+    levels = sliding_window_view(
+        np.pad(levels_of(moments), (SHORTEST_CONTRACTION - 1, 0), "edge"), SHORTEST_CONTRACTION
+    )
+    changes = pattern_change(sliding_window_view(powers, STRETCH, axis=0))
+    poises = map(PoiseFollower(own_change).after, levels.mean(axis=1).tolist(), changes.tolist())
+    return np.array([poise.score for poise in poises])
+
+
+def own_change_of(holds: Iterable[np.ndarray]) -> float:
+    """Of held gestures' moments, each (n_blocks, n_channels, n_channels). A tremor or a low rate raises it."""
+    stretches = (sliding_window_view(powers_of(hold), STRETCH, axis=0) for hold in holds if len(hold) >= STRETCH)
+    usual = [float(np.median(pattern_change(some))) for some in stretches]
+    return max(0.0, float(np.median(usual)) - _USUAL_OWN_CHANGE) if usual else 0.0
