@@ -109,7 +109,7 @@ def test_the_firmware_keeps_an_edited_file_or_stops():
     assert Path("c/src/myoflow_model.c").read_text() != model
     with Path("c/src/myoflow_model.h").open("a") as header:
         header.write("#define MINE 1\n")
-    before, done = everything(), myoflow("firmware", "m.myoflow", "-o", "c")
+    before, done = everything(), myoflow("firmware", "m.myoflow", "-o", "c", "--vote=3")
     assert (everything(), "what was changed in c/src/myoflow_model.h" in done.stderr) == (before, True)
     Path("s").mkdir()
     Path("s/myoflow_sampler.h").write_text("mine")

@@ -107,7 +107,7 @@ def wearer(shared, tmp_path_factory):
 @pytest.mark.parametrize("gesture", GESTURES[1:])
 def test_a_real_persons_effort_follows_the_asked_level(wearer, gesture):
     held = [one for one in wearer.recordings if one.session != "Ramp" and one.segments[0].gesture == gesture]
-    runner = runner_of(wearer.bundle, effort=True)
+    runner = runner_of(wearer.bundle, effort=True, adapt=False, reject=False)
     efforts = [np.mean([output.effort for output in runner.push(one.signal)][10:]) for one in held]
     assert np.corrcoef(efforts, [int(one.session[:2]) for one in held])[0, 1] > 0.96
 

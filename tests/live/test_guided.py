@@ -60,13 +60,14 @@ def test_from_a_playback_board_through_the_page_to_a_bundle_and_on_to_c(tmp_path
     assert spoilt.read_bytes() != before
     assert len(list(tmp_path.rglob("*.parquet"))) == 4
     assert myoflow("firmware", tmp_path / "recorded-1.myoflow", "-o", tmp_path / "c").exit_code == 0
-    python = pd.DataFrame(Decoder(tmp_path / "recorded-1.myoflow").push(table[:6000, 1:5]))
+    python = pd.DataFrame(Decoder(tmp_path / "recorded-1.myoflow", adapt=False).push(table[:6000, 1:5]))
     assert on_host(tmp_path / "c", table[:6000, 1:5])["gesture"].tolist() == python["gesture"].tolist()
     assert set(python["gesture"]) == {"rest", MARKUP}
 
 
 def test_each_hold_has_its_prompts_label_even_over_a_pulled_cable(tmp_path, armband):
     plan = ("--gestures=rest,fist,open", "--repetitions=1", "--seconds=1", "--countdown=0.4", "--method=htd_lda")
+    plan += ("--no-background",)
     with serving("record", f"--source=serial:{armband.path}", f"--rate={RATE}", *plan, cwd=tmp_path) as address:
 
         def ask(method, path, **headers):

@@ -97,7 +97,13 @@ def test_record_keeps_a_gap_as_missing_values_and_says_so(hand, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     with cyton(hand, lambda k: 100 <= k < 130 or k == 200) as spec:
         done = myoflow(
-            "record", f"--source={spec}", "--gestures=fist", "--repetitions=1", "--seconds=1", "--countdown=0"
+            "record",
+            f"--source={spec}",
+            "--gestures=fist",
+            "--repetitions=1",
+            "--seconds=1",
+            "--countdown=0",
+            "--no-background",
         )
     assert "the radio lost 31 of" in done.stderr
     signal = Recording.load(next(tmp_path.rglob("fist_1.parquet"))).signal

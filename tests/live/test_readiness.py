@@ -11,7 +11,7 @@ from streaming import sending
 from myoflow import Recording
 
 SIGNAL = stream(["rest", "fist"], 2)[0]
-PLAN = ("--gestures=rest,fist", "--repetitions=1", "--seconds=2", "--countdown=0")
+PLAN = ("--gestures=rest,fist", "--repetitions=1", "--seconds=2", "--countdown=0", "--no-background")
 
 
 @pytest.fixture(autouse=True)

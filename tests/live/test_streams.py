@@ -141,7 +141,7 @@ def record(root, armband, on_prompt=lambda process, count: None):
         "--gestures=rest,fist,open",
     ]
     with subprocess.Popen(
-        [*command, "--repetitions=2", "--seconds=1.2", "--countdown=0.2"],
+        [*command, "--repetitions=2", "--seconds=1.2", "--countdown=0.2", "--no-background"],
         cwd=root,
         env=warmed(),
         stderr=subprocess.PIPE,

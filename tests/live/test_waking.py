@@ -3,7 +3,6 @@
 import json
 import time
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -97,7 +96,19 @@ def test_record_takes_background_beside_the_dataset_and_says_how_to_train_with_i
     hint = next(line for line in (done.stdout + (done.stderr or "")).splitlines() if "For live use" in line)
     assert run(*hint.split(": ")[1].split(), "--method=htd_lda", cwd=tmp_path).returncode == 0
     decoder = Decoder(tmp_path / "recorded.myoflow")
+    assert not decoder.bundle.spotter.is_made_up
     assert commands(decoder.push(at_work(["open", "fist"], False))) == ["open", "fist"]
+
+
+@pytest.mark.parametrize("is_worn", [True, False])
+def test_record_takes_background_unasked_from_an_arm_and_not_from_a_file(tmp_path, hand, monkeypatch, is_worn):
+    monkeypatch.chdir(tmp_path)
+    np.save("r.npy", signal := activity(12))
+    plan = ("--gestures=fist", "--repetitions=1", "--seconds=0.5", "--countdown=0", "--background-seconds=10")
+    with sending(hand, lambda number: as_lines(signal[[number % len(signal)]]).encode(), 2000) as arm:
+        source = (f"--source={arm}", "--set=ignore_clock=true") if is_worn else ("--source=replay:r.npy",)
+        assert myoflow("record", *source, "--rate=200", *plan).exit_code == 0
+    assert len(list(tmp_path.glob("data/01_raw/recorded.background/1/*"))) == is_worn
 
 
 @IN_A_BROWSER
@@ -117,7 +128,7 @@ def test_a_guided_recording_with_background_ends_in_a_bundle_that_ignores_it(tmp
     ):
         page = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE).new_page()
         page.goto(address)
-        page.get_by_label("10 s of everyday activity").check()
+        expect(page.get_by_label("10 s of everyday activity")).to_be_checked()
         page.click("#start")
         deadline, prompt = time.monotonic() + 120, ""
         while not prompt.startswith("Training") and time.monotonic() < deadline:
@@ -129,4 +140,4 @@ def test_a_guided_recording_with_background_ends_in_a_bundle_that_ignores_it(tmp
         expect(page.locator("h1")).to_have_text("myoflow live", timeout=60_000)
     decoder, signal = Decoder(tmp_path / "recorded-1.myoflow"), at_work(["open", "fist"], False)
     assert commands(decoder.push(signal)) == ["open", "fist"]
-    assert len(commands(Decoder(replace(decoder.bundle, spotter=None)).push(signal))) > 6
+    assert len(commands(Decoder(decoder.bundle, adapt=False, reject=False).push(signal))) > 6
