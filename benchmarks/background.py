@@ -29,7 +29,7 @@ sys.path.append(str(REPOSITORY / "tests"))
 from toolchains import on_cortex, on_host
 
 LAST_TRAINED, SETTLED_S = 4, 2
-N_SEEN = 6  # people of myo_readings and of ciil, on whom the held form was designed
+N_SEEN = 6  # people of myo_readings on whom the held form was first designed; the others have fainter gestures
 
 
 @cache
@@ -125,11 +125,13 @@ def after_chores_of(number):
     bundle = train([one for one in own if one.session == "training"])
     holds = holds_in([one for one in own if one.session != "training"])[:10]
     chores = np.vstack(list(people()[number % len(people())].activities.values()))
-    decoder = Decoder(bundle)
-    decoder.push(np.resize(chores, (round(600 * RATE_HZ), 8)))
+    decoder, fixed = Decoder(bundle), Decoder(bundle, adapt=False)
+    for one in (decoder, fixed):
+        one.push(np.resize(chores, (round(600 * RATE_HZ), 8)))
     return {
         "placement": decoder.placement,
         "default (%)": followed(decoder, holds, 1)[0],
+        "--no-adapt (%)": followed(fixed, holds, 1)[0],
         "--no-adapt --no-reject (%)": followed(Decoder(bundle, adapt=False, reject=False), holds, 1)[0],
     }
 

@@ -6,6 +6,7 @@ usage: libemg_side.py features GROUP SIGNALS.npz OUT.npz | each_feature SIGNAL.n
 
 import sys
 import time
+from copy import deepcopy
 from functools import partial
 
 import numpy as np
@@ -87,6 +88,13 @@ def task(source, target):
     pd.DataFrame(rows.values()).to_csv(target, index=False)
 
 
+def voted(labels, length):
+    """LibEMG's majority vote, which itself would take half an hour on these streams."""
+    counts = np.cumsum(labels[:, None] == np.arange(-1, labels.max() + 1), axis=0)
+    counts[length:] -= counts[:-length].copy()
+    return counts.argmax(axis=1) - 1
+
+
 def streams(source, target):
     """The signals that have a gesture are trained on, and each of the others is decided at each rejection threshold."""
     given = dict(np.load(source))
@@ -99,12 +107,16 @@ def streams(source, target):
     classifier.fit(
         {"training_features": np.vstack(trained), "training_labels": np.repeat(labels, [*map(len, trained)])}
     )
-    classifier.add_majority_vote(int(given["vote"]))
+    voting = deepcopy(classifier)
+    voting.add_majority_vote(int(given["vote"]))
     names, decided = np.append(names, given["rest"]), [[] for _ in tested]  # a rejected window is class -1
     for threshold in given["thresholds"]:
         classifier.add_rejection(threshold)
+        voting.add_rejection(threshold)
         for own, some in zip(decided, tested, strict=True):
-            own.append(names[classifier.run(some)[0]])
+            found = voted(classifier.run(some)[0], int(given["vote"]))
+            assert (found[:600] == voting.run(some[:600])[0]).all()
+            own.append(names[found])
     np.savez(target, *decided)
 
 

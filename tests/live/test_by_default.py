@@ -147,6 +147,14 @@ def test_an_older_bundle_keeps_its_own_defaults(name):
     assert (Decoder(bundle).adapt, bool(bundle.spotter)) == (bundle.memory is not None, "v5" in name)
 
 
+@BOTH_FORMS
+def test_a_version_8_bundle_adapts_rejects_and_names_noise(is_brief):
+    decoder = Decoder(STORED / f"stored_v8/{'brief' if is_brief else 'held'}.myoflow")  # never regenerate these
+    assert (commands(decoder.push(at_work(GESTURES, is_brief))), decoder.adapt) == (list(GESTURES), True)
+    decoder.push(with_noise(stream(["rest"])[0], 0, 3))
+    assert decoder.status == "noisy: e5"
+
+
 def with_noise(signal, start_s, stop_s):
     signal, during = signal.copy(), slice(start_s * RATE, stop_s * RATE)
     signal[during, 5] += np.random.default_rng(0).normal(0, 40, len(signal[during]))

@@ -82,7 +82,7 @@ def test_a_bad_signal_never_feeds_adaptation(ring_bundle):
     runner.reset()
     runner.push(signal[:1225])
     for memory in memories:
-        assert len(memory) >= 8
+        assert len(memory) >= 10
         np.testing.assert_array_equal(memory, runner.learnt().memory.inputs[: len(memory)])
 
 

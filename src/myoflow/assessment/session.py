@@ -41,7 +41,8 @@ class AssessmentPlan:
 def _refuse_unfit(runner: Runner, tests: tuple[str, ...]) -> None:
     if runner.kind is not Kind.HELD:
         raise MyoflowError(
-            "Both tests need gestures that are held, and this bundle decides brief ones. Train on held ones."
+            "Both tests need gestures that are held, and this bundle decides brief ones. Train on held ones, or "
+            "add --no-reject."
         )
     if runner.options.wake:
         raise MyoflowError("A wake gesture would switch the tests off. Leave --wake out.")

@@ -1,6 +1,7 @@
 """Following a wearer's deliberate gestures without labels, whether or not the spotter lets them through."""
 
 import math
+import statistics
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,11 +23,10 @@ TURN_PENALTY = 0.6  # log-odds against each electrode of rotation
 KEPT_PER_GESTURE = 24
 FEWEST_GESTURES = 3  # in a row of deliberate ones, since a chore can resemble one or two over and over
 PIECES_PER_BLOCK = 2  # of a fit, so that it is done before the next gesture ends
-LATEST = 20  # episodes, that tell the placement and the threshold
+LATEST = 20  # episodes, that tell the placement
 MOVED_LEAD, MOVED_EVIDENCE = 0.15, 0.3  # in the logarithm of squared distance: on average, and of the other gestures
-WEAK_PERCENTILE, BELOW_WEAK_GESTURES = 10, 0.3  # the threshold stays this far under the weaker gestures' scores
-MOST_LENIENCE = 0.4  # of the threshold; twice this would let everyday activity in several times as often
-EPISODES_FOR_HALF_LENIENCE = 3
+# A cumulative sum tells that the gestures have changed. Both are in the logarithm of squared distance.
+CHANGED_MARGIN, CHANGED_EVIDENCE = 0.15, 2.5
 
 
 class _Seen(NamedTuple):
@@ -34,7 +34,7 @@ class _Seen(NamedTuple):
     distances: np.ndarray  # (n_placements,), the logarithm of the squared distance to the nearest trained gesture
     nearest: np.ndarray  # (n_placements,), which that is
     gesture: int  # as it was decided
-    score: float  # before it was learnt from; infinite where that is not to move the threshold
+    surprise: float  # as `distances`, to the nearest gesture as it had been moved by then
 
 
 class EpisodeLearner:
@@ -54,7 +54,7 @@ class EpisodeLearner:
     def forget(self) -> None:
         self.spotter, self.placement = self._trained, 0  # the latter is its number among the placements
         self._seen: list[_Seen] = []
-        self._scores: deque[float] = deque(maxlen=LATEST)
+        self._doubt, self._n_doubtful = 0.0, 0
         self._fitting: Iterator[None] | None = None
         self._is_fit_due = False
         self.interrupt()
@@ -62,7 +62,12 @@ class EpisodeLearner:
     def interrupt(self) -> None:
         """The arm has turned to other things."""
         self._unconfirmed: deque[_Seen] = deque(maxlen=LATEST)
-        self._gestures_in_a_row: set[int] = set()
+        self._decided, self._nearest = set[int](), set[int]()  # the deliberate gestures since then
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether the wearer has made several gestures since. A classifier that adapts may take a chore for several."""
+        return min(len(self._decided), len(self._nearest)) >= min(FEWEST_GESTURES, len(self._trained.labels))
 
     def placed(self, features: np.ndarray) -> np.ndarray:
         """Features (n_features,) as they would be with the armband as in training."""
@@ -75,17 +80,21 @@ class EpisodeLearner:
     def move_to(self, placement: int) -> None:
         if placement != self.placement:
             self.spotter, self.placement, self._fitting, self._is_fit_due = self._trained, placement, None, True
-            self._seen = self._seen[-LATEST:]
-            self._scores.clear()
+            self._seen, self._doubt, self._n_doubtful = self._seen[-LATEST:], 0.0, 0
 
-    def take(self, features: np.ndarray, gesture: int, score: float = math.inf) -> None:
+    def take(self, features: np.ndarray, gesture: int, is_adapting: bool) -> None:
         """A deliberate gesture's features (n_features,), and the class that it was taken for."""
         points = self._trained.whitened(features[self._undoings])
         distances = self._trained.distances(points).min(axis=1)
-        nearest = np.log(distances.min(axis=1)), distances.argmin(axis=1)
-        self._unconfirmed.append(_Seen(points.astype(np.float32), *nearest, gesture, score))
-        self._gestures_in_a_row.add(gesture)
-        while self._unconfirmed and len(self._gestures_in_a_row) >= min(FEWEST_GESTURES, len(self._trained.labels)):
+        nearest = distances.argmin(axis=1)
+        self._decided.add(gesture)
+        self._nearest.add(int(nearest[self.placement]))
+        if not is_adapting:
+            return
+        surprise = math.log(self.spotter.distances(points[None, self.placement]).min())
+        seen = _Seen(points.astype(np.float32), np.log(distances.min(axis=1)), nearest, gesture, surprise)
+        self._unconfirmed.append(seen)
+        while self._unconfirmed and self.is_in_use:
             self._keep(self._unconfirmed.popleft())
 
     def _keep(self, newest: _Seen) -> None:
@@ -93,8 +102,17 @@ class EpisodeLearner:
         if len(alike) == KEPT_PER_GESTURE:  # so that a gesture that is made all day pushes no other out
             del self._seen[alike[0]]
         self._seen.append(newest)
-        self._scores.append(newest.score)
         self._is_fit_due = True
+        if len(self._seen) - self._n_doubtful > LATEST:
+            self._forget_if_changed()
+
+    def _forget_if_changed(self) -> None:
+        """Or on a new day, or with the arm held otherwise, all that came before would hold the means back."""
+        usual = statistics.median(seen.surprise for seen in self._seen[: -1 - self._n_doubtful][-LATEST:])
+        self._doubt = max(0.0, self._doubt + self._seen[-1].surprise - usual - CHANGED_MARGIN)
+        self._n_doubtful = self._n_doubtful + 1 if self._doubt else 0
+        if self._doubt > CHANGED_EVIDENCE:
+            self._seen, self._doubt, self._n_doubtful = self._seen[-self._n_doubtful :], 0.0, 0
 
     def look_round(self) -> None:
         """Any one gesture looks like another at some placement, so the loudest has no say."""
@@ -115,20 +133,13 @@ class EpisodeLearner:
         if self._fitting and len(list(islice(self._fitting, PIECES_PER_BLOCK))) < PIECES_PER_BLOCK:
             self._fitting = None
 
-    def _threshold(self) -> float:
-        trained, scores = self._trained.threshold, sorted(self._scores)
-        if not scores:
-            return trained
-        wanted = trained - scores[len(scores) * WEAK_PERCENTILE // 100] + BELOW_WEAK_GESTURES
-        return trained - min(max(wanted, 0), MOST_LENIENCE) * len(scores) / (len(scores) + EPISODES_FOR_HALF_LENIENCE)
-
     def _fit(self) -> Iterator[None]:
         scale, trained = math.sqrt(TEMPERATURE), self._trained
         points = np.array([seen.points[self.placement] for seen in self._seen]) / scale
         no_advice = np.zeros((len(trained.labels), len(points)), np.float32)
         found = yield from refit(self._positions / scale, points, no_advice, PRIORS)
         means = scale * found.means[(found.fit - TURN_PENALTY * self._turns).argmax()]
-        self.spotter = replace(trained, means=trained.means + (means - trained.means[0]), threshold=self._threshold())
+        self.spotter = replace(trained, means=trained.means + (means - trained.means[0]))
 
     @property
     def seen(self) -> float:

@@ -22,6 +22,7 @@ from myoflow.methods.parts.spotter import Spotter
 from myoflow.signal.chain import run_steps
 from myoflow.signal.motion import Gate, activity, window_activity
 
+_STEPS_A_PERIOD = 20
 LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
 
 
@@ -176,7 +177,7 @@ class BriefPolicy(GesturePolicy):
 
 
 class HeldPolicy(GesturePolicy):
-    """Each window passes the gate, the classifier, the chooser and, with background, the spotter."""
+    """Each window passes the gate, the classifier, the chooser and any spotter."""
 
     spotting: HoldSpotting | None
 
@@ -185,6 +186,10 @@ class HeldPolicy(GesturePolicy):
         self.gate = bundle.model.gate if (bundle.gated if options.gate is None else options.gate) else None
         if bundle.spotter and not bundle.spotter.view.is_brief:  # even if it rejects nothing, it guards adaptation
             self.spotting = HoldSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness)
+
+    def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
+        self._period, self._may_teach = -1, True
+        return super().start(n_before, keeps_learnt)
 
     def outputs(self, n_new: int) -> list[Output]:
         outputs: list[Output] = []
@@ -209,12 +214,22 @@ class HeldPolicy(GesturePolicy):
         inputs = [next(found) if one else None for one in is_asked]
         return list(map(_Moment, counts, statuses, self._levels(windows), inputs))
 
-    def _may_learn(self, moment: _Moment) -> bool:
-        return not moment.status.is_harmed and (self.spotting is None or self.spotting.is_calm_at(moment.end))
-
     def _what_sets_it_apart(self, moment: _Moment) -> object:
         """Moments that are alike are classified together."""
-        return moment.status, moment.inputs is None, self._may_learn(moment)
+        return moment.status, moment.inputs is None, self.spotting and self._period_of(moment)
+
+    def _period_of(self, moment: _Moment) -> int:
+        return moment.end // (_STEPS_A_PERIOD * self.hop)
+
+    def _may_learn(self, moment: _Moment) -> bool:
+        """The spotter is asked once a period, so that its windows can be classified together."""
+        if self.spotting and self._period != self._period_of(moment):
+            self.spotting.follow(moment.end, self.classifying.is_adapting)
+            if self._may_teach and self.spotting.has_misled:
+                self.classifying.forget()
+                self.spotting.learner.forget()
+            self._period, self._may_teach = self._period_of(moment), self.spotting.may_teach
+        return self._may_teach and not moment.status.is_harmed
 
     def _decided(self, moments: list[_Moment]) -> Iterator[Output]:
         inputs, may_learn = moments[0].inputs, self._may_learn(moments[0])

@@ -1,7 +1,6 @@
 """Letting through only the gestures that are meant, and noticing when those that seem meant keep being ignored."""
 
 import math
-from bisect import bisect_right
 from collections import deque
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from myoflow.decoding.episode_stream import EpisodeStream, SpottedBlock
 from myoflow.decoding.stream import GuardedStream
 from myoflow.methods.parts.fitted import softmax
 from myoflow.methods.parts.spotter import Judged
-from myoflow.signal.poise import Poise
 
 # Lengths are in blocks.
 COMMAND_LASTS = 8  # long enough to move a hand, and over before the next burst can end
@@ -20,9 +18,14 @@ LETS_GO_AFTER_REST = 10  # a contraction may waver for less
 LETS_GO_AFTER_BACKGROUND = 20  # from one gesture to the next, it resembles neither for a while
 RELEASE_MARGIN = 2.0  # below the threshold, where a contraction no longer resembles its gesture
 _LATEST_BURSTS = 6  # at least half of which must be clean, since everyday activity has a clean one now and then
+_LENIENCE, _MOST_LENIENT = 0.6, 0.5  # off the threshold while they are, and the least that this leaves
 _PLAINLY_CLEAN = 2.0  # log-odds of a burst's shape
-_CALM, _BUSY = 0.21, 0.24  # restlessness: at most of gestures and rest in turns, and at least of everyday activity
+_LENIENCE_IN_USE = 1.5  # off the threshold of held gestures, so that a faint one passes among the others
+# Restlessness: that gestures and rest in turns mostly stay under, and that they hardly ever reach.
+_CALM, _BUSY = 0.23, 0.27
 _CLEAR_RISE = 0.5  # of a contraction that was plainly meant
+_MEANT_FOR_PROOF = 6  # contractions in a row
+_LIKE_A_GESTURE = 0.3  # likeness at its best placement; a chore can be as steady as a gesture
 _HELD_FOR = 30  # until a contraction has shown that it lasts
 _LATEST_TRIES, _IGNORED_FOR_ADVICE, _PASSED_TO_RECOVER = 8, 6, 3  # gestures
 
@@ -68,7 +71,6 @@ class Spotting:
             self.learner.forget()
             self.ignored.forget()
         self._episodes, self._waiting = EpisodeStream(self.view), deque[SpottedBlock]()
-        self._poise = Poise()  # of the latest block that was taken
         self._n_unspent = 0  # of the latest blocks, that no command and no fault has had
         self._let_go()
 
@@ -87,7 +89,7 @@ class Spotting:
         """Take the blocks that have ended by that count. Nothing that began before a fault's end counts."""
         while self._waiting and self._waiting[0].end <= count:
             block = self._waiting.popleft()
-            episode, self._poise = block.episode, block.poise
+            episode = block.episode
             self._n_unspent = 0 if block.status.is_forcing else self._n_unspent + 1
             if block.status.is_forcing:
                 self._let_go()
@@ -135,9 +137,14 @@ class BurstSpotting(Spotting):
         burst = _Burst(float(judged.scores.max()), features, int(judged.scores.argmax()))
         if self._burst is None or burst.score > self._burst.score:
             self._burst = burst
-        if burst.score > self.threshold:
+        if burst.score > self.threshold - self._lenience(is_adapting):
             self.command = softmax(-judged.distances * len(features) / (2 * TEMPERATURE))[0]
             self._n_unspent = 0
+
+    def _lenience(self, is_adapting: bool) -> float:
+        """The threshold is set against everyday activity, and can be lower while there is no sign of any."""
+        room = max(0.0, self.learner.spotter.threshold - _MOST_LENIENT)
+        return min(_LENIENCE, room) if is_adapting and _are_most(self._were_like) else 0.0
 
     def _weigh(self, burst: _Burst, is_adapting: bool) -> None:
         """One that is over."""
@@ -148,9 +155,9 @@ class BurstSpotting(Spotting):
         if not _are_most(self._were_clean):
             self.ignored.interrupt()
         elif odds > _PLAINLY_CLEAN:
-            self.ignored.note(burst.score > self.threshold)
+            self.ignored.note(has_passed=self.command is not None)
         if is_adapting and self._were_like[-1] and _are_most(self._were_like):
-            learner.take(burst.features, burst.gesture, burst.score)
+            learner.take(burst.features, burst.gesture, is_adapting)
             learner.look_round()
         elif not _are_most(self._were_like):
             learner.interrupt()
@@ -163,6 +170,13 @@ def _are_most(flags: deque[bool]) -> bool:
 class HoldSpotting(Spotting):
     """A held gesture must look deliberate. From then on the classifier is followed, until the arm does otherwise."""
 
+    _has_proof = False
+
+    def reset(self, keeps_learnt: bool) -> None:
+        super().reset(keeps_learnt)
+        self._has_been_busy, self._n_meant = False, 0
+        self._has_proof = keeps_learnt and self._has_proof
+
     def _let_go(self) -> None:
         self._is_engaged = False
         self._proposed: int | None = None
@@ -174,28 +188,39 @@ class HoldSpotting(Spotting):
         self._proposed = proposed
         return self._is_engaged
 
-    def is_calm_at(self, count: int) -> bool:
-        """Whether the arm is not busy with other things, at a count that has been read and not yet followed."""
-        n_ended = bisect_right(self._waiting, count, key=lambda block: block.end)
-        return (self._waiting[n_ended - 1].poise if n_ended else self._poise).restlessness < _CALM
+    @property
+    def has_misled(self) -> bool:
+        """Whether all that it let adaptation learn may have been a steady chore, and is to be forgotten."""
+        return not (self.may_teach or self._has_proof)
+
+    @property
+    def may_teach(self) -> bool:
+        """Whether the classifier may learn from the stream now. Once the arm was busy, it must prove itself."""
+        return self.learner.is_in_use or not self._has_been_busy
 
     def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
         self._n_resting = self._n_resting + 1 if self._proposed is None else 0
         self._n_held = self._n_held + 1 if block.poise.rise > _CLEAR_RISE or self._is_engaged else 0
-        is_meant = self._n_held == _HELD_FOR and block.poise.restlessness < _CALM and not block.status.is_harmed
+        is_calm = block.poise.restlessness < _CALM and not block.status.is_harmed
+        if self._n_held == _HELD_FOR and not is_calm:  # its own onset may have made the arm seem restless
+            self._n_held -= 1
+        is_meant = self._n_held == _HELD_FOR
         if self._proposed is not None and features is not None:
-            self._judge(block, features, self._proposed)
-            if is_adapting and is_meant:
-                self.learner.take(features, self._proposed)
+            self._judge(block, features, self._proposed, is_adapting)
+            if is_meant and self.learner.likeness_anywhere(features) > _LIKE_A_GESTURE:
+                self.learner.take(features, self._proposed, is_adapting)
+                self._n_meant += 1
+                self._has_proof |= self._n_meant >= _MEANT_FOR_PROOF and self.learner.is_in_use
         if self._n_resting >= LETS_GO_AFTER_REST or self._n_unlike >= LETS_GO_AFTER_BACKGROUND:
             self._is_engaged, self._n_unlike = False, 0
         if block.poise.restlessness > _BUSY:
+            self._has_been_busy, self._n_meant = True, 0
             self.ignored.interrupt()
             self.learner.interrupt()
         elif is_meant:
             self.ignored.note(self._is_engaged)
 
-    def _judge(self, block: SpottedBlock, features: np.ndarray, proposed: int) -> None:
+    def _judge(self, block: SpottedBlock, features: np.ndarray, proposed: int, is_adapting: bool) -> None:
         """Features (n_features,). With a bad channel their pattern tells nothing, and poise alone decides."""
         if self.learner.spotter.weighs_poise:
             likeness = 0.0 if block.status.bad_channels else float(self._judged(features).likeness.max())
@@ -203,6 +228,7 @@ class HoldSpotting(Spotting):
         else:
             judged = self._judged(features)
             to_start, to_stay = float(judged.scores[0, proposed]), float(judged.likeness.max())
-        self._is_engaged |= to_start > self.threshold
-        is_like = to_stay > self.threshold - RELEASE_MARGIN
+        lenience = _LENIENCE_IN_USE if is_adapting and self.learner.is_in_use else 0.0
+        self._is_engaged |= to_start > self.threshold - lenience
+        is_like = to_stay > self.threshold - lenience - RELEASE_MARGIN
         self._n_unlike = 0 if is_like or not self._is_engaged else self._n_unlike + 1

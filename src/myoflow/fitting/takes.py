@@ -71,7 +71,7 @@ class TrainingTakes:
         self._random = np.random.default_rng(0)
         if view is None:
             self._set_floor(episodes.FLOOR * float(episodes.powers_of(self._quiet).mean()))
-            own_change = own_change_of(take.held for take in self._takes if take.label != self._rest)
+            own_change = own_change_of(take.held for take in self._takes)
             self.view = replace(self.view, is_brief=self._are_brief(), own_change=own_change)
 
     @staticmethod

@@ -15,7 +15,6 @@ from myoflow.signal.levels import middle
 STRETCH = 20  # within which a held gesture keeps its pattern, and everyday activity seldom does
 FEWEST_BLOCKS = 15  # of a stream, until most of that stretch is real
 STEADY_CHANGE = 0.14  # of the pattern; at 200 Hz, chance alone gives a held gesture or rest about this much
-_USUAL_OWN_CHANGE = 0.17  # at most, of a wearer's holds with their beginnings and ends
 MOST_CHANGE = 0.3  # that counts
 FIRST_CHANGE, FIRST_WEIGHT = 0.22, 10  # what a stream is taken to begin with, and for how many blocks
 MEMORY = 80  # of the restlessness
@@ -74,7 +73,7 @@ def poise_along(moments: np.ndarray, own_change: float) -> np.ndarray:
 
 
 def own_change_of(holds: Iterable[np.ndarray]) -> float:
-    """Of held gestures' moments, each (n_blocks, n_channels, n_channels). A tremor or a low rate raises it."""
+    """Of the takes' moments, each (n_blocks, n_channels, n_channels). A low rate raises even the steadiest's."""
     stretches = (sliding_window_view(powers_of(hold), STRETCH, axis=0) for hold in holds if len(hold) >= STRETCH)
     usual = [float(np.median(pattern_change(some))) for some in stretches]
-    return max(0.0, float(np.median(usual)) - _USUAL_OWN_CHANGE) if usual else 0.0
+    return max(0.0, min(usual) - STEADY_CHANGE) if usual else 0.0
