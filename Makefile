@@ -23,7 +23,7 @@ mlflow: $(READY)-report
 
 demo: $(READY)-report
 	.venv/bin/myoflow train handsigns --subject rr --session s1 -o data/demo/robust.myoflow --held-out data/demo/held_out.parquet
-	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --adapt --loop --web
+	.venv/bin/myoflow live data/demo/robust.myoflow --source replay:data/demo/held_out.parquet --loop --web
 
 docs: $(READY)-docs
 	.venv/bin/python docs/tools/reference.py
