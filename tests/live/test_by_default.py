@@ -216,3 +216,13 @@ def test_without_one_channel_robust_still_tells_a_hold_from_activity():
     signal = np.vstack([activity(20, 4), stream(["rest", "rest", "open", "rest"], seed=4)[0]])
     signal[:, 2] = 0
     assert commands(Decoder(trained(False)).push(signal)) == ["open"]
+
+
+def test_a_gap_amid_activity_does_not_let_adaptation_learn_from_it():
+    runner = runner_of(trained(False))
+    runner.push(np.vstack([made(GESTURES * 3, False), activity(15)]))
+    before = runner.learnt().memory.inputs
+    runner.skip(RATE)
+    runner.push(activity(5, 1))
+    assert len(before) > 20
+    np.testing.assert_array_equal(runner.learnt().memory.inputs, before)

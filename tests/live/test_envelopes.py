@@ -45,7 +45,7 @@ def test_an_envelope_goes_from_record_through_train_and_live_to_firmware(tmp_pat
 
     assert myoflow("firmware", tmp_path / "b", "-o", tmp_path / "c").exit_code == 0
     spoilt = np.vstack([later, 0 * later[:40], later[:200], 0 * later[:40] + 1023, later[:200], 100 * later[:200]])
-    expected = [decision.gesture for decision in Decoder(tmp_path / "b").push(spoilt)]
+    expected = [decision.gesture for decision in Decoder(tmp_path / "b", adapt=False).push(spoilt)]
     assert on_host(tmp_path / "c", spoilt)["gesture"].tolist() == expected
 
 

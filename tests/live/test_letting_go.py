@@ -180,7 +180,7 @@ def test_time_that_is_up_a_full_disk_and_a_failing_source_end_on_rest_too(files,
 
 def test_frames_go_on_between_rare_decisions_and_stop_with_a_killed_host(files, tmp_path):
     """So a receiver that rests after half a second of silence holds the grip, and then lets go."""
-    with Run(files, tmp_path, ["hand"], "--step-ms=60000") as run:
+    with Run(files, tmp_path, ["hand"], "--step-ms=60000", "--no-reject") as run:
         wait_for(lambda: len(run.hand.poses()) > 15)
         assert run.hand.grips()
         run.process.kill()

@@ -160,7 +160,7 @@ def test_an_lsl_sink_answers_only_this_computer_unless_asked(bundle, tmp_path, n
     if not shutil.which("unshare") or subprocess.run([*alone, "true"]).returncode:
         pytest.skip("no network namespace can be made")
     np.save(tmp_path / "r.npy", stream(["fist"], 60)[0])
-    live = ["myoflow", "live", bundle, "--source=replay:r.npy", "--sink=stdout", f"--sink=lsl:{name}"]
+    live = ["myoflow", "live", bundle, "--source=replay:r.npy", "--no-reject", "--sink=stdout", f"--sink=lsl:{name}"]
     environment = {key: value for key, value in os.environ.items() if key != "LSLAPICFG"} | {"HOME": str(tmp_path)}
     printed = subprocess.check_output(
         [*alone, sys.executable, "-c", LOOK_AT_THE_OUTLET, *live], cwd=tmp_path, env=environment, timeout=90

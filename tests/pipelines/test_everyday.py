@@ -97,5 +97,6 @@ def test_a_real_band_that_is_reversed_overnight_is_followed_and_never_dead_in_si
     times_s, gestures, *_ = zip(*decoder.push(signal), strict=True)
     assert np.mean([row["exact"] for row in day.counted(np.array(times_s), gestures)[27:]]) > 0.85
     assert (decoder.placement, decoder.advice) == ("reversed, and rotated by 3", "")
-    fixed.push(signal[: day.starts[10]])
+    ignored = fixed.push(day.signal[: day.starts[10]] * np.tile([2, 0.3], 4))
+    assert {one.gesture for one in ignored} == {"rest"}
     assert fixed.advice == "no longer fits: calibrate"

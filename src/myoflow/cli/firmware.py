@@ -8,7 +8,6 @@ import click
 from myoflow.cli.options import PATH, bundle_and_options, controls_option, effort_option, fixed_deciding
 from myoflow.core.errors import MyoflowError
 
-_CODE_KB = 9  # about, with the mathematics library, on a Cortex-M4F
 folder_option = click.option("-o", "--output", type=PATH, required=True, metavar="DIR", help="The folder to write.")
 
 
@@ -26,7 +25,7 @@ def firmware(bundle: Path, output: Path, controls: Path | None, **flags: Any) ->
     size = write_firmware(loaded, options, output, controls)
     pace = f"every {size.step_ms:.0f} ms" if size.step_ms else "after each onset"
     click.echo(f"Wrote {output}: {len(loaded.channels)} channels at {loaded.rate_hz:g} Hz, deciding {pace}.")
-    click.echo(f"flash  {size.constant_bytes / 1000:.1f} kB of constants, and about {_CODE_KB} kB of code")
+    click.echo(f"flash  {size.constant_bytes / 1000:.1f} kB of constants, and about {size.code_kb} kB of code")
     click.echo(f"RAM    {size.ram_bytes / 1000:.1f} kB, and under 1 kB of stack")
     click.echo(f"work   about {size.multiply_adds:,} multiply-adds a decision")
     if loaded.adapts_by_default:

@@ -68,7 +68,9 @@ class GesturePolicy(Policy):
         if self.waker:
             self.waker.reset()
         if self.spotting:
-            self.spotting.reset(keeps_learnt)
+            self.spotting.start()
+        if self.spotting and not keeps_learnt:
+            self.spotting.forget()
         if keeps_learnt:
             self.classifying.interrupt()
         else:
@@ -185,7 +187,8 @@ class HeldPolicy(GesturePolicy):
         super().__init__(bundle, options)
         self.gate = bundle.model.gate if (bundle.gated if options.gate is None else options.gate) else None
         if bundle.spotter and not bundle.spotter.view.is_brief:  # even if it rejects nothing, it guards adaptation
-            self.spotting = HoldSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness)
+            wake = bundle.classes.index(self.waker.gesture) if self.waker else None
+            self.spotting = HoldSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness, wake)
 
     def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
         self._period, self._may_teach = -1, True

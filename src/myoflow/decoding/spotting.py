@@ -60,16 +60,20 @@ class Spotting:
     def __init__(self, learner: EpisodeLearner, n_classes: int, strictness: float) -> None:
         self.learner, self.view, self.ignored = learner, learner.spotter.view, Ignored()
         self._n_classes, self._strictness = n_classes, strictness
-        self.reset(keeps_learnt=True)
+        self.forget()
+        self.start()
 
     @property
     def threshold(self) -> float:
         return self.learner.spotter.threshold_at(self._strictness)
 
-    def reset(self, keeps_learnt: bool) -> None:
-        if not keeps_learnt:
-            self.learner.forget()
-            self.ignored.forget()
+    def forget(self) -> None:
+        """All that the stream has taught it."""
+        self.learner.forget()
+        self.ignored.forget()
+
+    def start(self) -> None:
+        """On a new stream, or after a gap."""
         self._episodes, self._waiting = EpisodeStream(self.view), deque[SpottedBlock]()
         self._n_unspent = 0  # of the latest blocks, that no command and no fault has had
         self._let_go()
@@ -170,12 +174,14 @@ def _are_most(flags: deque[bool]) -> bool:
 class HoldSpotting(Spotting):
     """A held gesture must look deliberate. From then on the classifier is followed, until the arm does otherwise."""
 
-    _has_proof = False
+    def __init__(self, learner: EpisodeLearner, n_classes: int, strictness: float, wake: int | None) -> None:
+        """The class `wake` gets no lenience, since a false one would switch the whole output."""
+        super().__init__(learner, n_classes, strictness)
+        self._wake = wake
 
-    def reset(self, keeps_learnt: bool) -> None:
-        super().reset(keeps_learnt)
-        self._has_been_busy, self._n_meant = False, 0
-        self._has_proof = keeps_learnt and self._has_proof
+    def forget(self) -> None:
+        super().forget()
+        self._has_been_busy, self._has_proof, self._n_meant = False, False, 0
 
     def _let_go(self) -> None:
         self._is_engaged = False
@@ -228,7 +234,7 @@ class HoldSpotting(Spotting):
         else:
             judged = self._judged(features)
             to_start, to_stay = float(judged.scores[0, proposed]), float(judged.likeness.max())
-        lenience = _LENIENCE_IN_USE if is_adapting and self.learner.is_in_use else 0.0
+        lenience = _LENIENCE_IN_USE if is_adapting and self.learner.is_in_use and proposed != self._wake else 0.0
         self._is_engaged |= to_start > self.threshold - lenience
         is_like = to_stay > self.threshold - lenience - RELEASE_MARGIN
         self._n_unlike = 0 if is_like or not self._is_engaged else self._n_unlike + 1

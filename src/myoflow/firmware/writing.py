@@ -31,11 +31,13 @@ from myoflow.methods.regression.ridge import Ridge
 from myoflow.signal.filters import Causal
 
 SUPPORTED = ", ".join([*(name for name, method in METHODS.items() if method.runs_as_c), *recurrent_models.STUDIES])
+_CODE_KB, _SPOTTER_KB = 10, 7  # about, with the mathematics library, on a Cortex-M4F
 _GENERATED = f"{GENERATED}, anew for each bundle. */"
 
 
 class Footprint(NamedTuple):
     constant_bytes: int
+    code_kb: int
     ram_bytes: int  # of the decoder's struct, on a 32-bit processor
     multiply_adds: int  # for a decision, about
     step_ms: float | None  # None if it waits for onsets
@@ -91,9 +93,10 @@ def _ram_bytes(macros: Macros, n_of_its_kind: int) -> int:
     return 4 * (channels * per_channel + guard * (7 + -(-channels // 4)) + scratch + 7 + n_of_its_kind)
 
 
-def _footprint(policy: Policy, source: ModelSource, ram_bytes: int) -> Footprint:
+def _footprint(policy: Policy, source: ModelSource, ram_bytes: int, rejects: bool = False) -> Footprint:
     step_ms = None if policy.bundle.kind is Kind.ONSET else 1000 * policy.hop / policy.bundle.rate_hz
-    return Footprint(4 * source.n_constants, ram_bytes, source.multiply_adds, step_ms)
+    code_kb = _CODE_KB + _SPOTTER_KB * rejects
+    return Footprint(4 * source.n_constants, code_kb, ram_bytes, source.multiply_adds, step_ms)
 
 
 def _scratch(policy: Policy, source: ModelSource) -> int:
@@ -123,7 +126,7 @@ def _write_classifier(policy: GesturePolicy, folder: Path, controls: Controls) -
     write_library(folder, _header(policy, gestures, kind, macros), _model(source, gestures), "Hand")
     of_chooser = 2 + 2 * len(policy.bundle.classes) + policy.chooser.vote_length
     n_more = of_chooser + int(macros["SPOT_STATE"]) + 4 * bool(policy.waker) + 3 * bool(meter)
-    return _footprint(policy, source, _ram_bytes(macros, n_more))
+    return _footprint(policy, source, _ram_bytes(macros, n_more), policy.rejects)
 
 
 def _write_regressor(policy: RegressionPolicy, folder: Path) -> Footprint:
