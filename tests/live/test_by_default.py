@@ -218,11 +218,11 @@ def test_without_one_channel_robust_still_tells_a_hold_from_activity():
     assert commands(Decoder(trained(False)).push(signal)) == ["open"]
 
 
-def test_a_gap_amid_activity_does_not_let_adaptation_learn_from_it():
+def test_activity_after_gestures_neither_wipes_what_was_learnt_nor_teaches_after_a_gap():
     runner = runner_of(trained(False))
     runner.push(np.vstack([made(GESTURES * 3, False), activity(15)]))
     before = runner.learnt().memory.inputs
     runner.skip(RATE)
-    runner.push(activity(5, 1))
+    runner.push(activity(10, 1))
     assert len(before) > 20
     np.testing.assert_array_equal(runner.learnt().memory.inputs, before)

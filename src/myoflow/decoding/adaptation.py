@@ -46,6 +46,9 @@ class Classifying:
     def interrupt(self) -> None:
         """The latest windows may hold the start of a fault, or of background."""
 
+    def take_back(self) -> None:
+        """What the last seconds before an interruption have taught it."""
+
     def work(self) -> None:
         """Between two windows, to spare a later one."""
 
@@ -113,6 +116,10 @@ class Adaptation(Classifying):
         self._watcher.interrupt()
         if self._adapter:
             self._adapter.interrupt()
+
+    def take_back(self) -> None:
+        if self._adapter:
+            self._adapter.take_back()
 
     def work(self) -> None:
         self._watcher.work()

@@ -1,6 +1,7 @@
 """Following a stream without labels: when the means are fitted anew, and how far they count."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -31,6 +32,7 @@ MOST_TRUST = 0.8  # the fixed model keeps a say, in case adaptation has gone ast
 MOVED_MARGIN = 0.1  # that each block must exceed, so that chance does not add up
 MOVED_EVIDENCE = 1.5  # several blocks' worth, since older blocks are then forgotten
 MOVED_BLOCKS = 10  # the latest may be from after the move, so they do not count as familiar
+TAKEN_BACK = 16  # blocks; everyday activity takes some seconds to show as such
 # Few rounds, since a fit must end within a second.
 PRIORS = Priors(rounds=4, first_temperature=3.0, shared_variance=2.0, own_variance=0.12, balance=3.0)
 _N_PIECES = PRIORS.n_pauses + 3  # of a fit
@@ -126,7 +128,7 @@ class Adapter:
         self._start_from([SeenBlock(row, self._whitened(row), advice, label, row, 0) for row, advice, label in rows])
 
     def _start_from(self, blocks: list[SeenBlock]) -> None:
-        self._blocks = blocks
+        self._blocks, self._earlier = blocks, deque[list[SeenBlock]](maxlen=TAKEN_BACK)
         self._adapted: _Adapted | None = None
         self._fitting: Iterator[_Adapted | None] | None = None
         self._fitted: _Adapted | None = None
@@ -156,6 +158,11 @@ class Adapter:
         if self._windows or self._n_blocks:
             self._blocks = self._blocks[:-1] if self._n_blocks else self._blocks
             self._windows, self._fitting, self._n_windows, self._n_blocks = [], None, 0, 0
+
+    def take_back(self) -> None:
+        """Go back to before the latest blocks, which may also have made it forget the older ones."""
+        if self._earlier:
+            self._start_from(self._earlier[0])
 
     @property
     def seen(self) -> float:
@@ -214,6 +221,7 @@ class Adapter:
         inputs, self._n_blocks_ever = self._placed(worn), self._n_blocks_ever + 1
         turned = self._at_whole_turns(inputs)
         block = SeenBlock(inputs, turned[len(turned) // 2], advice, int(decided.argmax()), worn, self._n_blocks_ever)
+        self._earlier.append(self._blocks)
         self._blocks = with_newest(self._blocks, block, self._staleness.after(block.label).tolist())
         self._n_blocks += 1
         if self._has_moved(turned):

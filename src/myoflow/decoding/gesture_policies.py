@@ -23,6 +23,7 @@ from myoflow.signal.chain import run_steps
 from myoflow.signal.motion import Gate, activity, window_activity
 
 _STEPS_A_PERIOD = 20
+_PERIODS_OF_ACTIVITY = 4  # in a row without learning; among gestures, the arm is restless for fewer
 LOOK_BACK_S = 2.0  # the trailing buffer that filters which look ahead run on
 
 
@@ -182,6 +183,7 @@ class HeldPolicy(GesturePolicy):
     """Each window passes the gate, the classifier, the chooser and any spotter."""
 
     spotting: HoldSpotting | None
+    _has_learnt = False
 
     def __init__(self, bundle: Bundle, options: Options) -> None:
         super().__init__(bundle, options)
@@ -191,7 +193,7 @@ class HeldPolicy(GesturePolicy):
             self.spotting = HoldSpotting(self._learner(bundle.spotter), len(bundle.classes), options.strictness, wake)
 
     def start(self, n_before: int, keeps_learnt: bool) -> GuardedStream:
-        self._period, self._may_teach = -1, True
+        self._period, self._n_paused = -1, 0
         return super().start(n_before, keeps_learnt)
 
     def outputs(self, n_new: int) -> list[Output]:
@@ -228,11 +230,16 @@ class HeldPolicy(GesturePolicy):
         """The spotter is asked once a period, so that its windows can be classified together."""
         if self.spotting and self._period != self._period_of(moment):
             self.spotting.follow(moment.end, self.classifying.is_adapting)
-            if self._may_teach and self.spotting.has_misled:
+            self._period = self._period_of(moment)
+            self._n_paused = 0 if self.spotting.may_teach else self._n_paused + 1
+            self._has_learnt |= not self._n_paused
+            if self._has_learnt and self.spotting.has_misled:
                 self.classifying.forget()
                 self.spotting.learner.forget()
-            self._period, self._may_teach = self._period_of(moment), self.spotting.may_teach
-        return self._may_teach and not moment.status.is_harmed
+                self._has_learnt = False
+            elif self._n_paused == _PERIODS_OF_ACTIVITY:
+                self.classifying.take_back()
+        return not (self._n_paused or moment.status.is_harmed)
 
     def _decided(self, moments: list[_Moment]) -> Iterator[Output]:
         inputs, may_learn = moments[0].inputs, self._may_learn(moments[0])

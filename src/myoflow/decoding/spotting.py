@@ -184,7 +184,7 @@ class HoldSpotting(Spotting):
         self._has_been_busy, self._has_proof, self._n_meant = False, False, 0
 
     def _let_go(self) -> None:
-        self._is_engaged = False
+        self._is_engaged, self._is_calm = False, True
         self._proposed: int | None = None
         self._n_resting = self._n_unlike = self._n_held = 0
 
@@ -197,18 +197,18 @@ class HoldSpotting(Spotting):
     @property
     def has_misled(self) -> bool:
         """Whether all that it let adaptation learn may have been a steady chore, and is to be forgotten."""
-        return not (self.may_teach or self._has_proof)
+        return self._has_been_busy and not (self.learner.is_in_use or self._has_proof)
 
     @property
     def may_teach(self) -> bool:
         """Whether the classifier may learn from the stream now. Once the arm was busy, it must prove itself."""
-        return self.learner.is_in_use or not self._has_been_busy
+        return self._is_calm and (self.learner.is_in_use or not self._has_been_busy)
 
     def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
         self._n_resting = self._n_resting + 1 if self._proposed is None else 0
         self._n_held = self._n_held + 1 if block.poise.rise > _CLEAR_RISE or self._is_engaged else 0
-        is_calm = block.poise.restlessness < _CALM and not block.status.is_harmed
-        if self._n_held == _HELD_FOR and not is_calm:  # its own onset may have made the arm seem restless
+        self._is_calm = block.poise.restlessness < _CALM and not block.status.is_harmed
+        if self._n_held == _HELD_FOR and not self._is_calm:  # its own onset may have made the arm seem restless
             self._n_held -= 1
         is_meant = self._n_held == _HELD_FOR
         if self._proposed is not None and features is not None:
