@@ -207,8 +207,10 @@ class HoldSpotting(Spotting):
     def _look(self, block: SpottedBlock, features: np.ndarray | None, is_adapting: bool) -> None:
         self._n_resting = self._n_resting + 1 if self._proposed is None else 0
         self._n_held = self._n_held + 1 if block.poise.rise > _CLEAR_RISE or self._is_engaged else 0
-        self._is_calm = block.poise.restlessness < _CALM and not block.status.is_harmed
-        if self._n_held == _HELD_FOR and not self._is_calm:  # its own onset may have made the arm seem restless
+        self._is_calm = block.poise.restlessness < _CALM
+        if self._n_held == _HELD_FOR and (
+            block.status.is_harmed or not self._is_calm
+        ):  # its own onset may have made the arm seem restless
             self._n_held -= 1
         is_meant = self._n_held == _HELD_FOR
         if self._proposed is not None and features is not None:
