@@ -83,8 +83,9 @@ class _Validation:
         folds[is_background] = examples.times[is_background] * _FOLDS // max(1, takes.n_background_blocks)
         folds[is_gesture] = fold_of_take[examples.takes[is_gesture]]
         nearest, scores = np.zeros(len(folds), int), np.full(len(folds), -np.inf)
+        augmented_folds = folds[examples.for_fitting()]
         for fold in range(_FOLDS):
-            training, is_held_out = augmented.subset(folds[examples.for_fitting()] != fold), folds == fold
+            training, is_held_out = augmented.subset(augmented_folds != fold), folds == fold
             if is_held_out.any() and training.is_start.any() and len(training.others):
                 features = fitter.features(examples.subset(is_held_out))
                 judged = fitter.fit(training).judge(features, len(bundle.classes))
